@@ -1,0 +1,55 @@
+AC_PREREQ([2.69])
+AC_INIT([didpress], [0.1.0])
+AC_CONFIG_SRCDIR([publish/base/error.h])
+AC_CONFIG_AUX_DIR([.build-aux])
+AM_INIT_AUTOMAKE([foreign subdir-objects tar-ustar -Wall -Wno-portability])
+AM_SILENT_RULES([yes])
+
+AC_PROG_CC
+AM_PROG_AR
+AC_PROG_RANLIB
+AC_PROG_SED
+AC_SYS_LARGEFILE
+PKG_PROG_PKG_CONFIG
+
+dnl DP_REQUIRE(VARIABLE, MODULE, DEBIAN-PACKAGE)
+AC_DEFUN([DP_REQUIRE], [PKG_CHECK_MODULES([$1], [$2], [],
+    [AC_MSG_ERROR([$2 was not found; on Debian, install $3 or run ./bootstrap])])])
+
+DP_REQUIRE([JANSSON], [jansson >= 2.14], [libjansson-dev])
+DP_REQUIRE([SODIUM], [libsodium >= 1.0.18], [libsodium-dev])
+DP_REQUIRE([CRYPTO], [libcrypto >= 3.0], [libssl-dev])
+DP_REQUIRE([SQLITE], [sqlite3 >= 3.37], [libsqlite3-dev])
+DP_REQUIRE([IDN2], [libidn2], [libidn2-dev])
+DP_REQUIRE([FCGI], [fcgi], [libfcgi-dev])
+PKG_CHECK_MODULES([CMOCKA], [cmocka], [have_cmocka=yes], [have_cmocka=no])
+AM_CONDITIONAL([HAVE_CMOCKA], [test "$have_cmocka" = yes])
+
+dnl DP_PROBE(VARIABLE, FLAGS): appends each flag with which a program compiles and links without a warning.
+AC_DEFUN([DP_PROBE], [
+for flag in $2; do
+    AC_MSG_CHECKING([whether $CC accepts $flag])
+    saved_cflags=$CFLAGS
+    CFLAGS="$CFLAGS -Werror $$1 $flag"
+    AC_LINK_IFELSE([AC_LANG_SOURCE([[#include <string.h>
+int main(void) { return 0; }]])], [$1="$$1 $flag"; AC_MSG_RESULT([yes])], [AC_MSG_RESULT([no])])
+    CFLAGS=$saved_cflags
+done
+AC_SUBST([$1])])
+
+DP_PROBE([WARNING_CFLAGS], [-Wall -Wextra -Wshadow -Wconversion -Wformat=2 -Wvla -Wmissing-prototypes])
+DP_PROBE([HARDENING_CFLAGS], [-fstack-protector-strong -fstack-clash-protection -fPIE])
+DP_PROBE([HARDENING_LDFLAGS], [-Wl,-z,relro,-z,now -Wl,--as-needed])
+
+AC_ARG_ENABLE([werror], [AS_HELP_STRING([--enable-werror], [treat compiler warnings as errors])])
+AS_IF([test "$enable_werror" = yes], [WARNING_CFLAGS="$WARNING_CFLAGS -Werror"])
+
+AC_ARG_ENABLE([sanitizers], [AS_HELP_STRING([--enable-sanitizers], [build with ASan and UBSan])])
+AS_IF([test "$enable_sanitizers" = yes],
+    [HARDENING_CFLAGS="$HARDENING_CFLAGS -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer"],
+    dnl Fortified calls would bypass ASan's checks, and a packager's own level stands.
+    [AS_CASE([$CPPFLAGS$CFLAGS], [*_FORTIFY_SOURCE*], [], [DP_PROBE([HARDENING_CFLAGS], [-D_FORTIFY_SOURCE=3])])])
+DP_PROBE([HARDENING_LDFLAGS], ["-fPIE -pie"])
+
+AC_CONFIG_FILES([Makefile])
+AC_OUTPUT
