@@ -1,6 +1,7 @@
 /* Outside data carries its length: a view that never owns, and a buffer that does. */
 #pragma once
 
+#include <stdarg.h>
 #include <stdbool.h>
 #include <stdint.h>
 #include <string.h>
@@ -59,9 +60,11 @@ void buffer_add(struct buffer *buffer, struct bytes bytes);
 void buffer_add_text(struct buffer *buffer, const char *text);
 void buffer_add_char(struct buffer *buffer, char character);
 PRINTF(2, 3) void buffer_format(struct buffer *buffer, const char *format, ...);
+PRINTF(2, 0) void buffer_format_list(struct buffer *buffer, const char *format, va_list arguments);
 
 /* Adds `bytes` with every `needle` in it replaced. */
-void buffer_add_replaced(struct buffer *buffer, struct bytes bytes, const char *needle, const char *replacement);
+void buffer_add_replaced(struct buffer *buffer, struct bytes bytes, const char *needle,
+                         const char *replacement);
 
 /* Shortens the buffer and keeps its memory. */
 void buffer_truncate(struct buffer *buffer, size_t len);

@@ -10,3 +10,6 @@ void canonical_write(struct buffer *out, const json_t *value);
 
 /* The same for an object, leaving out one of its members. */
 void canonical_write_without(struct buffer *out, const json_t *object, const char *omitted);
+
+/* A quoted string with the fewest escapes. `text` is UTF-8. */
+void canonical_write_string(struct buffer *out, struct bytes text);

@@ -33,4 +33,5 @@ MUST_CHECK bool instant_parse(struct bytes text, struct instant *instant, struct
 char *time_format(int64_t seconds, char text[TIME_TEXT_SIZE]);
 
 /* Seconds since 1970 of a UTC date and time. False when the calendar has no such instant. */
-MUST_CHECK bool time_of_date(int year, int month, int day, int hour, int minute, int second, int64_t *seconds);
+MUST_CHECK bool time_of_date(int year, int month, int day, int hour, int minute, int second,
+                             int64_t *seconds);

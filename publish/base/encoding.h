@@ -8,7 +8,8 @@
 
 void base58_encode(struct buffer *out, struct bytes bytes);
 
-/* Into a fixed array, whose used length is left in *len. False for bad text and for text that does not fit. */
+/* Into a fixed array, whose used length is left in *len. False for bad text and for text that does not fit.
+ */
 MUST_CHECK bool base58_decode(struct bytes text, uint8_t *out, size_t capacity, size_t *len);
 
 /* URL-safe and unpadded. Decoding refuses padding, white space and stray bits. */

@@ -53,5 +53,6 @@ PRINTF(3, 4) void error_wrap(struct error *err, enum error_code code, const char
 PRINTF(2, 3) void error_set_system(struct error *err, const char *format, ...);
 #define fail_system(err, ...) (error_set_system(err, __VA_ARGS__), false)
 
-/* Adds a line to an array of warnings, which may be NULL. Repeats, and all past the twentieth, are dropped. */
+/* Adds a line to an array of warnings, which may be NULL. Repeats, and all past the twentieth, are dropped.
+ */
 PRINTF(2, 3) void warning_add(json_t *warnings, const char *format, ...);

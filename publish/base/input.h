@@ -5,9 +5,9 @@
 #include "base/error.h"
 
 /*
- * Leaves UTF-8 with no byte-order mark in *text: a view of `raw` where possible, else of `storage`, into which
- * UTF-16 and UTF-32 are decoded. `what` names the input in a refusal ("the log"), which is ERR_INVALID and says
- * so when the input is empty, in a legacy code page, an HTML page or a compressed file.
+ * Leaves UTF-8 with no byte-order mark in *text: a view of `raw` where possible, else of `storage`, into
+ * which UTF-16 and UTF-32 are decoded. `what` names the input in a refusal ("the log"), which is ERR_INVALID
+ * and says so when the input is empty, in a legacy code page, an HTML page or a compressed file.
  */
 MUST_CHECK bool input_decode(struct bytes raw, const char *what, struct buffer *storage, struct bytes *text,
                              struct error *err);

@@ -18,7 +18,8 @@ void json_write(struct buffer *out, const json_t *value);
 /* Indented by two spaces, with a final newline. */
 void json_write_indented(struct buffer *out, const json_t *value);
 
-/* A string's text. NULL for anything else, and for a string that holds a NUL and so could pass for a shorter one. */
+/* A string's text. NULL for anything else, and for a string that holds a NUL and so could pass for a shorter
+ * one. */
 const char *json_text(const json_t *value);
 
 /* json_text of an object's member. */
@@ -37,7 +38,8 @@ int64_t json_member_integer(const json_t *object, const char *name);
 bool json_list_has(const json_t *list, const char *text);
 
 /* Members of a request. Absent and null both leave *out as it was; a wrong type is refused by name. */
-MUST_CHECK bool json_optional_text(const json_t *object, const char *name, const char **out, struct error *err);
+MUST_CHECK bool json_optional_text(const json_t *object, const char *name, const char **out,
+                                   struct error *err);
 MUST_CHECK bool json_optional_count(const json_t *object, const char *name, int64_t *out, struct error *err);
 MUST_CHECK bool json_optional_flag(const json_t *object, const char *name, bool *out, struct error *err);
 const char *json_required_text(const json_t *object, const char *name, struct error *err);

@@ -17,7 +17,8 @@ struct limits {
 #define DEFAULT_ENTRY_BYTES MIB
 #define DEFAULT_FILE_BYTES (4 * MIB)
 #define DEFAULT_JSON_DEPTH 64
-#define DEFAULT_LIMITS ((struct limits){ DEFAULT_LOG_BYTES, DEFAULT_ENTRY_BYTES, DEFAULT_FILE_BYTES, DEFAULT_JSON_DEPTH })
+#define DEFAULT_LIMITS \
+    ((struct limits){ DEFAULT_LOG_BYTES, DEFAULT_ENTRY_BYTES, DEFAULT_FILE_BYTES, DEFAULT_JSON_DEPTH })
 
 /* The most that the nesting limit can be raised to, since our walks over JSON recurse. */
 #define MAX_JSON_DEPTH 512

@@ -24,7 +24,8 @@ bool text_store(char *array, size_t size, const char *text);
 /* Plain decimal digits that fit 63 bits, and nothing else. */
 bool text_to_count(const char *text, int64_t *count);
 
-/* Turns control characters and broken UTF-8 into '?', so that the text is safe in a log, JSON or a terminal. */
+/* Turns control characters and broken UTF-8 into '?', so that the text is safe in a log, JSON or a terminal.
+ */
 void text_make_printable(char *text);
 
 /* The length of the well-formed UTF-8 character that `bytes` starts with, or 0. */

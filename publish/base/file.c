@@ -1,0 +1,122 @@
+#include "base/file.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <inttypes.h>
+#include <libgen.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "base/text.h"
+
+#define READ_CHUNK 65536
+
+void descriptor_close(int *fd)
+{
+    int cause = errno;
+    if (*fd >= 0)
+        close(*fd);
+    *fd = -1;
+    errno = cause;
+}
+
+bool descriptor_write(int fd, struct bytes bytes)
+{
+    while (bytes.len > 0) {
+        ssize_t written = write(fd, bytes.data, bytes.len);
+        if (written < 0 && errno != EINTR)
+            return false;
+        if (written > 0)
+            bytes = bytes_after(bytes, (size_t)written);
+    }
+    return true;
+}
+
+static bool too_large(void)
+{
+    errno = EFBIG;
+    return false;
+}
+
+bool descriptor_read(int fd, int64_t limit, struct buffer *out)
+{
+    struct stat status;
+    size_t expected = 0;
+    if (fstat(fd, &status) == 0 && S_ISREG(status.st_mode)) {
+        if (status.st_size > limit)
+            return too_large();
+        expected = (size_t)status.st_size;
+    }
+    for (size_t total = 0;;) {
+        size_t wanted = expected > 0 && total <= expected ? expected - total + 1 : READ_CHUNK;
+        ssize_t got = read(fd, buffer_reserve(out, wanted), wanted);
+        if (got < 0 && errno == EINTR)
+            continue;
+        if (got <= 0)
+            return got == 0;
+        buffer_advance(out, (size_t)got);
+        total += (size_t)got;
+        if (total > (uint64_t)limit)
+            return too_large();
+    }
+}
+
+bool file_read(const char *path, int64_t limit, struct buffer *out, struct error *err)
+{
+    bool standard_input = text_equal(path, "-");
+    const char *name = standard_input ? "standard input" : path;
+    AUTO(descriptor_close) int fd = standard_input ? dup(STDIN_FILENO) : open(path, O_RDONLY | O_CLOEXEC);
+    if (fd >= 0 && descriptor_read(fd, limit, out))
+        return true;
+    if (errno == EFBIG)
+        return fail(err, ERR_TOO_LARGE, "%s is larger than the limit of %" PRId64 " bytes", name, limit);
+    return fail(err, errno == ENOENT ? ERR_NOT_FOUND : ERR_INVALID, "cannot read %s: %s", name,
+                strerror(errno));
+}
+
+bool file_sync_parent(const char *path, struct error *err)
+{
+    AUTO(text_free) char *copy = text_copy(path);
+    const char *parent = dirname(copy);
+    AUTO(descriptor_close) int fd = open(parent, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+
+    /* Shared hosts have folders that we may write in but not read, and network disks that cannot sync a
+     * folder. */
+    if (fd < 0 ? errno != EACCES : fsync(fd) != 0 && errno != EINVAL)
+        return fail_system(err, "cannot sync the folder %s", parent);
+    return true;
+}
+
+bool file_replace(const char *path, struct bytes content, mode_t mode, struct error *err)
+{
+    AUTO(text_free) char *temporary = text_format("%s.XXXXXX", path);
+    AUTO(descriptor_close) int fd = mkostemp(temporary, O_CLOEXEC);
+    if (fd < 0)
+        return fail_system(err, "cannot write %s", path);
+    if (fchmod(fd, mode) != 0 || !descriptor_write(fd, content) || fsync(fd) != 0 ||
+        rename(temporary, path) != 0) {
+        error_set_system(err, "cannot write %s", path);
+        unlink(temporary);
+        return false;
+    }
+    return file_sync_parent(path, err);
+}
+
+bool folder_make(const char *path, mode_t mode, struct error *err)
+{
+    struct stat status;
+    if (stat(path, &status) == 0)
+        return S_ISDIR(status.st_mode) || fail(err, ERR_CONFLICT, "%s exists and is not a folder", path);
+    if (errno != ENOENT || !*path)
+        return fail_system(err, "cannot make the folder %s", path);
+
+    AUTO(text_free) char *copy = text_copy(path);
+    const char *parent = dirname(copy);
+    if (!text_equal(parent, path) && !folder_make(parent, mode, err))
+        return false;
+    if (mkdir(path, mode) == 0 ? chmod(path, mode) != 0 : errno != EEXIST)
+        return fail_system(err, "cannot make the folder %s", path);
+    return file_sync_parent(path, err);
+}

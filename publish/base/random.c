@@ -1,0 +1,27 @@
+#include "base/random.h"
+
+#include <sodium.h>
+
+char *uuid_format(const uint8_t bytes[16], char text[UUID_TEXT_SIZE])
+{
+    char *at = text;
+    for (int i = 0; i < 16; i++) {
+        uint8_t byte = bytes[i];
+        if (i == 6)
+            byte = (byte & 0x0f) | 0x40;
+        if (i == 8)
+            byte = (byte & 0x3f) | 0x80;
+        if (i == 4 || i == 6 || i == 8 || i == 10)
+            *at++ = '-';
+        sodium_bin2hex(at, 3, &byte, 1);
+        at += 2;
+    }
+    return text;
+}
+
+char *uuid_random(char text[UUID_TEXT_SIZE])
+{
+    uint8_t bytes[16];
+    randombytes_buf(bytes, sizeof bytes);
+    return uuid_format(bytes, text);
+}
