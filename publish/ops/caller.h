@@ -1,0 +1,41 @@
+/* Who is asking. Every operation takes a caller and checks their rights itself. */
+#pragma once
+
+#include "ops/site.h"
+
+enum role {
+    ROLE_OWNER, /* hosts DIDs within a quota, and has no rights over keys */
+    ROLE_APPLICATION,
+    ROLE_INITIATOR,
+    ROLE_ADMIN,
+};
+
+/* AUTO(caller_free) struct caller caller = { 0 }; */
+struct caller {
+    char *did;
+    enum role role;
+    json_t *contexts; /* an array of names */
+    bool local;       /* the command line, run on the home folder */
+
+    /* Set while acting on a message that must take effect once: see ops/once.h. */
+    struct once *once;
+};
+
+void caller_free(struct caller *caller);
+
+/* A DID that has been proven, with the rights that the access list gives it now. ERR_FORBIDDEN when it has
+ * none. */
+MUST_CHECK bool caller_load(struct site *site, const char *did, struct caller *caller, struct error *err);
+
+/* An admin, named by the site's own DID. */
+void caller_local(const struct site *site, struct caller *caller);
+
+/* An admin with no context limit. */
+bool caller_is_admin(const struct caller *caller);
+MUST_CHECK bool caller_require_admin(const struct caller *caller, struct error *err);
+
+/* An owner, or such an admin. */
+MUST_CHECK bool caller_require_host(const struct caller *caller, struct error *err);
+
+const char *role_name(enum role role);
+MUST_CHECK bool role_parse(const char *name, enum role *role, struct error *err);

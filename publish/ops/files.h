@@ -1,0 +1,18 @@
+/* A published DID's DID-URL files, and removing its whois; hosting_upload takes a new one. */
+#pragma once
+
+#include "ops/caller.h"
+
+/* `name` may have folders: "schemas/member.json". {path, name, url, size, warnings}. */
+json_t *files_put(struct site *site, const struct caller *caller, const char *path, const char *name,
+                  struct bytes content, struct error *err);
+
+/* {path, name}. */
+json_t *files_delete(struct site *site, const struct caller *caller, const char *path, const char *name,
+                     struct error *err);
+json_t *files_delete_whois(struct site *site, const struct caller *caller, const char *path,
+                           struct error *err);
+
+/* Cuts "alice/schemas/member.json" behind the longest part that is a DID's path. The caller frees both. */
+MUST_CHECK bool files_split_address(struct site *site, const char *address, char **path, char **name,
+                                    struct error *err);

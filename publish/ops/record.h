@@ -1,0 +1,18 @@
+/* Finding the DID that an operation is about, and deciding whether the caller may touch it. */
+#pragma once
+
+#include "ops/caller.h"
+#include "store/dids.h"
+
+/* Takes a path as typed. ERR_PATH_INVALID or ERR_NOT_FOUND. */
+MUST_CHECK bool record_find(struct site *site, const char *typed_path, struct did_record *record,
+                            struct error *err);
+
+/* The same, and ERR_FORBIDDEN unless the caller is its owner or an admin. */
+MUST_CHECK bool record_find_own(struct site *site, const struct caller *caller, const char *typed_path,
+                                struct did_record *record, struct error *err);
+MUST_CHECK bool record_require_own(const struct caller *caller, const struct did_record *record,
+                                   struct error *err);
+
+/* Refuses the site's own DID, which every login depends on. `deed` completes "it cannot be …". */
+MUST_CHECK bool record_require_ordinary(const struct did_record *record, const char *deed, struct error *err);

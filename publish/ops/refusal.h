@@ -1,0 +1,20 @@
+/* How each error is told to each kind of caller. */
+#pragma once
+
+#include "base/error.h"
+
+struct refusal {
+    const char *name; /* stable, for scripts and stored outcomes: "invalid-log" */
+    int http_status;
+    const char *rest_prefix;  /* "validation error"; NULL when the text is only "internal server error" */
+    const char *problem_code; /* "e.p.did.invalid-log" */
+    int exit_status;
+};
+
+const struct refusal *refusal_of(enum error_code code);
+
+/* ERR_INTERNAL for a name that is not in the table. */
+enum error_code refusal_code(const char *name);
+
+/* The message that a remote caller may see. Internal detail belongs in the log. */
+const char *refusal_public_message(const struct error *err);

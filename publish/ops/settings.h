@@ -1,0 +1,41 @@
+/* A site's settings, which live in its database. */
+#pragma once
+
+#include "base/error.h"
+#include "base/limits.h"
+#include "store/store.h"
+
+struct settings {
+    char *url;
+    char *docroot;    /* as set; struct site has the full path */
+    char *access_log; /* likewise; "" when resolves are not counted */
+    bool outbound;    /* when off, nothing may dial out */
+    bool strict;
+    bool always_twin;
+    struct limits limits;
+    int64_t body_bytes;           /* of a request with a valid token */
+    int64_t anonymous_body_bytes; /* and without one */
+    int64_t max_dids;             /* an owner's quota, where their entry sets none */
+    int64_t max_bytes;
+
+    /* In seconds. */
+    int64_t message_window;
+    int64_t challenge_lifetime;
+    int64_t access_lifetime;
+    int64_t refresh_lifetime;
+    int64_t reservation_lifetime;
+    int64_t lock_timeout;
+};
+
+MUST_CHECK bool settings_load(struct store *store, struct settings *settings, struct error *err);
+void settings_free(struct settings *settings);
+
+/* [{name, value, default, description}], where a value is a string, a number or a boolean. */
+json_t *settings_describe(const struct settings *settings);
+
+/* Reads a typed name and value ("on", "16 MiB", "15m") and gives the forms to store. ERR_INVALID. */
+MUST_CHECK bool settings_parse(const char *typed_name, const char *typed_value, const char **name,
+                               char **value, struct error *err);
+
+/* The stored name of a typed one, in which case and '_' for '-' do not matter; NULL when there is none. */
+const char *settings_name(const char *typed_name);

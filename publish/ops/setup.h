@@ -1,0 +1,15 @@
+/* Making a site. */
+#pragma once
+
+#include "crypto/seed.h"
+#include "ops/site.h"
+
+struct setup {
+    const char *home;
+    const char *url;
+    const char *docroot; /* NULL for www/ in the home */
+    const struct phrase *phrase;
+};
+
+/* Makes the home, its secret, its seed and the site's own DID. Gives {home, url, docroot, did, warnings}. */
+json_t *setup_site(const struct setup *setup, struct error *err);

@@ -1,0 +1,46 @@
+/* A site: one home folder, open in one process. */
+#pragma once
+
+#include "crypto/key.h"
+#include "methods/location.h"
+#include "ops/settings.h"
+
+#define SITE_DATABASE "didpress.db"
+#define SITE_SECRET "secret.key"
+#define SITE_LOCK "didpress.lock"
+#define SITE_DID_PATH "server"
+#define ROOT_DID_PATH ".well-known"
+
+struct site {
+    char *home; /* a full path */
+    struct store *store;
+
+    /* These follow the database at each site_refresh. */
+    struct settings settings;
+    struct location location; /* of the public URL */
+    char *url;                /* with no closing slash */
+    char *docroot;            /* a full path: the folder that `url` serves */
+    char *did;                /* the site's own did:webvh */
+    char *twin_did;
+
+    int lock_fd;
+    struct site_secrets *secrets; /* read when first needed */
+};
+
+/* `given` (from --home), else DIDPRESS_HOME, else the current folder if it is a home, else the system's. */
+__attribute__((returns_nonnull)) char *site_find_home(const char *given);
+
+/* Whether a folder holds a site. */
+bool site_exists(const char *home);
+
+/* AUTO(site_close) struct site *site = site_open(home, err); migrates an older format, and heals after a
+ * crash. */
+struct site *site_open(const char *home, struct error *err);
+void site_close(struct site **site);
+
+/* A process that lives on calls this before each request: it reads the settings, and heals what a crash left.
+ */
+MUST_CHECK bool site_refresh(struct site *site, struct error *err);
+
+/* A path in the home folder; a full path stays as it is. */
+__attribute__((returns_nonnull)) char *site_file(const struct site *site, const char *name);

@@ -1,0 +1,39 @@
+/* What the site keeps under secret.key. A missing or wrong secret.key is an ERR_INTERNAL that says so. */
+#pragma once
+
+#include "crypto/seed.h"
+#include "ops/site.h"
+
+#define VAULT_MAC_SIZE 32
+
+/* Authenticated encryption. `purpose` is bound to the result, so that one sealed value cannot stand for
+ * another. */
+MUST_CHECK bool vault_seal(struct site *site, const char *purpose, struct bytes plain, struct buffer *sealed,
+                           struct error *err);
+MUST_CHECK bool vault_open(struct site *site, const char *purpose, struct bytes sealed, struct buffer *plain,
+                           struct error *err);
+
+/* A keyed hash that only this site can make. */
+MUST_CHECK bool vault_mac(struct site *site, const char *purpose, struct bytes message,
+                          uint8_t mac[VAULT_MAC_SIZE], struct error *err);
+
+/* Derives the key at a path of one of the site's seeds. */
+MUST_CHECK bool vault_derive(struct site *site, int64_t seed, const char *path, enum key_type type,
+                             struct private_key *key, struct error *err);
+
+/* #key-0 and #key-1 of the site's own DID and of its twin. */
+struct site_keys {
+    struct private_key signing;
+    struct private_key agreement;
+};
+
+/* Good until the site is closed. */
+const struct site_keys *vault_site_keys(struct site *site, struct error *err);
+
+/* Writes a new secret.key. */
+MUST_CHECK bool vault_create(const char *home, struct error *err);
+
+/* Inside a change: stores a phrase and its seed as generation `id`. */
+MUST_CHECK bool vault_add_seed(struct site *site, int64_t id, const struct phrase *phrase, struct error *err);
+
+void vault_forget(struct site *site);

@@ -1,0 +1,73 @@
+/* The paths that are taken, and each owner's totals. */
+#pragma once
+
+#include "store/store.h"
+
+#define PATH_SIZE 256
+#define NEVER 0
+
+/* AUTO(did_record_free) struct did_record record = { 0 }; an `id` of 0 means that there is none. */
+struct did_record {
+    int64_t id;
+    char path[PATH_SIZE];
+    char *owner;
+    int64_t revision;
+    int64_t created_at;
+    int64_t updated_at;
+    int64_t expires_at; /* of a bare reservation, else NEVER */
+    bool disabled;
+    int64_t entry_count;
+    int64_t served_count; /* the rest wait for witnesses */
+    int64_t size;
+    char *scid;
+    char *did; /* as served; NULL before that */
+};
+
+void did_record_free(struct did_record *record);
+
+/* Without regard to case. A reservation that has expired by `now` is not found. */
+MUST_CHECK bool dids_find(struct store *store, const char *path, int64_t now, struct did_record *record,
+                          struct error *err);
+MUST_CHECK bool dids_get(struct store *store, int64_t id, struct did_record *record, struct error *err);
+
+/* The record with the next higher id, for walking them all. */
+MUST_CHECK bool dids_get_next(struct store *store, int64_t after_id, struct did_record *record,
+                              struct error *err);
+
+/* Fills in the id. */
+MUST_CHECK bool dids_insert(struct store *store, struct did_record *record, struct error *err);
+
+/* Writes the record back, with a new revision and its size measured anew. */
+MUST_CHECK bool dids_save(struct store *store, struct did_record *record, struct error *err);
+
+/* Its entries, proofs, files and counts go with it. */
+MUST_CHECK bool dids_delete(struct store *store, int64_t id, struct error *err);
+MUST_CHECK bool dids_drop_expired(struct store *store, int64_t now, struct error *err);
+
+/* The verifier's state after the last served entry: JSON null when nothing is served. */
+json_t *dids_load_state(struct store *store, int64_t id, struct error *err);
+MUST_CHECK bool dids_save_state(struct store *store, int64_t id, const json_t *state, struct error *err);
+
+/* [{id, path, owner}] of the paths below this one. */
+json_t *dids_below(struct store *store, const char *path, int64_t now, struct error *err);
+
+struct dids_page {
+    const char *owner; /* NULL for everyone's */
+    const char *after;
+    int64_t offset;
+    int64_t limit;
+    int64_t now;
+};
+
+/* [{path, did, owner, disabled, created_at, updated_at, version_count, pending_count, deactivated,
+ * total_resolves}] */
+json_t *dids_list(struct store *store, const struct dids_page *page, struct error *err);
+
+struct usage {
+    int64_t dids;
+    int64_t bytes;
+};
+
+/* Of one owner, or of everyone when `owner` is NULL. */
+MUST_CHECK bool dids_usage(struct store *store, const char *owner, int64_t now, struct usage *usage,
+                           struct error *err);

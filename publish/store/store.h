@@ -1,0 +1,41 @@
+/* The site's SQLite database. Writes need the site's lock, which ops/change.h takes. */
+#pragma once
+
+#include "base/bytes.h"
+#include "base/error.h"
+
+struct store;
+
+/* Makes a database of the current format in a file that does not exist. WAL needs a local disk. */
+MUST_CHECK bool store_create(const char *path, bool write_ahead_log, struct error *err);
+
+/* Opens a database, refusing untouched one that is not ours or is from a newer release. Never use one across
+ * fork. */
+struct store *store_open(const char *path, struct error *err);
+void store_close(struct store **store);
+
+MUST_CHECK bool store_begin(struct store *store, struct error *err);
+MUST_CHECK bool store_commit(struct store *store, struct error *err);
+
+/* For bookkeeping that a power cut may undo without harm: its commit waits for no sync. */
+MUST_CHECK bool store_begin_unsynced(struct store *store, struct error *err);
+
+/* Does nothing outside a transaction. */
+void store_rollback(struct store *store);
+
+/* AUTO(snapshot_end) struct snapshot snapshot = snapshot_begin(store); reads see one state until it ends. */
+struct snapshot {
+    struct store *store; /* NULL when a transaction was already open */
+};
+
+struct snapshot snapshot_begin(struct store *store);
+void snapshot_end(struct snapshot *snapshot);
+
+/* Whether this connection has written anything. */
+bool store_has_written(struct store *store);
+
+/* Moves the write-ahead log into the database file, as far as readers allow. */
+void store_checkpoint(struct store *store);
+
+/* SQLite's own check of its pages, indexes and references. */
+MUST_CHECK bool store_check_integrity(struct store *store, struct error *err);
