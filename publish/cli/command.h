@@ -1,0 +1,54 @@
+/*
+ * How a command is declared. Parsing, help and suggestions all read this one declaration. Every list here ends
+ * with a zeroed item, and may be NULL when it is empty.
+ */
+#pragma once
+
+#include "base/error.h"
+
+struct invocation;
+
+struct operand {
+    const char *name; /* "PATH" */
+    const char *help;
+    bool optional;
+    bool repeats; /* only the last may */
+};
+
+struct flag {
+    const char *name;  /* without its dashes; a name takes a value in every command that has it, or in none */
+    const char *value; /* "FILE", or NULL for a switch */
+    const char *help;
+    char letter; /* its short form, or 0 */
+    bool required;
+    bool repeats;
+};
+
+struct example {
+    const char *help;
+    const char *line; /* the whole of it, from "didpress" on */
+};
+
+struct command {
+    const char *name;
+    const char *heading;         /* in the list of commands, it and those after it stand under this */
+    const char *summary;         /* one line, with no full stop */
+    const char *description;     /* a line break starts a paragraph; help wraps the lines */
+    const char *const *mistaken; /* what people call it in other programs: suggested, never accepted */
+    const struct operand *operands;
+    const struct flag *flags;
+    const struct example *examples;
+    const struct command *const *subcommands;
+
+    /* NULL when there are subcommands. The frame tells of a failure, and turns it into the exit status. */
+    bool (*run)(struct invocation *call, struct error *err);
+};
+
+#define OPERANDS(...) ((const struct operand[]){ __VA_ARGS__, { 0 } })
+#define FLAGS(...) ((const struct flag[]){ __VA_ARGS__, { 0 } })
+#define EXAMPLES(...) ((const struct example[]){ __VA_ARGS__, { 0 } })
+#define SUBCOMMANDS(...) ((const struct command *const[]){ __VA_ARGS__, NULL })
+#define MISTAKEN(...) ((const char *const[]){ __VA_ARGS__, NULL })
+
+/* The program itself, in commands.c. Its flags are those that every command takes. */
+extern const struct command command_root;
