@@ -167,3 +167,44 @@ CREATE TABLE audit (
     subject TEXT NOT NULL,
     detail TEXT
 ) STRICT;
+
+-- A DID has a row from its first resolve or update.
+CREATE TABLE counts (
+    did_id INTEGER PRIMARY KEY REFERENCES dids ON DELETE CASCADE,
+    resolves INTEGER NOT NULL,
+    updates INTEGER NOT NULL,
+    last_resolved_at INTEGER,
+    last_updated_at INTEGER
+) STRICT;
+
+-- The sum of `counts`, so that the site's totals cost one row.
+CREATE TABLE site_counts (
+    id INTEGER PRIMARY KEY CHECK (id = 1),
+    resolves INTEGER NOT NULL,
+    updates INTEGER NOT NULL,
+    last_resolved_at INTEGER,
+    last_updated_at INTEGER
+) STRICT;
+INSERT INTO site_counts VALUES (1, 0, 0, NULL, NULL);
+
+-- Time series, in steps of five minutes. The whole site's has the did_id 0.
+CREATE TABLE count_points (
+    did_id INTEGER NOT NULL,
+    time INTEGER NOT NULL,
+    resolves INTEGER NOT NULL,
+    updates INTEGER NOT NULL,
+    PRIMARY KEY (did_id, time)
+) STRICT, WITHOUT ROWID;
+CREATE INDEX count_points_by_time ON count_points (time);
+
+CREATE TRIGGER counts_on_delete AFTER DELETE ON counts BEGIN
+    UPDATE site_counts SET resolves = resolves - old.resolves, updates = updates - old.updates;
+    DELETE FROM count_points WHERE did_id = old.did_id;
+END;
+
+-- How far the access log has been counted, as JSON. It moves in the same transaction as the counts.
+CREATE TABLE log_position (
+    id INTEGER PRIMARY KEY CHECK (id = 1),
+    position TEXT NOT NULL
+) STRICT;
+INSERT INTO log_position VALUES (1, '{}');
