@@ -1,0 +1,68 @@
+// Serves a site as `didpress serve` does: real nginx, and a pool of FastCGI workers.
+import assert from 'node:assert/strict';
+import { LOOPBACK, freePort, request } from '../http.js';
+import { childrenOf, eventually, launch } from '../programs.js';
+
+const PORT_ATTEMPTS = 3;
+const STOP_TIMEOUT_MS = 30_000;
+
+class Server {
+  constructor(port, { child, output, finished }) {
+    Object.assign(this, { port, child, output, finished });
+  }
+
+  /** The line that `serve --json` printed. */
+  get ready() {
+    return JSON.parse(this.output.stdout.split('\n')[0]);
+  }
+
+  get running() {
+    return this.child.exitCode === null && this.child.signalCode === null;
+  }
+
+  workers() {
+    return childrenOf(this.child.pid).filter(({ name }) => name === 'didpress-fcgi').map(({ pid }) => pid);
+  }
+
+  request(method, path, options) {
+    return request(this.port, method, path, options);
+  }
+
+  /** Leaves only nginx running. The supervisor is frozen first, or it would start new workers. */
+  async stopEndpoint() {
+    const workers = this.workers();
+    assert.notEqual(workers.length, 0, 'found no worker to stop');
+    this.child.kill('SIGSTOP');
+    for (const pid of workers) process.kill(pid, 'SIGTERM');
+    await eventually(() => this.workers().length === 0, 'the workers to end');
+  }
+
+  /** Gives {status, signal, stdout, stderr}. */
+  async stop(signal = 'SIGTERM') {
+    this.child.kill(signal);
+    this.child.kill('SIGCONT');
+    const timer = setTimeout(() => this.child.kill('SIGKILL'), STOP_TIMEOUT_MS);
+    const result = await this.finished;
+    clearTimeout(timer);
+    return result;
+  }
+}
+
+export async function start(site, { args = [], env } = {}) {
+  for (let attempt = 1; ; attempt++) {
+    const port = await freePort();
+    const command = ['serve', '--home', site.home, '--listen', `${LOOPBACK}:${port}`, '--json', ...args];
+    const server = new Server(port, launch(site.program, command, { env }));
+    try {
+      await eventually(() => server.output.stdout.includes('\n') || !server.running, 'the server to start');
+    } catch (error) {
+      await server.stop();
+      throw error;
+    }
+    if (server.running) return server;
+
+    // Another test can take the port between our choosing it and nginx's binding it.
+    const { stdout, stderr } = await server.finished;
+    assert.ok(attempt < PORT_ATTEMPTS && /in use/i.test(stdout + stderr), `serve failed:\n${stdout}${stderr}`);
+  }
+}

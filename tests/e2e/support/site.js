@@ -1,0 +1,140 @@
+// A throwaway site: its home folder, its commands and its web server.
+import assert from 'node:assert/strict';
+import { existsSync, readFileSync, readdirSync, readlinkSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { DIDPRESS, assertNoSanitizerReport, newFolder, removeFolder, run } from './programs.js';
+
+/** A module of servers/, whose start(site) gives {port, request, stopEndpoint, stop}. */
+export const SERVER = process.env.DIDPRESS_SERVER || 'nginx';
+
+/** Every file and link under a folder, as {"alice/did.jsonl": content}, with bytes kept as Latin-1. */
+export function readTree(folder, prefix = '') {
+  const tree = {};
+  for (const entry of readdirSync(folder, { withFileTypes: true })) {
+    const path = join(folder, entry.name);
+    const name = prefix + entry.name;
+    if (entry.isDirectory()) Object.assign(tree, readTree(path, `${name}/`));
+    else if (entry.isSymbolicLink()) tree[name] = `-> ${readlinkSync(path)}`;
+    else if (entry.isFile()) tree[name] = readFileSync(path, 'latin1');
+  }
+  return tree;
+}
+
+export class Site {
+  #files = 0;
+
+  constructor({ url = 'https://did.example.org', program = DIDPRESS }) {
+    this.url = url;
+    this.program = program;
+    this.basePath = new URL(url).pathname.replace(/\/$/, '');
+    this.folder = newFolder();
+    this.home = join(this.folder, 'home');
+    this.docroot = join(this.home, 'www');
+    this.server = null;
+  }
+
+  /** Runs a command on this site, whatever comes of it: {status, stdout, stderr}. */
+  run(args, options) {
+    return run(this.program, [...args, '--home', this.home], options);
+  }
+
+  /** Runs a command that must succeed, and gives its JSON. */
+  async command(...args) {
+    const { status, stdout, stderr } = await this.run([...args.map(String), '--json']);
+    assert.equal(status, 0, `didpress ${args.join(' ')} failed:\n${stdout}${stderr}`);
+    return JSON.parse(stdout);
+  }
+
+  config(name, value) {
+    return this.command('config', name, value);
+  }
+
+  /** Puts a DID on the access list; `flags` go to `acl add`. */
+  allow(did, role = 'owner', ...flags) {
+    return this.command('acl', 'add', did, '--role', role, ...flags);
+  }
+
+  /** Writes a file beside the home, for a command to read, and gives its path. */
+  file(content, name = `input-${++this.#files}`) {
+    const path = join(this.folder, name);
+    writeFileSync(path, content);
+    return path;
+  }
+
+  /** What `init` publishes at the path "server", as it is now. */
+  get document() {
+    const log = readFileSync(join(this.docroot, 'server/did.jsonl'), 'utf8');
+    return JSON.parse(log.trim().split('\n').at(-1)).state;
+  }
+
+  /** The public address of a path or file of the site. */
+  urlOf(path) {
+    return `${this.url}/${path}`;
+  }
+
+  snapshot() {
+    return readTree(this.docroot);
+  }
+
+  /** Runs `action`, and asserts that the served files stay byte for byte as they were. */
+  async unchangedBy(action) {
+    const before = this.snapshot();
+    const result = await action();
+    assert.deepEqual(this.snapshot(), before, 'the served files changed');
+    return result;
+  }
+
+  async start(options) {
+    const { start } = await import(`./servers/${SERVER}.js`);
+    this.server = await start(this, options);
+    return this;
+  }
+
+  /** Stops the server, if it runs, and fails on any sanitizer report from it. */
+  async stop(signal) {
+    const server = this.server;
+    if (!server) return undefined;
+    this.server = null;
+    const result = await server.stop(signal);
+    assertNoSanitizerReport(result.stderr, 'the server');
+    const logs = join(this.home, 'log');
+    for (const [name, text] of Object.entries(existsSync(logs) ? readTree(logs) : {})) {
+      assertNoSanitizerReport(text, `log/${name}`);
+    }
+    return result;
+  }
+
+  /** `path` counts from the site's URL: "/api/health". The options are those of encodeRequest in http.js. */
+  request(method, path, options) {
+    return this.server.request(method, this.basePath + path, options);
+  }
+
+  get(path, options) {
+    return this.request('GET', path, options);
+  }
+
+  async dispose() {
+    try {
+      await this.stop();
+    } finally {
+      removeFolder(this.folder);
+    }
+  }
+}
+
+/** A site that lasts as long as test `t`. Options: url, docroot, program, and config as {name: value}. */
+export async function createSite(t, options = {}) {
+  const site = new Site(options);
+  t.after(() => site.dispose());
+  site.docroot = options.docroot ?? site.docroot;
+  site.created = await site.command('init', '--url', site.url, ...(options.docroot ? ['--docroot', site.docroot] : []));
+  site.did = site.created.did;
+  site.twinDid = site.did.replace(/^did:webvh:[^:]+:/, 'did:web:');
+  for (const [name, value] of Object.entries({ outbound: 'off', ...options.config })) await site.config(name, value);
+  return site;
+}
+
+/** The same, being served. */
+export async function startSite(t, options) {
+  return (await createSite(t, options)).start();
+}
