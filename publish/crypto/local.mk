@@ -1,0 +1,24 @@
+libdidpress_a_SOURCES += \
+	publish/crypto/curve.c publish/crypto/curve.h \
+	publish/crypto/hash.c publish/crypto/hash.h \
+	publish/crypto/jose.c publish/crypto/jose.h \
+	publish/crypto/jwk.c publish/crypto/jwk.h \
+	publish/crypto/jws.c publish/crypto/jws.h \
+	publish/crypto/key.c publish/crypto/key.h \
+	publish/crypto/library.c publish/crypto/library.h \
+	publish/crypto/multikey.c \
+	publish/crypto/phrase.c \
+	publish/crypto/seed.c publish/crypto/seed.h \
+	publish/crypto/signature.c publish/crypto/signature.h
+
+# The word list stays byte for byte the standard's file, and becomes a C table here.
+EXTRA_DIST += publish/crypto/bip39-english.txt publish/crypto/bip39-english.credit
+BUILT_SOURCES += publish/crypto/bip39-english.inc
+CLEANFILES += publish/crypto/bip39-english.inc
+
+publish/crypto/bip39-english.inc: $(srcdir)/publish/crypto/bip39-english.txt
+	$(AM_V_GEN)$(MKDIR_P) $(@D) && $(SED) 's/^\([a-z]*\).*/"\1",/' $(srcdir)/publish/crypto/bip39-english.txt >$@.new && mv $@.new $@
+
+# BUILT_SOURCES does not cover making one program by name.
+PHRASE_OBJECT = publish/crypto/phrase.$(OBJEXT)
+$(PHRASE_OBJECT): publish/crypto/bip39-english.inc

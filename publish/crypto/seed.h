@@ -22,10 +22,11 @@ void phrase_wipe(struct phrase *phrase);
 const char *phrase_word(size_t index);
 void phrase_generate(struct phrase *phrase);
 
-/* Takes any case and spacing. A refusal gives the position of a wrong word, never the word. */
+/* Takes any case and spacing, and words numbered in order. A refusal gives the position of a wrong word,
+ * never the word. */
 MUST_CHECK bool phrase_parse(struct bytes typed, struct phrase *phrase, struct error *err);
 void seed_from_phrase(const struct phrase *phrase, struct seed *seed);
 
 /* The Ed25519, X25519 or P-256 key at a path of hardened steps, such as m/26'/2'/0'/1'. */
-MUST_CHECK bool seed_derive(const struct seed *seed, const char *path, enum key_type type, struct private_key *key,
-                            struct error *err);
+MUST_CHECK bool seed_derive(const struct seed *seed, const char *path, enum key_type type,
+                            struct private_key *key, struct error *err);

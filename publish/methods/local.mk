@@ -1,0 +1,4 @@
+libdidpress_a_SOURCES += \
+	publish/methods/did_key.c publish/methods/did_key.h \
+	publish/methods/did_peer.c publish/methods/did_peer.h \
+	publish/methods/document.c publish/methods/document.h
