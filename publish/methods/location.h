@@ -1,4 +1,5 @@
-/* Where a web-based DID lives: the DID-to-HTTPS transformation, in both directions. Failures are ERR_INVALID. */
+/* Where a web-based DID lives: the DID-to-HTTPS transformation, in both directions. Failures are ERR_INVALID.
+ */
 #pragma once
 
 #include "base/bytes.h"
@@ -17,11 +18,12 @@ void location_free(struct location *location);
 MUST_CHECK bool location_of_did(const char *did, struct location *location, struct error *err);
 
 /*
- * The place of a site's URL as someone typed it: capitals, a closing slash, no scheme, the default port and an
- * international name are all understood. An IP address is refused, since no DID can name one. Resolvers use HTTPS,
- * so http:// earns a warning and means https://, except for localhost.
+ * The place of a site's URL as someone typed it: capitals, a closing slash, no scheme, the default port and
+ * an international name are all understood. An IP address is refused, since no DID can name one. Resolvers
+ * use HTTPS, so http:// earns a warning and means https://, except for localhost.
  */
-MUST_CHECK bool location_of_url(const char *url, struct location *location, json_t *warnings, struct error *err);
+MUST_CHECK bool location_of_url(const char *url, struct location *location, json_t *warnings,
+                                struct error *err);
 
 /* `base` with more '/'-separated segments; "" adds none. */
 void location_join(const struct location *base, const char *path, struct location *joined);

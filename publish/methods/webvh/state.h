@@ -6,6 +6,9 @@
 #include "crypto/hash.h"
 
 #define VERSION_ID_SIZE 72
+#define WEBVH_METHOD "did:webvh:1.0"
+#define WEBVH_DEFAULT_TTL 3600
+#define SCID_PLACEHOLDER "{SCID}"
 
 /* AUTO(webvh_state_free) struct webvh_state state = { 0 }; is the state before entry 1. */
 struct webvh_state {
@@ -24,6 +27,11 @@ struct webvh_state {
     json_t *watchers;        /* array */
 
     json_t *known_witnesses; /* an object whose member names are the multikeys of every witness ever listed */
+
+    /* Kept so that a refusal can say which entry retired a key. */
+    int64_t keys_set_by; /* the entry that last changed update_keys */
+    json_t *former_keys; /* array: what they were before it */
+
     bool portable;
     bool deactivated;
     bool has_ttl;
@@ -32,7 +40,7 @@ struct webvh_state {
 
 void webvh_state_free(struct webvh_state *state);
 
-/* Verifying further from the copy leaves the original as it was. */
+/* Verifying further from the copy leaves the original as it was. What `copy` held is released. */
 void webvh_state_copy(struct webvh_state *copy, const struct webvh_state *state);
 
 /* The stored form, which is part of the database format. */

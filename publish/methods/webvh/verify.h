@@ -22,7 +22,8 @@ struct webvh_step {
     json_t *approvers; /* the witness setting that must approve this entry (check 20), or NULL */
 };
 
-/* The entries that one or more calls of webvh_verify passed. AUTO(webvh_run_free) struct webvh_run run = { 0 }; */
+/* The entries that one or more calls of webvh_verify passed. AUTO(webvh_run_free) struct webvh_run run = { 0
+ * }; */
 struct webvh_run {
     struct webvh_step *steps;
     size_t count;
@@ -33,9 +34,9 @@ struct webvh_run {
 void webvh_run_free(struct webvh_run *run);
 
 /*
- * Verifies entries that follow `state`, advancing it and adding to `run` as each one passes. On failure both stand
- * at the last good entry, and the error names the entry, the rule and the cure: ERR_PROOF_INVALID for a signature
- * that is wrong or by a key that may not sign, and ERR_LOG_INVALID for any other fault.
+ * Verifies entries that follow `state`, advancing it and adding to `run` as each one passes. On failure both
+ * stand at the last good entry, and the error names the entry, the rule and the cure: ERR_PROOF_INVALID for a
+ * signature that is wrong or by a key that may not sign, and ERR_LOG_INVALID for any other fault.
  */
 MUST_CHECK bool webvh_verify(struct webvh_state *state, const struct bytes *lines, size_t count,
                              const struct webvh_options *options, struct webvh_run *run, struct error *err);
@@ -50,4 +51,8 @@ enum webvh_likeness {
 };
 
 /* Compares an uploaded entry with a stored one, and checks no signature (check 27). */
-enum webvh_likeness webvh_compare_entries(struct bytes stored, struct bytes uploaded, const struct limits *limits);
+enum webvh_likeness webvh_compare_entries(struct bytes stored, struct bytes uploaded,
+                                          const struct limits *limits);
+
+/* A clause to end a refusal with when an entry that has changed bears the marks of a code page, else "". */
+const char *webvh_code_page_hint(struct bytes line);

@@ -6,10 +6,11 @@
 #include "base/limits.h"
 
 /*
- * Checks an upload, JSON or a JWT, against the DID's current document: it is a presentation, held by the DID or its
- * twin, with at least one credential about either. An eddsa-jcs-2022 proof or a JWT's signature must verify; any
- * other kind of proof leaves *proof_checked false and a warning. Appends the form to serve to `clean`.
- * Fails with ERR_INVALID, ERR_PROOF_INVALID or ERR_TOO_LARGE.
+ * Checks an upload, JSON or a JWT, against the DID's current document: it is a presentation, held by the DID
+ * or its twin, with at least one credential about either. An eddsa-jcs-2022 proof or a JWT's signature must
+ * verify; any other kind of proof leaves *proof_checked false and a warning. Appends the form to serve to
+ * `clean`. Fails with ERR_INVALID, ERR_PROOF_INVALID or ERR_TOO_LARGE.
  */
 MUST_CHECK bool webvh_whois_check(struct bytes upload, const json_t *document, const struct limits *limits,
-                                  struct buffer *clean, bool *proof_checked, json_t *warnings, struct error *err);
+                                  struct buffer *clean, bool *proof_checked, json_t *warnings,
+                                  struct error *err);

@@ -25,33 +25,41 @@ void webvh_approvals_free(struct webvh_approvals *approvals);
 void webvh_approvals_add(struct webvh_approvals *approvals, const struct webvh_approval *approval);
 
 /*
- * Reads a witness file as people save it, and checks no signature. When `newest_version_id` is given, it also takes
- * one record alone, or {"proof":[…]} meaning that version. A proof too malformed to name a did:key witness or a
- * version is left out with a warning, and counted in *skipped. Fails with ERR_WITNESS_INVALID or ERR_TOO_LARGE.
+ * Reads a witness file as people save it, and checks no signature. When `newest_version_id` is given, it also
+ * takes one record alone, or {"proof":[…]} meaning that version. A proof too malformed to name a did:key
+ * witness or a version is left out with a warning, and counted in *skipped. Fails with ERR_WITNESS_INVALID or
+ * ERR_TOO_LARGE.
  */
 MUST_CHECK bool webvh_approvals_read(struct bytes input, const char *newest_version_id,
                                      const struct webvh_options *options, struct webvh_approvals *approvals,
                                      size_t *skipped, struct error *err);
 
-/* Checks the proof's fields and signature (check 23), but not that the witness is listed. ERR_WITNESS_INVALID. */
-MUST_CHECK bool webvh_approval_verify(const struct webvh_approval *approval, const struct webvh_options *options,
-                                      struct error *err);
+/* Checks the proof's fields and signature (check 23), but not that the witness is listed.
+ * ERR_WITNESS_INVALID. */
+MUST_CHECK bool webvh_approval_verify(const struct webvh_approval *approval,
+                                      const struct webvh_options *options, struct error *err);
+
+/* The step whose whole versionId the approval names, or NULL when the run has none (check 22). */
+const struct webvh_step *webvh_approval_step(const struct webvh_run *run,
+                                             const struct webvh_approval *approval);
 
 /*
- * How many of the run's entries, from its first, may be served, given approvals that have been verified. A resolver
- * skips a proof for a version that it was not served, so only proofs within that many entries count. When it is
- * fewer than all, `shortfall` (ERR_LOG_INVALID) names the first entry that lacks approvals, and how many it has.
+ * How many of the run's entries, from its first, may be served, given approvals that have been verified. A
+ * resolver skips a proof for a version that it was not served, so only proofs within that many entries count.
+ * When it is fewer than all, `shortfall` (ERR_LOG_INVALID) names the first entry that lacks approvals, and
+ * how many it has.
  */
 size_t webvh_approved_count(const struct webvh_run *run, const struct webvh_approvals *verified,
                             struct error *shortfall);
 
-/* Appends did-witness.json: one record for each version, oldest first, the same bytes for the same approvals. */
+/* Appends did-witness.json: one record for each version, oldest first, the same bytes for the same approvals.
+ */
 void webvh_approvals_write(struct buffer *out, const struct webvh_approvals *approvals);
 
 /*
- * Verifies a log and its witness file from nothing, as a resolver would. `witness` is empty when there is none.
- * On failure `run` holds the entries that passed checks 3 to 20, and *approved how many of those have their
- * approvals; `approved` may be NULL.
+ * Verifies a log and its witness file from nothing, as a resolver would. `witness` is empty when there is
+ * none. On failure `run` holds the entries that passed checks 3 to 20, and *approved how many of those have
+ * their approvals; `approved` may be NULL.
  */
 MUST_CHECK bool webvh_verify_whole(const struct webvh_log *log, struct bytes witness,
                                    const struct webvh_options *options, struct webvh_state *state,

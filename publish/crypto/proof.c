@@ -1,0 +1,155 @@
+#include "crypto/proof.h"
+
+#include "base/canonical.h"
+#include "base/clock.h"
+#include "base/encoding.h"
+#include "base/json.h"
+#include "base/text.h"
+
+#define ED25519_KEY_SIZE 32
+
+static void hash_without(const json_t *object, const char *omitted, struct buffer *scratch,
+                         uint8_t digest[SHA256_SIZE])
+{
+    buffer_truncate(scratch, 0);
+    canonical_write_without(scratch, object, omitted);
+    hash_sha256(buffer_view(scratch), digest);
+}
+
+bool proof_check_form(const json_t *proof, struct error *err)
+{
+    if (!json_is_object(proof))
+        return fail(err, ERR_INVALID, "a proof must be a JSON object");
+    if (!text_equal(json_member_text(proof, "type"), PROOF_TYPE))
+        return fail(err, ERR_INVALID, "its \"type\" must be " PROOF_TYPE);
+    if (!text_equal(json_member_text(proof, "cryptosuite"), PROOF_CRYPTOSUITE))
+        return fail(err, ERR_INVALID, "its \"cryptosuite\" must be " PROOF_CRYPTOSUITE);
+
+    const json_t *created = json_object_get(proof, "created");
+    struct instant instant;
+    if (created && !instant_parse(json_bytes(created), &instant, NULL))
+        return fail(err, ERR_INVALID,
+                    "its \"created\" must be a date and time such as 2025-01-23T04:12:36Z, or be left out");
+    return true;
+}
+
+bool proof_prepare(const json_t *proof, const uint8_t document_hash[SHA256_SIZE],
+                   const struct public_key *key, struct buffer *scratch, struct proof_signature *signature,
+                   struct error *err)
+{
+    if (key->type != KEY_ED25519)
+        return fail(err, ERR_PROOF_INVALID, PROOF_CRYPTOSUITE " needs an Ed25519 key");
+
+    struct bytes value = json_bytes(json_object_get(proof, "proofValue"));
+    size_t len = 0;
+    if (!bytes_start_with(value, "z") ||
+        !base58_decode(bytes_after(value, 1), signature->value, sizeof signature->value, &len) ||
+        len != sizeof signature->value)
+        return fail(err, ERR_PROOF_INVALID,
+                    "its \"proofValue\" must be 'z' and then the 64 bytes of the signature in base58btc");
+
+    signature->key = *key;
+    hash_without(proof, "proofValue", scratch, signature->message);
+    memcpy(signature->message + SHA256_SIZE, document_hash, SHA256_SIZE);
+    return true;
+}
+
+/*
+ * libsodium's verification refuses a key that is off the curve or of small order, but not one of mixed order.
+ * Ruling that out costs nearly as much again, and the same few keys sign over and over, so those that passed
+ * are remembered. No key that verified is all zeros, so an unused slot matches none.
+ */
+static bool vet_once(const struct public_key *key, struct error *err)
+{
+    static _Thread_local uint8_t vetted[UINT8_MAX + 1][ED25519_KEY_SIZE];
+    uint8_t *slot = vetted[key->data[0]];
+    if (memcmp(slot, key->data, ED25519_KEY_SIZE) == 0)
+        return true;
+    if (!public_key_vet(key, err))
+        return fail_within(err, ERR_PROOF_INVALID, "its key is unsound");
+    memcpy(slot, key->data, ED25519_KEY_SIZE);
+    return true;
+}
+
+bool proof_signature_verify(const struct proof_signature *signature, struct error *err)
+{
+    if (!signature_verify(&signature->key, bytes_of(signature->message, sizeof signature->message),
+                          bytes_of(signature->value, sizeof signature->value)))
+        return fail(err, ERR_PROOF_INVALID, "the signature does not verify");
+    return vet_once(&signature->key, err);
+}
+
+/* A lone context stands for a list of one. */
+static const json_t *context_at(const json_t *context, size_t index)
+{
+    if (json_is_array(context))
+        return json_array_get(context, index);
+    return index == 0 ? context : NULL;
+}
+
+static bool context_starts_with(const json_t *context, const json_t *start)
+{
+    for (size_t i = 0; context_at(start, i); i++)
+        if (!json_equal(context_at(context, i), context_at(start, i)))
+            return false;
+    return true;
+}
+
+bool proof_verify(const json_t *document, const json_t *proof, const struct public_key *key,
+                  struct error *err)
+{
+    if (!proof_check_form(proof, err))
+        return false;
+
+    /* The cryptosuite's Verify Proof: the proof's context replaces the document's, which must begin with it.
+     */
+    json_auto_t *unsecured = json_copy((json_t *)document);
+    json_t *context = json_object_get(proof, "@context");
+    if (context && !context_starts_with(json_object_get(document, "@context"), context))
+        return fail(err, ERR_PROOF_INVALID, "the document's @context does not begin with the proof's");
+    if (context)
+        json_object_set(unsecured, "@context", context);
+
+    AUTO(buffer_free) struct buffer scratch = { 0 };
+    uint8_t document_hash[SHA256_SIZE];
+    hash_without(unsecured, "proof", &scratch, document_hash);
+    struct proof_signature signature;
+    return proof_prepare(proof, document_hash, key, &scratch, &signature, err) &&
+           proof_signature_verify(&signature, err);
+}
+
+bool proof_sign(const json_t *document, json_t *proof, const struct private_key *key, struct error *err)
+{
+    if (key->public.type != KEY_ED25519)
+        return fail(err, ERR_INVALID, PROOF_CRYPTOSUITE " needs an Ed25519 key");
+
+    AUTO(buffer_free) struct buffer text = { 0 };
+    uint8_t message[2 * SHA256_SIZE];
+    hash_without(proof, "proofValue", &text, message);
+    hash_without(document, "proof", &text, message + SHA256_SIZE);
+
+    AUTO(buffer_free) struct buffer signature = { 0 };
+    if (!signature_make(key, bytes_of(message, sizeof message), &signature, err))
+        return false;
+    buffer_truncate(&text, 0);
+    buffer_add_char(&text, 'z');
+    base58_encode(&text, buffer_view(&signature));
+    json_set_text(proof, "proofValue", text.text);
+    return true;
+}
+
+json_t *proof_make(const json_t *document, const char *verification_method, const char *purpose,
+                   int64_t created, const struct private_key *key, struct error *err)
+{
+    char time[TIME_TEXT_SIZE];
+    json_auto_t *proof = json_object();
+    json_set_text(proof, "type", PROOF_TYPE);
+    json_set_text(proof, "cryptosuite", PROOF_CRYPTOSUITE);
+    json_set_text(proof, "verificationMethod", verification_method);
+    json_set_text(proof, "created", time_format(created, time));
+    json_set_text(proof, "proofPurpose", purpose);
+    json_t *context = json_object_get(document, "@context");
+    if (context)
+        json_object_set(proof, "@context", context);
+    return proof_sign(document, proof, key, err) ? json_incref(proof) : NULL;
+}

@@ -1,0 +1,44 @@
+/* One entry while it is being verified: its shape and its hashes. Only for the files of this folder. */
+#pragma once
+
+#include <inttypes.h>
+
+#include "methods/webvh/verify.h"
+
+/* AUTO(webvh_entry_free) struct webvh_entry entry = { 0 }; */
+struct webvh_entry {
+    int64_t number; /* its place in the log, whatever its versionId claims */
+    struct bytes line;
+    json_t *root;
+
+    /* Borrowed from root. */
+    json_t *version_id;
+    json_t *version_time;
+    json_t *parameters;
+    json_t *document;
+    json_t *proofs;
+};
+
+/* Fails with ERR_LOG_INVALID and a sentence whose subject is the entry. */
+#define refuse_entry(entry, err, format, ...) \
+    fail(err, ERR_LOG_INVALID, "entry %" PRId64 " " format, (entry)->number, ##__VA_ARGS__)
+
+void webvh_entry_free(struct webvh_entry *entry);
+
+MUST_CHECK bool webvh_entry_check_size(struct bytes line, int64_t number, const struct limits *limits,
+                                       struct error *err);
+
+/* Refuses by name what people mistake for an entry: older formats, a DID document, a witness record. */
+MUST_CHECK bool webvh_entry_check_kind(const json_t *value, int64_t number, struct error *err);
+
+/* Checks 3 and 4, and the form and number of the versionId. */
+MUST_CHECK bool webvh_entry_read(struct bytes line, int64_t number, const struct limits *limits,
+                                 struct webvh_entry *entry, struct error *err);
+
+/*
+ * Checks 10 and 11, and leaves the hash that the entry's proofs sign. `previous` is the versionId before it,
+ * or the SCID for entry 1. `scratch` is overwritten.
+ */
+MUST_CHECK bool webvh_entry_check_hashes(const struct webvh_entry *entry, const char *previous,
+                                         struct buffer *scratch, uint8_t signed_hash[SHA256_SIZE],
+                                         struct error *err);

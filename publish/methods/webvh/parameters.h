@@ -1,0 +1,16 @@
+/* An entry's parameters (checks 6 to 8). Only for the files of this folder. */
+#pragma once
+
+#include "methods/webvh/caution.h"
+#include "methods/webvh/entry.h"
+
+#define DID_KEY_PREFIX "did:key:"
+
+/* Applies them to `next`, a copy of the state before the entry. A value that is restated keeps its object. */
+MUST_CHECK bool webvh_parameters_apply(const struct webvh_entry *entry, struct webvh_state *next,
+                                       struct cautions *cautions, struct error *err);
+
+/* These read a witness setting that has been verified. */
+size_t webvh_witness_count(const json_t *setting);
+size_t webvh_witness_threshold(const json_t *setting);
+const char *webvh_witness_multikey(const json_t *setting, size_t index);

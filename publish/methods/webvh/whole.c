@@ -1,0 +1,79 @@
+/* A log and its witness file, verified together from nothing. */
+#include "methods/webvh/caution.h"
+#include "methods/webvh/witness.h"
+
+/* Keeps the proofs that count. `fault` gets the first that should have and does not. */
+static bool collect_approvals(struct bytes witness, const struct webvh_state *state,
+                              const struct webvh_run *run, const struct webvh_options *options,
+                              struct webvh_approvals *verified, struct error *fault, struct error *err)
+{
+    AUTO(webvh_approvals_free) struct webvh_approvals offered = { 0 };
+    size_t skipped = 0;
+    if (witness.len > 0 && !webvh_approvals_read(witness, NULL, options, &offered, &skipped, err))
+        return false;
+    for (size_t i = 0; i < offered.count; i++) {
+        const struct webvh_approval *approval = &offered.items[i];
+        if (!webvh_approval_step(run, approval) ||
+            !json_object_get(state->known_witnesses, approval->witness))
+            continue;
+        struct error why;
+        if (webvh_approval_verify(approval, options, &why))
+            webvh_approvals_add(verified, approval);
+        else if (fault->code == ERR_NONE)
+            *fault = why;
+    }
+    if (skipped > 0 && fault->code == ERR_NONE)
+        error_set(fault, ERR_WITNESS_INVALID, "a proof that names no versionId or no did:key:KEY#KEY");
+    return true;
+}
+
+static bool check_approvals(struct bytes witness, const struct webvh_state *state,
+                            const struct webvh_run *run, const struct webvh_options *options,
+                            size_t *approved, struct error *err)
+{
+    AUTO(webvh_approvals_free) struct webvh_approvals verified = { 0 };
+    struct error fault = { 0 };
+    struct error shortfall;
+    bool readable = collect_approvals(witness, state, run, options, &verified, &fault, err);
+    *approved = webvh_approved_count(run, &verified, &shortfall);
+    if (!readable)
+        return false;
+    if (*approved < run->count && fault.code != ERR_NONE)
+        return fail(err, ERR_LOG_INVALID, "%s. Not counted: %s", shortfall.message, fault.message);
+    if (*approved < run->count)
+        return fail(err, ERR_LOG_INVALID, "%s%s", shortfall.message,
+                    witness.len == 0 ? ". No witness file (did-witness.json) was given" : "");
+
+    struct cautions cautions = { .options = options };
+    if (fault.code == ERR_NONE ||
+        caution_give(&cautions, CAUTION_BAD_APPROVAL, err,
+                     "the witness file holds a bad proof, at which didwebvh-rs may give up; remove %s",
+                     fault.message))
+        return true;
+    err->code = ERR_WITNESS_INVALID;
+    return false;
+}
+
+static int64_t size_as_served(const struct webvh_log *log)
+{
+    size_t size = 0;
+    for (size_t i = 0; i < log->count; i++)
+        size += log->lines[i].len + 1;
+    return (int64_t)size;
+}
+
+bool webvh_verify_whole(const struct webvh_log *log, struct bytes witness,
+                        const struct webvh_options *options, struct webvh_state *state, struct webvh_run *run,
+                        size_t *approved, struct error *err)
+{
+    size_t unwanted;
+    if (webvh_verify(state, log->lines, log->count, options, run, err))
+        return check_approvals(witness, state, run, options, approved ? approved : &unwanted, err) &&
+               webvh_check_size(size_as_served(log), options, err);
+
+    /* The log's own fault is the one to report. */
+    struct error lesser;
+    if (approved)
+        check_approvals(witness, state, run, options, approved, &lesser);
+    return false;
+}
