@@ -20,6 +20,7 @@ libdidpress_a_SOURCES += \
 	publish/methods/webvh/twin.h \
 	publish/methods/webvh/verify.c \
 	publish/methods/webvh/verify.h \
+	publish/methods/webvh/whois.c \
 	publish/methods/webvh/whois.h \
 	publish/methods/webvh/whole.c \
 	publish/methods/webvh/witness.c \
