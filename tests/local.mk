@@ -1,1 +1,45 @@
+# `make check` runs the unit tests and then the end-to-end tests; `check-unit` and `check-e2e` run one kind.
+
 include tests/unit/local.mk
+include tests/fuzz/local.mk
+include tests/lint.mk
+
+EXTRA_DIST += bootstrap tests/.npmrc tests/package.json tests/package-lock.json tests/eslint.config.js tests/e2e
+
+JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
+E2E_TESTS = $(patsubst $(srcdir)/tests/e2e/%.test.js,%,$(wildcard $(srcdir)/tests/e2e/*.test.js))
+NODE_MODULES = $(srcdir)/tests/node_modules/.package-lock.json
+
+# The tools that read every C file at once need the flags of every program.
+WHOLE_TREE_CPPFLAGS = $(DEFS) $(AM_CPPFLAGS) $(libdidpress_a_CPPFLAGS) $(didpress_CPPFLAGS) $(didpress_fcgi_CPPFLAGS) \
+	-I$(srcdir)/fcgi $(CMOCKA_CFLAGS) $(CPPFLAGS) -std=gnu11
+
+$(NODE_MODULES): $(srcdir)/tests/package-lock.json
+	@command -v npm >/dev/null || { echo 'Node.js and npm are needed; ./bootstrap test installs them.' >&2; exit 1; }
+	cd $(srcdir)/tests && npm ci --include=dev
+	@touch $@
+
+# Automake counts programs, and keeps cmocka's own counts of cases in their logs.
+unit-counts: check-TESTS
+	@test -n '$(strip $(TESTS))' || { echo 'cmocka is needed; ./bootstrap test installs it.' >&2; exit 1; }
+	@for program in $(TESTS); do \
+		echo "$$program"; grep -E '^\[(=+| +(PASSED|SKIPPED) +)\].* test\(s\)( run)?[.,]' "$$program.log"; \
+	done
+
+check-unit: all
+	@$(MAKE) $(AM_MAKEFLAGS) unit-counts
+
+check-e2e: all $(NODE_MODULES)
+	DIDPRESS_BUILD='$(abs_builddir)' node --test --test-reporter=spec --test-concurrency=$(JOBS) \
+		$(E2E_TESTS:%=$(srcdir)/tests/e2e/%.test.js)
+
+check-local: unit-counts
+	@$(MAKE) $(AM_MAKEFLAGS) check-e2e
+
+clean-local:
+	rm -rf $(LINT_DIR) $(FUZZ_DIR)/objects $(FUZZ_DIR)/programs
+
+# A failed unit test shows its log.
+export VERBOSE = yes
+
+.PHONY: unit-counts check-unit check-e2e
