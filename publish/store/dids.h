@@ -16,6 +16,7 @@ struct did_record {
     int64_t updated_at;
     int64_t expires_at; /* of a bare reservation, else NEVER */
     bool disabled;
+    bool deactivated;
     int64_t entry_count;
     int64_t served_count; /* the rest wait for witnesses */
     int64_t size;

@@ -40,6 +40,9 @@ struct served_files {
 void served_file_free(struct served_file *file);
 void served_files_free(struct served_files *files);
 
+/* Takes over the file's strings. */
+void served_files_add(struct served_files *files, struct served_file file);
+
 MUST_CHECK bool served_find(struct store *store, const char *name, struct served_file *file,
                             struct error *err);
 

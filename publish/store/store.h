@@ -6,11 +6,7 @@
 
 struct store;
 
-/* Makes a database of the current format in a file that does not exist. WAL needs a local disk. */
-MUST_CHECK bool store_create(const char *path, bool write_ahead_log, struct error *err);
-
-/* Opens a database, refusing untouched one that is not ours or is from a newer release. Never use one across
- * fork. */
+/* Connects to a file that exists; store/format.h says whether it can be used. Never use a connection across fork. */
 struct store *store_open(const char *path, struct error *err);
 void store_close(struct store **store);
 

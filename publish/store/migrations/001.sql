@@ -53,6 +53,7 @@ CREATE TABLE dids (
     updated_at INTEGER NOT NULL,
     expires_at INTEGER, -- set while this is only a reservation
     disabled INTEGER NOT NULL DEFAULT 0,
+    deactivated INTEGER NOT NULL DEFAULT 0,
     entry_count INTEGER NOT NULL DEFAULT 0,
     served_count INTEGER NOT NULL DEFAULT 0,
     size INTEGER NOT NULL DEFAULT 0, -- of entries, proofs and files
@@ -107,24 +108,25 @@ CREATE TABLE tombstones (
 ) STRICT, WITHOUT ROWID;
 CREATE INDEX tombstones_by_scid ON tombstones (scid);
 
--- Each owner's totals, so that a quota costs one row however much they hold.
+-- Each owner's totals, and under '' everyone's, so that a quota or a count costs one row however much is held.
 CREATE TABLE usage (
     owner TEXT PRIMARY KEY,
-    dids INTEGER NOT NULL,
-    bytes INTEGER NOT NULL
+    dids INTEGER NOT NULL DEFAULT 0,
+    bytes INTEGER NOT NULL DEFAULT 0
 ) STRICT, WITHOUT ROWID;
+INSERT INTO usage (owner) VALUES ('');
 
 CREATE TRIGGER usage_on_insert AFTER INSERT ON dids BEGIN
-    INSERT INTO usage VALUES (new.owner, 1, new.size)
-        ON CONFLICT DO UPDATE SET dids = dids + 1, bytes = bytes + new.size;
+    INSERT OR IGNORE INTO usage (owner) VALUES (new.owner);
+    UPDATE usage SET dids = dids + 1, bytes = bytes + new.size WHERE owner IN ('', new.owner);
 END;
 CREATE TRIGGER usage_on_update AFTER UPDATE OF owner, size ON dids BEGIN
-    UPDATE usage SET dids = dids - 1, bytes = bytes - old.size WHERE owner = old.owner;
-    INSERT INTO usage VALUES (new.owner, 1, new.size)
-        ON CONFLICT DO UPDATE SET dids = dids + 1, bytes = bytes + new.size;
+    INSERT OR IGNORE INTO usage (owner) VALUES (new.owner);
+    UPDATE usage SET dids = dids - 1, bytes = bytes - old.size WHERE owner IN ('', old.owner);
+    UPDATE usage SET dids = dids + 1, bytes = bytes + new.size WHERE owner IN ('', new.owner);
 END;
 CREATE TRIGGER usage_on_delete AFTER DELETE ON dids BEGIN
-    UPDATE usage SET dids = dids - 1, bytes = bytes - old.size WHERE owner = old.owner;
+    UPDATE usage SET dids = dids - 1, bytes = bytes - old.size WHERE owner IN ('', old.owner);
 END;
 
 -- The names in the document root that are ours, and the marks that say which need work. store/served.h has the codes.

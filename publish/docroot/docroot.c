@@ -1,0 +1,175 @@
+#include "docroot/docroot.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdio.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "base/clock.h"
+#include "base/file.h"
+#include "docroot/trail.h"
+
+/* One name will do, as there is one writer; and what a crash leaves is cleared by the write that heals it. */
+#define TEMPORARY_NAME ".didpress-tmp"
+#define FILE_MODE 0644
+
+/* O_NONBLOCK, lest a FIFO in the file's place hang us. */
+#define READ_FLAGS (O_RDONLY | O_NOFOLLOW | O_NONBLOCK | O_CLOEXEC)
+
+static bool is_obstructed(int cause)
+{
+    return cause == ENOTDIR || cause == ELOOP;
+}
+
+static bool look(const struct trail *trail, struct stat *status)
+{
+    return fstatat(trail_folder(trail), trail_leaf(trail), status, AT_SYMLINK_NOFOLLOW) == 0;
+}
+
+bool docroot_probe(const char *root, const char *name, enum presence *presence, struct error *err)
+{
+    AUTO(trail_close) struct trail trail = { 0 };
+    struct stat status;
+    if (trail_open(&trail, root, name, false) && look(&trail, &status))
+        *presence = S_ISREG(status.st_mode) ? PRESENCE_FILE : PRESENCE_OBSTACLE;
+    else if (errno == ENOENT || is_obstructed(errno))
+        *presence = errno == ENOENT ? PRESENCE_NONE : PRESENCE_OBSTACLE;
+    else
+        return fail_system(err, "cannot look at %s/%s", root, name);
+    return true;
+}
+
+static bool has_content(int fd, struct bytes content)
+{
+    struct stat status;
+    if (fstat(fd, &status) != 0 || !S_ISREG(status.st_mode) || (size_t)status.st_size != content.len)
+        return false;
+    char chunk[16384];
+    while (content.len > 0) {
+        ssize_t got = read(fd, chunk, content.len < sizeof chunk ? content.len : sizeof chunk);
+        if (got <= 0 || memcmp(chunk, content.data, (size_t)got) != 0)
+            return false;
+        content = bytes_after(content, (size_t)got);
+    }
+    return true;
+}
+
+static int open_for_reading(const char *root, const char *name)
+{
+    AUTO(trail_close) struct trail trail = { 0 };
+    return trail_open(&trail, root, name, false) ? openat(trail_folder(&trail), trail_leaf(&trail), READ_FLAGS) : -1;
+}
+
+bool docroot_holds(const char *root, const char *name, struct bytes content)
+{
+    AUTO(descriptor_close) int fd = open_for_reading(root, name);
+    return fd >= 0 && has_content(fd, content);
+}
+
+bool docroot_read(const char *root, const char *name, int64_t limit, struct buffer *out, struct error *err)
+{
+    AUTO(descriptor_close) int fd = open_for_reading(root, name);
+    if (fd >= 0 && descriptor_read(fd, limit, out))
+        return true;
+    if (errno == ENOENT || errno == EISDIR || is_obstructed(errno))
+        return fail(err, ERR_NOT_FOUND, "there is no file %s/%s", root, name);
+    return fail_system(err, "cannot read %s/%s", root, name);
+}
+
+static int64_t later_of(int64_t left, int64_t right)
+{
+    return left > right ? left : right;
+}
+
+/* A file that is already right keeps its time, so caches keep their copy. */
+static bool keep_if_right(const struct trail *trail, const struct stat *status, struct bytes content)
+{
+    if ((size_t)status->st_size != content.len || !(status->st_mode & S_IROTH))
+        return false;
+    AUTO(descriptor_close) int fd = openat(trail_folder(trail), trail_leaf(trail), READ_FLAGS);
+    return fd >= 0 && has_content(fd, content) && fsync(fd) == 0;
+}
+
+static bool clear_temporary(int folder)
+{
+    return unlinkat(folder, TEMPORARY_NAME, 0) == 0 || errno == ENOENT;
+}
+
+static bool write_temporary(int folder, struct bytes content, int64_t stamp)
+{
+    int flags = O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC;
+    AUTO(descriptor_close) int fd = openat(folder, TEMPORARY_NAME, flags, FILE_MODE);
+    if (fd < 0 && errno == EEXIST && clear_temporary(folder))
+        fd = openat(folder, TEMPORARY_NAME, flags, FILE_MODE);
+    const struct timespec times[] = { { .tv_nsec = UTIME_OMIT }, { .tv_sec = (time_t)stamp } };
+    return fd >= 0 && fchmod(fd, FILE_MODE) == 0 && descriptor_write(fd, content) && futimens(fd, times) == 0 &&
+           fsync(fd) == 0;
+}
+
+static bool replace(const struct trail *trail, struct bytes content, int64_t stamp)
+{
+    int folder = trail_folder(trail);
+    if (write_temporary(folder, content, stamp) && renameat(folder, TEMPORARY_NAME, folder, trail_leaf(trail)) == 0)
+        return true;
+    int cause = errno;
+    clear_temporary(folder);
+    errno = cause;
+    return false;
+}
+
+static bool refuse_obstacle(const char *root, const char *name, struct error *err)
+{
+    return fail(err, ERR_INTERNAL, "cannot write %s/%s: a symbolic link, a folder or a file is in the way; move it",
+                root, name);
+}
+
+bool docroot_write(const char *root, const char *name, struct bytes content, int64_t *stamp, struct error *err)
+{
+    AUTO(trail_close) struct trail trail = { 0 };
+    if (!trail_open(&trail, root, name, true))
+        return is_obstructed(errno) ? refuse_obstacle(root, name, err)
+                                    : fail_system(err, "cannot write %s/%s", root, name);
+    struct stat status;
+    bool exists = look(&trail, &status);
+    if (exists && !S_ISREG(status.st_mode))
+        return refuse_obstacle(root, name, err);
+    if (exists)
+        *stamp = later_of(*stamp, status.st_mtime);
+
+    if (exists && keep_if_right(&trail, &status, content)) {
+        clear_temporary(trail_folder(&trail));
+    } else {
+        *stamp = later_of(*stamp + 1, clock_now());
+        if (!replace(&trail, content, *stamp))
+            return fail_system(err, "cannot write %s/%s", root, name);
+    }
+    return trail_sync(&trail) || fail_system(err, "cannot sync the folder of %s/%s", root, name);
+}
+
+static bool unlink_file(const struct trail *trail, int64_t *stamp)
+{
+    struct stat status;
+    if (!look(trail, &status))
+        return errno == ENOENT;
+
+    /* We write only plain files, so anything else is someone's own. */
+    if (!S_ISREG(status.st_mode))
+        return true;
+    *stamp = later_of(*stamp, status.st_mtime);
+    return unlinkat(trail_folder(trail), trail_leaf(trail), 0) == 0;
+}
+
+bool docroot_remove(const char *root, const char *name, int64_t *stamp, struct error *err)
+{
+    AUTO(trail_close) struct trail trail = { 0 };
+    bool reached = trail_open(&trail, root, name, false);
+    if (reached ? !clear_temporary(trail_folder(&trail)) || !unlink_file(&trail, stamp)
+                : errno != ENOENT && !is_obstructed(errno))
+        return fail_system(err, "cannot remove %s/%s", root, name);
+    if (!trail_sync(&trail))
+        return fail_system(err, "cannot sync the folder of %s/%s", root, name);
+    if (trail.count > 0)
+        trail_prune(&trail);
+    return true;
+}

@@ -1,0 +1,32 @@
+/*
+ * The only code that writes served files. A name is relative to the document root, with no "." or ".." in it, and no
+ * symbolic link below the root is followed. Writers hold the site's lock.
+ */
+#pragma once
+
+#include "base/bytes.h"
+#include "base/error.h"
+
+enum presence {
+    PRESENCE_NONE,
+    PRESENCE_FILE,
+    PRESENCE_OBSTACLE, /* a link, or a folder where the file should be, or a file where a folder should be */
+};
+
+MUST_CHECK bool docroot_probe(const char *root, const char *name, enum presence *presence, struct error *err);
+
+/* Whether the name is a plain file with exactly this content. */
+bool docroot_holds(const char *root, const char *name, struct bytes content);
+
+/* Appends a plain file's content. ERR_NOT_FOUND when there is none. */
+MUST_CHECK bool docroot_read(const char *root, const char *name, int64_t limit, struct buffer *out, struct error *err);
+
+/*
+ * Replaces the file, whole or not at all, and durably. Web servers make their ETag from a file's second and size, so
+ * new content gets a modification time later than both the old file's and *stamp, which is then set to it.
+ */
+MUST_CHECK bool docroot_write(const char *root, const char *name, struct bytes content, int64_t *stamp,
+                              struct error *err);
+
+/* Removes the file durably, and the folders that it leaves empty. *stamp is raised to its modification time. */
+MUST_CHECK bool docroot_remove(const char *root, const char *name, int64_t *stamp, struct error *err);

@@ -1,0 +1,25 @@
+/* The inside of a store, for the files of store/ alone. */
+#pragma once
+
+#include <sqlite3.h>
+
+#include "store/store.h"
+
+/* More than the statements that we have, so that each is prepared once. */
+#define STATEMENT_SLOTS 509
+
+struct statement_slot {
+    const char *sql;
+    sqlite3_stmt *statement;
+    bool busy;
+};
+
+struct store {
+    sqlite3 *db;
+    bool write_ahead_log;
+    bool unsynced;
+    struct statement_slot slots[STATEMENT_SLOTS];
+};
+
+/* Words SQLite's last error. Always false. */
+bool store_fail(struct store *store, struct error *err);

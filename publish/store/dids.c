@@ -1,0 +1,179 @@
+#include "store/dids.h"
+
+#include "base/json.h"
+#include "base/limits.h"
+#include "base/text.h"
+#include "store/query.h"
+
+#define SELECT_RECORD                                                                                  \
+    "SELECT id, path, owner, revision, created_at, updated_at, expires_at, disabled, deactivated,"     \
+    " entry_count, served_count, size, scid, did FROM dids"
+
+void did_record_free(struct did_record *record)
+{
+    text_free(&record->owner);
+    text_free(&record->scid);
+    text_free(&record->did);
+    *record = (struct did_record){ 0 };
+}
+
+static bool read_record(struct query *query, struct did_record *record, struct error *err)
+{
+    did_record_free(record);
+    if (!query_next(query))
+        return query_finish(query, err);
+    *record = (struct did_record){
+        .id = query_integer(query, 0),
+        .owner = text_copy(query_text(query, 2)),
+        .revision = query_integer(query, 3),
+        .created_at = query_integer(query, 4),
+        .updated_at = query_integer(query, 5),
+        .expires_at = query_optional(query, 6, NEVER),
+        .disabled = query_integer(query, 7),
+        .deactivated = query_integer(query, 8),
+        .entry_count = query_integer(query, 9),
+        .served_count = query_integer(query, 10),
+        .size = query_integer(query, 11),
+        .scid = text_copy(query_text(query, 12)),
+        .did = text_copy(query_text(query, 13)),
+    };
+    text_store(record->path, sizeof record->path, query_text(query, 1));
+    return true;
+}
+
+bool dids_find(struct store *store, const char *path, int64_t now, struct did_record *record, struct error *err)
+{
+    AUTO(query_close) struct query query =
+        query_open(store, SELECT_RECORD " WHERE path = ? AND (expires_at IS NULL OR expires_at >= ?)");
+    query_bind_text(&query, path);
+    query_bind_integer(&query, now);
+    return read_record(&query, record, err);
+}
+
+bool dids_get(struct store *store, int64_t id, struct did_record *record, struct error *err)
+{
+    AUTO(query_close) struct query query = query_open(store, SELECT_RECORD " WHERE id = ?");
+    query_bind_integer(&query, id);
+    return read_record(&query, record, err);
+}
+
+bool dids_get_next(struct store *store, int64_t after_id, struct did_record *record, struct error *err)
+{
+    AUTO(query_close) struct query query = query_open(store, SELECT_RECORD " WHERE id > ? ORDER BY id LIMIT 1");
+    query_bind_integer(&query, after_id);
+    return read_record(&query, record, err);
+}
+
+bool dids_insert(struct store *store, struct did_record *record, struct error *err)
+{
+    AUTO(query_close) struct query query = query_open(
+        store, "INSERT INTO dids (path, owner, created_at, updated_at, expires_at) VALUES (?, ?, ?, ?, ?) RETURNING id");
+    query_bind_text(&query, record->path);
+    query_bind_text(&query, record->owner);
+    query_bind_integer(&query, record->created_at);
+    query_bind_integer(&query, record->updated_at);
+    query_bind_optional(&query, record->expires_at, NEVER);
+    return query_run_for_integer(&query, &record->id, err);
+}
+
+bool dids_save(struct store *store, struct did_record *record, struct error *err)
+{
+    AUTO(query_close) struct query query = query_open(
+        store, "UPDATE dids SET owner = ?2, revision = ?3, updated_at = ?4, expires_at = ?5, disabled = ?6,"
+               " deactivated = ?7, entry_count = ?8, served_count = ?9, scid = ?10, did = ?11, size ="
+               "  (SELECT coalesce(sum(length(line) + 1), 0) FROM entries WHERE did_id = ?1) +"
+               "  (SELECT coalesce(sum(length(CAST(proof AS BLOB))), 0) FROM proofs WHERE did_id = ?1) +"
+               "  (SELECT coalesce(sum(length(content)), 0) FROM files WHERE did_id = ?1)"
+               " WHERE id = ?1 RETURNING size");
+    query_bind_integer(&query, record->id);
+    query_bind_text(&query, record->owner);
+    query_bind_integer(&query, ++record->revision);
+    query_bind_integer(&query, record->updated_at);
+    query_bind_optional(&query, record->expires_at, NEVER);
+    query_bind_integer(&query, record->disabled);
+    query_bind_integer(&query, record->deactivated);
+    query_bind_integer(&query, record->entry_count);
+    query_bind_integer(&query, record->served_count);
+    query_bind_text(&query, record->scid);
+    query_bind_text(&query, record->did);
+    return query_run_for_integer(&query, &record->size, err);
+}
+
+bool dids_delete(struct store *store, int64_t id, struct error *err)
+{
+    AUTO(query_close) struct query query = query_open(store, "DELETE FROM dids WHERE id = ?");
+    query_bind_integer(&query, id);
+    return query_run(&query, err);
+}
+
+bool dids_drop_expired(struct store *store, int64_t now, struct error *err)
+{
+    AUTO(query_close) struct query query = query_open(store, "DELETE FROM dids WHERE expires_at < ?");
+    query_bind_integer(&query, now);
+    return query_run(&query, err);
+}
+
+json_t *dids_load_state(struct store *store, int64_t id, struct error *err)
+{
+    AUTO(query_close) struct query query = query_open(store, "SELECT state FROM states WHERE did_id = ?");
+    query_bind_integer(&query, id);
+    if (!query_next(&query))
+        return query_finish(&query, err) ? json_null() : NULL;
+    json_t *state = json_read_signed(query_blob(&query, 0), MAX_JSON_DEPTH, err);
+    if (!state)
+        error_wrap(err, ERR_INTERNAL, "a DID's stored state is damaged");
+    return state;
+}
+
+bool dids_save_state(struct store *store, int64_t id, const json_t *state, struct error *err)
+{
+    AUTO(buffer_free) struct buffer text = { 0 };
+    json_write(&text, state);
+    AUTO(query_close) struct query query = query_open(store, "INSERT OR REPLACE INTO states VALUES (?, ?)");
+    query_bind_integer(&query, id);
+    query_bind_text(&query, text.text);
+    return query_run(&query, err);
+}
+
+json_t *dids_below(struct store *store, const char *path, int64_t now, struct error *err)
+{
+    /* '0' is the character after '/'. */
+    AUTO(query_close) struct query query =
+        query_open(store, "SELECT id, path, owner FROM dids WHERE path > ?1 || '/' AND path < ?1 || '0'"
+                          " AND (expires_at IS NULL OR expires_at >= ?2) ORDER BY path");
+    query_bind_text(&query, path);
+    query_bind_integer(&query, now);
+    return query_run_for_rows(&query, err);
+}
+
+#define SELECT_PAGE(condition)                                                                          \
+    "SELECT path, did, owner, disabled, deactivated, created_at, updated_at,"                           \
+    " served_count AS version_count, entry_count - served_count AS pending_count,"                      \
+    " coalesce((SELECT resolves FROM counts WHERE did_id = dids.id), 0) AS total_resolves FROM dids"    \
+    " WHERE " condition " AND path > ?2 AND (expires_at IS NULL OR expires_at >= ?3)"                   \
+    " ORDER BY path LIMIT ?4 OFFSET ?5"
+
+json_t *dids_list(struct store *store, const struct dids_page *page, struct error *err)
+{
+    AUTO(query_close) struct query query =
+        query_open(store, page->owner ? SELECT_PAGE("owner = ?1") : SELECT_PAGE("?1 IS NULL"));
+    query_bind_text(&query, page->owner);
+    query_bind_text(&query, page->after ? page->after : "");
+    query_bind_integer(&query, page->now);
+    query_bind_integer(&query, page->limit);
+    query_bind_integer(&query, page->offset);
+    return query_run_for_rows(&query, err);
+}
+
+bool dids_usage(struct store *store, const char *owner, int64_t now, struct usage *usage, struct error *err)
+{
+    AUTO(query_close) struct query query = query_open(store, "SELECT dids - (SELECT count(*) FROM dids INDEXED BY dids_by_expiry"
+ "  WHERE expires_at < ?2 AND (?1 IS NULL OR owner = ?1)), bytes"
+ " FROM usage WHERE owner = coalesce(?1, '')");
+    query_bind_text(&query, owner);
+    query_bind_integer(&query, now);
+    *usage = (struct usage){ 0 };
+    if (query_next(&query))
+        *usage = (struct usage){ query_integer(&query, 0), query_integer(&query, 1) };
+    return query_finish(&query, err);
+}

@@ -1,0 +1,21 @@
+/* Witness proofs whose signatures have been verified. */
+#pragma once
+
+#include "methods/webvh/witness.h"
+#include "store/store.h"
+
+/* A witness's first proof for a version is the one that is kept. */
+MUST_CHECK bool proofs_insert(struct store *store, int64_t did_id, const struct webvh_approval *approval,
+                              struct error *err);
+MUST_CHECK bool proofs_delete(struct store *store, int64_t did_id, const struct webvh_approval *approval,
+                              struct error *err);
+
+/* Adds those for entries `first` to `last`, oldest first. */
+MUST_CHECK bool proofs_read(struct store *store, int64_t did_id, int64_t first, int64_t last,
+                            struct webvh_approvals *approvals, struct error *err);
+
+/* The proof held from this witness for this version, or JSON null. */
+json_t *proofs_find(struct store *store, int64_t did_id, const struct webvh_approval *approval, struct error *err);
+
+MUST_CHECK bool proofs_exist(struct store *store, int64_t did_id, int64_t last, bool *exist, struct error *err);
+MUST_CHECK bool proofs_delete_all(struct store *store, int64_t did_id, struct error *err);

@@ -1,0 +1,134 @@
+#include "store/store.h"
+
+#include <stdlib.h>
+
+#include "base/text.h"
+#include "store/connection.h"
+#include "store/query.h"
+
+/* Our writers queue at the site's lock, so this is only for recovery, the rollback journal and outside programs. */
+#define BUSY_TIMEOUT_MS 3000
+
+static bool configure(struct store *store, struct error *err)
+{
+    sqlite3_busy_timeout(store->db, BUSY_TIMEOUT_MS);
+    sqlite3_db_config(store->db, SQLITE_DBCONFIG_DQS_DML, 0, NULL);
+    sqlite3_db_config(store->db, SQLITE_DBCONFIG_DQS_DDL, 0, NULL);
+
+    /* Checkpoints belong under the site's lock, where they cannot race a write. */
+    sqlite3_db_config(store->db, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 1, NULL);
+
+    /* EXTRA, since with a rollback journal FULL leaves the commit itself, an unlink, unsynced. */
+    if (!store_execute(store,
+                       "PRAGMA foreign_keys = ON; PRAGMA synchronous = EXTRA; PRAGMA journal_size_limit = 8388608",
+                       err))
+        return false;
+    AUTO(query_close) struct query query = query_open(store, "PRAGMA journal_mode");
+    store->write_ahead_log = query_next(&query) && text_equal(query_text(&query, 0), "wal");
+    return query_run(&query, err);
+}
+
+struct store *store_open(const char *path, struct error *err)
+{
+    struct store *store = memory_new(1, sizeof *store);
+    if (sqlite3_open_v2(path, &store->db, SQLITE_OPEN_READWRITE | SQLITE_OPEN_NOMUTEX, NULL) != SQLITE_OK) {
+        int cause = sqlite3_system_errno(store->db);
+        error_set(err, ERR_INTERNAL, "cannot open the database %s: %s", path,
+                  cause ? strerror(cause) : sqlite3_errmsg(store->db));
+        store_close(&store);
+    } else if (!configure(store, err)) {
+        store_close(&store);
+    }
+    return store;
+}
+
+void store_close(struct store **store)
+{
+    if (!*store)
+        return;
+    for (size_t i = 0; i < STATEMENT_SLOTS; i++)
+        sqlite3_finalize((*store)->slots[i].statement);
+    sqlite3_close((*store)->db);
+    free(*store);
+    *store = NULL;
+}
+
+static bool run(struct store *store, const char *sql, struct error *err)
+{
+    AUTO(query_close) struct query query = query_open(store, sql);
+    return query_run(&query, err);
+}
+
+static bool begin(struct store *store, bool unsynced, struct error *err)
+{
+    if (unsynced != store->unsynced &&
+        !store_execute(store, unsynced ? "PRAGMA synchronous = NORMAL" : "PRAGMA synchronous = EXTRA", err))
+        return false;
+    store->unsynced = unsynced;
+
+    /* A transaction that reads first and writes later can fail at once, whatever the timeout. */
+    return run(store, "BEGIN IMMEDIATE", err);
+}
+
+bool store_begin(struct store *store, struct error *err)
+{
+    return begin(store, false, err);
+}
+
+bool store_begin_unsynced(struct store *store, struct error *err)
+{
+    /* Only a write-ahead log stays sound without its syncs. */
+    return begin(store, store->write_ahead_log, err);
+}
+
+bool store_commit(struct store *store, struct error *err)
+{
+    return run(store, "COMMIT", err);
+}
+
+void store_rollback(struct store *store)
+{
+    if (!sqlite3_get_autocommit(store->db))
+        sqlite3_exec(store->db, "ROLLBACK", NULL, NULL, NULL);
+}
+
+struct snapshot snapshot_begin(struct store *store)
+{
+    struct error ignored;
+    bool begun = sqlite3_get_autocommit(store->db) && run(store, "BEGIN", &ignored);
+    return (struct snapshot){ begun ? store : NULL };
+}
+
+void snapshot_end(struct snapshot *snapshot)
+{
+    if (snapshot->store)
+        store_rollback(snapshot->store);
+    snapshot->store = NULL;
+}
+
+bool store_has_written(struct store *store)
+{
+    return sqlite3_total_changes64(store->db) > 0;
+}
+
+void store_checkpoint(struct store *store)
+{
+    sqlite3_busy_timeout(store->db, 0);
+    sqlite3_wal_checkpoint_v2(store->db, NULL, SQLITE_CHECKPOINT_TRUNCATE, NULL, NULL);
+    sqlite3_busy_timeout(store->db, BUSY_TIMEOUT_MS);
+}
+
+bool store_check_integrity(struct store *store, struct error *err)
+{
+    AUTO(query_close) struct query pages = query_open(store, "PRAGMA integrity_check(1)");
+    if (query_next(&pages) && !text_equal(query_text(&pages, 0), "ok"))
+        return fail(err, ERR_INTERNAL, "the database is damaged (%s); restore it from a backup", query_text(&pages, 0));
+    if (!query_run(&pages, err))
+        return false;
+
+    AUTO(query_close) struct query references = query_open(store, "PRAGMA foreign_key_check");
+    if (query_next(&references))
+        return fail(err, ERR_INTERNAL, "the database's table %s has a row that belongs to nothing",
+                    query_text(&references, 0));
+    return query_finish(&references, err);
+}
