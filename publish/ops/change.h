@@ -19,6 +19,9 @@ MUST_CHECK bool change_begin(struct change *change, struct site *site, const str
 /* The same for bookkeeping that a power cut may undo without harm, such as counts. */
 MUST_CHECK bool change_begin_unsynced(struct change *change, struct site *site, struct error *err);
 
+/* The same again, but ERR_BUSY at once when the lock is held. */
+MUST_CHECK bool change_begin_if_free(struct change *change, struct site *site, struct error *err);
+
 /* Puts who did what to which thing in the audit record. `detail` may be NULL; neither may hold a secret. */
 MUST_CHECK bool change_record(struct change *change, const char *action, const char *subject,
                               const char *detail, struct error *err);
@@ -34,3 +37,6 @@ MUST_CHECK bool change_commit(struct change *change, const json_t *result, struc
 json_t *change_conclude(struct change *change, json_t *result, struct error *err);
 
 void change_end(struct change *change);
+
+/* Makes this change see to a DID's marked files before it counts as done. */
+void change_touch(struct change *change, int64_t did_id);

@@ -3,7 +3,7 @@
 
 #include "base/random.h"
 #include "crypto/hash.h"
-#include "ops/caller.h"
+#include "ops/change.h"
 
 #define ONCE_FOR_GOOD 0
 
@@ -50,4 +50,4 @@ MUST_CHECK bool once_settle(struct site *site, struct once *once, json_t *result
                             struct error *err);
 
 /* For ops/change.c, inside a transaction. Fails with ERR_CONFLICT when the message is already remembered. */
-MUST_CHECK bool once_store(struct site *site, struct once *once, const json_t *result, struct error *err);
+MUST_CHECK bool once_store(struct change *change, struct once *once, const json_t *result, struct error *err);

@@ -1,6 +1,7 @@
 /* Finding the DID that an operation is about, and deciding whether the caller may touch it. */
 #pragma once
 
+#include "methods/webvh/verify.h"
 #include "ops/caller.h"
 #include "store/dids.h"
 
@@ -16,3 +17,19 @@ MUST_CHECK bool record_require_own(const struct caller *caller, const struct did
 
 /* Refuses the site's own DID, which every login depends on. `deed` completes "it cannot be …". */
 MUST_CHECK bool record_require_ordinary(const struct did_record *record, const char *deed, struct error *err);
+
+/* ERR_NOT_PUBLISHED unless an entry is served. */
+MUST_CHECK bool record_require_published(const struct did_record *record, struct error *err);
+
+/* The verifier's state after the last served entry. */
+MUST_CHECK bool record_load_state(struct site *site, const struct did_record *record, struct webvh_state *state,
+                                  struct error *err);
+
+/* A stored entry, parsed. */
+json_t *record_entry(struct site *site, const struct did_record *record, int64_t number, struct error *err);
+
+/* The document of the last served entry. */
+json_t *record_document(struct site *site, const struct did_record *record, struct error *err);
+
+/* For verifying again what is stored: limits and settings may have changed since, and the clock gone back. */
+struct webvh_options record_stored_options(void);

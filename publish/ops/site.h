@@ -24,6 +24,7 @@ struct site {
     char *twin_did;
 
     int lock_fd;
+    bool locked;
     struct site_secrets *secrets; /* read when first needed */
 };
 
@@ -44,3 +45,7 @@ MUST_CHECK bool site_refresh(struct site *site, struct error *err);
 
 /* A path in the home folder; a full path stays as it is. */
 __attribute__((returns_nonnull)) char *site_file(const struct site *site, const char *name);
+
+/* For ops/setup.c: opens a database that has no settings or DID yet, and reads them once it has. */
+struct site *site_open_bare(const char *home, struct error *err);
+MUST_CHECK bool site_load_settings(struct site *site, struct error *err);

@@ -6,6 +6,10 @@
 
 #define VAULT_MAC_SIZE 32
 
+/* The first two keys of context 0, from the first seed. */
+#define SITE_SIGNING_PATH "m/26'/2'/0'/0'"
+#define SITE_AGREEMENT_PATH "m/26'/2'/0'/1'"
+
 /* Authenticated encryption. `purpose` is bound to the result, so that one sealed value cannot stand for
  * another. */
 MUST_CHECK bool vault_seal(struct site *site, const char *purpose, struct bytes plain, struct buffer *sealed,
@@ -30,7 +34,7 @@ struct site_keys {
 /* Good until the site is closed. */
 const struct site_keys *vault_site_keys(struct site *site, struct error *err);
 
-/* Writes a new secret.key. */
+/* Writes a new secret.key, unless the home has one. */
 MUST_CHECK bool vault_create(const char *home, struct error *err);
 
 /* Inside a change: stores a phrase and its seed as generation `id`. */

@@ -1,0 +1,14 @@
+/* Carrying out the marks: making the document root say what the database says. */
+#pragma once
+
+#include "ops/site.h"
+
+bool flush_is_needed(struct site *site);
+
+/* These two are called under the lock, outside a transaction. */
+
+/* Writes and removes a DID's marked files, in order, stopping at the first that fails. */
+MUST_CHECK bool flush_did(struct site *site, int64_t did_id, struct error *err);
+
+/* Finishes what a crash or a full disk left. One DID that cannot be written holds up no other; `check` names it. */
+void flush_leftovers(struct site *site);

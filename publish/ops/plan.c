@@ -1,0 +1,159 @@
+#include "ops/plan.h"
+
+#include "base/json.h"
+#include "base/text.h"
+#include "docroot/docroot.h"
+#include "methods/webvh/twin.h"
+#include "ops/place.h"
+#include "ops/record.h"
+#include "ops/render.h"
+#include "store/files.h"
+#include "store/proofs.h"
+
+static bool is_served(const struct did_record *record)
+{
+    return record->served_count > 0 && !record->disabled;
+}
+
+enum served_kind plan_kind_of(const char *name)
+{
+    return text_equal(name, WHOIS_NAME) ? SERVED_WHOIS : SERVED_FILE;
+}
+
+static struct served_file file_of(struct site *site, const struct did_record *record, enum served_kind kind,
+                                  const char *source)
+{
+    return (struct served_file){
+        .name = place_file_name(site, record->path, kind, source),
+        .did_id = record->id,
+        .kind = kind,
+        .source = text_copy(source),
+    };
+}
+
+static bool want_witness(struct site *site, const struct did_record *record, struct served_files *wanted,
+                         struct error *err)
+{
+    bool exist = false;
+    if (!proofs_exist(site->store, record->id, record->served_count, &exist, err))
+        return false;
+    if (exist)
+        served_files_add(wanted, file_of(site, record, SERVED_WITNESS, NULL));
+    return true;
+}
+
+static bool want_twin(struct site *site, const struct did_record *record, struct served_files *wanted,
+                      struct error *err)
+{
+    /* A did:web has no way to say that it has ended or moved, other than by not being there. */
+    if (record->deactivated || !place_is_named_by(site, record->path, record->did))
+        return true;
+    json_auto_t *document = record_document(site, record, err);
+    if (document && (site->settings.always_twin || webvh_lists_twin(document)))
+        served_files_add(wanted, file_of(site, record, SERVED_TWIN, NULL));
+    return document != NULL;
+}
+
+static bool want_uploads(struct site *site, const struct did_record *record, struct served_files *wanted,
+                         struct error *err)
+{
+    json_auto_t *files = stored_files_list(site->store, record->id, err);
+    for (size_t i = 0; i < json_array_size(files); i++) {
+        const char *name = json_member_text(json_array_get(files, i), "name");
+        served_files_add(wanted, file_of(site, record, plan_kind_of(name), name));
+    }
+    return files != NULL;
+}
+
+bool plan_wanted(struct site *site, const struct did_record *record, unsigned parts, struct served_files *wanted,
+                 struct error *err)
+{
+    if (!is_served(record))
+        return true;
+    if ((parts & PLAN_WITNESS) && !want_witness(site, record, wanted, err))
+        return false;
+    if (parts & PLAN_LOG)
+        served_files_add(wanted, file_of(site, record, SERVED_LOG, NULL));
+    return (!(parts & PLAN_TWIN) || want_twin(site, record, wanted, err)) &&
+           (!(parts & PLAN_UPLOADS) || want_uploads(site, record, wanted, err));
+}
+
+/* A file with the very bytes that we would write is as good as ours, as after a restore. */
+static bool check_stranger(struct site *site, const struct did_record *record, const struct served_file *file,
+                           struct error *err)
+{
+    AUTO(buffer_free) struct buffer content = { 0 };
+    if (!render_file(site, record, file, &content, err))
+        return false;
+    return docroot_holds(site->docroot, file->name, buffer_view(&content)) ||
+           fail(err, ERR_CONFLICT,
+                "the document root already has a file %s, which didpress did not write and will not replace; the "
+                "site's operator can move it away",
+                file->name);
+}
+
+static bool claim(struct site *site, const struct did_record *record, const struct served_file *file,
+                  struct error *err)
+{
+    AUTO(served_file_free) struct served_file held = { 0 };
+    enum presence presence;
+    if (!served_find(site->store, file->name, &held, err) || !docroot_probe(site->docroot, file->name, &presence, err))
+        return false;
+    bool ours = held.name && held.mark != MARK_GONE;
+    if (ours && held.did_id != record->id && held.mark != MARK_REMOVE)
+        return fail(err, ERR_CONFLICT, "%s is already a file of another DID", file->name);
+    if (presence == PRESENCE_OBSTACLE)
+        return fail(err, ERR_CONFLICT,
+                    "a symbolic link, or something else that didpress did not write, is in the way of %s in the "
+                    "document root; the site's operator can move it away",
+                    file->name);
+    if (presence == PRESENCE_FILE && !ours && !check_stranger(site, record, file, err))
+        return false;
+    return served_claim(site->store, file, err);
+}
+
+static bool withdraw(struct store *store, int64_t did_id, unsigned parts, struct error *err)
+{
+    static const struct {
+        enum plan_part part;
+        enum served_kind kind;
+    } kinds[] = {
+        { PLAN_WITNESS, SERVED_WITNESS }, { PLAN_LOG, SERVED_LOG },      { PLAN_TWIN, SERVED_TWIN },
+        { PLAN_UPLOADS, SERVED_WHOIS },   { PLAN_UPLOADS, SERVED_FILE },
+    };
+    for (size_t i = 0; i < COUNT_OF(kinds); i++)
+        if ((parts & kinds[i].part) && !served_withdraw(store, did_id, kinds[i].kind, NULL, err))
+            return false;
+    return true;
+}
+
+bool plan_files(struct change *change, const struct did_record *record, unsigned parts, json_t *warnings,
+                struct error *err)
+{
+    struct site *site = change->site;
+    AUTO(served_files_free) struct served_files wanted = { 0 };
+    change_touch(change, record->id);
+
+    /* Claiming takes back the withdrawal, so only what is no longer wanted stays marked for removal. */
+    if (!plan_wanted(site, record, parts, &wanted, err) || !withdraw(site->store, record->id, parts, err))
+        return false;
+    for (size_t i = 0; i < wanted.count; i++) {
+        if (claim(site, record, &wanted.items[i], err))
+            continue;
+        if (wanted.items[i].kind != SERVED_TWIN || err->code != ERR_CONFLICT)
+            return false;
+        warning_add(warnings, "the did:web twin was not written: %s", err->message);
+    }
+    return true;
+}
+
+bool plan_upload(struct change *change, const struct did_record *record, const char *name, struct error *err)
+{
+    struct site *site = change->site;
+    AUTO(served_file_free) struct served_file file = file_of(site, record, plan_kind_of(name), name);
+    change_touch(change, record->id);
+
+    /* The file that this one replaces may have had its name in another case. */
+    return served_withdraw(site->store, record->id, file.kind, name, err) &&
+           (!is_served(record) || claim(site, record, &file, err));
+}

@@ -1,0 +1,32 @@
+/* Deciding which files a DID should have, and marking them, inside the change that calls for it. */
+#pragma once
+
+#include "ops/change.h"
+#include "store/dids.h"
+#include "store/served.h"
+
+enum plan_part {
+    PLAN_WITNESS = 1,
+    PLAN_LOG = 2,
+    PLAN_TWIN = 4,
+    PLAN_UPLOADS = 8, /* the whois and the DID-URL files */
+    PLAN_ALL = 15,
+};
+
+/* The files that these parts call for, as the database stands. */
+MUST_CHECK bool plan_wanted(struct site *site, const struct did_record *record, unsigned parts,
+                            struct served_files *wanted, struct error *err);
+
+/*
+ * Marks those for writing, and the parts' other files for removal. A name that holds something we did not write is
+ * ERR_CONFLICT, except that did.json is then left alone with a warning.
+ */
+MUST_CHECK bool plan_files(struct change *change, const struct did_record *record, unsigned parts, json_t *warnings,
+                           struct error *err);
+
+/* The same for one whois or DID-URL file that was just stored. */
+MUST_CHECK bool plan_upload(struct change *change, const struct did_record *record, const char *name,
+                            struct error *err);
+
+/* The kind of a stored file. */
+enum served_kind plan_kind_of(const char *name);

@@ -1,0 +1,65 @@
+#include "ops/quota.h"
+
+#include <inttypes.h>
+
+#include "base/json.h"
+#include "base/text.h"
+#include "store/access.h"
+
+static void take_own_limit(const json_t *entry, const char *name, int64_t *limit)
+{
+    if (json_is_integer(json_object_get(entry, name)))
+        *limit = json_member_integer(entry, name);
+}
+
+static bool measure(struct change *change, const char *owner, struct usage *used, struct usage *allowed,
+                    struct error *err)
+{
+    struct site *site = change->site;
+    *used = *allowed = (struct usage){ 0 };
+    if (change->caller && caller_is_admin(change->caller))
+        return true;
+    json_auto_t *entry = stored_access_find(site->store, owner, err);
+    if (!entry)
+        return false;
+    if (text_equal(json_member_text(entry, "role"), role_name(ROLE_ADMIN)) &&
+        json_array_size(json_object_get(entry, "contexts")) == 0)
+        return true;
+
+    *allowed = (struct usage){ site->settings.max_dids, site->settings.max_bytes };
+    take_own_limit(entry, "max_dids", &allowed->dids);
+    take_own_limit(entry, "max_bytes", &allowed->bytes);
+    return dids_usage(site->store, owner, change->now, used, err);
+}
+
+bool quota_check_count(struct change *change, const char *owner, struct error *err)
+{
+    struct usage used;
+    struct usage allowed;
+    return measure(change, owner, &used, &allowed, err) &&
+           (used.dids <= allowed.dids ||
+            fail(err, ERR_COUNT_QUOTA,
+                 "that would make %" PRId64 " DIDs, reservations included, and the owner's quota is %" PRId64
+                 "; delete one, or ask an admin for more",
+                 used.dids, allowed.dids));
+}
+
+bool quota_check_size(struct change *change, const char *owner, struct error *err)
+{
+    struct usage used;
+    struct usage allowed;
+    return measure(change, owner, &used, &allowed, err) &&
+           (used.bytes <= allowed.bytes ||
+            fail(err, ERR_SIZE_QUOTA,
+                 "that would make %" PRId64 " bytes stored, and the owner's quota is %" PRId64
+                 "; delete something, or ask an admin for more",
+                 used.bytes, allowed.bytes));
+}
+
+bool quota_save_record(struct change *change, struct did_record *record, struct error *err)
+{
+    int64_t former_size = record->size;
+    record->updated_at = change->now;
+    return dids_save(change->site->store, record, err) &&
+           (record->size <= former_size || quota_check_size(change, record->owner, err));
+}

@@ -1,0 +1,11 @@
+/* Holding an owner to their quota. Call these inside a change, once it has added what it adds. Admins are exempt. */
+#pragma once
+
+#include "ops/change.h"
+#include "store/dids.h"
+
+MUST_CHECK bool quota_check_count(struct change *change, const char *owner, struct error *err);
+MUST_CHECK bool quota_check_size(struct change *change, const char *owner, struct error *err);
+
+/* Saves a record that has changed. Only growth is refused, so an owner who is over can still cut back. */
+MUST_CHECK bool quota_save_record(struct change *change, struct did_record *record, struct error *err);

@@ -1,0 +1,43 @@
+#include "ops/render.h"
+
+#include "base/json.h"
+#include "methods/webvh/twin.h"
+#include "ops/record.h"
+#include "store/entries.h"
+#include "store/files.h"
+#include "store/proofs.h"
+
+static bool render_witness(struct site *site, const struct did_record *record, struct buffer *content,
+                           struct error *err)
+{
+    AUTO(webvh_approvals_free) struct webvh_approvals approvals = { 0 };
+    if (!proofs_read(site->store, record->id, 1, record->served_count, &approvals, err))
+        return false;
+    webvh_approvals_write(content, &approvals);
+    return true;
+}
+
+static bool render_twin(struct site *site, const struct did_record *record, struct buffer *content, struct error *err)
+{
+    json_auto_t *document = record_document(site, record, err);
+    if (!document)
+        return false;
+    json_auto_t *twin = webvh_twin_document(document);
+    json_write_indented(content, twin);
+    return true;
+}
+
+bool render_file(struct site *site, const struct did_record *record, const struct served_file *file,
+                 struct buffer *content, struct error *err)
+{
+    switch (file->kind) {
+    case SERVED_WITNESS:
+        return render_witness(site, record, content, err);
+    case SERVED_LOG:
+        return entries_read(site->store, record->id, 1, record->served_count, content, err);
+    case SERVED_TWIN:
+        return render_twin(site, record, content, err);
+    default:
+        return stored_files_read(site->store, record->id, file->source, content, err);
+    }
+}

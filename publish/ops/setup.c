@@ -1,0 +1,143 @@
+#include "ops/setup.h"
+
+#include <fcntl.h>
+#include <linux/magic.h>
+#include <stdlib.h>
+#include <sys/file.h>
+#include <sys/vfs.h>
+
+#include "base/file.h"
+#include "base/json.h"
+#include "base/text.h"
+#include "ops/change.h"
+#include "ops/identity.h"
+#include "ops/vault.h"
+#include "store/dids.h"
+#include "store/format.h"
+#include "store/settings.h"
+
+static bool is_inside(const char *inner, const char *outer)
+{
+    size_t len = text_equal(outer, "/") ? 0 : strlen(outer);
+    return strncmp(inner, outer, len) == 0 && (inner[len] == '/' || inner[len] == '\0');
+}
+
+char *setup_docroot(const char *home, const char *typed, struct error *err)
+{
+    if (!*typed || utf8_valid_length(bytes_of_text(typed)) < strlen(typed))
+        return fail_null(err, ERR_INVALID, "the document root must be a folder with a name in UTF-8");
+    if (!folder_make(typed, 0755, err))
+        return NULL;
+    AUTO(text_free) char *docroot = realpath(typed, NULL);
+    if (!docroot) {
+        error_set_system(err, "cannot enter %s", typed);
+        return NULL;
+    }
+    if (is_inside(home, docroot))
+        return fail_null(err, ERR_INVALID,
+                         "the home %s is inside the document root %s, where the web could read its keys; choose a home "
+                         "outside it",
+                         home, docroot);
+
+    /* Kept relative where it can be, so that the home can be moved. */
+    return text_copy(is_inside(docroot, home) ? docroot + strlen(home) + 1 : docroot);
+}
+
+/* A write-ahead log needs memory that all its users share, which a disk shared between hosts cannot give. */
+static bool is_network_disk(int folder)
+{
+    static const uint32_t kinds[] = {
+        NFS_SUPER_MAGIC, SMB_SUPER_MAGIC, AFS_SUPER_MAGIC, CODA_SUPER_MAGIC, OCFS2_SUPER_MAGIC, V9FS_MAGIC,
+        0xff534d42, /* CIFS */
+        0xfe534d42, /* SMB2 */
+        0x00c36400, /* CephFS */
+        0x65735546, /* FUSE, which GlusterFS and sshfs use */
+        0x01161970, /* GFS2 */
+        0x0bd00bd0, /* Lustre */
+        0x47504653, /* GPFS */
+    };
+    struct statfs disk;
+    if (fstatfs(folder, &disk) != 0)
+        return true;
+    for (size_t i = 0; i < COUNT_OF(kinds); i++)
+        if ((uint32_t)disk.f_type == kinds[i])
+            return true;
+    return false;
+}
+
+/* A database with no DID, not even the site's own, is what an earlier try left. */
+static bool check_unused(const char *home, struct error *err)
+{
+    if (!site_exists(home))
+        return true;
+    AUTO(site_close) struct site *site = site_open_bare(home, err);
+    AUTO(did_record_free) struct did_record first = { 0 };
+    if (!site || !dids_get_next(site->store, 0, &first, err))
+        return false;
+    return !first.id || fail(err, ERR_CONFLICT, "%s already holds a site; choose another folder with --home", home);
+}
+
+static bool store_basics(struct site *site, const char *url, const char *docroot, const struct phrase *phrase,
+                         struct error *err)
+{
+    AUTO(change_end) struct change change = { 0 };
+    return change_begin(&change, site, NULL, err) && stored_settings_write(site->store, "url", url, err) &&
+           stored_settings_write(site->store, "docroot", docroot, err) && vault_add_seed(site, 0, phrase, err) &&
+           change_record(&change, "init", url, NULL, err) && change_commit(&change, NULL, err) &&
+           site_load_settings(site, err);
+}
+
+static bool fill_site(const char *home, const char *url, const char *docroot, const struct phrase *phrase,
+                      json_t *result, struct error *err)
+{
+    AUTO(site_close) struct site *site = site_open_bare(home, err);
+    if (!site || !store_basics(site, url, docroot, phrase, err) ||
+        !identity_create(site, json_object_get(result, "warnings"), err) || !site_refresh(site, err))
+        return false;
+    json_set_text(result, "home", site->home);
+    json_set_text(result, "url", site->url);
+    json_set_text(result, "docroot", site->docroot);
+    json_set_text(result, "did", site->did);
+    return true;
+}
+
+static bool build_site(const struct setup *setup, const char *home, const char *url, json_t *result, struct error *err)
+{
+    /* The lock keeps a second init from taking ours, half done, for one that was abandoned. */
+    AUTO(descriptor_close) int folder = open(home, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    if (folder < 0)
+        return fail_system(err, "cannot enter %s", home);
+    flock(folder, LOCK_EX);
+    if (!check_unused(home, err))
+        return false;
+
+    AUTO(text_free) char *usual_docroot = text_format("%s/www", home);
+    AUTO(text_free) char *logs = text_format("%s/log", home);
+    AUTO(text_free) char *database = text_format("%s/%s", home, SITE_DATABASE);
+    AUTO(text_free) char *docroot = setup_docroot(home, setup->docroot ? setup->docroot : usual_docroot, err);
+    if (!docroot || !folder_make(logs, 0750, err) || !vault_create(home, err) ||
+        !format_create(database, !is_network_disk(folder), err))
+        return false;
+    if (fill_site(home, url, docroot, setup->phrase, result, err))
+        return true;
+
+    /* Nobody has seen the phrase, so nothing is lost, and the same command can be tried again. */
+    format_remove(database);
+    return false;
+}
+
+json_t *setup_site(const struct setup *setup, struct error *err)
+{
+    json_auto_t *result = json_pack("{s:n, s:n, s:n, s:n, s:[]}", "home", "url", "docroot", "did", "warnings");
+    AUTO(location_free) struct location location = { 0 };
+    if (!location_of_url(setup->url, &location, json_object_get(result, "warnings"), err) ||
+        !folder_make(setup->home, 0755, err))
+        return NULL;
+    AUTO(text_free) char *url = location_url(&location);
+    AUTO(text_free) char *home = realpath(setup->home, NULL);
+    if (!home) {
+        error_set_system(err, "cannot enter %s", setup->home);
+        return NULL;
+    }
+    return build_site(setup, home, url, result, err) ? json_incref(result) : NULL;
+}

@@ -1,0 +1,165 @@
+#include "ops/site.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+#include "base/clock.h"
+#include "base/file.h"
+#include "base/text.h"
+#include "methods/webvh/twin.h"
+#include "ops/flush.h"
+#include "ops/lock.h"
+#include "ops/vault.h"
+#include "store/dids.h"
+#include "store/format.h"
+
+#define SYSTEM_HOME "/var/lib/didpress"
+
+/* Another process may be migrating a large database. */
+#define MIGRATION_WAIT 60
+
+static bool may_be_home(const char *home, bool when_unreadable)
+{
+    AUTO(text_free) char *path = text_format("%s/%s", home, SITE_DATABASE);
+    return access(path, F_OK) == 0 || (when_unreadable && errno == EACCES);
+}
+
+bool site_exists(const char *home)
+{
+    return may_be_home(home, false);
+}
+
+char *site_find_home(const char *given)
+{
+    const char *named = given ? given : getenv("DIDPRESS_HOME");
+    if (named && (given || *named))
+        return text_format("%s", named);
+    return text_format("%s", site_exists(".") ? "." : SYSTEM_HOME);
+}
+
+char *site_file(const struct site *site, const char *name)
+{
+    return name[0] == '/' ? text_format("%s", name) : text_format("%s/%s", site->home, name);
+}
+
+static bool connect_database(struct site *site, struct error *err)
+{
+    AUTO(text_free) char *path = site_file(site, SITE_DATABASE);
+    site->store = store_open(path, err);
+    bool outdated = false;
+    if (!site->store || !format_check(site->store, &outdated, err))
+        return false;
+    bool current = !outdated || (lock_take(site, MIGRATION_WAIT, err) && format_migrate(site->store, err));
+    lock_release(site);
+    return current;
+}
+
+struct site *site_open_bare(const char *home, struct error *err)
+{
+    if (!*home || !may_be_home(home, true))
+        return fail_null(err, ERR_NOT_FOUND,
+                         "there is no site in %s: make one with `didpress init --url URL`, or name yours with --home "
+                         "or DIDPRESS_HOME",
+                         *home ? home : "\"\"");
+    struct site *site = memory_new(1, sizeof *site);
+    site->lock_fd = -1;
+    site->home = realpath(home, NULL);
+    if (!site->home)
+        error_set_system(err, "cannot enter %s", home);
+    if (!site->home || !connect_database(site, err))
+        site_close(&site);
+    return site;
+}
+
+struct site *site_open(const char *home, struct error *err)
+{
+    struct site *site = site_open_bare(home, err);
+    if (site && !site_refresh(site, err))
+        site_close(&site);
+    return site;
+}
+
+static bool unfinished(const struct site *site, struct error *err)
+{
+    return fail(err, ERR_INTERNAL, "`didpress init` did not finish in %s; run it again", site->home);
+}
+
+bool site_load_settings(struct site *site, struct error *err)
+{
+    if (!settings_load(site->store, &site->settings, err))
+        return false;
+    text_free(&site->docroot);
+    site->docroot = site_file(site, site->settings.docroot);
+
+    /* The URL never changes. */
+    if (site->url)
+        return true;
+    if (!*site->settings.url)
+        return unfinished(site, err);
+    if (!location_of_url(site->settings.url, &site->location, NULL, err))
+        return fail_within(err, ERR_INTERNAL, "the stored URL is damaged");
+    site->url = location_url(&site->location);
+    return true;
+}
+
+static bool load_own_did(struct site *site, struct error *err)
+{
+    AUTO(did_record_free) struct did_record record = { 0 };
+    if (!dids_find(site->store, SITE_DID_PATH, clock_now(), &record, err))
+        return false;
+    if (!record.did)
+        return unfinished(site, err);
+    site->did = text_copy(record.did);
+    site->twin_did = webvh_twin_did(record.did);
+    return true;
+}
+
+/* Marks under a lock that is held are a write in progress, whose writer or the next one will see to them. */
+static void heal(struct site *site)
+{
+    struct error ignored;
+    if (!flush_is_needed(site) || !lock_take(site, 0, &ignored))
+        return;
+    if (site_load_settings(site, &ignored))
+        flush_leftovers(site);
+    lock_release(site);
+}
+
+bool site_refresh(struct site *site, struct error *err)
+{
+    bool outdated;
+    if (!format_check(site->store, &outdated, err) || !site_load_settings(site, err) ||
+        (!site->did && !load_own_did(site, err)))
+        return false;
+    heal(site);
+    return true;
+}
+
+/* So that a site at rest is all in didpress.db, and the next process has no log to replay. */
+static void checkpoint(struct site *site)
+{
+    struct error ignored;
+    if (site->store && store_has_written(site->store) && lock_take(site, 0, &ignored))
+        store_checkpoint(site->store);
+}
+
+void site_close(struct site **site)
+{
+    struct site *closing = *site;
+    if (!closing)
+        return;
+    checkpoint(closing);
+    store_close(&closing->store);
+    descriptor_close(&closing->lock_fd);
+    vault_forget(closing);
+    settings_free(&closing->settings);
+    location_free(&closing->location);
+    free(closing->home);
+    free(closing->url);
+    free(closing->docroot);
+    free(closing->did);
+    free(closing->twin_did);
+    free(closing);
+    *site = NULL;
+}
