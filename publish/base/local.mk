@@ -22,6 +22,8 @@ libdidpress_a_SOURCES += \
 	publish/base/memory.h \
 	publish/base/number.c \
 	publish/base/number.h \
+	publish/base/quantity.c \
+	publish/base/quantity.h \
 	publish/base/random.c \
 	publish/base/random.h \
 	publish/base/text.c \

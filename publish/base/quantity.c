@@ -42,8 +42,9 @@ bool quantity_count(const char *typed, int64_t *count, struct error *err)
 bool quantity_bytes(const char *typed, int64_t *bytes, struct error *err)
 {
     static const struct unit units[] = {
-        { "", 1 },    { "B", 1 },    { "bytes", 1 }, { "K", KIB },       { "KB", KIB },       { "KiB", KIB },
-        { "M", MIB }, { "MB", MIB }, { "MiB", MIB }, { "G", KIB * MIB }, { "GB", KIB * MIB }, { "GiB", KIB * MIB },
+        { "", 1 },      { "B", 1 },         { "bytes", 1 },      { "K", KIB },
+        { "KB", KIB },  { "KiB", KIB },     { "M", MIB },        { "MB", MIB },
+        { "MiB", MIB }, { "G", KIB * MIB }, { "GB", KIB * MIB }, { "GiB", KIB * MIB },
     };
     return read_amount(typed, units, COUNT_OF(units), bytes) ||
            fail(err, ERR_INVALID, "\"%s\" is not a size, such as 4096, 256KiB or 16MiB", typed);

@@ -58,7 +58,9 @@ static bool has_content(int fd, struct bytes content)
 static int open_for_reading(const char *root, const char *name)
 {
     AUTO(trail_close) struct trail trail = { 0 };
-    return trail_open(&trail, root, name, false) ? openat(trail_folder(&trail), trail_leaf(&trail), READ_FLAGS) : -1;
+    return trail_open(&trail, root, name, false)
+               ? openat(trail_folder(&trail), trail_leaf(&trail), READ_FLAGS)
+               : -1;
 }
 
 bool docroot_holds(const char *root, const char *name, struct bytes content)
@@ -103,14 +105,15 @@ static bool write_temporary(int folder, struct bytes content, int64_t stamp)
     if (fd < 0 && errno == EEXIST && clear_temporary(folder))
         fd = openat(folder, TEMPORARY_NAME, flags, FILE_MODE);
     const struct timespec times[] = { { .tv_nsec = UTIME_OMIT }, { .tv_sec = (time_t)stamp } };
-    return fd >= 0 && fchmod(fd, FILE_MODE) == 0 && descriptor_write(fd, content) && futimens(fd, times) == 0 &&
-           fsync(fd) == 0;
+    return fd >= 0 && fchmod(fd, FILE_MODE) == 0 && descriptor_write(fd, content) &&
+           futimens(fd, times) == 0 && fsync(fd) == 0;
 }
 
 static bool replace(const struct trail *trail, struct bytes content, int64_t stamp)
 {
     int folder = trail_folder(trail);
-    if (write_temporary(folder, content, stamp) && renameat(folder, TEMPORARY_NAME, folder, trail_leaf(trail)) == 0)
+    if (write_temporary(folder, content, stamp) &&
+        renameat(folder, TEMPORARY_NAME, folder, trail_leaf(trail)) == 0)
         return true;
     int cause = errno;
     clear_temporary(folder);
@@ -120,11 +123,12 @@ static bool replace(const struct trail *trail, struct bytes content, int64_t sta
 
 static bool refuse_obstacle(const char *root, const char *name, struct error *err)
 {
-    return fail(err, ERR_INTERNAL, "cannot write %s/%s: a symbolic link, a folder or a file is in the way; move it",
-                root, name);
+    return fail(err, ERR_INTERNAL,
+                "cannot write %s/%s: a symbolic link, a folder or a file is in the way; move it", root, name);
 }
 
-bool docroot_write(const char *root, const char *name, struct bytes content, int64_t *stamp, struct error *err)
+bool docroot_write(const char *root, const char *name, struct bytes content, int64_t *stamp,
+                   struct error *err)
 {
     AUTO(trail_close) struct trail trail = { 0 };
     if (!trail_open(&trail, root, name, true))

@@ -1,6 +1,6 @@
 /*
- * The only code that writes served files. A name is relative to the document root, with no "." or ".." in it, and no
- * symbolic link below the root is followed. Writers hold the site's lock.
+ * The only code that writes served files. A name is relative to the document root, with no "." or ".." in it,
+ * and no symbolic link below the root is followed. Writers hold the site's lock.
  */
 #pragma once
 
@@ -19,14 +19,17 @@ MUST_CHECK bool docroot_probe(const char *root, const char *name, enum presence 
 bool docroot_holds(const char *root, const char *name, struct bytes content);
 
 /* Appends a plain file's content. ERR_NOT_FOUND when there is none. */
-MUST_CHECK bool docroot_read(const char *root, const char *name, int64_t limit, struct buffer *out, struct error *err);
+MUST_CHECK bool docroot_read(const char *root, const char *name, int64_t limit, struct buffer *out,
+                             struct error *err);
 
 /*
- * Replaces the file, whole or not at all, and durably. Web servers make their ETag from a file's second and size, so
- * new content gets a modification time later than both the old file's and *stamp, which is then set to it.
+ * Replaces the file, whole or not at all, and durably. Web servers make their ETag from a file's second and
+ * size, so new content gets a modification time later than both the old file's and *stamp, which is then set
+ * to it.
  */
 MUST_CHECK bool docroot_write(const char *root, const char *name, struct bytes content, int64_t *stamp,
                               struct error *err);
 
-/* Removes the file durably, and the folders that it leaves empty. *stamp is raised to its modification time. */
+/* Removes the file durably, and the folders that it leaves empty. *stamp is raised to its modification time.
+ */
 MUST_CHECK bool docroot_remove(const char *root, const char *name, int64_t *stamp, struct error *err);

@@ -16,7 +16,8 @@ struct trail {
     size_t count;
 };
 
-/* Leaves the cause in errno: ENOENT for a missing folder, and ENOTDIR or ELOOP for something else in its place. */
+/* Leaves the cause in errno: ENOENT for a missing folder, and ENOTDIR or ELOOP for something else in its
+ * place. */
 MUST_CHECK bool trail_open(struct trail *trail, const char *root, const char *name, bool make_folders);
 void trail_close(struct trail *trail);
 

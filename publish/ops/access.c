@@ -27,7 +27,8 @@ static bool set_contexts(json_t *entry, const json_t *contexts, struct error *er
     for (size_t i = 0; i < json_array_size(contexts); i++) {
         const char *name = json_text(json_array_get(contexts, i));
         if (!name || !*name || strlen(name) > MAX_CONTEXT_NAME)
-            return fail(err, ERR_INVALID, "a context's name is a string of 1 to %d characters", MAX_CONTEXT_NAME);
+            return fail(err, ERR_INVALID, "a context's name is a string of 1 to %d characters",
+                        MAX_CONTEXT_NAME);
     }
     json_object_set(entry, "contexts", (json_t *)contexts);
     return true;
@@ -51,7 +52,8 @@ static void set_quota(json_t *entry, const char *name, int64_t quota)
 static json_t *apply(struct change *change, json_t *entry, const struct grant *grant, const char *action,
                      struct error *err)
 {
-    if ((grant->role && !set_role(entry, grant->role, err)) || (grant->label && !set_label(entry, grant->label, err)) ||
+    if ((grant->role && !set_role(entry, grant->role, err)) ||
+        (grant->label && !set_label(entry, grant->label, err)) ||
         (grant->contexts && !set_contexts(entry, grant->contexts, err)))
         return NULL;
     set_quota(entry, "max_dids", grant->max_dids);
@@ -63,8 +65,8 @@ static json_t *apply(struct change *change, json_t *entry, const struct grant *g
 }
 
 /* The entry, or JSON null, with the lock held. */
-static json_t *begin_on(struct change *change, struct site *site, const struct caller *caller, const char *did,
-                        struct error *err)
+static json_t *begin_on(struct change *change, struct site *site, const struct caller *caller,
+                        const char *did, struct error *err)
 {
     if (!caller_require_admin(caller, err) || !change_begin(change, site, caller, err))
         return NULL;
@@ -73,16 +75,21 @@ static json_t *begin_on(struct change *change, struct site *site, const struct c
 
 static bool require_listed(const json_t *entry, const char *did, struct error *err)
 {
-    return entry && (!json_is_null(entry) || fail(err, ERR_NOT_FOUND, "%.250s is not on the access list", did));
+    return entry &&
+           (!json_is_null(entry) || fail(err, ERR_NOT_FOUND, "%.250s is not on the access list", did));
 }
 
-json_t *access_add(struct site *site, const struct caller *caller, const struct grant *grant, struct error *err)
+json_t *access_add(struct site *site, const struct caller *caller, const struct grant *grant,
+                   struct error *err)
 {
     AUTO(text_free) char *did = input_trim(grant->did ? grant->did : "");
     AUTO(change_end) struct change change = { 0 };
     json_auto_t *listed = begin_on(&change, site, caller, did, err);
-    if (!listed || !did_check(did, err))
+    if (!listed)
         return NULL;
+    if (!did_is_valid(did))
+        return fail_null(err, ERR_INVALID,
+                         "\"%.250s\" is not a DID, such as did:key:z6Mk...; leave out any #fragment", did);
     if (!grant->role)
         return fail_null(err, ERR_INVALID, "a new entry needs a role, such as owner or admin");
     if (!json_is_null(listed))
@@ -91,13 +98,14 @@ json_t *access_add(struct site *site, const struct caller *caller, const struct 
     /* Tokens from before it was removed must not come back to life. */
     if (!sessions_revoke_did(site->store, did, err))
         return NULL;
-    json_auto_t *entry = json_pack("{s:s, s:n, s:n, s:[], s:n, s:n, s:I, s:s}", "did", did, "role", "label", "contexts",
-                                   "max_dids", "max_bytes", "created_at", (json_int_t)change.now, "created_by",
-                                   caller->did);
+    json_auto_t *entry =
+        json_pack("{s:s, s:n, s:n, s:[], s:n, s:n, s:I, s:s}", "did", did, "role", "label", "contexts",
+                  "max_dids", "max_bytes", "created_at", (json_int_t)change.now, "created_by", caller->did);
     return apply(&change, entry, grant, "add-access", err);
 }
 
-json_t *access_update(struct site *site, const struct caller *caller, const struct grant *grant, struct error *err)
+json_t *access_update(struct site *site, const struct caller *caller, const struct grant *grant,
+                      struct error *err)
 {
     AUTO(text_free) char *did = input_trim(grant->did ? grant->did : "");
     AUTO(change_end) struct change change = { 0 };
@@ -114,7 +122,8 @@ json_t *access_remove(struct site *site, const struct caller *caller, const char
         return NULL;
     if (!caller->local && text_equal(caller->did, trimmed))
         return fail_null(err, ERR_CONFLICT, "cannot delete your own ACL entry");
-    if (!stored_access_delete(site->store, trimmed, err) || !change_record(&change, "remove-access", trimmed, NULL, err))
+    if (!stored_access_delete(site->store, trimmed, err) ||
+        !change_record(&change, "remove-access", trimmed, NULL, err))
         return NULL;
     json_auto_t *result = json_pack("{s:s}", "did", trimmed);
     return change_conclude(&change, result, err);

@@ -26,7 +26,8 @@ bool role_parse(const char *name, enum role *role, struct error *err)
             return true;
         }
     }
-    return fail(err, ERR_INVALID, "\"%s\" is not a role; the roles are owner, admin, initiator and application",
+    return fail(err, ERR_INVALID,
+                "\"%s\" is not a role; the roles are owner, admin, initiator and application",
                 name ? name : "");
 }
 
@@ -43,7 +44,8 @@ bool caller_load(struct site *site, const char *did, struct caller *caller, stru
     if (!entry)
         return false;
     if (json_is_null(entry))
-        return fail(err, ERR_FORBIDDEN, "%.200s is not on this site's access list; ask its admin to add it", did);
+        return fail(err, ERR_FORBIDDEN, "%.200s is not on this site's access list; ask its admin to add it",
+                    did);
     struct caller loaded = { 0 };
     if (!role_parse(json_member_text(entry, "role"), &loaded.role, err))
         return fail_within(err, ERR_INTERNAL, "the access list is damaged");
@@ -56,7 +58,9 @@ bool caller_load(struct site *site, const char *did, struct caller *caller, stru
 
 void caller_local(const struct site *site, struct caller *caller)
 {
-    *caller = (struct caller){ .did = text_copy(site->did), .role = ROLE_ADMIN, .contexts = json_array(), .local = true };
+    *caller = (struct caller){
+        .did = text_copy(site->did), .role = ROLE_ADMIN, .contexts = json_array(), .local = true
+    };
 }
 
 bool caller_is_admin(const struct caller *caller)
@@ -66,7 +70,8 @@ bool caller_is_admin(const struct caller *caller)
 
 bool caller_require_admin(const struct caller *caller, struct error *err)
 {
-    return caller_is_admin(caller) || fail(err, ERR_FORBIDDEN, "only an admin with no context limit may do this");
+    return caller_is_admin(caller) ||
+           fail(err, ERR_FORBIDDEN, "only an admin with no context limit may do this");
 }
 
 bool caller_require_host(const struct caller *caller, struct error *err)

@@ -43,7 +43,9 @@ bool change_record(struct change *change, const char *action, const char *subjec
     const struct caller *caller = change->caller;
     struct audit_record record = {
         .time = change->now,
-        .actor = !caller ? "site" : caller->local ? "command line" : caller->did,
+        .actor = !caller         ? "site"
+                 : caller->local ? "command line"
+                                 : caller->did,
         .action = action,
         .subject = subject,
         .detail = detail,

@@ -36,11 +36,12 @@ static bool verify_served(struct site *site, const struct did_record *record, st
     if (!webvh_log_read(buffer_view(&text), &options.limits, &log, err) ||
         !webvh_verify_whole(&log, buffer_view(&witness), &options, state, &run, NULL, err))
         return fail_within(err, ERR_INTERNAL, "the log in the database does not verify; restore a backup");
-    return names_place(site, record, &run) || fail(err, ERR_INTERNAL, "the log in the database is for another place");
+    return names_place(site, record, &run) ||
+           fail(err, ERR_INTERNAL, "the log in the database is for another place");
 }
 
-static bool check_record(struct site *site, const struct did_record *record, const struct webvh_state *verified,
-                         struct error *err)
+static bool check_record(struct site *site, const struct did_record *record,
+                         const struct webvh_state *verified, struct error *err)
 {
     AUTO(webvh_state_free) struct webvh_state stored = { 0 };
     if (!record_load_state(site, record, &stored, err))
@@ -49,7 +50,8 @@ static bool check_record(struct site *site, const struct did_record *record, con
     json_auto_t *found = webvh_state_to_json(&stored);
     return (json_equal(expected, found) && text_equal(record->did, json_text(verified->did)) &&
             text_equal(record->scid, verified->scid) && record->deactivated == verified->deactivated) ||
-           fail(err, ERR_INTERNAL, "the database's summary of the log disagrees with the log; restore a backup");
+           fail(err, ERR_INTERNAL,
+                "the database's summary of the log disagrees with the log; restore a backup");
 }
 
 bool check_stored_log(struct site *site, int64_t did_id, struct error *err)
@@ -59,7 +61,8 @@ bool check_stored_log(struct site *site, int64_t did_id, struct error *err)
     AUTO(webvh_state_free) struct webvh_state state = { 0 };
     if (!dids_get(site->store, did_id, &record, err))
         return false;
-    if (record.served_count > 0 && (!verify_served(site, &record, &state, err) || !check_record(site, &record, &state, err)))
+    if (record.served_count > 0 &&
+        (!verify_served(site, &record, &state, err) || !check_record(site, &record, &state, err)))
         return false;
     json_auto_t *pending = pending_describe(site, &record, &state, err);
     return pending != NULL;
@@ -75,18 +78,22 @@ static bool check_file(struct site *site, const struct did_record *record, const
         return false;
     if (docroot_holds(site->docroot, file->name, buffer_view(&content)))
         return true;
-    if (!docroot_probe(site->docroot, file->name, &presence, err) || !served_find(site->store, file->name, &held, err))
+    if (!docroot_probe(site->docroot, file->name, &presence, err) ||
+        !served_find(site->store, file->name, &held, err))
         return false;
     if (presence == PRESENCE_NONE)
         return fail(err, ERR_CONFLICT, "%s is missing; `didpress rebuild` writes it", file->name);
     if (presence == PRESENCE_FILE && held.name && held.mark != MARK_GONE)
-        return fail(err, ERR_CONFLICT, "%s differs from the database; `didpress rebuild` puts it right", file->name);
-    return fail(err, ERR_CONFLICT,
-                "something that didpress did not write is in the way of %s; move it away and run `didpress rebuild`",
-                file->name);
+        return fail(err, ERR_CONFLICT, "%s differs from the database; `didpress rebuild` puts it right",
+                    file->name);
+    return fail(
+        err, ERR_CONFLICT,
+        "something that didpress did not write is in the way of %s; move it away and run `didpress rebuild`",
+        file->name);
 }
 
-static bool check_unwanted(struct site *site, int64_t did_id, const struct served_files *wanted, struct error *err)
+static bool check_unwanted(struct site *site, int64_t did_id, const struct served_files *wanted,
+                           struct error *err)
 {
     AUTO(served_files_free) struct served_files held = { 0 };
     if (!served_of_did(site->store, did_id, &held, err))
@@ -108,7 +115,8 @@ static bool check_files(struct site *site, int64_t did_id, json_t *report, int64
     AUTO(snapshot_end) struct snapshot snapshot = snapshot_begin(site->store);
     AUTO(did_record_free) struct did_record record = { 0 };
     AUTO(served_files_free) struct served_files wanted = { 0 };
-    bool sound = dids_get(site->store, did_id, &record, &why) && plan_wanted(site, &record, PLAN_ALL, &wanted, &why) &&
+    bool sound = dids_get(site->store, did_id, &record, &why) &&
+                 plan_wanted(site, &record, PLAN_ALL, &wanted, &why) &&
                  check_unwanted(site, did_id, &wanted, &why);
     if (!sound && report)
         report_problem(report, record.id ? record.path : NULL, why.message);
@@ -123,7 +131,8 @@ static bool check_files(struct site *site, int64_t did_id, json_t *report, int64
     return sound;
 }
 
-/* A write in progress looks like a fault, so a fault is believed only when it is seen again under the lock. */
+/* A write in progress looks like a fault, so a fault is believed only when it is seen again under the lock.
+ */
 static bool compare_files(struct site *site, int64_t did_id, json_t *report, struct error *err)
 {
     int64_t file_count = 0;
@@ -142,7 +151,8 @@ static bool check_orphans(struct site *site, json_t *report, struct error *err)
 {
     AUTO(did_record_free) struct did_record record = { 0 };
     for (int64_t did_id = 0;;) {
-        if (!served_next_marked(site->store, did_id, &did_id, err) || !dids_get(site->store, did_id, &record, err))
+        if (!served_next_marked(site->store, did_id, &did_id, err) ||
+            !dids_get(site->store, did_id, &record, err))
             return false;
         if (did_id == 0)
             return true;
@@ -151,7 +161,8 @@ static bool check_orphans(struct site *site, json_t *report, struct error *err)
     }
 }
 
-json_t *upkeep_check(struct site *site, const struct caller *caller, progress_callback *progress, struct error *err)
+json_t *upkeep_check(struct site *site, const struct caller *caller, progress_callback *progress,
+                     struct error *err)
 {
     struct usage total;
     if (!caller_require_admin(caller, err) || !dids_usage(site->store, NULL, clock_now(), &total, err))

@@ -10,7 +10,9 @@
 
 json_t *config_list(struct site *site, const struct caller *caller, struct error *err)
 {
-    return caller_require_admin(caller, err) ? json_pack("{s:o}", "settings", settings_describe(&site->settings)) : NULL;
+    return caller_require_admin(caller, err)
+               ? json_pack("{s:o}", "settings", settings_describe(&site->settings))
+               : NULL;
 }
 
 json_t *config_get(struct site *site, const struct caller *caller, const char *name, struct error *err)
@@ -21,7 +23,8 @@ json_t *config_get(struct site *site, const struct caller *caller, const char *n
     for (size_t i = 0; i < json_array_size(settings); i++)
         if (text_equal(json_member_text(json_array_get(settings, i), "name"), settings_name(name)))
             return json_incref(json_array_get(settings, i));
-    return fail_null(err, ERR_INVALID, "there is no setting named \"%s\"; `didpress config` lists them", name);
+    return fail_null(err, ERR_INVALID, "there is no setting named \"%s\"; `didpress config` lists them",
+                     name);
 }
 
 /* In another folder, no file is ours until we have written it. */
@@ -44,8 +47,9 @@ static bool store_setting(struct site *site, const struct caller *caller, const 
     AUTO(change_end) struct change change = { 0 };
     return change_begin(&change, site, caller, err) &&
            (!text_equal(name, "docroot") || move_docroot(site, value, warnings, err)) &&
-           stored_settings_write(site->store, name, *value, err) && change_record(&change, "config", name, *value, err) &&
-           change_commit(&change, NULL, err) && site_load_settings(site, err);
+           stored_settings_write(site->store, name, *value, err) &&
+           change_record(&change, "config", name, *value, err) && change_commit(&change, NULL, err) &&
+           site_load_settings(site, err);
 }
 
 static bool rewrite_files(struct site *site, const struct caller *caller, json_t *warnings, struct error *err)
@@ -54,22 +58,25 @@ static bool rewrite_files(struct site *site, const struct caller *caller, json_t
     const json_t *problems = json_object_get(report, "problems");
     for (size_t i = 0; i < json_array_size(problems); i++)
         warning_add(warnings, "%s", json_member_text(json_array_get(problems, i), "problem"));
-    return report || fail_within(err, err->code, "the setting is changed, but `didpress rebuild` must still be run");
+    return report ||
+           fail_within(err, err->code, "the setting is changed, but `didpress rebuild` must still be run");
 }
 
 json_t *config_set(struct site *site, const struct caller *caller, const char *name, const char *value,
                    struct error *err)
 {
     if (!caller->local)
-        return fail_null(err, ERR_FORBIDDEN, "settings are changed on the site's own machine, with `didpress config`");
+        return fail_null(err, ERR_FORBIDDEN,
+                         "settings are changed on the site's own machine, with `didpress config`");
     const char *stored_name = NULL;
     AUTO(text_free) char *stored_value = NULL;
     if (!settings_parse(name, value, &stored_name, &stored_value, err))
         return NULL;
     if (text_equal(stored_name, "url"))
-        return fail_null(err, ERR_INVALID,
-                         "the URL cannot change, since every DID here names it; make a site at the new URL and move the "
-                         "DIDs there");
+        return fail_null(
+            err, ERR_INVALID,
+            "the URL cannot change, since every DID here names it; make a site at the new URL and move the "
+            "DIDs there");
 
     json_auto_t *warnings = json_array();
     bool bears_on_files = text_equal(stored_name, "docroot") || text_equal(stored_name, "always-twin");

@@ -10,7 +10,8 @@ static bool find_record(struct site *site, const char *did, struct did_record *r
 {
     struct error ignored;
     AUTO(location_free) struct location location = { 0 };
-    const char *path = location_of_did(did, &location, &ignored) ? location_within(&site->location, &location) : NULL;
+    const char *path =
+        location_of_did(did, &location, &ignored) ? location_within(&site->location, &location) : NULL;
     return !path || dids_find(site->store, *path ? path : ROOT_DID_PATH, clock_now(), record, err);
 }
 
@@ -20,8 +21,8 @@ static bool is_twin_served(struct site *site, const struct did_record *record, c
     AUTO(text_free) char *twin = webvh_twin_did(record->did);
     AUTO(text_free) char *name = place_file_name(site, record->path, SERVED_TWIN, NULL);
     AUTO(served_file_free) struct served_file file = { 0 };
-    return text_equal(twin, did) && served_find(site->store, name, &file, &ignored) && file.did_id == record->id &&
-           file.mark <= MARK_WRITE;
+    return text_equal(twin, did) && served_find(site->store, name, &file, &ignored) &&
+           file.did_id == record->id && file.mark <= MARK_WRITE;
 }
 
 json_t *directory_resolve(struct site *site, const char *did, struct error *err)
@@ -34,9 +35,10 @@ json_t *directory_resolve(struct site *site, const char *did, struct error *err)
     if (active && text_equal(record.did, did))
         return record_document(site, &record, err);
     if (!active || !is_twin_served(site, &record, did))
-        return fail_null(err, ERR_NOT_FOUND,
-                         "%.250s is not an active DID of this site; callers are did:key, did:peer:2 or DIDs hosted here",
-                         did);
+        return fail_null(
+            err, ERR_NOT_FOUND,
+            "%.250s is not an active DID of this site; callers are did:key, did:peer:2 or DIDs hosted here",
+            did);
     json_auto_t *document = record_document(site, &record, err);
     return document ? webvh_twin_document(document) : NULL;
 }

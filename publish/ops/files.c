@@ -49,25 +49,27 @@ json_t *files_put(struct site *site, const struct caller *caller, const char *pa
         !path_check_file_name(tidy, err) || !record_require_published(&record, err))
         return NULL;
     if ((int64_t)content.len > site->settings.limits.file_bytes)
-        return fail_null(err, ERR_TOO_LARGE, "%s is %zu bytes, and the limit for a file is %" PRId64, tidy, content.len,
-                         site->settings.limits.file_bytes);
-    if (!stored_files_put(site->store, record.id, tidy, content, change.now, err) || !check_count(site, &record, err) ||
-        !quota_save_record(&change, &record, err) || !plan_upload(&change, &record, tidy, err) ||
+        return fail_null(err, ERR_TOO_LARGE, "%s is %zu bytes, and the limit for a file is %" PRId64, tidy,
+                         content.len, site->settings.limits.file_bytes);
+    if (!stored_files_put(site->store, record.id, tidy, content, change.now, err) ||
+        !check_count(site, &record, err) || !quota_save_record(&change, &record, err) ||
+        !plan_upload(&change, &record, tidy, err) ||
         !change_record(&change, "put-file", record.path, tidy, err))
         return NULL;
     json_auto_t *result = describe(site, &record, tidy, content.len);
     return change_conclude(&change, result, err);
 }
 
-static json_t *remove_stored(struct site *site, const struct caller *caller, const char *path, const char *name,
-                             enum served_kind kind, struct error *err)
+static json_t *remove_stored(struct site *site, const struct caller *caller, const char *path,
+                             const char *name, enum served_kind kind, struct error *err)
 {
     AUTO(did_record_free) struct did_record record = { 0 };
     AUTO(change_end) struct change change = { 0 };
     if (!change_begin(&change, site, caller, err) || !record_find_own(site, caller, path, &record, err) ||
         (kind == SERVED_FILE && !path_check_file_name(name, err)) ||
         !stored_files_delete(site->store, record.id, name, err) ||
-        !served_withdraw(site->store, record.id, kind, name, err) || !quota_save_record(&change, &record, err) ||
+        !served_withdraw(site->store, record.id, kind, name, err) ||
+        !quota_save_record(&change, &record, err) ||
         !change_record(&change, "delete-file", record.path, name, err))
         return NULL;
     change_touch(&change, record.id);
@@ -82,7 +84,8 @@ json_t *files_delete(struct site *site, const struct caller *caller, const char 
     return remove_stored(site, caller, path, tidy, SERVED_FILE, err);
 }
 
-json_t *files_delete_whois(struct site *site, const struct caller *caller, const char *path, struct error *err)
+json_t *files_delete_whois(struct site *site, const struct caller *caller, const char *path,
+                           struct error *err)
 {
     return remove_stored(site, caller, path, WHOIS_NAME, SERVED_WHOIS, err);
 }
@@ -111,7 +114,8 @@ bool files_split_address(struct site *site, const char *address, char **path, ch
             return false;
     }
     if (!record.id)
-        return fail(err, ERR_NOT_FOUND, "\"%s\" is not the path of a DID followed by the name of a file", address);
+        return fail(err, ERR_NOT_FOUND, "\"%s\" is not the path of a DID followed by the name of a file",
+                    address);
     *path = text_copy(record.path);
     *name = text_copy(address + strlen(record.path) + 1);
     return true;

@@ -3,14 +3,16 @@
 #include "docroot/docroot.h"
 #include "ops/render.h"
 
-static bool carry_out(struct site *site, const struct did_record *record, struct served_file *file, struct error *err)
+static bool carry_out(struct site *site, const struct did_record *record, struct served_file *file,
+                      struct error *err)
 {
     if (file->mark == MARK_REMOVE) {
         file->mark = MARK_GONE;
         return docroot_remove(site->docroot, file->name, &file->stamp, err);
     }
     if (record->served_count == 0)
-        return fail(err, ERR_INTERNAL, "%s is marked for writing, but belongs to no published DID", file->name);
+        return fail(err, ERR_INTERNAL, "%s is marked for writing, but belongs to no published DID",
+                    file->name);
     AUTO(buffer_free) struct buffer content = { 0 };
     file->mark = MARK_NONE;
     return render_file(site, record, file, &content, err) &&
@@ -18,8 +20,8 @@ static bool carry_out(struct site *site, const struct did_record *record, struct
 }
 
 /*
- * A mark that survives only has its work repeated, so this needs no sync and its failure is no one's loss. A removal
- * is the exception: repeated later, it could take a file that someone has put there since.
+ * A mark that survives only has its work repeated, so this needs no sync and its failure is no one's loss. A
+ * removal is the exception: repeated later, it could take a file that someone has put there since.
  */
 static void clear_marks(struct site *site, const struct served_files *files, size_t count)
 {

@@ -10,5 +10,6 @@ bool flush_is_needed(struct site *site);
 /* Writes and removes a DID's marked files, in order, stopping at the first that fails. */
 MUST_CHECK bool flush_did(struct site *site, int64_t did_id, struct error *err);
 
-/* Finishes what a crash or a full disk left. One DID that cannot be written holds up no other; `check` names it. */
+/* Finishes what a crash or a full disk left. One DID that cannot be written holds up no other; `check` names
+ * it. */
 void flush_leftovers(struct site *site);

@@ -2,6 +2,7 @@
 
 #include "base/json.h"
 #include "base/text.h"
+#include "methods/document.h"
 #include "methods/webvh/writer.h"
 #include "ops/intake.h"
 #include "ops/lineage.h"
@@ -10,7 +11,13 @@
 #include "ops/vault.h"
 #include "store/keys.h"
 
-enum { SIGNING, AGREEMENT, UPDATE, NEXT_UPDATE, KEY_COUNT };
+enum {
+    SIGNING,
+    AGREEMENT,
+    UPDATE,
+    NEXT_UPDATE,
+    KEY_COUNT
+};
 
 static const char *const fragments[KEY_COUNT] = { "key-0", "key-1", "update-0", "update-1" };
 
@@ -35,30 +42,30 @@ static bool derive_keys(struct site *site, struct lineage lineage, struct own_ke
     own->paths[UPDATE] = lineage_update_path(&lineage, 0);
     own->paths[NEXT_UPDATE] = lineage_update_path(&lineage, 1);
     for (size_t i = 0; i < KEY_COUNT; i++) {
-        if (!vault_derive(site, 0, own->paths[i], i == AGREEMENT ? KEY_X25519 : KEY_ED25519, &own->keys[i], err))
+        if (!vault_derive(site, 0, own->paths[i], i == AGREEMENT ? KEY_X25519 : KEY_ED25519, &own->keys[i],
+                          err))
             return false;
         public_key_to_multikey(&own->keys[i].public, own->multikeys[i]);
     }
     return true;
 }
 
-static json_t *method_of(const char *did, const struct own_keys *own, size_t index)
+static json_t *first_document(const struct site *site, const struct location *place,
+                              const struct own_keys *own)
 {
-    return json_pack("{s:s++, s:s, s:s, s:s}", "id", did, "#", fragments[index], "type", "Multikey", "controller", did,
-                     "publicKeyMultibase", own->multikeys[index]);
-}
-
-static json_t *first_document(const struct site *site, const struct location *place, const struct own_keys *own)
-{
+    static const char *const signing[] = { FOR_AUTHENTICATION, FOR_ASSERTION, NULL };
+    static const char *const agreeing[] = { FOR_KEY_AGREEMENT, NULL };
     AUTO(text_free) char *suffix = location_did_suffix(place);
     AUTO(text_free) char *did = text_format("did:webvh:" SCID_PLACEHOLDER ":%s", suffix);
-    json_t *service = json_pack("{s:s+, s:s, s:[{s:s+, s:[s]}]}", "id", did, "#didcomm", "type", "DIDCommMessaging",
-                                "serviceEndpoint", "uri", site->url, "/api/didcomm", "accept", "didcomm/v2");
-    return json_pack("{s:[s, s], s:s, s:[s+], s:[o, o], s:[s+], s:[s+], s:[s+], s:[o]}", "@context",
-                     "https://www.w3.org/ns/did/v1", "https://w3id.org/security/multikey/v1", "id", did, "alsoKnownAs",
-                     "did:web:", suffix, "verificationMethod", method_of(did, own, SIGNING),
-                     method_of(did, own, AGREEMENT), "authentication", did, "#key-0", "assertionMethod", did, "#key-0",
-                     "keyAgreement", did, "#key-1", "service", service);
+    json_t *document = document_new(did);
+    document_append(document, "alsoKnownAs", json_sprintf("did:web:%s", suffix));
+    document_add_key(document, fragments[SIGNING], &own->keys[SIGNING].public, signing);
+    document_add_key(document, fragments[AGREEMENT], &own->keys[AGREEMENT].public, agreeing);
+    document_append(document, "service",
+                    json_pack("{s:s+, s:s, s:[{s:s+, s:[s]}]}", "id", did, "#didcomm", "type",
+                              "DIDCommMessaging", "serviceEndpoint", "uri", site->url, "/api/didcomm",
+                              "accept", "didcomm/v2"));
+    return document;
 }
 
 static bool write_first_entry(struct site *site, struct own_keys *own, struct buffer *line, struct error *err)
@@ -70,8 +77,8 @@ static bool write_first_entry(struct site *site, struct own_keys *own, struct bu
         return false;
     char next_hash[MULTIHASH_TEXT_SIZE];
     multihash_of(bytes_of_text(own->multikeys[NEXT_UPDATE]), next_hash);
-    json_auto_t *parameters = json_pack("{s:[s], s:[s], s:b}", "updateKeys", own->multikeys[UPDATE], "nextKeyHashes",
-                                        next_hash, "portable", true);
+    json_auto_t *parameters = json_pack("{s:[s], s:[s], s:b}", "updateKeys", own->multikeys[UPDATE],
+                                        "nextKeyHashes", next_hash, "portable", true);
     json_auto_t *document = first_document(site, &place, own);
     const struct webvh_state none = { 0 };
     return webvh_write_entry(&none, parameters, document, now, &own->keys[UPDATE], line, err);

@@ -34,9 +34,10 @@ static json_t *describe_log(const struct webvh_state *state)
     bool witnessed = json_whole_number(json_object_get(state->witness, "threshold"), &threshold);
     return json_pack("{s:I, s:s, s:O, s:s, s:b, s:b, s:b, s:o, s:b, s:I, s:I, s:b, s:I, s:O}",
                      "log_entry_count", (json_int_t)state->number, "latest_version_id", state->version_id,
-                     "latest_version_time", state->version_time, "method", "did:webvh:1.0", "portable", state->portable,
-                     "pre_rotation", json_array_size(state->next_key_hashes) > 0, "deactivated", state->deactivated,
-                     "ttl", state->has_ttl ? json_integer(state->ttl) : json_null(), "witnesses", witnessed,
+                     "latest_version_time", state->version_time, "method", "did:webvh:1.0", "portable",
+                     state->portable, "pre_rotation", json_array_size(state->next_key_hashes) > 0,
+                     "deactivated", state->deactivated, "ttl",
+                     state->has_ttl ? json_integer(state->ttl) : json_null(), "witnesses", witnessed,
                      "witness_count", witness_count, "witness_threshold", (json_int_t)threshold, "watchers",
                      watcher_count > 0, "watcher_count", watcher_count, "watcher_urls", state->watchers);
 }
@@ -59,11 +60,13 @@ static json_t *describe_record(const struct site *site, const struct did_record 
     json_t *info = json_pack("{s:s, s:s?}", "path", record->path, "did", record->did);
     place_set_url(info, "url", site, record->path, SERVED_LOG);
     json_set_text(info, "owner", record->owner);
-    json_set_text(info, "status", status_of(record->disabled, record->deactivated, record->served_count, pending_count));
+    json_set_text(info, "status",
+                  status_of(record->disabled, record->deactivated, record->served_count, pending_count));
     json_object_set_new(info, "disabled", json_boolean(record->disabled));
     json_set_integer(info, "created_at", record->created_at);
     json_set_integer(info, "updated_at", record->updated_at);
-    json_object_set_new(info, "expires_at", record->expires_at == NEVER ? json_null() : json_integer(record->expires_at));
+    json_object_set_new(info, "expires_at",
+                        record->expires_at == NEVER ? json_null() : json_integer(record->expires_at));
     json_set_integer(info, "version_count", record->served_count);
     json_set_integer(info, "pending_count", pending_count);
     json_set_integer(info, "content_size", record->size);
@@ -92,7 +95,8 @@ json_t *hosting_info(struct site *site, const struct caller *caller, const char 
     if (!record_find_own(site, caller, path, &record, err) || !record_load_state(site, &record, &state, err))
         return NULL;
     json_auto_t *info = describe_record(site, &record);
-    bool whole = attach(info, "stats", counts_totals(site, record.id, err)) && attach(info, "log", describe_log(&state)) &&
+    bool whole = attach(info, "stats", counts_totals(site, record.id, err)) &&
+                 attach(info, "log", describe_log(&state)) &&
                  attach(info, "pending", pending_describe(site, &record, &state, err)) &&
                  attach(info, "files", describe_files(site, &record, err));
     return whole ? json_incref(info) : NULL;
@@ -102,13 +106,15 @@ static void finish_row(json_t *row)
 {
     bool disabled = json_member_integer(row, "disabled");
     json_set_text(row, "status",
-                  status_of(disabled, json_member_integer(row, "deactivated"), json_member_integer(row, "version_count"),
+                  status_of(disabled, json_member_integer(row, "deactivated"),
+                            json_member_integer(row, "version_count"),
                             json_member_integer(row, "pending_count")));
     json_object_set_new(row, "disabled", json_boolean(disabled));
     json_object_del(row, "deactivated");
 }
 
-json_t *hosting_list(struct site *site, const struct caller *caller, const struct listing *listing, struct error *err)
+json_t *hosting_list(struct site *site, const struct caller *caller, const struct listing *listing,
+                     struct error *err)
 {
     if (!caller_require_host(caller, err))
         return NULL;
@@ -118,7 +124,8 @@ json_t *hosting_list(struct site *site, const struct caller *caller, const struc
     struct dids_page page = { owner, listing->after, listing->offset, listing->limit, clock_now() };
     struct usage usage;
     AUTO(snapshot_end) struct snapshot snapshot = snapshot_begin(site->store);
-    json_t *rows = dids_usage(site->store, owner, page.now, &usage, err) ? dids_list(site->store, &page, err) : NULL;
+    json_t *rows =
+        dids_usage(site->store, owner, page.now, &usage, err) ? dids_list(site->store, &page, err) : NULL;
     for (size_t i = 0; i < json_array_size(rows); i++)
         finish_row(json_array_get(rows, i));
     return rows ? json_pack("{s:I, s:o}", "total", (json_int_t)usage.dids, "dids", rows) : NULL;
@@ -132,5 +139,6 @@ bool hosting_read_log(struct site *site, const struct caller *caller, const char
     if (!record_find_own(site, caller, path, &record, err))
         return false;
     int64_t last = with_pending ? record.entry_count : record.served_count;
-    return last > 0 ? entries_read(site->store, record.id, 1, last, log, err) : record_require_published(&record, err);
+    return last > 0 ? entries_read(site->store, record.id, 1, last, log, err)
+                    : record_require_published(&record, err);
 }

@@ -13,7 +13,8 @@
 #include "ops/record.h"
 #include "store/tombstones.h"
 
-/* Some writers date a quick update a second or two ahead. We wait that out, since resolvers allow no such lead. */
+/* Some writers date a quick update a second or two ahead. We wait that out, since resolvers allow no such
+ * lead. */
 #define MAX_HOLD_SECONDS 5
 
 void intake_free(struct intake *intake)
@@ -72,10 +73,11 @@ static bool find_arrival(const struct intake *intake, int64_t *number, struct er
     AUTO(location_free) struct location here = { 0 };
     place_of_path(intake->site, intake->record.path, &here);
     AUTO(text_free) char *suffix = location_did_suffix(&here);
-    return fail(err, ERR_LOG_INVALID,
-                "the log is for another place: its DID is %.250s, and one served at %s must be did:webvh:SCID:%s; "
-                "publish it where it says, or make a DID for this place",
-                json_text(intake->head.did), intake->record.path, suffix);
+    return fail(
+        err, ERR_LOG_INVALID,
+        "the log is for another place: its DID is %.250s, and one served at %s must be did:webvh:SCID:%s; "
+        "publish it where it says, or make a DID for this place",
+        json_text(intake->head.did), intake->record.path, suffix);
 }
 
 /* Deleting and publishing a shorter log would otherwise bring retired keys back. */
@@ -88,7 +90,8 @@ static bool find_deleted_version(const struct intake *intake, int64_t *number, s
         if (last < 1 || (size_t)last > intake->run.count ||
             !text_equal(intake->run.steps[last - 1].version_id, version_id))
             return fail(err, ERR_LOG_INVALID,
-                        "this DID was published up to version %s before it was deleted, and history is never shortened "
+                        "this DID was published up to version %s before it was deleted, and history is never "
+                        "shortened "
                         "or forked; send a log that holds that version",
                         version_id);
         if (last > *number)
@@ -105,20 +108,23 @@ static bool find_least_to_serve(const struct intake *intake, int64_t *least, str
            (find_arrival(intake, least, err) && find_deleted_version(intake, least, err));
 }
 
-static void add_fitting(const struct intake *intake, const struct webvh_approvals *from, struct webvh_approvals *to)
+static void add_fitting(const struct intake *intake, const struct webvh_approvals *from,
+                        struct webvh_approvals *to)
 {
     for (size_t i = 0; i < from->count; i++)
         if (intake_proof_fits(intake, &from->items[i], &intake->head))
             webvh_approvals_add(to, &from->items[i]);
 }
 
-static bool check_replacement(const struct intake *intake, const struct webvh_approvals *approving, struct error *err)
+static bool check_replacement(const struct intake *intake, const struct webvh_approvals *approving,
+                              struct error *err)
 {
     /* Another entry 1 is another DID, not a rival. */
     int64_t first_new = intake->record.served_count + (int64_t)intake->kept_count + 1;
     if (!has_new_entries(intake) || first_new > intake->record.entry_count || first_new == 1)
         return true;
-    return intake_check_rival(intake->run.steps[intake->kept_count].approvers, first_new, &intake->held, approving, err) ||
+    return intake_check_rival(intake->run.steps[intake->kept_count].approvers, first_new, &intake->held,
+                              approving, err) ||
            fail_within(err, ERR_LOG_INVALID, "the log forks the pending entries");
 }
 
@@ -155,7 +161,8 @@ static bool decide_served(struct intake *intake, int64_t least, struct error *er
 static bool take_whois(struct intake *intake, struct bytes whois, struct error *err)
 {
     if (intake->served.deactivated)
-        return fail(err, ERR_INVALID, "%s is deactivated, so it has no key to sign a whois", intake->record.path);
+        return fail(err, ERR_INVALID, "%s is deactivated, so it has no key to sign a whois",
+                    intake->record.path);
 
     /* With nothing served yet, the whois waits with the log that it came beside. */
     json_t *known = intake->served.number == 0 ? intake->run.document : intake->served_document;
@@ -169,11 +176,13 @@ static void warn_of_place(const struct intake *intake)
 {
     const struct did_record *record = &intake->record;
     if (record->disabled)
-        warning_add(intake->options.warnings, "%s is disabled, so nothing of it is served until it is enabled",
-                    record->path);
-    if (path_is_root(record->path) && has_new_entries(intake) && !webvh_find_service(intake->run.document, "files"))
         warning_add(intake->options.warnings,
-                    "the root DID leaves #files implicit, so every owner's files on this site resolve under it; add a "
+                    "%s is disabled, so nothing of it is served until it is enabled", record->path);
+    if (path_is_root(record->path) && has_new_entries(intake) &&
+        !webvh_find_service(intake->run.document, "files"))
+        warning_add(intake->options.warnings,
+                    "the root DID leaves #files implicit, so every owner's files on this site resolve under "
+                    "it; add a "
                     "#files service that points to %s/files/",
                     intake->site->url);
 }
@@ -197,10 +206,11 @@ bool intake_verify(struct intake *intake, struct site *site, const struct upload
     if (!upload->log.text && intake->record.entry_count == 0)
         return record_require_published(&intake->record, err);
     int64_t least = 0;
-    if (!record_load_state(site, &intake->record, &intake->former, err) || !intake_find_tail(intake, upload->log, err) ||
-        !verify_tail(intake, err) || !find_least_to_serve(intake, &least, err) ||
-        !intake_take_proofs(intake, upload->witness, !upload->log.text, err) || !decide_served(intake, least, err) ||
-        (upload->whois.text && !take_whois(intake, upload->whois, err)))
+    if (!record_load_state(site, &intake->record, &intake->former, err) ||
+        !intake_find_tail(intake, upload->log, err) || !verify_tail(intake, err) ||
+        !find_least_to_serve(intake, &least, err) ||
+        !intake_take_proofs(intake, upload->witness, !upload->log.text, err) ||
+        !decide_served(intake, least, err) || (upload->whois.text && !take_whois(intake, upload->whois, err)))
         return false;
     warn_of_place(intake);
     if (intake->tail_count > 0)

@@ -1,6 +1,7 @@
 /*
- * Taking in a log, witness proofs and a whois, in two steps: all the verifying, outside the lock; then the storing,
- * inside a change, once the record is known not to have moved. Neither step checks the caller's rights.
+ * Taking in a log, witness proofs and a whois, in two steps: all the verifying, outside the lock; then the
+ * storing, inside a change, once the record is known not to have moved. Neither step checks the caller's
+ * rights.
  */
 #pragma once
 
@@ -39,8 +40,10 @@ struct intake {
 
 void intake_free(struct intake *intake);
 
-/* Verifies the upload against intake->record, which the caller has filled in. Waits out an entry a few seconds early. */
-MUST_CHECK bool intake_verify(struct intake *intake, struct site *site, const struct upload *upload, struct error *err);
+/* Verifies the upload against intake->record, which the caller has filled in. Waits out an entry a few
+ * seconds early. */
+MUST_CHECK bool intake_verify(struct intake *intake, struct site *site, const struct upload *upload,
+                              struct error *err);
 
 /* Whether the record, or the absence of one, is still as it was. */
 MUST_CHECK bool intake_is_current(const struct intake *intake, bool *current, struct error *err);
@@ -50,15 +53,16 @@ json_t *intake_store(struct intake *intake, struct change *change, struct error 
 
 /* The steps of intake_verify. */
 MUST_CHECK bool intake_find_tail(struct intake *intake, struct bytes log, struct error *err);
-MUST_CHECK bool intake_take_proofs(struct intake *intake, struct bytes witness, bool alone, struct error *err);
+MUST_CHECK bool intake_take_proofs(struct intake *intake, struct bytes witness, bool alone,
+                                   struct error *err);
 
 /* Whether a proof is for an entry of the tail, by a witness that `state` knows. */
 bool intake_proof_fits(const struct intake *intake, const struct webvh_approval *approval,
                        const struct webvh_state *state);
 
 /*
- * Refuses to drop the pending entries from `number` on when too few of `setting`'s witnesses could still approve
- * others in their place. `approving` holds the proofs for those others, if there are any yet.
+ * Refuses to drop the pending entries from `number` on when too few of `setting`'s witnesses could still
+ * approve others in their place. `approving` holds the proofs for those others, if there are any yet.
  */
 MUST_CHECK bool intake_check_rival(const json_t *setting, int64_t number, const struct webvh_approvals *held,
                                    const struct webvh_approvals *approving, struct error *err);

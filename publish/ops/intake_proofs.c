@@ -28,24 +28,28 @@ bool intake_proof_fits(const struct intake *intake, const struct webvh_approval 
 
 static bool refuse_stranger(const struct webvh_approval *approval, struct error *err)
 {
-    return fail(err, ERR_WITNESS_INVALID, "the proof for %s is by " DID_KEY_PREFIX "%s, which is not a witness of this DID",
+    return fail(err, ERR_WITNESS_INVALID,
+                "the proof for %s is by " DID_KEY_PREFIX "%s, which is not a witness of this DID",
                 approval->version_id, approval->witness);
 }
 
-static bool check_for_served(const struct intake *intake, const struct webvh_approval *approval, struct error *err)
+static bool check_for_served(const struct intake *intake, const struct webvh_approval *approval,
+                             struct error *err)
 {
     char version_id[VERSION_ID_SIZE];
-    if (!entries_version_id(intake->site->store, intake->record.id, approval->number, version_id, sizeof version_id, err))
+    if (!entries_version_id(intake->site->store, intake->record.id, approval->number, version_id,
+                            sizeof version_id, err))
         return false;
     if (!text_equal(version_id, approval->version_id))
         return fail(err, ERR_WITNESS_INVALID, "a proof is for %s, which is not a version of this DID",
                     approval->version_id);
-    return json_object_get(intake->former.known_witnesses, approval->witness) || refuse_stranger(approval, err);
+    return json_object_get(intake->former.known_witnesses, approval->witness) ||
+           refuse_stranger(approval, err);
 }
 
 /* Whether there is a use for the proof, now or soon. */
-static bool check_wanted(const struct intake *intake, const struct webvh_approval *approval, size_t early_count,
-                         struct error *err)
+static bool check_wanted(const struct intake *intake, const struct webvh_approval *approval,
+                         size_t early_count, struct error *err)
 {
     if (approval->number <= intake->record.served_count)
         return check_for_served(intake, approval, err);
@@ -53,7 +57,8 @@ static bool check_wanted(const struct intake *intake, const struct webvh_approva
         return intake_proof_fits(intake, approval, &intake->head) || refuse_stranger(approval, err);
     if (early_count >= MAX_EARLY_PROOFS || approval->number > intake->head.number + MAX_ENTRIES_AHEAD)
         return fail(err, ERR_WITNESS_INVALID,
-                    "a proof is for %s, which is not in the log, and only a few are held ahead; publish the log first",
+                    "a proof is for %s, which is not in the log, and only a few are held ahead; publish the "
+                    "log first",
                     approval->version_id);
     return true;
 }
@@ -71,20 +76,22 @@ static bool take_one(struct intake *intake, const struct webvh_approval *approva
         return false;
     if (json_equal(held, approval->proof))
         return true;
-    if (!check_wanted(intake, approval, *early_count, err) || !webvh_approval_verify(approval, &intake->options, err))
+    if (!check_wanted(intake, approval, *early_count, err) ||
+        !webvh_approval_verify(approval, &intake->options, err))
         return false;
     if (!json_is_null(held))
         return true;
     if (is_early(intake, approval)) {
         ++*early_count;
-        warning_add(intake->options.warnings, "%s is not in the log yet, so its proofs are held and not served",
-                    approval->version_id);
+        warning_add(intake->options.warnings,
+                    "%s is not in the log yet, so its proofs are held and not served", approval->version_id);
     }
     webvh_approvals_add(&intake->fresh, approval);
     return true;
 }
 
-static bool take_all(struct intake *intake, const struct webvh_approvals *uploaded, size_t *taken, struct error *err)
+static bool take_all(struct intake *intake, const struct webvh_approvals *uploaded, size_t *taken,
+                     struct error *err)
 {
     size_t early_count = 0;
     for (size_t i = 0; i < intake->held.count; i++)
@@ -103,7 +110,8 @@ static bool take_all(struct intake *intake, const struct webvh_approvals *upload
 bool intake_take_proofs(struct intake *intake, struct bytes witness, bool alone, struct error *err)
 {
     const struct did_record *record = &intake->record;
-    if (record->id && !proofs_read(intake->site->store, record->id, record->served_count + 1, INT64_MAX, &intake->held, err))
+    if (record->id && !proofs_read(intake->site->store, record->id, record->served_count + 1, INT64_MAX,
+                                   &intake->held, err))
         return false;
     if (!witness.text)
         return true;
@@ -122,10 +130,12 @@ bool intake_take_proofs(struct intake *intake, struct bytes witness, bool alone,
     if (uploaded.count > 0)
         return false;
     const char *why = json_text(json_array_get(intake->options.warnings, earlier_warnings));
-    return fail(err, ERR_WITNESS_INVALID, "the witness upload holds no usable proof%s%s", why ? ": " : "", why ? why : "");
+    return fail(err, ERR_WITNESS_INVALID, "the witness upload holds no usable proof%s%s", why ? ": " : "",
+                why ? why : "");
 }
 
-static void mark_signers(json_t *signers, const struct webvh_approvals *approvals, int64_t number, json_t *mark)
+static void mark_signers(json_t *signers, const struct webvh_approvals *approvals, int64_t number,
+                         json_t *mark)
 {
     for (size_t i = 0; approvals && i < approvals->count; i++)
         if (approvals->items[i].number >= number)
@@ -148,9 +158,10 @@ bool intake_check_rival(const json_t *setting, int64_t number, const struct webv
     int64_t threshold = 0;
     if (!json_whole_number(json_object_get(setting, "threshold"), &threshold) || free_count >= threshold)
         return true;
-    return fail(err, ERR_CONFLICT,
-                "pending entry %" PRId64 " cannot be dropped or replaced: witnesses have signed it and will sign no "
-                "rival, which leaves %" PRId64 " of the %" PRId64 " needed; collect the remaining approvals, then "
-                "correct it with a further entry",
-                number, free_count, threshold);
+    return fail(
+        err, ERR_CONFLICT,
+        "pending entry %" PRId64 " cannot be dropped or replaced: witnesses have signed it and will sign no "
+        "rival, which leaves %" PRId64 " of the %" PRId64 " needed; collect the remaining approvals, then "
+        "correct it with a further entry",
+        number, free_count, threshold);
 }

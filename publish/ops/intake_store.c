@@ -26,7 +26,8 @@ static bool store_entries(const struct intake *intake, struct error *err)
     return true;
 }
 
-/* Once an entry is served, so is every proof with its number; those for a rival, or by a stranger, must go. */
+/* Once an entry is served, so is every proof with its number; those for a rival, or by a stranger, must go.
+ */
 static bool is_overtaken(const struct intake *intake, const struct webvh_approval *approval)
 {
     return approval->number > intake->former.number && approval->number <= intake->served.number &&
@@ -68,7 +69,8 @@ static bool store_record(struct intake *intake, struct change *change, struct er
     if (!goes_live(intake))
         return true;
     json_auto_t *state = webvh_state_to_json(&intake->served);
-    return dids_save_state(intake->site->store, record->id, state, err) && counts_note_update(change, record->id, err);
+    return dids_save_state(intake->site->store, record->id, state, err) &&
+           counts_note_update(change, record->id, err);
 }
 
 /* A whois that waited beside a pending log is not that of another DID which took the log's place. */
@@ -96,7 +98,8 @@ static bool record_deeds(const struct intake *intake, struct change *change, str
 {
     const char *path = intake->record.path;
     const char *version_id = intake->head.version_id;
-    return (intake->tail_count == intake->kept_count || change_record(change, "publish", path, version_id, err)) &&
+    return (intake->tail_count == intake->kept_count ||
+            change_record(change, "publish", path, version_id, err)) &&
            (intake->fresh.count == 0 || change_record(change, "witness", path, version_id, err)) &&
            (!intake->has_whois || change_record(change, "whois", path, NULL, err));
 }
@@ -124,8 +127,8 @@ static json_t *describe(const struct intake *intake, bool changed)
 
 json_t *intake_store(struct intake *intake, struct change *change, struct error *err)
 {
-    bool changed =
-        intake->tail_count > intake->kept_count || intake->fresh.count > 0 || intake->has_whois || goes_live(intake);
+    bool changed = intake->tail_count > intake->kept_count || intake->fresh.count > 0 || intake->has_whois ||
+                   goes_live(intake);
 
     /* An upload that changes nothing may be the retry of one whose files could not be written. */
     if (!changed)

@@ -11,23 +11,27 @@ static bool refuse_difference(const struct intake *intake, const struct stored_e
 {
     if (likeness == WEBVH_ALTERED)
         return fail(err, ERR_LOG_INVALID,
-                    "entry %" PRId64 " is damaged or has been altered since it was published as %s; fetch the served "
+                    "entry %" PRId64
+                    " is damaged or has been altered since it was published as %s; fetch the served "
                     "log and add to that",
                     stored->number, stored->version_id);
     if (stored->number == 1)
-        return fail(err, ERR_LOG_INVALID,
-                    "entry 1 is not the one published at %s, which holds %s; send that DID's whole log, or give this "
-                    "one a path of its own",
-                    intake->record.path, intake->record.did);
+        return fail(
+            err, ERR_LOG_INVALID,
+            "entry 1 is not the one published at %s, which holds %s; send that DID's whole log, or give this "
+            "one a path of its own",
+            intake->record.path, intake->record.did);
     return fail(err, ERR_LOG_INVALID,
-                "entry %" PRId64 " forks the published history, in which it is %s; a served entry is never replaced, "
+                "entry %" PRId64
+                " forks the published history, in which it is %s; a served entry is never replaced, "
                 "so fetch the served log and add to that",
                 stored->number, stored->version_id);
 }
 
 static enum webvh_likeness compare(const struct intake *intake, struct bytes stored, struct bytes uploaded)
 {
-    return bytes_equal(stored, uploaded) ? WEBVH_SAME : webvh_compare_entries(stored, uploaded, &intake->options.limits);
+    return bytes_equal(stored, uploaded) ? WEBVH_SAME
+                                         : webvh_compare_entries(stored, uploaded, &intake->options.limits);
 }
 
 static bool match_served(const struct stored_entry *stored, void *context, struct error *err)
@@ -35,7 +39,8 @@ static bool match_served(const struct stored_entry *stored, void *context, struc
     struct intake *intake = context;
     if ((size_t)stored->number > intake->upload.count)
         return fail(err, ERR_LOG_INVALID,
-                    "the log stops at entry %zu, but %" PRId64 " are published; history is never shortened, so send "
+                    "the log stops at entry %zu, but %" PRId64
+                    " are published; history is never shortened, so send "
                     "the whole log",
                     intake->upload.count, intake->record.served_count);
     intake->served_size += (int64_t)stored->line.len + 1;
@@ -49,8 +54,8 @@ static bool load_pending(struct intake *intake, struct error *err)
     const struct did_record *record = &intake->record;
     size_t count = (size_t)(record->entry_count - record->served_count);
     intake->tail = memory_new(count + intake->upload.count, sizeof *intake->tail);
-    if (count > 0 && !entries_read(intake->site->store, record->id, record->served_count + 1, record->entry_count,
-                                   &intake->pending_text, err))
+    if (count > 0 && !entries_read(intake->site->store, record->id, record->served_count + 1,
+                                   record->entry_count, &intake->pending_text, err))
         return false;
     struct bytes rest = buffer_view(&intake->pending_text);
     while (rest.len > 0 && intake->tail_count < count) {

@@ -1,6 +1,7 @@
 /*
- * The derivation paths of a DID that we make. They follow from what its first entry says in public, so the phrase
- * and the log are enough to find its keys again, and no two DIDs share a key even after the database is lost.
+ * The derivation paths of a DID that we make. They follow from what its first entry says in public, so the
+ * phrase and the log are enough to find its keys again, and no two DIDs share a key even after the database
+ * is lost.
  */
 #pragma once
 

@@ -24,7 +24,8 @@ static bool open_lock_file(struct site *site, struct error *err)
 static bool give_up(int64_t timeout, struct error *err)
 {
     error_set(err, ERR_BUSY,
-              "another process has held the site's write lock for %" PRId64 " s; nothing was changed, so try again",
+              "another process has held the site's write lock for %" PRId64
+              " s; nothing was changed, so try again",
               timeout);
     err->retry_after = 2;
     return false;

@@ -99,18 +99,19 @@ static bool is_passing(const struct error *refusal)
            refusal->code == ERR_INTERNAL;
 }
 
-static bool remember_apart(struct site *site, const struct once *once, json_t *result, const struct error *refusal,
-                           struct error *err)
+static bool remember_apart(struct site *site, const struct once *once, json_t *result,
+                           const struct error *refusal, struct error *err)
 {
     json_auto_t *outcome = result ? json_pack("{s:O}", "result", result)
-                                  : json_pack("{s:s, s:s}", "code", refusal_of(refusal->code)->name, "message",
-                                              refusal->message);
+                                  : json_pack("{s:s, s:s}", "code", refusal_of(refusal->code)->name,
+                                              "message", refusal->message);
     AUTO(change_end) struct change change = { 0 };
     return change_begin(&change, site, NULL, err) && remember(&change, once, outcome, err) &&
            change_commit(&change, NULL, err);
 }
 
-bool once_settle(struct site *site, struct once *once, json_t *result, const struct error *refusal, struct error *err)
+bool once_settle(struct site *site, struct once *once, json_t *result, const struct error *refusal,
+                 struct error *err)
 {
     struct error why = result ? (struct error){ 0 } : *refusal;
     if (!once->stored && (result || !is_passing(&why)) && !remember_apart(site, once, result, &why, err))

@@ -38,7 +38,8 @@ bool path_parse(const char *typed, char path[PATH_SIZE], struct error *err)
 {
     AUTO(text_free) char *trimmed = input_trim(typed ? typed : "");
     if (!*trimmed)
-        return fail(err, ERR_PATH_INVALID, "the path is empty; the root DID is \"%s\" or \"/\"", ROOT_DID_PATH);
+        return fail(err, ERR_PATH_INVALID, "the path is empty; the root DID is \"%s\" or \"/\"",
+                    ROOT_DID_PATH);
     char *inner = trimmed + strspn(trimmed, "/");
     for (size_t len = strlen(inner); len > 0 && inner[len - 1] == '/'; len--)
         inner[len - 1] = '\0';
@@ -46,7 +47,8 @@ bool path_parse(const char *typed, char path[PATH_SIZE], struct error *err)
     if (!text_store(path, PATH_SIZE, *inner ? inner : ROOT_DID_PATH))
         return fail(err, ERR_PATH_INVALID, "the path is longer than %d bytes", PATH_SIZE - 1);
     if (text_starts_with(path, "did:"))
-        return fail(err, ERR_PATH_INVALID, "\"%s\" is a DID; give its path on this site, such as alice", path);
+        return fail(err, ERR_PATH_INVALID, "\"%s\" is a DID; give its path on this site, such as alice",
+                    path);
     const char *fault = path_is_root(path) ? NULL : segments_fault(path);
     return !fault || fail(err, ERR_PATH_INVALID, "\"%s\" is not a valid path: %s", path, fault);
 }
@@ -65,8 +67,8 @@ bool path_check_unreserved(const char *path, struct error *err)
                                             "health", SITE_DID_PATH, "console", "files" };
     size_t len = strcspn(path, "/");
     if (is_among(path, len, reserved, COUNT_OF(reserved)))
-        return fail(err, ERR_PATH_INVALID, "a path cannot begin with \"%.*s\", which the site itself uses", (int)len,
-                    path);
+        return fail(err, ERR_PATH_INVALID, "a path cannot begin with \"%.*s\", which the site itself uses",
+                    (int)len, path);
     return true;
 }
 
@@ -78,8 +80,10 @@ void path_random(char path[PATH_SIZE])
 
 bool path_check_file_name(const char *name, struct error *err)
 {
-    static const char *const ours[] = { "did.json", "did.jsonl", "did-witness.json", "did-documents.jsonl", "whois.vp" };
-    static const char *const inert[] = { "json", "jsonld", "jwt", "txt", "pdf", "png", "jpg", "jpeg", "gif", "webp" };
+    static const char *const ours[] = { "did.json", "did.jsonl", "did-witness.json", "did-documents.jsonl",
+                                        "whois.vp" };
+    static const char *const inert[] = { "json", "jsonld", "jwt",  "txt", "pdf",
+                                         "png",  "jpg",    "jpeg", "gif", "webp" };
     if (strlen(name) >= PATH_SIZE)
         return fail(err, ERR_INVALID, "the file's name is longer than %d bytes", PATH_SIZE - 1);
     const char *slash = strrchr(name, '/');
@@ -91,7 +95,8 @@ bool path_check_file_name(const char *name, struct error *err)
     const char *dot = strchr(name, '.');
     if (!dot || dot <= leaf || !is_among(dot + 1, strlen(dot + 1), inert, COUNT_OF(inert)))
         return fail(err, ERR_INVALID,
-                    "\"%s\" cannot be served safely: a file's name has exactly one dot, followed by json, jsonld, jwt, "
+                    "\"%s\" cannot be served safely: a file's name has exactly one dot, followed by json, "
+                    "jsonld, jwt, "
                     "txt, pdf, png, jpg, jpeg, gif or webp",
                     name);
     AUTO(text_free) char *stem = text_of_bytes(bytes_of(name, (size_t)(dot - name)));

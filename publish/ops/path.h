@@ -13,5 +13,6 @@ bool path_is_root(const char *path);
 /* Two words of the BIP-39 list: "apple-banana". */
 void path_random(char path[PATH_SIZE]);
 
-/* Refuses, with ERR_INVALID, a name that a web server could run, or that would pass for one of our own files. */
+/* Refuses, with ERR_INVALID, a name that a web server could run, or that would pass for one of our own files.
+ */
 MUST_CHECK bool path_check_file_name(const char *name, struct error *err);

@@ -54,14 +54,16 @@ static json_t *describe_step(const struct webvh_step *step, const json_t *reach)
     return standing;
 }
 
-/* A proof for an entry approves those before it, so of entries with the same witnesses only the last need be asked. */
+/* A proof for an entry approves those before it, so of entries with the same witnesses only the last need be
+ * asked. */
 static json_t *describe_first_lacking(const struct webvh_run *run, const json_t *reach)
 {
     for (size_t i = 0; i + 1 < run->count; i++) {
         if (run->steps[i].approvers == run->steps[i + 1].approvers)
             continue;
         json_auto_t *standing = describe_step(&run->steps[i], reach);
-        if ((int64_t)json_array_size(json_object_get(standing, "approved")) < json_member_integer(standing, "threshold"))
+        if ((int64_t)json_array_size(json_object_get(standing, "approved")) <
+            json_member_integer(standing, "threshold"))
             return json_incref(standing);
     }
     return describe_step(&run->steps[run->count - 1], reach);

@@ -65,8 +65,8 @@ static bool want_uploads(struct site *site, const struct did_record *record, str
     return files != NULL;
 }
 
-bool plan_wanted(struct site *site, const struct did_record *record, unsigned parts, struct served_files *wanted,
-                 struct error *err)
+bool plan_wanted(struct site *site, const struct did_record *record, unsigned parts,
+                 struct served_files *wanted, struct error *err)
 {
     if (!is_served(record))
         return true;
@@ -87,7 +87,8 @@ static bool check_stranger(struct site *site, const struct did_record *record, c
         return false;
     return docroot_holds(site->docroot, file->name, buffer_view(&content)) ||
            fail(err, ERR_CONFLICT,
-                "the document root already has a file %s, which didpress did not write and will not replace; the "
+                "the document root already has a file %s, which didpress did not write and will not replace; "
+                "the "
                 "site's operator can move it away",
                 file->name);
 }
@@ -97,16 +98,18 @@ static bool claim(struct site *site, const struct did_record *record, const stru
 {
     AUTO(served_file_free) struct served_file held = { 0 };
     enum presence presence;
-    if (!served_find(site->store, file->name, &held, err) || !docroot_probe(site->docroot, file->name, &presence, err))
+    if (!served_find(site->store, file->name, &held, err) ||
+        !docroot_probe(site->docroot, file->name, &presence, err))
         return false;
     bool ours = held.name && held.mark != MARK_GONE;
     if (ours && held.did_id != record->id && held.mark != MARK_REMOVE)
         return fail(err, ERR_CONFLICT, "%s is already a file of another DID", file->name);
     if (presence == PRESENCE_OBSTACLE)
-        return fail(err, ERR_CONFLICT,
-                    "a symbolic link, or something else that didpress did not write, is in the way of %s in the "
-                    "document root; the site's operator can move it away",
-                    file->name);
+        return fail(
+            err, ERR_CONFLICT,
+            "a symbolic link, or something else that didpress did not write, is in the way of %s in the "
+            "document root; the site's operator can move it away",
+            file->name);
     if (presence == PRESENCE_FILE && !ours && !check_stranger(site, record, file, err))
         return false;
     return served_claim(site->store, file, err);

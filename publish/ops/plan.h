@@ -18,11 +18,11 @@ MUST_CHECK bool plan_wanted(struct site *site, const struct did_record *record, 
                             struct served_files *wanted, struct error *err);
 
 /*
- * Marks those for writing, and the parts' other files for removal. A name that holds something we did not write is
- * ERR_CONFLICT, except that did.json is then left alone with a warning.
+ * Marks those for writing, and the parts' other files for removal. A name that holds something we did not
+ * write is ERR_CONFLICT, except that did.json is then left alone with a warning.
  */
-MUST_CHECK bool plan_files(struct change *change, const struct did_record *record, unsigned parts, json_t *warnings,
-                           struct error *err);
+MUST_CHECK bool plan_files(struct change *change, const struct did_record *record, unsigned parts,
+                           json_t *warnings, struct error *err);
 
 /* The same for one whois or DID-URL file that was just stored. */
 MUST_CHECK bool plan_upload(struct change *change, const struct did_record *record, const char *name,

@@ -1,4 +1,5 @@
-/* Holding an owner to their quota. Call these inside a change, once it has added what it adds. Admins are exempt. */
+/* Holding an owner to their quota. Call these inside a change, once it has added what it adds. Admins are
+ * exempt. */
 #pragma once
 
 #include "ops/change.h"

@@ -13,7 +13,8 @@ bool record_find(struct site *site, const char *typed_path, struct did_record *r
     if (!path_parse(typed_path, path, err) || !dids_find(site->store, path, clock_now(), record, err))
         return false;
     return record->id != 0 ||
-           fail(err, ERR_NOT_FOUND, "there is no DID at %s: it was never reserved, has expired or was deleted", path);
+           fail(err, ERR_NOT_FOUND,
+                "there is no DID at %s: it was never reserved, has expired or was deleted", path);
 }
 
 bool record_require_own(const struct caller *caller, const struct did_record *record, struct error *err)
@@ -23,8 +24,8 @@ bool record_require_own(const struct caller *caller, const struct did_record *re
             fail(err, ERR_FORBIDDEN, "%s belongs to another owner", record->path));
 }
 
-bool record_find_own(struct site *site, const struct caller *caller, const char *typed_path, struct did_record *record,
-                     struct error *err)
+bool record_find_own(struct site *site, const struct caller *caller, const char *typed_path,
+                     struct did_record *record, struct error *err)
 {
     return caller_require_host(caller, err) && record_find(site, typed_path, record, err) &&
            record_require_own(caller, record, err);
@@ -33,8 +34,8 @@ bool record_find_own(struct site *site, const struct caller *caller, const char 
 bool record_require_ordinary(const struct did_record *record, const char *deed, struct error *err)
 {
     return !text_equal(record->path, SITE_DID_PATH) ||
-           fail(err, ERR_FORBIDDEN, "%s is the site's own DID, which every login needs; it cannot be %s", record->path,
-                deed);
+           fail(err, ERR_FORBIDDEN, "%s is the site's own DID, which every login needs; it cannot be %s",
+                record->path, deed);
 }
 
 bool record_require_published(const struct did_record *record, struct error *err)
@@ -57,7 +58,8 @@ bool record_load_state(struct site *site, const struct did_record *record, struc
     if (!webvh_state_from_json(stored, state, err))
         return fail_within(err, ERR_INTERNAL, "the stored state of %s is damaged", record->path);
     return state->number == record->served_count ||
-           fail(err, ERR_INTERNAL, "the stored state of %s is not that of its last served entry", record->path);
+           fail(err, ERR_INTERNAL, "the stored state of %s is not that of its last served entry",
+                record->path);
 }
 
 json_t *record_entry(struct site *site, const struct did_record *record, int64_t number, struct error *err)

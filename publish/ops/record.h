@@ -22,8 +22,8 @@ MUST_CHECK bool record_require_ordinary(const struct did_record *record, const c
 MUST_CHECK bool record_require_published(const struct did_record *record, struct error *err);
 
 /* The verifier's state after the last served entry. */
-MUST_CHECK bool record_load_state(struct site *site, const struct did_record *record, struct webvh_state *state,
-                                  struct error *err);
+MUST_CHECK bool record_load_state(struct site *site, const struct did_record *record,
+                                  struct webvh_state *state, struct error *err);
 
 /* A stored entry, parsed. */
 json_t *record_entry(struct site *site, const struct did_record *record, int64_t number, struct error *err);

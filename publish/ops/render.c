@@ -17,7 +17,8 @@ static bool render_witness(struct site *site, const struct did_record *record, s
     return true;
 }
 
-static bool render_twin(struct site *site, const struct did_record *record, struct buffer *content, struct error *err)
+static bool render_twin(struct site *site, const struct did_record *record, struct buffer *content,
+                        struct error *err)
 {
     json_auto_t *document = record_document(site, record, err);
     if (!document)

@@ -5,5 +5,5 @@
 #include "store/dids.h"
 #include "store/served.h"
 
-MUST_CHECK bool render_file(struct site *site, const struct did_record *record, const struct served_file *file,
-                            struct buffer *content, struct error *err);
+MUST_CHECK bool render_file(struct site *site, const struct did_record *record,
+                            const struct served_file *file, struct buffer *content, struct error *err);

@@ -11,10 +11,12 @@
 
 #define RANDOM_TRIES 100
 
-json_t *hosting_check_path(struct site *site, const struct caller *caller, const char *path, struct error *err)
+json_t *hosting_check_path(struct site *site, const struct caller *caller, const char *path,
+                           struct error *err)
 {
     char parsed[PATH_SIZE];
-    if (!caller_require_host(caller, err) || !path_parse(path, parsed, err) || !path_check_unreserved(parsed, err))
+    if (!caller_require_host(caller, err) || !path_parse(path, parsed, err) ||
+        !path_check_unreserved(parsed, err))
         return NULL;
     if (path_is_root(parsed))
         return fail_null(err, ERR_PATH_INVALID, "%s is the root DID, which only an admin may take", parsed);
@@ -24,7 +26,8 @@ json_t *hosting_check_path(struct site *site, const struct caller *caller, const
     return json_pack("{s:s, s:b}", "path", parsed, "available", available);
 }
 
-static bool take_random(struct change *change, const char *owner, struct did_record *record, struct error *err)
+static bool take_random(struct change *change, const char *owner, struct did_record *record,
+                        struct error *err)
 {
     for (int try = 0; try < RANDOM_TRIES; try++) {
         char path[PATH_SIZE];
@@ -45,7 +48,8 @@ static bool take_named(struct change *change, const struct reservation *reservat
         return false;
     if (reservation->force && !dids_find(change->site->store, path, change->now, record, err))
         return false;
-    if (record->id && (!record_require_own(change->caller, record, err) || !tenure_release(change, record, err)))
+    if (record->id &&
+        (!record_require_own(change->caller, record, err) || !tenure_release(change, record, err)))
         return false;
     return tenure_take(change, path, owner, record, err);
 }
@@ -53,7 +57,8 @@ static bool take_named(struct change *change, const struct reservation *reservat
 json_t *hosting_reserve(struct site *site, const struct caller *caller, const struct reservation *reservation,
                         struct error *err)
 {
-    AUTO(text_free) char *owner =
+    AUTO(text_free)
+    char *owner =
         caller_require_host(caller, err) ? tenure_owner(site, caller, reservation->owner, err) : NULL;
     AUTO(did_record_free) struct did_record record = { 0 };
     AUTO(change_end) struct change change = { 0 };
@@ -123,14 +128,15 @@ static bool hand_over(struct change *change, const json_t *paths, const char *ow
             return false;
         text_free(&record.owner);
         record.owner = text_copy(owner);
-        if (!quota_save_record(change, &record, err) || !change_record(change, "change-owner", record.path, owner, err))
+        if (!quota_save_record(change, &record, err) ||
+            !change_record(change, "change-owner", record.path, owner, err))
             return false;
     }
     return quota_check_count(change, owner, err) && quota_check_size(change, owner, err);
 }
 
-json_t *hosting_change_owner(struct site *site, const struct caller *caller, const char *path, const char *new_owner,
-                             bool nested, struct error *err)
+json_t *hosting_change_owner(struct site *site, const struct caller *caller, const char *path,
+                             const char *new_owner, bool nested, struct error *err)
 {
     AUTO(did_record_free) struct did_record record = { 0 };
     AUTO(change_end) struct change change = { 0 };
@@ -142,10 +148,11 @@ json_t *hosting_change_owner(struct site *site, const struct caller *caller, con
     if (!paths)
         return NULL;
     if (json_array_size(paths) > 1 && !nested)
-        return fail_null(err, ERR_CONFLICT,
-                         "%s is one of %zu paths above and below one another, which must have one owner; ask for "
-                         "\"nested\" to hand them all over",
-                         record.path, json_array_size(paths));
+        return fail_null(
+            err, ERR_CONFLICT,
+            "%s is one of %zu paths above and below one another, which must have one owner; ask for "
+            "\"nested\" to hand them all over",
+            record.path, json_array_size(paths));
     if (!hand_over(&change, paths, owner, err))
         return NULL;
     json_auto_t *result = json_pack("{s:s, s:s, s:I, s:O}", "path", record.path, "owner", owner, "updated_at",

@@ -16,7 +16,13 @@
 /* SQLite's bound on one value is a little under this, and every limit on bytes ends in one. */
 #define MAX_BYTES (512 * MIB)
 
-enum setting_kind { SETTING_TEXT, SETTING_FLAG, SETTING_COUNT, SETTING_BYTES, SETTING_SECONDS };
+enum setting_kind {
+    SETTING_TEXT,
+    SETTING_FLAG,
+    SETTING_COUNT,
+    SETTING_BYTES,
+    SETTING_SECONDS
+};
 
 struct setting {
     const char *name;
@@ -33,39 +39,43 @@ struct setting {
 
 static const struct setting table[] = {
     { "url", SETTING_TEXT, AT(url), "The site's public URL, which its DIDs name", .default_text = "" },
-    { "docroot", SETTING_TEXT, AT(docroot), "The folder that the web server serves at that URL", .default_text = "www" },
-    { "access-log", SETTING_TEXT, AT(access_log), "The web server's log that resolves are counted from; empty for none",
+    { "docroot", SETTING_TEXT, AT(docroot), "The folder that the web server serves at that URL",
+      .default_text = "www" },
+    { "access-log", SETTING_TEXT, AT(access_log),
+      "The web server's log that resolves are counted from; empty for none",
       .default_text = "log/resolves.log" },
     { "outbound", SETTING_FLAG, AT(outbound), "Whether the site may dial out", .default_number = true },
     { "strict", SETTING_FLAG, AT(strict), "Refuse logs that some resolver cannot read, rather than warn",
       .default_number = false },
-    { "always-twin", SETTING_FLAG, AT(always_twin), "Write did.json even when alsoKnownAs does not list the did:web",
-      .default_number = false },
+    { "always-twin", SETTING_FLAG, AT(always_twin),
+      "Write did.json even when alsoKnownAs does not list the did:web", .default_number = false },
     { "max-dids", SETTING_COUNT, AT(max_dids), "How many DIDs an owner may have", NULL, 20, 0, INT64_MAX },
-    { "max-bytes", SETTING_BYTES, AT(max_bytes), "How much an owner may store", NULL, 32 * MIB, 0, INT64_MAX },
-    { "max-log-bytes", SETTING_BYTES, AT(limits.log_bytes), "The largest log", NULL, DEFAULT_LOG_BYTES, KIB, MAX_BYTES },
-    { "max-entry-bytes", SETTING_BYTES, AT(limits.entry_bytes), "The largest log entry", NULL, DEFAULT_ENTRY_BYTES, KIB,
+    { "max-bytes", SETTING_BYTES, AT(max_bytes), "How much an owner may store", NULL, 32 * MIB, 0,
+      INT64_MAX },
+    { "max-log-bytes", SETTING_BYTES, AT(limits.log_bytes), "The largest log", NULL, DEFAULT_LOG_BYTES, KIB,
       MAX_BYTES },
+    { "max-entry-bytes", SETTING_BYTES, AT(limits.entry_bytes), "The largest log entry", NULL,
+      DEFAULT_ENTRY_BYTES, KIB, MAX_BYTES },
     { "max-file-bytes", SETTING_BYTES, AT(limits.file_bytes), "The largest whois or other file", NULL,
       DEFAULT_FILE_BYTES, 0, MAX_BYTES },
-    { "max-json-depth", SETTING_COUNT, AT(limits.json_depth), "The deepest nesting of JSON", NULL, DEFAULT_JSON_DEPTH, 8,
-      MAX_JSON_DEPTH },
-    { "max-body-bytes", SETTING_BYTES, AT(body_bytes), "The largest request with a valid token", NULL, 32 * MIB, KIB,
-      MAX_BYTES },
-    { "max-anonymous-body-bytes", SETTING_BYTES, AT(anonymous_body_bytes), "The largest request without one", NULL,
-      256 * KIB, KIB, MAX_BYTES },
-    { "message-window", SETTING_SECONDS, AT(message_window), "How far a message's created_time may be from now", NULL,
-      5 * MINUTE, 1, MAX_MESSAGE_WINDOW },
-    { "challenge-lifetime", SETTING_SECONDS, AT(challenge_lifetime), "How long a login challenge can be answered", NULL,
-      5 * MINUTE, 1, HOUR },
-    { "access-lifetime", SETTING_SECONDS, AT(access_lifetime), "How long an access token lasts", NULL, 15 * MINUTE, 1,
-      YEAR },
-    { "refresh-lifetime", SETTING_SECONDS, AT(refresh_lifetime), "How long a refresh token lasts", NULL, 24 * HOUR, 1,
-      YEAR },
-    { "reservation-lifetime", SETTING_SECONDS, AT(reservation_lifetime), "How long a path is held with nothing published",
-      NULL, 24 * HOUR, 1, YEAR },
-    { "lock-timeout", SETTING_SECONDS, AT(lock_timeout), "How long a write waits for another before it is told to retry",
-      NULL, 10, 1, HOUR },
+    { "max-json-depth", SETTING_COUNT, AT(limits.json_depth), "The deepest nesting of JSON", NULL,
+      DEFAULT_JSON_DEPTH, 8, MAX_JSON_DEPTH },
+    { "max-body-bytes", SETTING_BYTES, AT(body_bytes), "The largest request with a valid token", NULL,
+      32 * MIB, KIB, MAX_BYTES },
+    { "max-anonymous-body-bytes", SETTING_BYTES, AT(anonymous_body_bytes), "The largest request without one",
+      NULL, 256 * KIB, KIB, MAX_BYTES },
+    { "message-window", SETTING_SECONDS, AT(message_window),
+      "How far a message's created_time may be from now", NULL, 5 * MINUTE, 1, MAX_MESSAGE_WINDOW },
+    { "challenge-lifetime", SETTING_SECONDS, AT(challenge_lifetime),
+      "How long a login challenge can be answered", NULL, 5 * MINUTE, 1, HOUR },
+    { "access-lifetime", SETTING_SECONDS, AT(access_lifetime), "How long an access token lasts", NULL,
+      15 * MINUTE, 1, YEAR },
+    { "refresh-lifetime", SETTING_SECONDS, AT(refresh_lifetime), "How long a refresh token lasts", NULL,
+      24 * HOUR, 1, YEAR },
+    { "reservation-lifetime", SETTING_SECONDS, AT(reservation_lifetime),
+      "How long a path is held with nothing published", NULL, 24 * HOUR, 1, YEAR },
+    { "lock-timeout", SETTING_SECONDS, AT(lock_timeout),
+      "How long a write waits for another before it is told to retry", NULL, 10, 1, HOUR },
 };
 
 static const struct setting *find_setting(const char *typed_name)
@@ -90,7 +100,8 @@ static void *member_of(const struct settings *settings, const struct setting *se
     return (char *)settings + setting->offset;
 }
 
-static bool load_one(struct settings *settings, const struct setting *setting, const char *stored, struct error *err)
+static bool load_one(struct settings *settings, const struct setting *setting, const char *stored,
+                     struct error *err)
 {
     void *member = member_of(settings, setting);
     int64_t number = setting->default_number;
@@ -137,8 +148,8 @@ static json_t *describe_one(const struct settings *settings, const struct settin
     if (setting->kind == SETTING_FLAG)
         return json_pack("{s:s, s:b, s:b}", "name", name, "value", *(const bool *)member, "default",
                          (int)setting->default_number);
-    return json_pack("{s:s, s:I, s:I}", "name", name, "value", (json_int_t)(*(const int64_t *)member), "default",
-                     (json_int_t)setting->default_number);
+    return json_pack("{s:s, s:I, s:I}", "name", name, "value", (json_int_t)(*(const int64_t *)member),
+                     "default", (json_int_t)setting->default_number);
 }
 
 json_t *settings_describe(const struct settings *settings)
@@ -164,7 +175,8 @@ static bool parse_number(const struct setting *setting, const char *typed, int64
                       : setting->kind == SETTING_SECONDS ? quantity_seconds(typed, number, err)
                                                          : quantity_count(typed, number, err);
     if (understood && (*number < setting->least || *number > setting->most))
-        return fail(err, ERR_INVALID, "it must be from %" PRId64 " to %" PRId64, setting->least, setting->most);
+        return fail(err, ERR_INVALID, "it must be from %" PRId64 " to %" PRId64, setting->least,
+                    setting->most);
     return understood;
 }
 
@@ -173,7 +185,8 @@ bool settings_parse(const char *typed_name, const char *typed_value, const char 
 {
     const struct setting *setting = find_setting(typed_name);
     if (!setting)
-        return fail(err, ERR_INVALID, "there is no setting named \"%s\"; `didpress config` lists them", typed_name);
+        return fail(err, ERR_INVALID, "there is no setting named \"%s\"; `didpress config` lists them",
+                    typed_name);
     *name = setting->name;
     if (setting->kind == SETTING_TEXT) {
         if (utf8_valid_length(bytes_of_text(typed_value)) < strlen(typed_value))

@@ -5,7 +5,8 @@
 #include "base/limits.h"
 #include "store/store.h"
 
-/* Messages are remembered this much longer than the window asks, so that widening it lets no old one in again. */
+/* Messages are remembered this much longer than the window asks, so that widening it lets no old one in
+ * again. */
 #define MAX_MESSAGE_WINDOW 3600
 
 struct settings {

@@ -34,10 +34,11 @@ char *setup_docroot(const char *home, const char *typed, struct error *err)
         return NULL;
     }
     if (is_inside(home, docroot))
-        return fail_null(err, ERR_INVALID,
-                         "the home %s is inside the document root %s, where the web could read its keys; choose a home "
-                         "outside it",
-                         home, docroot);
+        return fail_null(
+            err, ERR_INVALID,
+            "the home %s is inside the document root %s, where the web could read its keys; choose a home "
+            "outside it",
+            home, docroot);
 
     /* Kept relative where it can be, so that the home can be moved. */
     return text_copy(is_inside(docroot, home) ? docroot + strlen(home) + 1 : docroot);
@@ -47,14 +48,14 @@ char *setup_docroot(const char *home, const char *typed, struct error *err)
 static bool is_network_disk(int folder)
 {
     static const uint32_t kinds[] = {
-        NFS_SUPER_MAGIC, SMB_SUPER_MAGIC, AFS_SUPER_MAGIC, CODA_SUPER_MAGIC, OCFS2_SUPER_MAGIC, V9FS_MAGIC,
-        0xff534d42, /* CIFS */
-        0xfe534d42, /* SMB2 */
-        0x00c36400, /* CephFS */
-        0x65735546, /* FUSE, which GlusterFS and sshfs use */
-        0x01161970, /* GFS2 */
-        0x0bd00bd0, /* Lustre */
-        0x47504653, /* GPFS */
+        NFS_SUPER_MAGIC,   SMB_SUPER_MAGIC, AFS_SUPER_MAGIC, CODA_SUPER_MAGIC,
+        OCFS2_SUPER_MAGIC, V9FS_MAGIC,      0xff534d42, /* CIFS */
+        0xfe534d42,                                     /* SMB2 */
+        0x00c36400,                                     /* CephFS */
+        0x65735546,                                     /* FUSE, which GlusterFS and sshfs use */
+        0x01161970,                                     /* GFS2 */
+        0x0bd00bd0,                                     /* Lustre */
+        0x47504653,                                     /* GPFS */
     };
     struct statfs disk;
     if (fstatfs(folder, &disk) != 0)
@@ -74,7 +75,8 @@ static bool check_unused(const char *home, struct error *err)
     AUTO(did_record_free) struct did_record first = { 0 };
     if (!site || !dids_get_next(site->store, 0, &first, err))
         return false;
-    return !first.id || fail(err, ERR_CONFLICT, "%s already holds a site; choose another folder with --home", home);
+    return !first.id ||
+           fail(err, ERR_CONFLICT, "%s already holds a site; choose another folder with --home", home);
 }
 
 static bool store_basics(struct site *site, const char *url, const char *docroot, const struct phrase *phrase,
@@ -82,9 +84,9 @@ static bool store_basics(struct site *site, const char *url, const char *docroot
 {
     AUTO(change_end) struct change change = { 0 };
     return change_begin(&change, site, NULL, err) && stored_settings_write(site->store, "url", url, err) &&
-           stored_settings_write(site->store, "docroot", docroot, err) && vault_add_seed(site, 0, phrase, err) &&
-           change_record(&change, "init", url, NULL, err) && change_commit(&change, NULL, err) &&
-           site_load_settings(site, err);
+           stored_settings_write(site->store, "docroot", docroot, err) &&
+           vault_add_seed(site, 0, phrase, err) && change_record(&change, "init", url, NULL, err) &&
+           change_commit(&change, NULL, err) && site_load_settings(site, err);
 }
 
 static bool fill_site(const char *home, const char *url, const char *docroot, const struct phrase *phrase,
@@ -101,7 +103,8 @@ static bool fill_site(const char *home, const char *url, const char *docroot, co
     return true;
 }
 
-static bool build_site(const struct setup *setup, const char *home, const char *url, json_t *result, struct error *err)
+static bool build_site(const struct setup *setup, const char *home, const char *url, json_t *result,
+                       struct error *err)
 {
     /* The lock keeps a second init from taking ours, half done, for one that was abandoned. */
     AUTO(descriptor_close) int folder = open(home, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
@@ -128,7 +131,8 @@ static bool build_site(const struct setup *setup, const char *home, const char *
 
 json_t *setup_site(const struct setup *setup, struct error *err)
 {
-    json_auto_t *result = json_pack("{s:n, s:n, s:n, s:n, s:[]}", "home", "url", "docroot", "did", "warnings");
+    json_auto_t *result =
+        json_pack("{s:n, s:n, s:n, s:n, s:[]}", "home", "url", "docroot", "did", "warnings");
     AUTO(location_free) struct location location = { 0 };
     if (!location_of_url(setup->url, &location, json_object_get(result, "warnings"), err) ||
         !folder_make(setup->home, 0755, err))

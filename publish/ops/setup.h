@@ -14,5 +14,6 @@ struct setup {
 /* Makes the home, its secret, its seed and the site's own DID. Gives {home, url, docroot, did, warnings}. */
 json_t *setup_site(const struct setup *setup, struct error *err);
 
-/* Makes a folder to serve from, refusing one that would expose `home`, a full path. Gives the setting's value. */
+/* Makes a folder to serve from, refusing one that would expose `home`, a full path. Gives the setting's
+ * value. */
 char *setup_docroot(const char *home, const char *typed, struct error *err);

@@ -15,7 +15,8 @@ char *tenure_vet_owner(struct site *site, const char *named, struct error *err)
 {
     AUTO(text_free) char *owner = input_trim(named);
     AUTO(caller_free) struct caller other = { 0 };
-    if (text_equal(owner, site->did) || (caller_load(site, owner, &other, err) && caller_require_host(&other, err)))
+    if (text_equal(owner, site->did) ||
+        (caller_load(site, owner, &other, err) && caller_require_host(&other, err)))
         return text_copy(owner);
     if (err->code == ERR_FORBIDDEN)
         error_wrap(err, ERR_INVALID, "that DID cannot be an owner");
@@ -41,23 +42,26 @@ bool tenure_check_allowed(const struct caller *caller, const char *path, struct 
 static bool refuse_nested(const char *path, const char *where, struct error *err)
 {
     return fail(err, ERR_PATH_UNAVAILABLE,
-                "%s is %s another owner's path, and one's files would resolve as the other's; choose another", path,
-                where);
+                "%s is %s another owner's path, and one's files would resolve as the other's; choose another",
+                path, where);
 }
 
 /* `heir` is NULL for an admin, whom no tombstone holds back. */
-static bool check_tombstones(struct site *site, const char *path, bool below, const char *heir, struct error *err)
+static bool check_tombstones(struct site *site, const char *path, bool below, const char *heir,
+                             struct error *err)
 {
     bool held = false;
     if (heir && !tombstones_hold(site->store, path, below, heir, &held, err))
         return false;
-    return !held || fail(err, ERR_PATH_UNAVAILABLE,
-                         "%s%s held a DID that was deleted, and stays its owner's until an admin purges it; choose "
-                         "another",
-                         below ? "a path below " : "", path);
+    return !held ||
+           fail(err, ERR_PATH_UNAVAILABLE,
+                "%s%s held a DID that was deleted, and stays its owner's until an admin purges it; choose "
+                "another",
+                below ? "a path below " : "", path);
 }
 
-static bool check_above(struct site *site, const char *path, const char *owner, const char *heir, struct error *err)
+static bool check_above(struct site *site, const char *path, const char *owner, const char *heir,
+                        struct error *err)
 {
     AUTO(did_record_free) struct did_record record = { 0 };
     for (const char *slash = strchr(path, '/'); slash; slash = strchr(slash + 1, '/')) {
@@ -71,7 +75,8 @@ static bool check_above(struct site *site, const char *path, const char *owner, 
     return true;
 }
 
-static bool check_below(struct site *site, const char *path, const char *owner, const char *heir, struct error *err)
+static bool check_below(struct site *site, const char *path, const char *owner, const char *heir,
+                        struct error *err)
 {
     json_auto_t *below = dids_below(site->store, path, clock_now(), err);
     for (size_t i = 0; i < json_array_size(below); i++)
@@ -89,7 +94,8 @@ static bool check_website(struct site *site, const char *path, enum served_kind 
     if (!docroot_probe(site->docroot, name, &presence, err) || !served_find(site->store, name, &held, err))
         return false;
     return presence == PRESENCE_NONE || held.mark == MARK_REMOVE ||
-           fail(err, ERR_PATH_UNAVAILABLE, "the website has something of its own at %s; choose another path", path);
+           fail(err, ERR_PATH_UNAVAILABLE, "the website has something of its own at %s; choose another path",
+                path);
 }
 
 bool tenure_check_free(struct site *site, const struct caller *caller, const char *path, const char *owner,
@@ -103,14 +109,16 @@ bool tenure_check_free(struct site *site, const struct caller *caller, const cha
     const char *heir = caller_is_admin(caller) ? NULL : owner;
     return check_tombstones(site, path, false, heir, err) && check_above(site, path, owner, heir, err) &&
            check_below(site, path, owner, heir, err) &&
-           (!heir || (check_website(site, path, SERVED_LOG, err) && check_website(site, path, SERVED_TWIN, err)));
+           (!heir ||
+            (check_website(site, path, SERVED_LOG, err) && check_website(site, path, SERVED_TWIN, err)));
 }
 
 bool tenure_take(struct change *change, const char *path, const char *owner, struct did_record *record,
                  struct error *err)
 {
     struct site *site = change->site;
-    if (!dids_drop_expired(site->store, clock_now(), err) || !tenure_check_free(site, change->caller, path, owner, err))
+    if (!dids_drop_expired(site->store, clock_now(), err) ||
+        !tenure_check_free(site, change->caller, path, owner, err))
         return false;
     struct did_record taken = {
         .owner = text_copy(owner),
@@ -132,7 +140,8 @@ bool tenure_seize(struct change *change, struct did_record *record, const char *
         return false;
     text_free(&record->owner);
     record->owner = text_copy(owner);
-    return quota_save_record(change, record, err) && change_record(change, "change-owner", record->path, owner, err);
+    return quota_save_record(change, record, err) &&
+           change_record(change, "change-owner", record->path, owner, err);
 }
 
 static bool leave_tombstone(struct store *store, const struct did_record *record, struct error *err)

@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <sys/stat.h>
 
+#include "base/clock.h"
 #include "base/json.h"
 #include "base/text.h"
 #include "ops/check.h"
@@ -17,24 +18,27 @@
 #define UPKEEP_INTERVAL 60
 
 /* What is in the database is served only if it verifies, however it got there. */
-static bool rebuild_one(struct site *site, const struct did_record *walked, json_t *warnings, struct error *err)
+static bool rebuild_one(struct site *site, const struct did_record *walked, json_t *warnings,
+                        struct error *err)
 {
     AUTO(did_record_free) struct did_record record = { 0 };
     AUTO(change_end) struct change change = { 0 };
     if (!check_stored_log(site, walked->id, err) || !change_begin(&change, site, NULL, err) ||
         !dids_get(site->store, walked->id, &record, err))
         return false;
-    return !record.id || (plan_files(&change, &record, PLAN_ALL, warnings, err) && change_commit(&change, NULL, err));
+    return !record.id ||
+           (plan_files(&change, &record, PLAN_ALL, warnings, err) && change_commit(&change, NULL, err));
 }
 
 static bool record_rebuild(struct site *site, const struct caller *caller, struct error *err)
 {
     AUTO(change_end) struct change change = { 0 };
-    return change_begin(&change, site, caller, err) && change_record(&change, "rebuild", site->url, NULL, err) &&
-           change_commit(&change, NULL, err);
+    return change_begin(&change, site, caller, err) &&
+           change_record(&change, "rebuild", site->url, NULL, err) && change_commit(&change, NULL, err);
 }
 
-json_t *upkeep_rebuild(struct site *site, const struct caller *caller, progress_callback *progress, struct error *err)
+json_t *upkeep_rebuild(struct site *site, const struct caller *caller, progress_callback *progress,
+                       struct error *err)
 {
     struct usage total;
     if (!caller_require_admin(caller, err) || !dids_usage(site->store, NULL, clock_now(), &total, err) ||
@@ -58,7 +62,8 @@ json_t *upkeep_rebuild(struct site *site, const struct caller *caller, progress_
     return NULL;
 }
 
-/* The lock file's time says when this was last done: one stat, where the database would cost a query and a write. */
+/* The lock file's time says when this was last done: one stat, where the database would cost a query and a
+ * write. */
 static bool is_due(const struct site *site)
 {
     AUTO(text_free) char *path = site_file(site, SITE_LOCK);

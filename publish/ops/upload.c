@@ -42,7 +42,8 @@ static bool lock_if_current(struct attempt *attempt, struct change *change, cons
                             struct error *err)
 {
     bool current = false;
-    if (!change_begin(change, attempt->site, attempt->caller, err) || !intake_is_current(intake, &current, err))
+    if (!change_begin(change, attempt->site, attempt->caller, err) ||
+        !intake_is_current(intake, &current, err))
         return false;
     attempt->stale = !current;
     return current;
@@ -59,8 +60,8 @@ static bool verify(struct attempt *attempt, struct intake *intake, struct error 
 }
 
 /*
- * Deletes another DID to make way, once the log that will take its place is known to be sound. That is a change of
- * its own, so that no reader meets one DID's log beside the other's proofs.
+ * Deletes another DID to make way, once the log that will take its place is known to be sound. That is a
+ * change of its own, so that no reader meets one DID's log beside the other's proofs.
  */
 static void evict(struct attempt *attempt, const struct intake *occupant, struct error *err)
 {
@@ -87,7 +88,8 @@ static json_t *try_upload(struct attempt *attempt, struct error *err)
         return NULL;
     bool takeover = is_takeover(attempt, record);
     if (takeover && !attempt->upload->force)
-        return fail_null(err, ERR_FORBIDDEN, "%s belongs to another owner; an admin may take it by force, or change its owner",
+        return fail_null(err, ERR_FORBIDDEN,
+                         "%s belongs to another owner; an admin may take it by force, or change its owner",
                          record->path);
     if (takeover && !record_require_ordinary(record, "taken over", err))
         return NULL;
@@ -106,7 +108,8 @@ static json_t *try_upload(struct attempt *attempt, struct error *err)
     return change_conclude(&change, result, err);
 }
 
-json_t *hosting_upload(struct site *site, const struct caller *caller, const struct upload *upload, struct error *err)
+json_t *hosting_upload(struct site *site, const struct caller *caller, const struct upload *upload,
+                       struct error *err)
 {
     struct attempt attempt = { .site = site, .caller = caller, .upload = upload };
     if (!caller_require_host(caller, err) || !path_parse(upload->path, attempt.path, err))
@@ -122,7 +125,8 @@ json_t *hosting_upload(struct site *site, const struct caller *caller, const str
         if (!attempt.stale)
             return result;
     }
-    error_set(err, ERR_BUSY, "other writes keep changing %s; nothing of this one was stored, so try again", attempt.path);
+    error_set(err, ERR_BUSY, "other writes keep changing %s; nothing of this one was stored, so try again",
+              attempt.path);
     err->retry_after = 1;
     return NULL;
 }

@@ -30,17 +30,20 @@ static bool read_secret(struct site *site, uint8_t secret[SECRET_SIZE], struct e
     AUTO(text_free) char *path = site_file(site, SITE_SECRET);
     AUTO(descriptor_close) int fd = open(path, O_RDONLY | O_CLOEXEC);
     if (fd < 0 && errno == ENOENT)
-        return fail(err, ERR_INTERNAL, "%s is missing, and the site's keys are sealed under it; put it back", path);
+        return fail(err, ERR_INTERNAL, "%s is missing, and the site's keys are sealed under it; put it back",
+                    path);
     char text[SECRET_FILE_LIMIT];
     ssize_t got = fd < 0 ? -1 : read(fd, text, sizeof text);
     if (got < 0)
         return fail_system(err, "cannot read %s", path);
     bool sound = hex_decode(bytes_trim(bytes_of(text, (size_t)got)), secret, SECRET_SIZE);
     sodium_memzero(text, sizeof text);
-    return sound || fail(err, ERR_INTERNAL, "%s is damaged: it should hold 64 hex digits; put back the original", path);
+    return sound || fail(err, ERR_INTERNAL,
+                         "%s is damaged: it should hold 64 hex digits; put back the original", path);
 }
 
-static bool unseal(const struct site_secrets *secrets, const char *purpose, struct bytes sealed, struct buffer *plain)
+static bool unseal(const struct site_secrets *secrets, const char *purpose, struct bytes sealed,
+                   struct buffer *plain)
 {
     if (sealed.len < NONCE_SIZE + TAG_SIZE)
         return false;
@@ -62,7 +65,8 @@ static bool unseal_seed(struct site *site, int64_t id, struct seed *seed, struct
     if (!seeds_read(site->store, id, &sealed, err))
         return false;
     if (!unseal(site->secrets, purpose, buffer_view(&sealed), &plain) || plain.len > sizeof seed->data)
-        return fail(err, ERR_INTERNAL, "%s/%s is not the one that this database was made with; put back the right one",
+        return fail(err, ERR_INTERNAL,
+                    "%s/%s is not the one that this database was made with; put back the right one",
                     site->home, SITE_SECRET);
     seed->len = plain.len;
     memcpy(seed->data, plain.data, plain.len);
@@ -112,23 +116,27 @@ bool vault_create(const char *home, struct error *err)
     return file_replace(path, buffer_view(&text), 0600, err);
 }
 
-bool vault_seal(struct site *site, const char *purpose, struct bytes plain, struct buffer *sealed, struct error *err)
+bool vault_seal(struct site *site, const char *purpose, struct bytes plain, struct buffer *sealed,
+                struct error *err)
 {
     if (!unlock(site, err))
         return false;
     size_t len = NONCE_SIZE + plain.len + TAG_SIZE;
     uint8_t *nonce = (uint8_t *)buffer_reserve(sealed, len);
     randombytes_buf(nonce, NONCE_SIZE);
-    crypto_aead_xchacha20poly1305_ietf_encrypt(nonce + NONCE_SIZE, NULL, plain.data, plain.len, (const uint8_t *)purpose,
-                                               strlen(purpose), NULL, nonce, site->secrets->sealing_key);
+    crypto_aead_xchacha20poly1305_ietf_encrypt(nonce + NONCE_SIZE, NULL, plain.data, plain.len,
+                                               (const uint8_t *)purpose, strlen(purpose), NULL, nonce,
+                                               site->secrets->sealing_key);
     buffer_advance(sealed, len);
     return true;
 }
 
-bool vault_open(struct site *site, const char *purpose, struct bytes sealed, struct buffer *plain, struct error *err)
+bool vault_open(struct site *site, const char *purpose, struct bytes sealed, struct buffer *plain,
+                struct error *err)
 {
-    return unlock(site, err) && (unseal(site->secrets, purpose, sealed, plain) ||
-                                 fail(err, ERR_INTERNAL, "a sealed value in the database (%s) is damaged", purpose));
+    return unlock(site, err) &&
+           (unseal(site->secrets, purpose, sealed, plain) ||
+            fail(err, ERR_INTERNAL, "a sealed value in the database (%s) is damaged", purpose));
 }
 
 bool vault_mac(struct site *site, const char *purpose, struct bytes message, uint8_t mac[VAULT_MAC_SIZE],
@@ -155,14 +163,16 @@ bool vault_add_seed(struct site *site, int64_t id, const struct phrase *phrase, 
     AUTO(buffer_free) struct buffer sealed_seed = { 0 };
     return vault_seal(site, phrase_purpose, bytes_of_text(phrase->text), &sealed_phrase, err) &&
            vault_seal(site, seed_purpose, bytes_of(seed.data, seed.len), &sealed_seed, err) &&
-           seeds_insert(site->store, id, buffer_view(&sealed_phrase), buffer_view(&sealed_seed), clock_now(), err);
+           seeds_insert(site->store, id, buffer_view(&sealed_phrase), buffer_view(&sealed_seed), clock_now(),
+                        err);
 }
 
-bool vault_derive(struct site *site, int64_t seed, const char *path, enum key_type type, struct private_key *key,
-                  struct error *err)
+bool vault_derive(struct site *site, int64_t seed, const char *path, enum key_type type,
+                  struct private_key *key, struct error *err)
 {
     AUTO(seed_wipe) struct seed unsealed = { 0 };
-    return unlock(site, err) && unseal_seed(site, seed, &unsealed, err) && seed_derive(&unsealed, path, type, key, err);
+    return unlock(site, err) && unseal_seed(site, seed, &unsealed, err) &&
+           seed_derive(&unsealed, path, type, key, err);
 }
 
 const struct site_keys *vault_site_keys(struct site *site, struct error *err)
@@ -171,7 +181,8 @@ const struct site_keys *vault_site_keys(struct site *site, struct error *err)
         return NULL;
     struct site_secrets *secrets = site->secrets;
     if (!secrets->has_keys)
-        secrets->has_keys = vault_derive(site, 0, SITE_SIGNING_PATH, KEY_ED25519, &secrets->keys.signing, err) &&
-                            vault_derive(site, 0, SITE_AGREEMENT_PATH, KEY_X25519, &secrets->keys.agreement, err);
+        secrets->has_keys =
+            vault_derive(site, 0, SITE_SIGNING_PATH, KEY_ED25519, &secrets->keys.signing, err) &&
+            vault_derive(site, 0, SITE_AGREEMENT_PATH, KEY_X25519, &secrets->keys.agreement, err);
     return secrets->has_keys ? &secrets->keys : NULL;
 }

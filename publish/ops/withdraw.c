@@ -18,7 +18,8 @@ json_t *hosting_set_disabled(struct site *site, const struct caller *caller, con
         (disabled && !record_require_ordinary(&record, "disabled", err)))
         return NULL;
     record.disabled = disabled;
-    json_auto_t *result = json_pack("{s:s, s:b, s:[]}", "path", record.path, "disabled", disabled, "warnings");
+    json_auto_t *result =
+        json_pack("{s:s, s:b, s:[]}", "path", record.path, "disabled", disabled, "warnings");
     if (!quota_save_record(&change, &record, err) ||
         !plan_files(&change, &record, PLAN_ALL, json_object_get(result, "warnings"), err) ||
         !change_record(&change, disabled ? "disable" : "enable", record.path, NULL, err))
@@ -53,15 +54,18 @@ json_t *hosting_rollback(struct site *site, const struct caller *caller, const c
     if (!change_begin(&change, site, caller, err) || !record_find_own(site, caller, path, &record, err))
         return NULL;
     if (record.entry_count == record.served_count)
-        return fail_null(err, ERR_INVALID,
-                         "%s has no entry waiting for witnesses, and a served entry is never dropped; correct it with a "
-                         "further entry",
-                         record.path);
-    if (record.served_count > 0 ? !check_droppable(site, &record, err) : !return_to_reservation(&change, &record, err))
+        return fail_null(
+            err, ERR_INVALID,
+            "%s has no entry waiting for witnesses, and a served entry is never dropped; correct it with a "
+            "further entry",
+            record.path);
+    if (record.served_count > 0 ? !check_droppable(site, &record, err)
+                                : !return_to_reservation(&change, &record, err))
         return NULL;
     record.entry_count = record.served_count;
     if (!entries_drop_after(site->store, record.id, record.served_count, err) ||
-        !quota_save_record(&change, &record, err) || !change_record(&change, "rollback", record.path, NULL, err))
+        !quota_save_record(&change, &record, err) ||
+        !change_record(&change, "rollback", record.path, NULL, err))
         return NULL;
     json_auto_t *result = hosting_info(site, caller, record.path, err);
     return change_conclude(&change, result, err);

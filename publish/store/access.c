@@ -3,7 +3,8 @@
 #include "base/json.h"
 #include "store/query.h"
 
-#define SELECT_ENTRY "SELECT did, role, label, contexts, max_dids, max_bytes, created_at, created_by FROM access"
+#define SELECT_ENTRY \
+    "SELECT did, role, label, contexts, max_dids, max_bytes, created_at, created_by FROM access"
 
 static json_t *read_entries(struct query *query, struct error *err)
 {
@@ -16,7 +17,8 @@ static json_t *read_entries(struct query *query, struct error *err)
 
         /* An admin whose contexts were read as none would be an admin without limit. */
         if (!json_is_array(contexts))
-            return fail_null(err, ERR_INTERNAL, "the access entry of %s is damaged", json_member_text(entry, "did"));
+            return fail_null(err, ERR_INTERNAL, "the access entry of %s is damaged",
+                             json_member_text(entry, "did"));
     }
     return json_incref(entries);
 }
@@ -46,10 +48,12 @@ bool stored_access_save(struct store *store, const json_t *entry, struct error *
 {
     AUTO(buffer_free) struct buffer contexts = { 0 };
     json_write(&contexts, json_object_get(entry, "contexts"));
-    AUTO(query_close) struct query query = query_open(
-        store, "INSERT INTO access (did, role, label, contexts, max_dids, max_bytes, created_at, created_by)"
-               " VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8)"
-               " ON CONFLICT DO UPDATE SET role = ?2, label = ?3, contexts = ?4, max_dids = ?5, max_bytes = ?6");
+    AUTO(query_close)
+    struct query query = query_open(
+        store,
+        "INSERT INTO access (did, role, label, contexts, max_dids, max_bytes, created_at, created_by)"
+        " VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8)"
+        " ON CONFLICT DO UPDATE SET role = ?2, label = ?3, contexts = ?4, max_dids = ?5, max_bytes = ?6");
     query_bind_text(&query, json_member_text(entry, "did"));
     query_bind_text(&query, json_member_text(entry, "role"));
     query_bind_text(&query, json_member_text(entry, "label"));

@@ -1,4 +1,5 @@
-/* The access list. An entry is {did, role, label?, contexts, max_dids?, max_bytes?, created_at, created_by}. */
+/* The access list. An entry is {did, role, label?, contexts, max_dids?, max_bytes?, created_at, created_by}.
+ */
 #pragma once
 
 #include "store/store.h"

@@ -55,11 +55,10 @@ bool counts_add(struct store *store, const struct tally *tally, struct error *er
 json_t *counts_load(struct store *store, int64_t did_id, struct error *err)
 {
     AUTO(query_close)
-    struct query query =
-        query_open(store,
-                   "SELECT resolves, updates, last_resolved_at, last_updated_at FROM counts WHERE did_id = ?1"
-                   " UNION ALL SELECT resolves, updates, last_resolved_at, last_updated_at FROM site_counts"
-                   " WHERE ?1 = ?2");
+    struct query query = query_open(
+        store, "SELECT resolves, updates, last_resolved_at, last_updated_at FROM counts WHERE did_id = ?1"
+               " UNION ALL SELECT resolves, updates, last_resolved_at, last_updated_at FROM site_counts"
+               " WHERE ?1 = ?2");
     query_bind_integer(&query, did_id);
     query_bind_integer(&query, WHOLE_SITE);
 
@@ -79,14 +78,13 @@ json_t *counts_load_series(struct store *store, int64_t did_id, int64_t start, i
                            struct error *err)
 {
     AUTO(query_close)
-    struct query query =
-        query_open(store,
-                   "WITH RECURSIVE steps (start) AS"
-                   " (SELECT ?2 UNION ALL SELECT start + ?3 FROM steps LIMIT ?4)"
-                   " SELECT start AS timestamp, coalesce(sum(resolves), 0) AS resolves,"
-                   " coalesce(sum(updates), 0) AS updates"
-                   " FROM steps LEFT JOIN count_points ON did_id = ?1 AND time >= start AND time < start + ?3"
-                   " GROUP BY start ORDER BY start");
+    struct query query = query_open(
+        store, "WITH RECURSIVE steps (start) AS"
+               " (SELECT ?2 UNION ALL SELECT start + ?3 FROM steps LIMIT ?4)"
+               " SELECT start AS timestamp, coalesce(sum(resolves), 0) AS resolves,"
+               " coalesce(sum(updates), 0) AS updates"
+               " FROM steps LEFT JOIN count_points ON did_id = ?1 AND time >= start AND time < start + ?3"
+               " GROUP BY start ORDER BY start");
     query_bind_integer(&query, did_id);
     query_bind_integer(&query, start);
     query_bind_integer(&query, step);

@@ -5,8 +5,8 @@
 #include "base/text.h"
 #include "store/query.h"
 
-#define SELECT_RECORD                                                                                  \
-    "SELECT id, path, owner, revision, created_at, updated_at, expires_at, disabled, deactivated,"     \
+#define SELECT_RECORD                                                                              \
+    "SELECT id, path, owner, revision, created_at, updated_at, expires_at, disabled, deactivated," \
     " entry_count, served_count, size, scid, did FROM dids"
 
 void did_record_free(struct did_record *record)
@@ -41,9 +41,11 @@ static bool read_record(struct query *query, struct did_record *record, struct e
     return true;
 }
 
-bool dids_find(struct store *store, const char *path, int64_t now, struct did_record *record, struct error *err)
+bool dids_find(struct store *store, const char *path, int64_t now, struct did_record *record,
+               struct error *err)
 {
-    AUTO(query_close) struct query query =
+    AUTO(query_close)
+    struct query query =
         query_open(store, SELECT_RECORD " WHERE path = ? AND (expires_at IS NULL OR expires_at >= ?)");
     query_bind_text(&query, path);
     query_bind_integer(&query, now);
@@ -59,15 +61,17 @@ bool dids_get(struct store *store, int64_t id, struct did_record *record, struct
 
 bool dids_get_next(struct store *store, int64_t after_id, struct did_record *record, struct error *err)
 {
-    AUTO(query_close) struct query query = query_open(store, SELECT_RECORD " WHERE id > ? ORDER BY id LIMIT 1");
+    AUTO(query_close)
+    struct query query = query_open(store, SELECT_RECORD " WHERE id > ? ORDER BY id LIMIT 1");
     query_bind_integer(&query, after_id);
     return read_record(&query, record, err);
 }
 
 bool dids_insert(struct store *store, struct did_record *record, struct error *err)
 {
-    AUTO(query_close) struct query query = query_open(
-        store, "INSERT INTO dids (path, owner, created_at, updated_at, expires_at) VALUES (?, ?, ?, ?, ?) RETURNING id");
+    AUTO(query_close)
+    struct query query = query_open(store, "INSERT INTO dids (path, owner, created_at, updated_at, "
+                                           "expires_at) VALUES (?, ?, ?, ?, ?) RETURNING id");
     query_bind_text(&query, record->path);
     query_bind_text(&query, record->owner);
     query_bind_integer(&query, record->created_at);
@@ -78,7 +82,8 @@ bool dids_insert(struct store *store, struct did_record *record, struct error *e
 
 bool dids_save(struct store *store, struct did_record *record, struct error *err)
 {
-    AUTO(query_close) struct query query = query_open(
+    AUTO(query_close)
+    struct query query = query_open(
         store, "UPDATE dids SET owner = ?2, revision = ?3, updated_at = ?4, expires_at = ?5, disabled = ?6,"
                " deactivated = ?7, entry_count = ?8, served_count = ?9, scid = ?10, did = ?11, size ="
                "  (SELECT coalesce(sum(length(line) + 1), 0) FROM entries WHERE did_id = ?1) +"
@@ -138,7 +143,8 @@ bool dids_save_state(struct store *store, int64_t id, const json_t *state, struc
 json_t *dids_below(struct store *store, const char *path, int64_t now, struct error *err)
 {
     /* '0' is the character after '/'. */
-    AUTO(query_close) struct query query =
+    AUTO(query_close)
+    struct query query =
         query_open(store, "SELECT id, path, owner FROM dids WHERE path > ?1 || '/' AND path < ?1 || '0'"
                           " AND (expires_at IS NULL OR expires_at >= ?2) ORDER BY path");
     query_bind_text(&query, path);
@@ -146,16 +152,17 @@ json_t *dids_below(struct store *store, const char *path, int64_t now, struct er
     return query_run_for_rows(&query, err);
 }
 
-#define SELECT_PAGE(condition)                                                                          \
-    "SELECT path, did, owner, disabled, deactivated, created_at, updated_at,"                           \
-    " served_count AS version_count, entry_count - served_count AS pending_count,"                      \
-    " coalesce((SELECT resolves FROM counts WHERE did_id = dids.id), 0) AS total_resolves FROM dids"    \
-    " WHERE " condition " AND path > ?2 AND (expires_at IS NULL OR expires_at >= ?3)"                   \
+#define SELECT_PAGE(condition)                                                                       \
+    "SELECT path, did, owner, disabled, deactivated, created_at, updated_at,"                        \
+    " served_count AS version_count, entry_count - served_count AS pending_count,"                   \
+    " coalesce((SELECT resolves FROM counts WHERE did_id = dids.id), 0) AS total_resolves FROM dids" \
+    " WHERE " condition " AND path > ?2 AND (expires_at IS NULL OR expires_at >= ?3)"                \
     " ORDER BY path LIMIT ?4 OFFSET ?5"
 
 json_t *dids_list(struct store *store, const struct dids_page *page, struct error *err)
 {
-    AUTO(query_close) struct query query =
+    AUTO(query_close)
+    struct query query =
         query_open(store, page->owner ? SELECT_PAGE("owner = ?1") : SELECT_PAGE("?1 IS NULL"));
     query_bind_text(&query, page->owner);
     query_bind_text(&query, page->after ? page->after : "");
@@ -167,9 +174,11 @@ json_t *dids_list(struct store *store, const struct dids_page *page, struct erro
 
 bool dids_usage(struct store *store, const char *owner, int64_t now, struct usage *usage, struct error *err)
 {
-    AUTO(query_close) struct query query = query_open(store, "SELECT dids - (SELECT count(*) FROM dids INDEXED BY dids_by_expiry"
- "  WHERE expires_at < ?2 AND (?1 IS NULL OR owner = ?1)), bytes"
- " FROM usage WHERE owner = coalesce(?1, '')");
+    AUTO(query_close)
+    struct query query =
+        query_open(store, "SELECT dids - (SELECT count(*) FROM dids INDEXED BY dids_by_expiry"
+                          "  WHERE expires_at < ?2 AND (?1 IS NULL OR owner = ?1)), bytes"
+                          " FROM usage WHERE owner = coalesce(?1, '')");
     query_bind_text(&query, owner);
     query_bind_integer(&query, now);
     *usage = (struct usage){ 0 };

@@ -18,13 +18,13 @@ MUST_CHECK bool entries_drop_after(struct store *store, int64_t did_id, int64_t 
 typedef bool entry_visitor(const struct stored_entry *entry, void *context, struct error *err);
 
 /* Entries `first` to `last`, in order. */
-MUST_CHECK bool entries_visit(struct store *store, int64_t did_id, int64_t first, int64_t last, entry_visitor *visit,
-                              void *context, struct error *err);
+MUST_CHECK bool entries_visit(struct store *store, int64_t did_id, int64_t first, int64_t last,
+                              entry_visitor *visit, void *context, struct error *err);
 
 /* Appends them as JSON Lines. */
-MUST_CHECK bool entries_read(struct store *store, int64_t did_id, int64_t first, int64_t last, struct buffer *out,
-                             struct error *err);
+MUST_CHECK bool entries_read(struct store *store, int64_t did_id, int64_t first, int64_t last,
+                             struct buffer *out, struct error *err);
 
 /* Leaves "" when there is no such entry. */
-MUST_CHECK bool entries_version_id(struct store *store, int64_t did_id, int64_t number, char *version_id, size_t size,
-                                   struct error *err);
+MUST_CHECK bool entries_version_id(struct store *store, int64_t did_id, int64_t number, char *version_id,
+                                   size_t size, struct error *err);

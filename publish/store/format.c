@@ -12,7 +12,8 @@
 
 #define APPLICATION_ID 0x44494450 /* "DIDP" */
 
-/* The files of store/migrations/, in order. The Nth takes format N-1 to N, and once released never changes. */
+/* The files of store/migrations/, in order. The Nth takes format N-1 to N, and once released never changes.
+ */
 static const char *const migrations[] = {
 #include "store/migrations.inc"
 };
@@ -53,8 +54,9 @@ bool format_check(struct store *store, bool *outdated, struct error *err)
 
 static bool migrate_from(struct store *store, int64_t format, struct error *err)
 {
-    AUTO(text_free) char *stamp =
-        text_format("PRAGMA application_id = %d; PRAGMA user_version = %" PRId64, APPLICATION_ID, CURRENT_FORMAT);
+    AUTO(text_free)
+    char *stamp = text_format("PRAGMA application_id = %d; PRAGMA user_version = %" PRId64, APPLICATION_ID,
+                              CURRENT_FORMAT);
     bool done = store_begin(store, err);
     for (; done && format < CURRENT_FORMAT; format++)
         done = store_execute(store, migrations[format], err);
@@ -70,7 +72,8 @@ bool format_migrate(struct store *store, struct error *err)
         return false;
     if (format == CURRENT_FORMAT)
         return true;
-    AUTO(text_free) char *backup = text_format("%s.format-%" PRId64, sqlite3_db_filename(store->db, "main"), format);
+    AUTO(text_free)
+    char *backup = text_format("%s.format-%" PRId64, sqlite3_db_filename(store->db, "main"), format);
     return format_copy(store, backup, err) && migrate_from(store, format, err);
 }
 
@@ -112,7 +115,8 @@ bool format_create(const char *path, bool write_ahead_log, struct error *err)
     /* A journal that outlived its database would be played into the new one. */
     format_remove(path);
     AUTO(text_free) char *draft = text_format("%s.draft", path);
-    bool done = start_draft(draft, err) && fill_draft(draft, write_ahead_log, err) && adopt_draft(draft, path, err);
+    bool done =
+        start_draft(draft, err) && fill_draft(draft, write_ahead_log, err) && adopt_draft(draft, path, err);
     format_remove(draft);
     return done;
 }

@@ -3,8 +3,8 @@
 
 #include "store/store.h"
 
-MUST_CHECK bool seeds_insert(struct store *store, int64_t id, struct bytes sealed_phrase, struct bytes sealed_seed,
-                             int64_t now, struct error *err);
+MUST_CHECK bool seeds_insert(struct store *store, int64_t id, struct bytes sealed_phrase,
+                             struct bytes sealed_seed, int64_t now, struct error *err);
 
 /* ERR_NOT_FOUND when there is no such generation. */
 MUST_CHECK bool seeds_read(struct store *store, int64_t id, struct buffer *sealed_seed, struct error *err);

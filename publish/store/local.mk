@@ -1,0 +1,46 @@
+libdidpress_a_SOURCES += \
+	publish/store/access.c \
+	publish/store/access.h \
+	publish/store/audit.c \
+	publish/store/audit.h \
+	publish/store/connection.h \
+	publish/store/counts.c \
+	publish/store/counts.h \
+	publish/store/dids.c \
+	publish/store/dids.h \
+	publish/store/entries.c \
+	publish/store/entries.h \
+	publish/store/files.c \
+	publish/store/files.h \
+	publish/store/format.c \
+	publish/store/format.h \
+	publish/store/keys.c \
+	publish/store/keys.h \
+	publish/store/messages.c \
+	publish/store/messages.h \
+	publish/store/proofs.c \
+	publish/store/proofs.h \
+	publish/store/query.c \
+	publish/store/query.h \
+	publish/store/served.c \
+	publish/store/served.h \
+	publish/store/sessions.c \
+	publish/store/sessions.h \
+	publish/store/settings.c \
+	publish/store/settings.h \
+	publish/store/store.c \
+	publish/store/store.h \
+	publish/store/tombstones.c \
+	publish/store/tombstones.h
+
+# Each migration becomes one C string, so the installed programs carry their own schema.
+MIGRATIONS = \
+	publish/store/migrations/001.sql
+EXTRA_DIST += $(MIGRATIONS)
+BUILT_SOURCES += publish/store/migrations.inc
+CLEANFILES += publish/store/migrations.inc
+
+publish/store/migrations.inc: $(MIGRATIONS)
+	$(AM_V_GEN)$(MKDIR_P) $(@D) && for file in $(MIGRATIONS); do \
+		$(SED) -e 's/ *--.*//' -e 's/[\\"]/\\&/g' -e 's/.*/"&\\n"/' "$(srcdir)/$$file" && echo , || exit; \
+	done >$@.tmp && mv $@.tmp $@

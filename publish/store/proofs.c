@@ -22,30 +22,36 @@ static json_t *read_proof(const struct query *query, int column, struct error *e
     return proof;
 }
 
-bool proofs_insert(struct store *store, int64_t did_id, const struct webvh_approval *approval, struct error *err)
+bool proofs_insert(struct store *store, int64_t did_id, const struct webvh_approval *approval,
+                   struct error *err)
 {
     AUTO(buffer_free) struct buffer text = { 0 };
     json_write(&text, approval->proof);
-    AUTO(query_close) struct query query = query_open(
-        store, "INSERT OR IGNORE INTO proofs (did_id, number, version_id, witness, proof) VALUES (?, ?, ?, ?, ?)");
+    AUTO(query_close)
+    struct query query = query_open(
+        store,
+        "INSERT OR IGNORE INTO proofs (did_id, number, version_id, witness, proof) VALUES (?, ?, ?, ?, ?)");
     bind_key(&query, did_id, approval);
     query_bind_text(&query, text.text);
     return query_run(&query, err);
 }
 
-bool proofs_delete(struct store *store, int64_t did_id, const struct webvh_approval *approval, struct error *err)
+bool proofs_delete(struct store *store, int64_t did_id, const struct webvh_approval *approval,
+                   struct error *err)
 {
     AUTO(query_close) struct query query = query_open(store, "DELETE FROM proofs" WHERE_KEY);
     bind_key(&query, did_id, approval);
     return query_run(&query, err);
 }
 
-bool proofs_read(struct store *store, int64_t did_id, int64_t first, int64_t last, struct webvh_approvals *approvals,
-                 struct error *err)
+bool proofs_read(struct store *store, int64_t did_id, int64_t first, int64_t last,
+                 struct webvh_approvals *approvals, struct error *err)
 {
-    AUTO(query_close) struct query query =
-        query_open(store, "SELECT number, version_id, witness, proof FROM proofs"
-                          " WHERE did_id = ? AND number BETWEEN ? AND ? ORDER BY number, version_id, witness");
+    AUTO(query_close)
+    struct query query =
+        query_open(store,
+                   "SELECT number, version_id, witness, proof FROM proofs"
+                   " WHERE did_id = ? AND number BETWEEN ? AND ? ORDER BY number, version_id, witness");
     query_bind_integer(&query, did_id);
     query_bind_integer(&query, first);
     query_bind_integer(&query, last);
@@ -61,7 +67,8 @@ bool proofs_read(struct store *store, int64_t did_id, int64_t first, int64_t las
     return query_finish(&query, err);
 }
 
-json_t *proofs_find(struct store *store, int64_t did_id, const struct webvh_approval *approval, struct error *err)
+json_t *proofs_find(struct store *store, int64_t did_id, const struct webvh_approval *approval,
+                    struct error *err)
 {
     AUTO(query_close) struct query query = query_open(store, "SELECT proof FROM proofs" WHERE_KEY);
     bind_key(&query, did_id, approval);
@@ -72,8 +79,8 @@ json_t *proofs_find(struct store *store, int64_t did_id, const struct webvh_appr
 
 bool proofs_exist(struct store *store, int64_t did_id, int64_t last, bool *exist, struct error *err)
 {
-    AUTO(query_close) struct query query =
-        query_open(store, "SELECT 1 FROM proofs WHERE did_id = ? AND number <= ? LIMIT 1");
+    AUTO(query_close)
+    struct query query = query_open(store, "SELECT 1 FROM proofs WHERE did_id = ? AND number <= ? LIMIT 1");
     query_bind_integer(&query, did_id);
     query_bind_integer(&query, last);
     *exist = query_next(&query);

@@ -15,7 +15,9 @@ MUST_CHECK bool proofs_read(struct store *store, int64_t did_id, int64_t first, 
                             struct webvh_approvals *approvals, struct error *err);
 
 /* The proof held from this witness for this version, or JSON null. */
-json_t *proofs_find(struct store *store, int64_t did_id, const struct webvh_approval *approval, struct error *err);
+json_t *proofs_find(struct store *store, int64_t did_id, const struct webvh_approval *approval,
+                    struct error *err);
 
-MUST_CHECK bool proofs_exist(struct store *store, int64_t did_id, int64_t last, bool *exist, struct error *err);
+MUST_CHECK bool proofs_exist(struct store *store, int64_t did_id, int64_t last, bool *exist,
+                             struct error *err);
 MUST_CHECK bool proofs_delete_all(struct store *store, int64_t did_id, struct error *err);

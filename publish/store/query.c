@@ -12,11 +12,12 @@ bool store_fail(struct store *store, struct error *err)
         err->retry_after = 1;
         return false;
     }
-    const char *cure = code == SQLITE_FULL                              ? "; free some disk space"
+    const char *cure = code == SQLITE_FULL                               ? "; free some disk space"
                        : code == SQLITE_CORRUPT || code == SQLITE_NOTADB ? "; restore it from a backup"
-                       : code == SQLITE_READONLY                         ? "; run this as the user who owns it"
-                                                                         : "";
-    return fail(err, ERR_INTERNAL, "the database %s failed: %s%s", path ? path : "", sqlite3_errmsg(store->db), cure);
+                       : code == SQLITE_READONLY ? "; run this as the user who owns it"
+                                                 : "";
+    return fail(err, ERR_INTERNAL, "the database %s failed: %s%s", path ? path : "",
+                sqlite3_errmsg(store->db), cure);
 }
 
 bool store_execute(struct store *store, const char *sql, struct error *err)
@@ -82,8 +83,8 @@ void query_bind_blob(struct query *query, struct bytes blob)
 {
     /* SQLite takes a NULL pointer for SQL's NULL, even with a length of 0. */
     if (query->status == SQLITE_OK)
-        query->status = sqlite3_bind_blob64(query->statement, ++query->bound, blob.len ? blob.text : "", blob.len,
-                                            SQLITE_STATIC);
+        query->status = sqlite3_bind_blob64(query->statement, ++query->bound, blob.len ? blob.text : "",
+                                            blob.len, SQLITE_STATIC);
 }
 
 void query_bind_optional(struct query *query, int64_t number, int64_t absent)
@@ -149,7 +150,8 @@ int64_t query_integer(const struct query *query, int column)
 
 int64_t query_optional(const struct query *query, int column, int64_t absent)
 {
-    return sqlite3_column_type(query->statement, column) == SQLITE_NULL ? absent : query_integer(query, column);
+    return sqlite3_column_type(query->statement, column) == SQLITE_NULL ? absent
+                                                                        : query_integer(query, column);
 }
 
 struct bytes query_blob(const struct query *query, int column)

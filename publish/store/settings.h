@@ -5,4 +5,5 @@
 
 /* {name: value}. */
 json_t *stored_settings_read(struct store *store, struct error *err);
-MUST_CHECK bool stored_settings_write(struct store *store, const char *name, const char *value, struct error *err);
+MUST_CHECK bool stored_settings_write(struct store *store, const char *name, const char *value,
+                                      struct error *err);

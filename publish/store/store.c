@@ -6,7 +6,8 @@
 #include "store/connection.h"
 #include "store/query.h"
 
-/* Our writers queue at the site's lock, so this is only for recovery, the rollback journal and outside programs. */
+/* Our writers queue at the site's lock, so this is only for recovery, the rollback journal and outside
+ * programs. */
 #define BUSY_TIMEOUT_MS 3000
 
 static bool configure(struct store *store, struct error *err)
@@ -19,9 +20,9 @@ static bool configure(struct store *store, struct error *err)
     sqlite3_db_config(store->db, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 1, NULL);
 
     /* EXTRA, since with a rollback journal FULL leaves the commit itself, an unlink, unsynced. */
-    if (!store_execute(store,
-                       "PRAGMA foreign_keys = ON; PRAGMA synchronous = EXTRA; PRAGMA journal_size_limit = 8388608",
-                       err))
+    if (!store_execute(
+            store,
+            "PRAGMA foreign_keys = ON; PRAGMA synchronous = EXTRA; PRAGMA journal_size_limit = 8388608", err))
         return false;
     AUTO(query_close) struct query query = query_open(store, "PRAGMA journal_mode");
     store->write_ahead_log = query_next(&query) && text_equal(query_text(&query, 0), "wal");
@@ -122,7 +123,8 @@ bool store_check_integrity(struct store *store, struct error *err)
 {
     AUTO(query_close) struct query pages = query_open(store, "PRAGMA integrity_check(1)");
     if (query_next(&pages) && !text_equal(query_text(&pages, 0), "ok"))
-        return fail(err, ERR_INTERNAL, "the database is damaged (%s); restore it from a backup", query_text(&pages, 0));
+        return fail(err, ERR_INTERNAL, "the database is damaged (%s); restore it from a backup",
+                    query_text(&pages, 0));
     if (!query_run(&pages, err))
         return false;
 

@@ -6,7 +6,8 @@
 
 struct store;
 
-/* Connects to a file that exists; store/format.h says whether it can be used. Never use a connection across fork. */
+/* Connects to a file that exists; store/format.h says whether it can be used. Never use a connection across
+ * fork. */
 struct store *store_open(const char *path, struct error *err);
 void store_close(struct store **store);
 

@@ -10,7 +10,8 @@ MUST_CHECK bool tombstones_add(struct store *store, const char *path, const char
 /* [{path, version_id}], at whichever path. */
 json_t *tombstones_of_scid(struct store *store, const char *scid, struct error *err);
 
-/* Whether someone else's deleted DID holds a path that is now free: this one, or with `below` any under it. */
-MUST_CHECK bool tombstones_hold(struct store *store, const char *path, bool below, const char *owner, bool *held,
-                                struct error *err);
+/* Whether someone else's deleted DID holds a path that is now free: this one, or with `below` any under it.
+ */
+MUST_CHECK bool tombstones_hold(struct store *store, const char *path, bool below, const char *owner,
+                                bool *held, struct error *err);
 MUST_CHECK bool tombstones_purge(struct store *store, const char *path, int64_t *purged, struct error *err);
