@@ -1,0 +1,49 @@
+# All of the endpoint but main, for the tests and for any other program that feeds the dispatcher.
+noinst_LIBRARIES += libendpoint.a
+ENDPOINT_CPPFLAGS = $(AM_CPPFLAGS) -I$(srcdir)/fcgi $(FCGI_CFLAGS)
+libendpoint_a_CPPFLAGS = $(ENDPOINT_CPPFLAGS)
+libendpoint_a_SOURCES = \
+	fcgi/didcomm/basics.c \
+	fcgi/didcomm/dispatch.c \
+	fcgi/didcomm/dispatch.h \
+	fcgi/didcomm/hosting.c \
+	fcgi/didcomm/inbound.c \
+	fcgi/didcomm/inbound.h \
+	fcgi/didcomm/login.c \
+	fcgi/didcomm/login.h \
+	fcgi/didcomm/protocol.c \
+	fcgi/didcomm/protocol.h \
+	fcgi/http/cgi.c \
+	fcgi/http/fastcgi.c \
+	fcgi/http/gateway.c \
+	fcgi/http/gateway.h \
+	fcgi/http/request.c \
+	fcgi/http/request.h \
+	fcgi/http/response.c \
+	fcgi/http/response.h \
+	fcgi/http/route.c \
+	fcgi/http/route.h \
+	fcgi/http/target.c \
+	fcgi/http/target.h \
+	fcgi/http/transport.h \
+	fcgi/http/worker.c \
+	fcgi/http/worker.h \
+	fcgi/log.c \
+	fcgi/log.h \
+	fcgi/rest/access.c \
+	fcgi/rest/auth.c \
+	fcgi/rest/content.c \
+	fcgi/rest/didcomm.c \
+	fcgi/rest/dids.c \
+	fcgi/rest/id_token.c \
+	fcgi/rest/id_token.h \
+	fcgi/rest/rest.c \
+	fcgi/rest/rest.h \
+	fcgi/rest/status.c \
+	fcgi/wire.c \
+	fcgi/wire.h
+
+bin_PROGRAMS += didpress-fcgi
+didpress_fcgi_SOURCES = fcgi/main.c
+didpress_fcgi_CPPFLAGS = $(ENDPOINT_CPPFLAGS)
+didpress_fcgi_LDADD = libendpoint.a $(CORE_LIBS) $(FCGI_LIBS)

@@ -35,6 +35,8 @@ libdidpress_a_SOURCES += \
 	publish/ops/lock.h \
 	publish/ops/log_follow.c \
 	publish/ops/log_follow.h \
+	publish/ops/login.c \
+	publish/ops/login.h \
 	publish/ops/once.c \
 	publish/ops/once.h \
 	publish/ops/path.c \

@@ -6,7 +6,7 @@
 
 /* A session's row is what marks its challenge as used, so it stays this long and no challenge may outlive it.
  */
-#define LONGEST_CHALLENGE_LIFETIME (24 * 60 * 60)
+#define LONGEST_CHALLENGE_LIFETIME 3600
 
 /* AUTO(session_free) struct session session = { 0 }; a NULL `did` means that there is none. */
 struct session {

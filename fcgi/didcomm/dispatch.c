@@ -1,0 +1,187 @@
+#include "didcomm/dispatch.h"
+
+#include "base/clock.h"
+#include "base/json.h"
+#include "base/text.h"
+#include "didcomm/protocol.h"
+#include "log.h"
+#include "ops/refusal.h"
+
+#define UNKNOWN_TYPE_CODE "e.p.did.unknown-type"
+
+/* One message, from its arrival to its outcome, which `once` holds whether or not it is remembered. */
+struct exchange {
+    const struct delivery *delivery;
+    struct inbound inbound;
+    const struct protocol *protocol;
+    const struct message_type *type;
+    struct reply_plan plan;
+    struct caller caller;
+    struct once once;
+};
+
+static void exchange_free(struct exchange *exchange)
+{
+    once_free(&exchange->once);
+    caller_free(&exchange->caller);
+    reply_plan_free(&exchange->plan);
+    inbound_free(&exchange->inbound);
+}
+
+/* Of any protocol: answering one could set two parties reporting to each other for ever. */
+static bool is_problem_report(const char *type)
+{
+    return text_ends_with(type, "/problem-report") || strstr(type, "/problem-report/");
+}
+
+static bool check_proof(const struct exchange *exchange, struct error *err)
+{
+    const struct inbound *inbound = &exchange->inbound;
+    const struct bearer *bearer = exchange->delivery->bearer;
+    enum proof proof = exchange->type ? exchange->type->proof : PROOF_ANY_DID;
+    if (proof == PROOF_SESSION && bearer && !bearer->did) {
+        *err = *bearer->fault;
+        return false;
+    }
+    if (!inbound_require_sender(inbound, err))
+        return false;
+    if (proof == PROOF_SESSION && !bearer && !inbound->authcrypted)
+        return fail(err, ERR_UNAUTHENTICATED, "with no token, only authcrypt proves who sent a message");
+    if (proof != PROOF_LOGIN && bearer && bearer->did && !text_equal(bearer->did, inbound->sender))
+        return fail(err, ERR_FORBIDDEN, "the message is from %.200s, but the token is another DID's",
+                    inbound->sender);
+    return true;
+}
+
+static bool load_caller(struct exchange *exchange, struct error *err)
+{
+    const struct bearer *bearer = exchange->delivery->bearer;
+    if (exchange->type->proof == PROOF_ANY_DID)
+        return true;
+    if (exchange->type->proof == PROOF_SESSION && bearer && bearer->fault->code != ERR_NONE) {
+        *err = *bearer->fault;
+        return false;
+    }
+    return caller_load(exchange->inbound.site, exchange->inbound.sender, &exchange->caller, err);
+}
+
+static bool act_once(struct exchange *exchange, struct error *err)
+{
+    struct once *once = &exchange->once;
+    bool repeat = false;
+    if (!inbound_act_once(&exchange->inbound, &exchange->caller, exchange->type->act,
+                          exchange->delivery->max_age, once, &repeat, err))
+        return false;
+    if (!repeat)
+        return true;
+
+    /* The first outcome is told as the first message's, even if the id has been put on another since. */
+    exchange->type = message_type_find(once->kind, &exchange->protocol);
+
+    /* Anyone who saw a signed message can send it again and read the reply, which here holds tokens. */
+    if (!exchange->type || (exchange->type->proof == PROOF_LOGIN && !exchange->inbound.authcrypted))
+        return fail(err, ERR_LOGIN_FAILED, "the message's id has been used; send a new message");
+    return true;
+}
+
+/* Leaves a result or a refusal in exchange->once. */
+static bool reach_outcome(struct exchange *exchange, struct error *err)
+{
+    const struct message_type *type = exchange->type;
+    struct once *once = &exchange->once;
+    if (!type) {
+        error_set(&once->refusal, ERR_INVALID, "this site does not know the message type %.300s",
+                  exchange->inbound.type);
+        return true;
+    }
+    if (!load_caller(exchange, &once->refusal))
+        return true;
+    if (type->changes && type->changes(&exchange->inbound))
+        return act_once(exchange, err);
+    if (!inbound_check_clock(&exchange->inbound, exchange->delivery->max_age, err))
+        return false;
+    const struct caller *caller = exchange->caller.did ? &exchange->caller : NULL;
+    once->result = type->act(&exchange->inbound, caller, &once->refusal);
+    return true;
+}
+
+static json_t *describe_problem(const struct message_type *type, const struct error *refusal)
+{
+    enum error_code code = refusal->code;
+    if (type && type->classify && code != ERR_FORBIDDEN && code != ERR_INTERNAL)
+        code = type->classify(code);
+    return json_pack("{s:s, s:s}", "code", type ? refusal_of(code)->problem_code : UNKNOWN_TYPE_CODE,
+                     "comment", refusal_public_message(refusal));
+}
+
+/*
+ * The hosting protocol keeps a request's own thid, as DIDComm does. The service that first implemented it
+ * answers with the request's id, and its clients are known by their bare signatures and their later type
+ * URIs.
+ */
+static void set_thread(json_t *reply, const struct exchange *exchange)
+{
+    const struct inbound *inbound = &exchange->inbound;
+    const char *thread = json_member_text(inbound->unpacked.message, "thid");
+    if (!thread || !*thread)
+        thread = inbound->id;
+    bool by_id = !inbound->unpacked.encrypted || text_starts_with(inbound->type, TRUST_TASKS "/");
+    json_set_text(reply, "thid", by_id ? inbound->id : thread);
+    if (!exchange->once.result || (by_id && !text_equal(thread, inbound->id)))
+        json_set_text(reply, "pthid", thread);
+    json_object_set_new(reply, "ack", json_pack("[s]", inbound->id));
+}
+
+static json_t *compose_reply(const struct exchange *exchange)
+{
+    const struct once *once = &exchange->once;
+    const struct message_type *type = exchange->type;
+    char fresh_id[UUID_TEXT_SIZE];
+    AUTO(text_free)
+    char *id = text_format("urn:uuid:%s", *once->reply_id ? once->reply_id : uuid_random(fresh_id));
+
+    json_t *reply = json_object();
+    json_set_text(reply, "id", id);
+    json_set_text(reply, "type", once->result ? type->reply_uri : exchange->protocol->problem_report_uri);
+    json_set_integer(reply, "created_time", once->time ? once->time : clock_now());
+    set_thread(reply, exchange);
+    if (!once->result)
+        json_object_set_new(reply, "body", describe_problem(type, &once->refusal));
+    else if (type->present)
+        json_object_set_new(reply, "body", type->present(exchange->inbound.site, once->result));
+    else
+        json_object_set(reply, "body", once->result);
+    return reply;
+}
+
+bool dispatch_message(struct site *site, const struct delivery *delivery, struct buffer *reply,
+                      const char **media_type, struct error *err)
+{
+    *media_type = NULL;
+    AUTO(exchange_free) struct exchange exchange = { .delivery = delivery };
+    struct inbound *inbound = &exchange.inbound;
+    if (!inbound_open(inbound, site, delivery->envelope, err))
+        return false;
+    if (is_problem_report(inbound->type))
+        return true;
+
+    exchange.type = message_type_find(inbound->type, &exchange.protocol);
+    if (!check_proof(&exchange, err) ||
+        !envelope_plan_reply(&inbound->identity, &inbound->unpacked, &exchange.plan, err) ||
+        !reach_outcome(&exchange, err))
+        return false;
+
+    const struct once *once = &exchange.once;
+    if (json_is_null(once->result))
+        return true;
+    if (!once->result && (once->refusal.code == ERR_BUSY || once->refusal.code == ERR_RATE_LIMITED)) {
+        *err = once->refusal;
+        return false;
+    }
+    if (!once->result)
+        log_fault(inbound->type, &once->refusal);
+
+    json_auto_t *message = compose_reply(&exchange);
+    *media_type = envelope_pack_reply(&exchange.plan, message, reply, err);
+    return *media_type != NULL;
+}

@@ -1,0 +1,110 @@
+#include <errno.h>
+#include <fcgiapp.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <sys/socket.h>
+#include <unistd.h>
+
+#include "http/transport.h"
+#include "log.h"
+
+#define LISTENER STDIN_FILENO
+#define WRITE_STEP 65536
+
+static volatile sig_atomic_t stopping;
+
+bool fastcgi_is_in_use(void)
+{
+    /* FCGX_IsCGI would install signal handlers in a CGI too, and takes any unconnected socket for a listener.
+     */
+    int listening = 0;
+    socklen_t size = sizeof listening;
+    return getsockopt(LISTENER, SOL_SOCKET, SO_ACCEPTCONN, &listening, &size) == 0 && listening;
+}
+
+static void ask_to_stop(int signal_number)
+{
+    (void)signal_number;
+    stopping = 1;
+    FCGX_ShutdownPending();
+
+    /* A signal that lands just before accept() interrupts nothing, so another follows it. */
+    alarm(1);
+}
+
+/* After FCGX_Init, whose handlers these replace. SA_RESTART would send the worker back into accept(). */
+static void catch_signals(sigset_t *caught)
+{
+    static const int numbers[] = { SIGTERM, SIGINT, SIGUSR1, SIGALRM };
+    struct sigaction action = { .sa_handler = ask_to_stop };
+    sigemptyset(caught);
+    for (size_t i = 0; i < COUNT_OF(numbers); i++) {
+        sigaction(numbers[i], &action, NULL);
+        sigaddset(caught, numbers[i]);
+    }
+    sigprocmask(SIG_UNBLOCK, caught, NULL);
+    (void)signal(SIGPIPE, SIG_IGN);
+}
+
+static ssize_t read_input(void *streams, char *into, size_t size)
+{
+    FCGX_Request *request = streams;
+    int got = FCGX_GetStr(into, (int)size, request->in);
+    return FCGX_GetError(request->in) ? -1 : got;
+}
+
+static bool write_output(void *streams, struct bytes bytes)
+{
+    FCGX_Request *request = streams;
+    while (bytes.len) {
+        size_t step = bytes.len < WRITE_STEP ? bytes.len : WRITE_STEP;
+        if (FCGX_PutStr(bytes.text, (int)step, request->out) < 0)
+            return false;
+        bytes = bytes_after(bytes, step);
+    }
+    return true;
+}
+
+static void serve_one(struct worker *worker, FCGX_Request *request)
+{
+    /* A worker that kept a connection would wait on it while it idles, and accept no other. */
+    request->keepConnection = 0;
+    struct gateway gateway = {
+        .variables = request->envp,
+        .streams = request,
+        .read = read_input,
+        .write = write_output,
+        .input_ends = true,
+    };
+    worker_answer(worker, &gateway);
+    FCGX_Finish_r(request);
+    worker_tidy(worker);
+}
+
+int fastcgi_run(struct worker *worker)
+{
+    FCGX_Request request;
+    if (FCGX_Init() != 0 || FCGX_InitRequest(&request, LISTENER, FCGI_FAIL_ACCEPT_ON_INTR) != 0) {
+        log_line("libfcgi could not start");
+        return EXIT_FAILURE;
+    }
+    sigset_t caught;
+    catch_signals(&caught);
+
+    int status = EXIT_SUCCESS;
+    while (!stopping && status == EXIT_SUCCESS) {
+        int outcome = FCGX_Accept_r(&request);
+        if (outcome == 0) {
+            /* libfcgi gives up on a read or write that a signal interrupts. */
+            sigprocmask(SIG_BLOCK, &caught, NULL);
+            serve_one(worker, &request);
+            sigprocmask(SIG_UNBLOCK, &caught, NULL);
+        } else if (!stopping && outcome != -EINTR) {
+            log_line("cannot accept a connection: %s", strerror(-outcome));
+            status = EXIT_FAILURE;
+        }
+    }
+    alarm(0);
+    FCGX_Free(&request, 1);
+    return status;
+}

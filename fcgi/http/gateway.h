@@ -1,0 +1,28 @@
+/* One request as a web server hands it over, whether by FastCGI or by CGI (RFC 3875). */
+#pragma once
+
+#include <sys/types.h>
+
+#include "http/response.h"
+
+struct gateway {
+    char **variables; /* "NAME=value", ending in NULL */
+    void *streams;
+
+    /* Gives the number of bytes read, 0 at the end of the body, and -1 on a failure. */
+    ssize_t (*read)(void *streams, char *into, size_t size);
+    bool (*write)(void *streams, struct bytes bytes);
+
+    /* Whether reading stops where the body does. A CGI's input need not (RFC 3875, 4.2). */
+    bool input_ends;
+};
+
+/* NULL when it is absent or empty. */
+const char *gateway_variable(const struct gateway *gateway, const char *name);
+
+/* ERR_TOO_LARGE, before anything is read when the length is known. A body that stops short is ERR_INVALID. */
+MUST_CHECK bool gateway_read_body(const struct gateway *gateway, int64_t limit, struct buffer *body,
+                                  struct error *err);
+
+/* Leaves out the body when the request was HEAD. A client that has gone away is no fault of ours. */
+void gateway_send(const struct gateway *gateway, const struct response *response);

@@ -1,0 +1,32 @@
+/* What a route's handler is given. */
+#pragma once
+
+#include "http/gateway.h"
+#include "http/target.h"
+#include "ops/caller.h"
+
+/* AUTO(request_free) struct request request = { .gateway = …, .site = … }; */
+struct request {
+    const struct gateway *gateway;
+    struct site *site;
+    struct target target;
+    json_t *arguments; /* what the route's pattern names */
+
+    /* Only a route that needs no credential can see one that failed, and then `credential` says how. */
+    struct caller caller;
+    struct error credential;
+
+    struct buffer body;
+};
+
+void request_free(struct request *request);
+
+/* The part of the path that the route's pattern calls `name`. */
+const char *request_argument(const struct request *request, const char *name);
+
+/* What follows `scheme` in the Authorization header. ERR_UNAUTHENTICATED when there is no such thing. */
+MUST_CHECK bool request_authorization(const struct request *request, const char *scheme, struct bytes *value,
+                                      struct error *err);
+
+/* The body as a JSON object, whatever its Content-Type. No body is an empty object. */
+json_t *request_json(const struct request *request, struct error *err);

@@ -1,0 +1,141 @@
+#include "http/route.h"
+
+#include "base/json.h"
+#include "base/text.h"
+#include "log.h"
+#include "ops/refusal.h"
+#include "rest/rest.h"
+
+#define STATUS_METHOD_NOT_ALLOWED 405
+
+static void refuse(const struct dialect *dialect, const struct error *err, struct response *response)
+{
+    response_free(response);
+    dialect->refuse(response, refusal_of(err->code)->http_status, err);
+    if (err->retry_after > 0 || err->code == ERR_BUSY || err->code == ERR_RATE_LIMITED)
+        response_header(response, "Retry-After", "%d", err->retry_after > 0 ? err->retry_after : 1);
+}
+
+void route_refuse(const struct error *err, struct response *response)
+{
+    log_fault("before routing", err);
+    refuse(&hosting_dialect, err, response);
+}
+
+struct match {
+    const struct api *api;     /* of the route, or of any whose pattern fits */
+    const struct route *route; /* NULL when none takes this method */
+    json_t *methods;           /* of the routes passed over */
+};
+
+static void match_free(struct match *match)
+{
+    json_decref(match->methods);
+}
+
+static struct match find_route(const struct target *target, const char *method)
+{
+    struct match match = { .methods = json_array() };
+    for (const struct api *const *api = all_apis; *api; api++) {
+        for (const struct route *route = (*api)->routes; route < (*api)->routes + (*api)->count; route++) {
+            if (!target_match(target, route->pattern, NULL))
+                continue;
+            match.api = *api;
+            if (text_equal(route->method, text_equal(method, "HEAD") ? "GET" : method)) {
+                match.route = route;
+                return match;
+            }
+            if (!json_list_has(match.methods, route->method))
+                json_array_append_new(match.methods, json_string(route->method));
+        }
+    }
+    return match;
+}
+
+static void refuse_method(const struct match *match, struct response *response)
+{
+    AUTO(buffer_free) struct buffer allowed = { 0 };
+    size_t index;
+    json_t *method;
+    json_array_foreach (match->methods, index, method) {
+        const char *name = json_text(method);
+        buffer_format(&allowed, "%s%s", index ? ", " : "", text_equal(name, "GET") ? "GET, HEAD" : name);
+    }
+    struct error err;
+    error_set(&err, ERR_INVALID, "this route takes only %s", allowed.text);
+    match->api->dialect->refuse(response, STATUS_METHOD_NOT_ALLOWED, &err);
+    response_header(response, "Allow", "%s", allowed.text);
+}
+
+static bool admit(struct request *request, const struct match *match, struct error *err)
+{
+    if (match->route->who == WHO_PUBLIC)
+        return true;
+    struct error why = { 0 };
+    if (match->api->dialect->authenticate(request, &why))
+        return true;
+    request->credential = why;
+    if (match->route->who == WHO_OPTIONAL && (why.code == ERR_UNAUTHENTICATED || why.code == ERR_FORBIDDEN))
+        return true;
+    *err = why;
+    return false;
+}
+
+static bool read_body(struct request *request, const struct route *route, struct error *err)
+{
+    if (!text_equal(route->method, "POST") && !text_equal(route->method, "PUT"))
+        return true;
+    const struct settings *settings = &request->site->settings;
+    bool known = route->who != WHO_PUBLIC && request->credential.code == ERR_NONE;
+    if (gateway_read_body(request->gateway, known ? settings->body_bytes : settings->anonymous_body_bytes,
+                          &request->body, err))
+        return true;
+    if (err->code != ERR_TOO_LARGE || request->credential.code == ERR_NONE)
+        return false;
+
+    /* Clients log in again on a 401 and on nothing else, and a fresh token is the cure. */
+    if (gateway_variable(request->gateway, "HTTP_AUTHORIZATION"))
+        *err = request->credential;
+    else
+        error_set(err, ERR_TOO_LARGE, "%s without a token", err->message);
+    return false;
+}
+
+static bool read_target(struct request *request, const char *method, struct error *err)
+{
+    const char *target = gateway_variable(request->gateway, "REQUEST_URI");
+    if (!method || !target)
+        return fail(err, ERR_INTERNAL, "the web server must pass REQUEST_METHOD and REQUEST_URI");
+    return target_parse(bytes_of_text(target), request->site->location.path, &request->target, err);
+}
+
+void route_request(struct site *site, const struct gateway *gateway, struct response *response)
+{
+    AUTO(request_free)
+    struct request request = { .gateway = gateway, .site = site, .arguments = json_object() };
+    const char *method = gateway_variable(gateway, "REQUEST_METHOD");
+    struct error err = { 0 };
+    if (!read_target(&request, method, &err)) {
+        route_refuse(&err, response);
+        return;
+    }
+
+    AUTO(match_free) struct match match = find_route(&request.target, method);
+    if (!match.api) {
+        error_set(&err, ERR_NOT_FOUND, "there is no such route");
+        route_refuse(&err, response);
+        return;
+    }
+    if (!match.route) {
+        refuse_method(&match, response);
+        return;
+    }
+
+    target_match(&request.target, match.route->pattern, request.arguments);
+    if (admit(&request, &match, &err) && read_body(&request, match.route, &err) &&
+        match.route->handle(&request, response, &err))
+        return;
+    AUTO(text_free) char *doing = text_format("%s %s", match.route->method, match.route->pattern);
+    log_fault(doing, &err);
+    refuse(match.api->dialect, &err, response);
+}

@@ -1,0 +1,163 @@
+#include "http/target.h"
+
+#include "base/encoding.h"
+#include "base/json.h"
+#include "base/quantity.h"
+#include "base/text.h"
+
+void target_free(struct target *target)
+{
+    json_decref(target->segments);
+    json_decref(target->query);
+    *target = (struct target){ 0 };
+}
+
+/* Takes what comes before the first `separator`, or all, and leaves what follows it in *rest. */
+static struct bytes cut(struct bytes *rest, char separator)
+{
+    const char *found = memchr(rest->text, separator, rest->len);
+    struct bytes head = bytes_of(rest->text, found ? (size_t)(found - rest->text) : rest->len);
+    *rest = bytes_after(*rest, found ? head.len + 1 : head.len);
+    return head;
+}
+
+static char *decode(struct bytes raw, struct error *err)
+{
+    AUTO(buffer_free) struct buffer text = { 0 };
+    if (memchr(raw.text, 0, raw.len) || !percent_decode(raw, &text))
+        return fail_null(err, ERR_INVALID,
+                         "the URL holds a NUL or a broken %%-escape; write %% itself as %%25");
+    if (utf8_valid_length(buffer_view(&text)) != text.len)
+        return fail_null(err, ERR_INVALID, "the URL is not UTF-8 once it is decoded");
+    return buffer_take(&text);
+}
+
+/*
+ * Some clients escape the slashes of a DID's path, so a decoded segment may hold several. The web server
+ * chose us by the path without its dot segments, and a bare "/" would name the root DID, so all such are
+ * refused.
+ */
+static bool is_plain_segment(const char *segment)
+{
+    AUTO(text_free) char *framed = text_format("/%s/", segment);
+    return !strstr(framed, "//") && !strstr(framed, "/./") && !strstr(framed, "/../");
+}
+
+static bool parse_path(struct bytes path, const char *site_path, json_t *segments, struct error *err)
+{
+    if (!bytes_start_with(path, "/"))
+        return fail(err, ERR_INVALID, "the URL's path does not start with a slash");
+    struct bytes prefix = bytes_of_text(site_path);
+    for (path = bytes_after(path, 1); path.len;) {
+        AUTO(text_free) char *segment = decode(cut(&path, '/'), err);
+        if (!segment)
+            return false;
+
+        /* A client that joins "https://host/" and "/api" doubles a slash before the route begins. */
+        if (!*segment && json_array_size(segments) == 0)
+            continue;
+        if (!is_plain_segment(segment))
+            return fail(err, ERR_INVALID, "the URL's path has a segment that is empty, \".\" or \"..\"");
+        if (!prefix.len)
+            json_array_append_new(segments, json_string(segment));
+        else if (!bytes_equal(cut(&prefix, '/'), bytes_of_text(segment)))
+            return fail(err, ERR_NOT_FOUND, "this site's routes are below /%s/", site_path);
+    }
+    return !prefix.len || fail(err, ERR_NOT_FOUND, "this site's routes are below /%s/", site_path);
+}
+
+static char *decode_form(struct bytes raw, struct error *err)
+{
+    AUTO(buffer_free) struct buffer spaced = { 0 };
+    buffer_add_replaced(&spaced, raw, "+", " ");
+    return decode(buffer_view(&spaced), err);
+}
+
+static bool parse_query(struct bytes query, json_t *parameters, struct error *err)
+{
+    while (query.len) {
+        struct bytes pair = cut(&query, '&');
+        AUTO(text_free) char *name = decode_form(cut(&pair, '='), err);
+        AUTO(text_free) char *value = name ? decode_form(pair, err) : NULL;
+        if (!value)
+            return false;
+        const char *earlier = json_member_text(parameters, name);
+        if (earlier && !text_equal(earlier, value))
+            return fail(err, ERR_INVALID, "the query gives \"%.60s\" two values", name);
+        json_set_text(parameters, name, value);
+    }
+    return true;
+}
+
+/* A request to a proxy names the scheme and host too (RFC 9112, 3.2.2), and some servers pass that on. */
+static struct bytes without_origin(struct bytes path)
+{
+    if (!bytes_start_with(path, "http://") && !bytes_start_with(path, "https://"))
+        return path;
+    for (int slashes = 0; slashes < 3; slashes++)
+        cut(&path, '/');
+    return path.len ? bytes_of(path.text - 1, path.len + 1) : bytes_of_text("/");
+}
+
+bool target_parse(struct bytes raw, const char *site_path, struct target *target, struct error *err)
+{
+    target_free(target);
+    *target = (struct target){ .segments = json_array(), .query = json_object() };
+    if (raw.len > MAX_TARGET_BYTES)
+        return fail(err, ERR_INVALID, "the URL is longer than %d bytes", MAX_TARGET_BYTES);
+    struct bytes path = without_origin(cut(&raw, '?'));
+    return parse_path(path, site_path, target->segments, err) && parse_query(raw, target->query, err);
+}
+
+static json_t *join_segments(const json_t *segments, size_t from, size_t to)
+{
+    AUTO(buffer_free) struct buffer joined = { 0 };
+    for (size_t i = from; i < to; i++)
+        buffer_format(&joined, "%s%s", i > from ? "/" : "", json_text(json_array_get(segments, i)));
+    return json_string(joined.text);
+}
+
+bool target_match(const struct target *target, const char *pattern, json_t *arguments)
+{
+    json_auto_t *found = NULL;
+    size_t count = json_array_size(target->segments);
+    size_t next = 0;
+    for (struct bytes rest = bytes_of_text(pattern + 1); rest.len;) {
+        struct bytes part = cut(&rest, '/');
+        if (next == count)
+            return false;
+        if (!bytes_start_with(part, "{")) {
+            if (!bytes_equal(part, json_bytes(json_array_get(target->segments, next++))))
+                return false;
+            continue;
+        }
+        bool greedy = part.text[part.len - 2] == '+';
+        size_t end = greedy ? count : next + 1;
+        found = found ? found : json_object();
+        json_object_setn_new(found, part.text + 1, part.len - (greedy ? 3 : 2),
+                             join_segments(target->segments, next, end));
+        next = end;
+    }
+    if (next == count && arguments && found)
+        json_object_update(arguments, found);
+    return next == count;
+}
+
+const char *target_query(const struct target *target, const char *name)
+{
+    const char *value = json_member_text(target->query, name);
+    return value && *value ? value : NULL;
+}
+
+bool target_query_count(const struct target *target, const char *name, int64_t *count, struct error *err)
+{
+    const char *value = target_query(target, name);
+    return !value || text_to_count(value, count) ||
+           fail(err, ERR_INVALID, "\"%s\" must be a whole number, 0 or more, not \"%.40s\"", name, value);
+}
+
+bool target_query_flag(const struct target *target, const char *name, bool *flag, struct error *err)
+{
+    const char *value = target_query(target, name);
+    return !value || quantity_flag(value, flag, err) || fail_within(err, ERR_INVALID, "\"%s\"", name);
+}

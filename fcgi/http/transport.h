@@ -1,0 +1,13 @@
+/* The two ways in which a web server can run the endpoint. Each gives the process's exit status. */
+#pragma once
+
+#include "http/worker.h"
+
+/* Whether descriptor 0 is a listening socket, which is how a FastCGI program is started. */
+bool fastcgi_is_in_use(void);
+
+/* Answers requests until SIGTERM, SIGINT or SIGUSR1, and finishes the one in hand. */
+int fastcgi_run(struct worker *worker);
+
+/* Answers the one request in the environment and on standard input. */
+int cgi_run(struct worker *worker);

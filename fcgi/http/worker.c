@@ -1,0 +1,64 @@
+#include "http/worker.h"
+
+#include <stdlib.h>
+
+#include "base/text.h"
+#include "http/route.h"
+#include "log.h"
+#include "ops/upkeep.h"
+
+#define HOME_VARIABLE "DIDPRESS_HOME"
+
+void worker_stop(struct worker *worker)
+{
+    site_close(&worker->site);
+    text_free(&worker->home);
+    *worker = (struct worker){ .given_home = worker->given_home };
+}
+
+/* A client's headers all arrive with HTTP_ before their names, so only the web server can set this variable.
+ */
+static char *find_home(const struct worker *worker, const struct gateway *gateway)
+{
+    const char *own = getenv(HOME_VARIABLE);
+    if (worker->given_home || (own && *own))
+        return site_find_home(worker->given_home);
+    return site_find_home(gateway_variable(gateway, HOME_VARIABLE));
+}
+
+static bool prepare_site(struct worker *worker, const struct gateway *gateway, struct error *err)
+{
+    AUTO(text_free) char *home = find_home(worker, gateway);
+    if (worker->site && text_equal(home, worker->home)) {
+        if (site_refresh(worker->site, err))
+            return true;
+        worker_stop(worker);
+        return false;
+    }
+    worker_stop(worker);
+    worker->home = text_copy(home);
+    worker->site = site_open(home, err);
+    return worker->site != NULL;
+}
+
+void worker_answer(struct worker *worker, const struct gateway *gateway)
+{
+    AUTO(response_free) struct response response = { 0 };
+    struct error err = { 0 };
+    if (prepare_site(worker, gateway, &err)) {
+        route_request(worker->site, gateway, &response);
+    } else {
+        /* Whatever is wrong with the home is for the operator's eyes. */
+        if (err.code != ERR_BUSY)
+            err.code = ERR_INTERNAL;
+        route_refuse(&err, &response);
+    }
+    gateway_send(gateway, &response);
+}
+
+void worker_tidy(struct worker *worker)
+{
+    struct error err = { 0 };
+    if (worker->site && !upkeep_if_due(worker->site, &err))
+        log_fault("housekeeping", &err);
+}

@@ -1,0 +1,22 @@
+/* Answering requests for a site, which stays open from one to the next. */
+#pragma once
+
+#include "http/gateway.h"
+#include "ops/site.h"
+
+/* AUTO(worker_stop) struct worker worker = { .given_home = … }; */
+struct worker {
+    const char *given_home; /* from --home, or NULL */
+    char *home;             /* as it was named when `site` was opened */
+    struct site *site;
+};
+
+/* Reads the request and sends its answer. A site that cannot be opened is a 500, and is tried again next
+ * time.
+ */
+void worker_answer(struct worker *worker, const struct gateway *gateway);
+
+/* Housekeeping, for when the client has its reply. */
+void worker_tidy(struct worker *worker);
+
+void worker_stop(struct worker *worker);

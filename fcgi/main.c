@@ -1,0 +1,92 @@
+/* didpress-fcgi: the management endpoint, as a FastCGI worker or a CGI script. */
+#include <fcntl.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/resource.h>
+#include <unistd.h>
+#ifdef __linux__
+#include <sys/prctl.h>
+#endif
+
+#include "base/text.h"
+#include "http/transport.h"
+
+#define EXIT_USAGE 2
+
+static const char usage[] =
+    "Usage: didpress-fcgi [--home DIR]\n"
+    "\n"
+    "The management endpoint of a didpress site. A web server runs it, as a CGI script or as a\n"
+    "FastCGI worker with the listening socket on standard input. To try it, run `didpress serve`.\n"
+    "\n"
+    "  --home DIR   the site's home; else DIDPRESS_HOME, from the environment or the web server\n"
+    "  --help       show this text\n"
+    "  --version    show the version\n";
+
+/* A core dump would hold the site's keys. A dump that is piped to a program ignores the limit, but not prctl.
+ */
+static void forbid_core_dumps(void)
+{
+    setrlimit(RLIMIT_CORE, &(struct rlimit){ 0, 0 });
+#if defined(__linux__) && !defined(__SANITIZE_ADDRESS__)
+    prctl(PR_SET_DUMPABLE, 0);
+#endif
+}
+
+/* FastCGI starts a worker with these closed, and a log line must never land in a file that took their place.
+ */
+static void fill_standard_descriptors(void)
+{
+    int fd;
+    do
+        fd = open("/dev/null", O_RDWR);
+    while (fd >= 0 && fd <= STDERR_FILENO);
+    if (fd >= 0)
+        close(fd);
+}
+
+/* A CGI script is given the words of a query with no '=' as arguments (RFC 3875, 4.4): a stranger's --home.
+ */
+static bool arguments_may_be_a_query(void)
+{
+    const char *query = getenv("QUERY_STRING");
+    return query && *query && !strchr(query, '=');
+}
+
+/* Gives an exit status, or -1 to go on. */
+static int read_arguments(char **arguments, const char **home)
+{
+    for (; *arguments; arguments++) {
+        if (text_equal(*arguments, "--help") || text_equal(*arguments, "-h"))
+            return fputs(usage, stdout) < 0 ? EXIT_FAILURE : EXIT_SUCCESS;
+        if (text_equal(*arguments, "--version"))
+            return puts("didpress-fcgi " PACKAGE_VERSION) < 0 ? EXIT_FAILURE : EXIT_SUCCESS;
+        if (text_starts_with(*arguments, "--home=")) {
+            *home = *arguments + strlen("--home=");
+        } else if (text_equal(*arguments, "--home") && arguments[1]) {
+            *home = *++arguments;
+        } else {
+            (void)fprintf(stderr, "didpress-fcgi: cannot use the argument %s\n\n%s", *arguments, usage);
+            return EXIT_USAGE;
+        }
+    }
+    return -1;
+}
+
+int main(int argc, char **argv)
+{
+    fill_standard_descriptors();
+    forbid_core_dumps();
+    runtime_start();
+
+    AUTO(worker_stop) struct worker worker = { 0 };
+    int status = argc > 1 && !arguments_may_be_a_query() ? read_arguments(argv + 1, &worker.given_home) : -1;
+    if (status >= 0)
+        return status;
+    if (fastcgi_is_in_use())
+        return fastcgi_run(&worker);
+    if (getenv("REQUEST_METHOD"))
+        return cgi_run(&worker);
+    (void)fputs(usage, stderr);
+    return EXIT_USAGE;
+}

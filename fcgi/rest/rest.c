@@ -1,0 +1,58 @@
+#include "rest/rest.h"
+
+#include "base/json.h"
+#include "base/text.h"
+#include "ops/login.h"
+#include "ops/refusal.h"
+#include "wire.h"
+
+const struct api *const all_apis[] = {
+    &didcomm_api, &auth_api, &dids_api, &content_api, &access_api, &status_api, NULL,
+};
+
+static bool authenticate_bearer(struct request *request, struct error *err)
+{
+    struct bytes token;
+    return request_authorization(request, "Bearer", &token, err) &&
+           login_identify(request->site, token, &request->caller, err);
+}
+
+static void refuse_in_json(struct response *response, int status, const struct error *err)
+{
+    const struct refusal *refusal = refusal_of(err->code);
+    AUTO(text_free)
+    char *text = refusal->rest_prefix
+                     ? text_format("%s: %s", refusal->rest_prefix, refusal_public_message(err))
+                     : text_copy("internal server error");
+    json_auto_t *body = json_pack("{s:s, s:s}", "error", text, "code", refusal->name);
+    response_json(response, status, body);
+    if (status == 401)
+        response_header(response, "WWW-Authenticate", "Bearer");
+}
+
+const struct dialect hosting_dialect = { .authenticate = authenticate_bearer, .refuse = refuse_in_json };
+
+bool rest_reply_hosting(struct response *response, int status, const json_t *result)
+{
+    if (!result)
+        return false;
+    json_auto_t *renamed = wire_hosting_names(result);
+    json_auto_t *body = wire_camel_case(renamed);
+
+    /* One generation of clients reads this spelling. */
+    if (json_object_get(renamed, "did_url"))
+        json_object_set(body, "did_url", json_object_get(renamed, "did_url"));
+    return response_json(response, status, body);
+}
+
+bool rest_reply_done(struct response *response, const json_t *result)
+{
+    if (!result)
+        return false;
+    response->status = 204;
+    const char *status = json_member_text(result, "status");
+    if (status)
+        response_header(response, "Didpress-Status", "%s", status);
+    response_warnings(response, json_object_get(result, "warnings"));
+    return true;
+}

@@ -1,0 +1,95 @@
+/* What the site says of itself over REST: health, identity, settings and counts. */
+#include "base/json.h"
+#include "ops/config.h"
+#include "ops/counts.h"
+#include "rest/rest.h"
+#include "wire.h"
+
+static bool get_health(struct request *request, struct response *response, struct error *err)
+{
+    (void)request;
+    (void)err;
+    json_auto_t *body = json_pack("{s:s, s:s}", "status", "ok", "version", PACKAGE_VERSION);
+    return response_json(response, 200, body);
+}
+
+static bool get_server_info(struct request *request, struct response *response, struct error *err)
+{
+    (void)err;
+    const struct site *site = request->site;
+    json_auto_t *body = json_pack("{s:s?, s:s?, s:s, s:s}", "server_did", site->did, "server_did_web",
+                                  site->twin_did, "public_url", site->url, "version", PACKAGE_VERSION);
+    return response_json(response, 200, body);
+}
+
+static json_t *describe_lifetimes(const struct settings *settings)
+{
+    json_t *auth = json_object();
+    json_set_integer(auth, "accessTokenExpiry", settings->access_lifetime);
+    json_set_integer(auth, "refreshTokenExpiry", settings->refresh_lifetime);
+    json_set_integer(auth, "challengeTtl", settings->challenge_lifetime);
+    json_set_integer(auth, "cleanupTtlMinutes", settings->reservation_lifetime / 60);
+    return auth;
+}
+
+static json_t *describe_limits(const struct settings *settings)
+{
+    json_t *limits = json_object();
+    json_set_integer(limits, "uploadBodyLimit", settings->body_bytes);
+    json_set_integer(limits, "defaultMaxTotalSize", settings->max_bytes);
+    json_set_integer(limits, "defaultMaxDidCount", settings->max_dids);
+    return limits;
+}
+
+static bool get_config(struct request *request, struct response *response, struct error *err)
+{
+    struct site *site = request->site;
+    json_auto_t *body = config_list(site, &request->caller, err);
+    if (!body)
+        return false;
+    json_set_text(body, "serverDid", site->did);
+    json_set_text(body, "publicUrl", site->url);
+    json_object_set_new(body, "features", json_pack("{s:b, s:b}", "didcomm", true, "restApi", true));
+    json_object_set_new(body, "server",
+                        json_pack("{s:s, s:I}", "host", site->location.host, "port",
+                                  (json_int_t)(site->location.port ? site->location.port : 443)));
+    json_object_set_new(body, "log", json_pack("{s:s, s:s}", "level", "error", "format", "text"));
+    json_object_set_new(body, "store", json_pack("{s:o?}", "dataDir", json_string(site->home)));
+    json_object_set_new(body, "auth", describe_lifetimes(&site->settings));
+    json_object_set_new(body, "limits", describe_limits(&site->settings));
+    return response_json(response, 200, body);
+}
+
+/* The watchers that a site offers to every DID on it. Here each DID names its own, in its log. */
+static bool get_services(struct request *request, struct response *response, struct error *err)
+{
+    json_auto_t *body = json_pack("{s:[]}", "watcherUrls");
+    return caller_require_host(&request->caller, err) && response_json(response, 200, body);
+}
+
+static bool get_stats(struct request *request, struct response *response, struct error *err)
+{
+    json_auto_t *result =
+        counts_stats(request->site, &request->caller, request_argument(request, "path"), err);
+    return rest_reply_hosting(response, 200, result);
+}
+
+static bool get_series(struct request *request, struct response *response, struct error *err)
+{
+    json_auto_t *result = counts_series(request->site, &request->caller, request_argument(request, "path"),
+                                        target_query(&request->target, "range"), err);
+    return response_json(response, 200, result);
+}
+
+static const struct route routes[] = {
+    { "GET", "/api/health", WHO_PUBLIC, get_health },
+    { "GET", "/api/server-info", WHO_PUBLIC, get_server_info },
+    { "GET", "/api/config", WHO_ADMIN, get_config },
+    { "GET", "/api/services", WHO_HOST, get_services },
+    { "GET", "/api/stats", WHO_HOST, get_stats },
+    { "GET", "/api/stats/{path+}", WHO_HOST, get_stats },
+    { "GET", "/api/timeseries", WHO_HOST, get_series },
+    { "GET", "/api/timeseries/{path+}", WHO_HOST, get_series },
+};
+
+const struct api status_api = { &hosting_dialect, routes, COUNT_OF(routes) };

@@ -1,0 +1,198 @@
+#include "ops/login.h"
+
+#include <inttypes.h>
+#include <sodium.h>
+
+#include "base/clock.h"
+#include "base/encoding.h"
+#include "base/json.h"
+#include "base/text.h"
+#include "crypto/hash.h"
+#include "ops/change.h"
+#include "ops/vault.h"
+#include "store/sessions.h"
+
+/* A challenge is the time of its issue, big-endian, and then as much of a MAC as fits. */
+#define CHALLENGE_SIZE 32
+#define CHALLENGE_TIME_SIZE 8
+#define TOKEN_SIZE 32
+
+static bool challenge_make(struct site *site, const char *session_id, const char *did, uint64_t issued_at,
+                           uint8_t challenge[CHALLENGE_SIZE], struct error *err)
+{
+    AUTO(text_free)
+    char *message = text_format("%" PRIu64 " %zu %s %s", issued_at, strlen(session_id), session_id, did);
+    uint8_t mac[VAULT_MAC_SIZE];
+    if (!vault_mac(site, "login challenge", bytes_of_text(message), mac, err))
+        return false;
+    for (size_t i = 0; i < CHALLENGE_TIME_SIZE; i++)
+        challenge[i] = (uint8_t)(issued_at >> (8 * (CHALLENGE_TIME_SIZE - 1 - i)));
+    memcpy(challenge + CHALLENGE_TIME_SIZE, mac, CHALLENGE_SIZE - CHALLENGE_TIME_SIZE);
+    return true;
+}
+
+static int64_t challenge_lifetime(const struct site *site)
+{
+    int64_t lifetime = site->settings.challenge_lifetime;
+    return lifetime < LONGEST_CHALLENGE_LIFETIME ? lifetime : LONGEST_CHALLENGE_LIFETIME;
+}
+
+static bool challenge_check(struct site *site, const char *session_id, const char *did, const char *text,
+                            int64_t *issued_at, struct error *err)
+{
+    uint8_t given[CHALLENGE_SIZE];
+    if (!hex_decode(bytes_of_text(text), given, sizeof given))
+        return fail(err, ERR_LOGIN_FAILED, "the challenge is not the 64 hexadecimal digits that were sent");
+
+    uint64_t time = 0;
+    for (size_t i = 0; i < CHALLENGE_TIME_SIZE; i++)
+        time = time << 8 | given[i];
+    uint8_t expected[CHALLENGE_SIZE];
+    if (!challenge_make(site, session_id, did, time, expected, err))
+        return false;
+    if (sodium_memcmp(given, expected, sizeof given) != 0)
+        return fail(err, ERR_LOGIN_FAILED, "this site did not give that challenge and session id to %s", did);
+    *issued_at = (int64_t)time;
+    return true;
+}
+
+json_t *login_challenge(struct site *site, const char *did, struct error *err)
+{
+    AUTO(caller_free) struct caller caller = { 0 };
+    char session_id[UUID_TEXT_SIZE];
+    uint8_t challenge[CHALLENGE_SIZE];
+    int64_t now = clock_now();
+    if (!caller_load(site, did, &caller, err) ||
+        !challenge_make(site, uuid_random(session_id), caller.did, (uint64_t)now, challenge, err))
+        return NULL;
+
+    AUTO(buffer_free) struct buffer text = { 0 };
+    hex_encode(&text, bytes_of(challenge, sizeof challenge));
+    return json_pack("{s:s, s:s, s:I}", "session_id", session_id, "challenge", text.text, "expires_at",
+                     (json_int_t)(now + challenge_lifetime(site)));
+}
+
+static void token_make(struct buffer *token)
+{
+    uint8_t secret[TOKEN_SIZE];
+    randombytes_buf(secret, sizeof secret);
+    buffer_reserve(token, 2 * sizeof secret);
+    hex_encode(token, bytes_of(secret, sizeof secret));
+    sodium_memzero(secret, sizeof secret);
+}
+
+/* A token is 256 random bits, so a plain hash of it leaves nothing to guess. */
+static struct bytes token_hash(struct bytes token, uint8_t hash[SHA256_SIZE])
+{
+    hash_sha256(token, hash);
+    return bytes_of(hash, SHA256_SIZE);
+}
+
+/* Adds an access token to the session, and ends the change. */
+static json_t *grant_tokens(struct change *change, const struct session *session, const char *refresh_token,
+                            const char *action, struct error *err)
+{
+    struct site *site = change->site;
+    AUTO(buffer_wipe) struct buffer token = { 0 };
+    token_make(&token);
+    uint8_t hash[SHA256_SIZE];
+    int64_t expires_at = change->now + site->settings.access_lifetime;
+    if (!sessions_add_token(site->store, session->id, token_hash(buffer_view(&token), hash), expires_at,
+                            err) ||
+        !change_record(change, action, session->did, session->id, err))
+        return NULL;
+
+    json_auto_t *grant = json_pack("{s:s, s:s, s:s, s:s}", "session_id", session->id, "did", session->did,
+                                   "access_token", token.text, "refresh_token", refresh_token);
+    json_set_integer(grant, "created_at", session->created_at);
+    json_set_integer(grant, "issued_at", change->now);
+    json_set_integer(grant, "access_expires_at", expires_at);
+    json_set_integer(grant, "refresh_expires_at", session->expires_at);
+    return change_conclude(change, grant, err);
+}
+
+static json_t *open_session(struct change *change, const char *session_id, struct error *err)
+{
+    struct session session = {
+        .did = change->caller->did,
+        .created_at = change->now,
+        .expires_at = change->now + change->site->settings.refresh_lifetime,
+    };
+    text_store(session.id, sizeof session.id, session_id);
+
+    AUTO(buffer_wipe) struct buffer token = { 0 };
+    token_make(&token);
+    uint8_t hash[SHA256_SIZE];
+    bool fresh = false;
+    if (!sessions_insert(change->site->store, &session, token_hash(buffer_view(&token), hash), &fresh, err))
+        return NULL;
+    if (!fresh)
+        return fail_null(err, ERR_LOGIN_FAILED, "the challenge has been used; ask for a new one");
+    return grant_tokens(change, &session, token.text, "login", err);
+}
+
+json_t *login_answer(struct site *site, const struct caller *caller, const char *session_id,
+                     const char *challenge, struct error *err)
+{
+    int64_t issued_at = 0;
+    AUTO(change_end) struct change change = { 0 };
+    if (!challenge_check(site, session_id, caller->did, challenge, &issued_at, err) ||
+        !change_begin(&change, site, caller, err))
+        return NULL;
+
+    /* By the clock under the lock, which is the one that decides when a used challenge is forgotten. */
+    if (change.now - issued_at > challenge_lifetime(site))
+        return fail_null(err, ERR_LOGIN_FAILED, "the challenge has expired; ask for a new one");
+    return open_session(&change, session_id, err);
+}
+
+json_t *login_directly(struct site *site, const struct caller *caller, struct error *err)
+{
+    char session_id[UUID_TEXT_SIZE];
+    AUTO(change_end) struct change change = { 0 };
+    if (!change_begin(&change, site, caller, err))
+        return NULL;
+    return open_session(&change, uuid_random(session_id), err);
+}
+
+json_t *login_refresh(struct site *site, const struct caller *caller, const char *refresh_token,
+                      struct error *err)
+{
+    uint8_t hash[SHA256_SIZE];
+    AUTO(session_free) struct session session = { 0 };
+    AUTO(change_end) struct change change = { 0 };
+    if (!change_begin(&change, site, caller, err) ||
+        !sessions_find_by_refresh(site->store, token_hash(bytes_of_text(refresh_token), hash), change.now,
+                                  &session, err))
+        return NULL;
+
+    /* One answer for all three, so that it tells nobody whether a token they came across is live. */
+    if (!text_equal(session.did, caller->did))
+        return fail_null(err, ERR_LOGIN_FAILED,
+                         "the refresh token is unknown, has expired or is not the sender's; log in again");
+    return grant_tokens(&change, &session, refresh_token, "refresh", err);
+}
+
+bool login_identify(struct site *site, struct bytes access_token, struct caller *caller, struct error *err)
+{
+    uint8_t hash[SHA256_SIZE];
+    AUTO(session_free) struct session session = { 0 };
+    if (!sessions_find_by_token(site->store, token_hash(access_token, hash), clock_now(), &session, err))
+        return false;
+    if (!session.did)
+        return fail(err, ERR_UNAUTHENTICATED, "the token is unknown or has expired; log in again");
+
+    if (!caller_load(site, session.did, caller, err)) {
+        if (err->code == ERR_FORBIDDEN)
+            *caller = (struct caller){ .did = text_copy(session.did) };
+        return false;
+    }
+
+    /* Being put back on the list does not revive the tokens from before. */
+    if (session.revoked) {
+        caller_free(caller);
+        *caller = (struct caller){ 0 };
+        return fail(err, ERR_UNAUTHENTICATED, "the token was revoked; log in again");
+    }
+    return true;
+}

@@ -1,0 +1,54 @@
+/* Request targets and queries, and the matching of every route's pattern against them. */
+#include <stdlib.h>
+
+#include "base/json.h"
+#include "http/route.h"
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
+
+/* Whatever the escapes, no handler is given a path that is empty or that climbs. */
+static void check_arguments(json_t *arguments)
+{
+    const char *name;
+    json_t *value;
+    json_object_foreach (arguments, name, value) {
+        AUTO(buffer_free) struct buffer framed = { 0 };
+        if (!json_text(value))
+            abort();
+        buffer_format(&framed, "/%s/", json_text(value));
+        if (strstr(framed.text, "//") || strstr(framed.text, "/./") || strstr(framed.text, "/../"))
+            abort();
+    }
+}
+
+static void try_target(struct bytes raw, const char *site_path)
+{
+    AUTO(target_free) struct target target = { 0 };
+    struct error err = { 0 };
+    if (!target_parse(raw, site_path, &target, &err)) {
+        if (err.code != ERR_INVALID && err.code != ERR_NOT_FOUND)
+            abort();
+        return;
+    }
+    for (const struct api *const *api = all_apis; *api; api++) {
+        for (size_t i = 0; i < (*api)->count; i++) {
+            json_auto_t *arguments = json_object();
+            if (target_match(&target, (*api)->routes[i].pattern, arguments))
+                check_arguments(arguments);
+        }
+    }
+    int64_t limit = 0;
+    bool pending = false;
+    if (target_query_count(&target, "limit", &limit, &err) && limit < 0)
+        abort();
+    if (!target_query_flag(&target, "pending", &pending, &err) && err.code != ERR_INVALID)
+        abort();
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+    struct bytes raw = size ? bytes_of(data, size) : bytes_of_text("");
+    try_target(raw, "");
+    try_target(raw, "ids/a");
+    return 0;
+}
