@@ -1,0 +1,98 @@
+// Each problem code of the hosting protocol, for each message that its table names, and the general protocols.
+import assert from 'node:assert/strict';
+import { renameSync } from 'node:fs';
+import { join } from 'node:path';
+import test from 'node:test';
+import { Key, Log, WEBVH, enrol, expectProblem, expectType, startSite } from './support/index.js';
+
+test('problem reports', async (t) => {
+  const site = await startSite(t);
+  const alice = await enrol(site);
+  const cramped = await enrol(site, 'owner', { flags: ['--max-dids', 1, '--max-bytes', 500] });
+  const log = await alice.host('alice');
+  const next = await log.update();
+  const witness = [await log.approval([new Key()])];
+  await alice.ask('request', { path: 'reserved' }, 'offer');
+  await cramped.ask('request', { path: 'cramped' }, 'offer');
+
+  const about = (mnemonic) => [
+    ['publish', { mnemonic, did_log: next.text }],
+    ['witness-publish', { mnemonic, witness }],
+    ['info-request', { mnemonic }],
+    ['delete', { mnemonic }],
+  ];
+  const requests = (...paths) => paths.map((path) => ['request', { path }]);
+  const cases = [
+    ['unauthorized', cramped, about('alice')],
+    ['unauthorized', alice, requests('.well-known')],
+    ['quota-exceeded', cramped, requests('second', undefined)],
+    ['path-unavailable', alice, requests('alice', 'ALICE', 'cramped', 'cramped/below')],
+    ['path-invalid', alice, requests('a b', 'a/../b', 'a//b', 'a.b', 'é', 'api', 'x'.repeat(64), 'a\u0000b', 7)],
+    ['mnemonic-not-found', alice, about('nobody')],
+    ['invalid-log', alice, [['publish', { mnemonic: 'alice', did_log: 'not a log' }], ['publish', { mnemonic: 'alice' }]]],
+    ['proof-invalid', alice, [['publish', { mnemonic: 'alice', did_log: next.forgedText }]]],
+    ['size-exceeded', cramped, [['publish', { mnemonic: 'cramped', did_log: (await Log.create(site, 'cramped')).text }]]],
+    ['witness-invalid', alice, [['witness-publish', { mnemonic: 'alice', witness: {} }], ['witness-publish', { mnemonic: 'alice' }]]],
+    ['not-published', alice, [['witness-publish', { mnemonic: 'reserved', witness }]]],
+    ['unknown-type', alice, [['no-such-message', {}]]],
+  ];
+  for (const [code, client, messages] of cases) {
+    for (const [type, body] of messages) {
+      await t.test(`${code} for ${type} ${JSON.stringify(body.path ?? body.mnemonic) ?? ''}`, async () => {
+        expectProblem(await site.unchangedBy(() => client.send(type, body)), code);
+      });
+    }
+  }
+
+  await t.test('info on a reservation has nulls where the log would be', async () => {
+    const info = await alice.ask('info-request', { mnemonic: 'reserved' }, 'info');
+    assert.deepEqual([info.did_id, info.log_metadata, info.version_count], [null, null, 0]);
+  });
+
+  await t.test("a client's own problem report is taken, and not answered with another", async () => {
+    const report = alice.message('problem-report', { code: 'e.p.did.internal-error', comment: 'our fault' });
+    assert.equal((await alice.post(await alice.pack(report))).expectSuccess().text, '');
+  });
+
+  await t.test('a request without a path gets two random words', async () => {
+    assert.match((await alice.ask('request', {}, 'offer')).mnemonic, /^[a-z]{3,8}-[a-z]{3,8}$/);
+  });
+
+  await t.test("only an admin's list heeds `owner`", async () => {
+    const paths = async (client, body) => (await client.ask('list-request', body, 'list')).dids.map((did) => did.mnemonic);
+    assert.deepEqual(await paths(cramped, { owner: alice.did }), ['cramped']);
+    assert.deepEqual(await paths(await enrol(site, 'admin'), { owner: cramped.did }), ['cramped']);
+  });
+
+  await t.test('trust-ping', async () => {
+    const answer = await alice.send('https://didcomm.org/trust-ping/2.0/ping', { response_requested: true });
+    expectType(answer, 'https://didcomm.org/trust-ping/2.0/ping-response');
+  });
+
+  await t.test('discover-features', async () => {
+    const disclosed = async (match) => (await alice.ask('https://didcomm.org/discover-features/2.0/queries',
+      { queries: [{ 'feature-type': 'protocol', match }] }, 'https://didcomm.org/discover-features/2.0/disclose')).disclosures;
+    assert.ok((await disclosed('*')).some(({ id }) => id.startsWith(WEBVH)));
+    assert.deepEqual((await disclosed('https://didcomm.org/trust-ping/*')).map((found) => [found.id, found['feature-type'], found.feature_type]),
+      [['https://didcomm.org/trust-ping/2.0', 'protocol', 'protocol']]);
+  });
+});
+
+test('internal-error gives no detail, and the write can be tried again', async (t) => {
+  const site = await startSite(t);
+  const alice = await enrol(site);
+  const next = await (await alice.host('alice')).update();
+  const envelope = await alice.pack(alice.message('publish', { mnemonic: 'alice', did_log: next.text }));
+
+  const away = join(site.folder, 'unmounted');
+  renameSync(site.docroot, away);
+  site.file('a file where the document root was', 'home/www');
+  const { comment } = expectProblem(await alice.exchange(envelope), 'internal-error');
+  assert.ok(!comment.includes(site.folder));
+  assert.deepEqual((await alice.publish('alice', next)).expect(500).json.error, 'internal server error');
+
+  renameSync(site.docroot, join(site.folder, 'obstacle'));
+  renameSync(away, site.docroot);
+  expectType(await alice.exchange(envelope), 'confirm');
+  assert.equal((await site.get('/alice/did.jsonl')).text, next.text);
+});
