@@ -62,6 +62,11 @@ json_t *wire_hosting_names(const json_t *result)
     return copy;
 }
 
+void wire_complete_totals(json_t *totals)
+{
+    json_object_update_missing_new(totals, json_pack("{s:n, s:n}", "last_resolved_at", "last_updated_at"));
+}
+
 void wire_rename(json_t *object, const char *from, const char *to)
 {
     json_t *value = json_object_get(object, from);

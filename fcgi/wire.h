@@ -14,6 +14,9 @@ json_t *wire_camel_case(const json_t *value);
 /* A shallow copy of an operation's result, with path, did and url named mnemonic, did_id and did_url. */
 json_t *wire_hosting_names(const json_t *result);
 
+/* Gives totals, which may be NULL, a null for each time that they lack: clients look for the member. */
+void wire_complete_totals(json_t *totals);
+
 /* Moves a member to a new name, if it is there. */
 void wire_rename(json_t *object, const char *from, const char *to);
 

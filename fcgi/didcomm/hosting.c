@@ -63,6 +63,7 @@ static json_t *describe(const struct inbound *inbound, const struct caller *call
         !json_optional_flag(inbound->body, "include_pending", &with_pending, err))
         return NULL;
     json_auto_t *info = hosting_info(inbound->site, caller, path, err);
+    wire_complete_totals(json_object_get(info, "stats"));
     if (!info || !with_log)
         return json_incref(info);
 

@@ -68,6 +68,8 @@ static bool list_dids(struct request *request, struct response *response, struct
 
 static bool reply_detail(struct response *response, json_t *info)
 {
+    wire_complete_totals(json_object_get(info, "stats"));
+
     /* No watcher is pushed to, which the protocol writes as null. */
     if (info)
         json_object_set_new(info, "watcher_sync", json_null());

@@ -71,6 +71,7 @@ static bool get_stats(struct request *request, struct response *response, struct
 {
     json_auto_t *result =
         counts_stats(request->site, &request->caller, request_argument(request, "path"), err);
+    wire_complete_totals(result);
     return rest_reply_hosting(response, 200, result);
 }
 

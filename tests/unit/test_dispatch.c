@@ -41,6 +41,7 @@ static void a_did_is_published_described_and_deleted(void **state)
     assert_string_equal(text_at("body.server_did"), world.site->did);
     ask(alice, HOSTING "info-request", "{\"mnemonic\":\"alice\"}", HOSTING "info");
     assert_true(json_is_null(at("body.did_id")) && json_is_null(at("body.log_metadata")));
+    assert_true(json_is_null(at("body.stats.last_resolved_at")));
 
     const char *log = first_log(alice, "alice");
     ask(alice, HOSTING "publish", publish_body(log), HOSTING "confirm");
