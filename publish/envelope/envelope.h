@@ -21,7 +21,8 @@ struct own_key {
 
 /* Who we are, and how we learn others' keys. */
 struct identity {
-    const struct own_key *keys; /* of one DID or several; the first is the one we answer as by default */
+    /* Of one DID or several. The first DID is the default, and a DID signs with its first key that can. */
+    const struct own_key *keys;
     size_t key_count;
 
     /* Returns a new reference to the document whose id is `did`. Never asked for did:key or did:peer:2. May
