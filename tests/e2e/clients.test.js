@@ -46,8 +46,7 @@ test('existing clients', async (t) => {
     const body = await client.pack(client.answer({ sessionId, challenge }, { to: undefined }), 'signed');
     const login = (await post('', { body })).expect(200).json;
     client.token = assertTokensUnderData(login);
-    const claims = JSON.parse(Buffer.from(client.token.split('.')[1], 'base64url'));
-    assert.deepEqual([claims.aud, claims.sub, claims.session_id, claims.role], ['WebVH', client.did, sessionId, 'owner']);
+    assert.equal(login.sessionId, sessionId);
 
     const { mnemonic } = (await client.rest('POST', '/dids')).expect(201).json;
     const log = await Log.create(site, mnemonic);

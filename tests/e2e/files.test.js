@@ -3,7 +3,7 @@ import assert from 'node:assert/strict';
 import test from 'node:test';
 import { Key, enrol, resolve, startSite } from './support/index.js';
 
-const warningOf = (reply) => reply.expectSuccess().headers['didpress-warning'] ?? '';
+const warningOf = (reply) => reply.expect(204).headers['didpress-warning'] ?? '';
 
 test('whois', async (t) => {
   const site = await startSite(t);
@@ -63,7 +63,7 @@ test('DID-URL files', async (t) => {
     const { doc } = await resolve(site, log.did);
     assert.equal(doc.service.find(({ id }) => id.endsWith('#files')).serviceEndpoint.replace(/\/$/, ''), site.urlOf('alice'));
     const image = Buffer.concat([Buffer.from('\x89PNG\r\n\x1a\n', 'latin1'), Buffer.from([0, 255, 13, 10, 0])]);
-    (await put('images/logo.png', image)).expectSuccess();
+    (await put('images/logo.png', image)).expect(204);
     const served = (await site.get('/alice/images/logo.png')).expect(200);
     assert.deepEqual([served.bytes, served.headers['content-type']], [image, 'image/png']);
   });
@@ -84,10 +84,10 @@ test('DID-URL files', async (t) => {
   });
 
   await t.test('a conditional GET sees every same-size rewrite', async () => {
-    (await put('status.json', '{"n":0}')).expectSuccess();
+    (await put('status.json', '{"n":0}')).expect(204);
     for (let n = 1; n < 6; n++) {
       const { etag, 'last-modified': modified } = (await site.get('/alice/status.json')).headers;
-      (await put('status.json', `{"n":${n}}`)).expectSuccess();
+      (await put('status.json', `{"n":${n}}`)).expect(204);
       for (const headers of [etag && { 'if-none-match': etag }, modified && { 'if-modified-since': modified }]) {
         assert.equal((await site.get('/alice/status.json', { headers })).expect(200).json.n, n);
       }
@@ -96,11 +96,11 @@ test('DID-URL files', async (t) => {
 
   await t.test('also when the file was deleted in between', async () => {
     for (let n = 1; n < 6; n++) {
-      (await put('again.json', '{"n":0}')).expectSuccess();
+      (await put('again.json', '{"n":0}')).expect(204);
       const { etag } = (await site.get('/alice/again.json')).headers;
       (await alice.rest('DELETE', '/files/alice/again.json')).expect(204);
       (await site.get('/alice/again.json')).expect(404);
-      (await put('again.json', `{"n":${n}}`)).expectSuccess();
+      (await put('again.json', `{"n":${n}}`)).expect(204);
       assert.equal((await site.get('/alice/again.json', { headers: { 'if-none-match': etag } })).expect(200).json.n, n);
     }
   });

@@ -103,6 +103,12 @@ test('a deleted DID leaves a tombstone', async (t) => {
     await assertResolves(site, third);
   });
 
+  await t.test('once an admin purges it, anyone may take the path', async () => {
+    (await alice.rest('DELETE', '/dids/alice')).expect(204);
+    (await admin.rest('DELETE', '/tombstones/alice')).expect(204);
+    await assertResolves(site, await stranger.host('alice'));
+  });
+
   await t.test('a path that was only reserved is free for anyone again', async () => {
     (await alice.reserve('brief')).expect(201);
     assert.equal((await alice.ask('delete', { mnemonic: 'brief' }, 'delete-confirm')).did_id, null);

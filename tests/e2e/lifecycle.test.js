@@ -92,7 +92,7 @@ test('over REST: log in, reserve, publish, witness, update, add a whois, read an
   }
 
   const whois = await second.whois();
-  (await alice.rest('PUT', '/whois/team/alice', { body: whois })).expectSuccess();
+  (await alice.rest('PUT', '/whois/team/alice', { body: whois })).expect(204);
   assert.deepEqual((await site.get('/team/alice/whois.vp')).expect(200).json, JSON.parse(whois));
 
   const detail = await alice.read('/dids/team/alice');

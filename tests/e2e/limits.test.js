@@ -26,7 +26,7 @@ test('quotas', async (t) => {
     const alice = await enrol(site, 'owner', { flags: ['--max-bytes', 10_000] });
     const log = await alice.host('measured');
     const put = (name, size) => alice.rest('PUT', `/files/measured/${name}`, { body: 'x'.repeat(size) });
-    for (let round = 0; round < 2; round++) (await put('big.txt', 7500)).expectSuccess();
+    for (let round = 0; round < 2; round++) (await put('big.txt', 7500)).expect(204);
     const next = await log.update();
     await site.unchangedBy(async () => {
       (await put('more.txt', 3000)).expect(403, /"quota exceeded: /);

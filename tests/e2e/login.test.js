@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import test from 'node:test';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Client, WEBVH, base64url, enrol, keyIdentity, now, startSite, unpack } from './support/index.js';
+import { Client, WEBVH, base64url, enrol, keyIdentity, now, startSite } from './support/index.js';
 
 const logIn = async (client, message, kind = 'signed') =>
   client.site.request('POST', '/api/auth/', { body: await client.pack(message, kind) });
@@ -57,9 +57,8 @@ test('login', async (t) => {
   });
 
   await t.test('a token that was altered is refused', async () => {
-    const [header, claims, signature] = alice.token.split('.');
-    const raised = { ...JSON.parse(Buffer.from(claims, 'base64url')), sub: bob.did, role: 'admin' };
-    for (const token of [`${header}.${base64url(raised)}.${signature}`, `${base64url({ alg: 'none' })}.${claims}.`, 'x']) {
+    const unsignedJwt = `${base64url({ alg: 'none' })}.${base64url({ aud: 'WebVH', sub: alice.did, role: 'admin' })}.`;
+    for (const token of [alice.token.slice(0, -1), `${alice.token}0`, alice.session.sessionId, unsignedJwt]) {
       (await alice.rest('GET', '/dids', { token })).expect(401);
     }
   });
@@ -74,12 +73,12 @@ test('login', async (t) => {
         await bob.rest('DELETE', '/dids/bob'),
         await refresh(bob, bob.session.data.refreshToken),
         await logIn(bob, bob.answer(challenge)),
+        await bob.post(await bob.pack(bob.message('delete', { mnemonic: 'bob' }))),
       ];
       for (const { status, asked } of replies) assert.ok([401, 403].includes(status), `${asked} gave ${status}`);
-
-      const reply = await bob.post(await bob.pack(bob.message('delete', { mnemonic: 'bob' })));
-      assert.equal((await unpack(site, bob.identity, reply.expect(200).text)).body.code, 'e.p.did.unauthorized');
     });
+    await site.allow(bob.did);
+    (await bob.rest('GET', '/dids')).expect(401);
   });
 });
 

@@ -24,6 +24,7 @@ test('problem reports', async (t) => {
   const requests = (...paths) => paths.map((path) => ['request', { path }]);
   const cases = [
     ['unauthorized', cramped, about('alice')],
+    ['unauthorized', await enrol(site, 'application'), [...requests('free'), ['list-request', {}]]],
     ['unauthorized', alice, requests('.well-known')],
     ['quota-exceeded', cramped, requests('second', undefined)],
     ['path-unavailable', alice, requests('alice', 'ALICE', 'cramped', 'cramped/below')],
@@ -33,7 +34,7 @@ test('problem reports', async (t) => {
     ['proof-invalid', alice, [['publish', { mnemonic: 'alice', did_log: next.forgedText }]]],
     ['size-exceeded', cramped, [['publish', { mnemonic: 'cramped', did_log: (await Log.create(site, 'cramped')).text }]]],
     ['witness-invalid', alice, [['witness-publish', { mnemonic: 'alice', witness: {} }], ['witness-publish', { mnemonic: 'alice' }]]],
-    ['not-published', alice, [['witness-publish', { mnemonic: 'reserved', witness }]]],
+    ['not-published', alice, [['witness-publish', { mnemonic: 'reserved', witness }], ['info-request', { mnemonic: 'reserved', include_log: true }]]],
     ['unknown-type', alice, [['no-such-message', {}]]],
   ];
   for (const [code, client, messages] of cases) {
@@ -51,7 +52,7 @@ test('problem reports', async (t) => {
 
   await t.test("a client's own problem report is taken, and not answered with another", async () => {
     const report = alice.message('problem-report', { code: 'e.p.did.internal-error', comment: 'our fault' });
-    assert.equal((await alice.post(await alice.pack(report))).expectSuccess().text, '');
+    assert.equal((await alice.post(await alice.pack(report))).expect(202).text, '');
   });
 
   await t.test('a request without a path gets two random words', async () => {
@@ -62,6 +63,10 @@ test('problem reports', async (t) => {
     const paths = async (client, body) => (await client.ask('list-request', body, 'list')).dids.map((did) => did.mnemonic);
     assert.deepEqual(await paths(cramped, { owner: alice.did }), ['cramped']);
     assert.deepEqual(await paths(await enrol(site, 'admin'), { owner: cramped.did }), ['cramped']);
+  });
+
+  await t.test('an answer stays in the thread that the client names', async () => {
+    assert.equal((await alice.send('list-request', {}, { headers: { thid: 'earlier' } })).thid, 'earlier');
   });
 
   await t.test('trust-ping', async () => {

@@ -110,7 +110,7 @@ test('REST routes', async (t) => {
 
   await t.test('a change of owner moves the rights and no file', () => site.unchangedBy(async () => {
     (await alice.rest('PUT', '/owner/alice', { json: { new_owner: new Client(site).did } })).expect(400);
-    (await alice.rest('PUT', '/owner/alice', { json: { new_owner: bob.did } })).expectSuccess();
+    (await alice.rest('PUT', '/owner/alice', { json: { new_owner: bob.did } })).expect(200);
     (await alice.rest('GET', '/dids/alice')).expect(403);
     assert.equal((await bob.read('/dids/alice')).owner, bob.did);
   }));

@@ -8,14 +8,17 @@ test('rights', async (t) => {
   const [alice, stranger, admin] = [await enrol(site), await enrol(site), await enrol(site, 'admin')];
   const log = await alice.host('alice');
   const next = await log.update();
+  await alice.host('gone');
+  (await alice.rest('DELETE', '/dids/gone')).expect(204);
   const whois = await log.whois();
-  (await alice.rest('PUT', '/whois/alice', { body: whois })).expectSuccess();
-  (await alice.rest('PUT', '/files/alice/note.txt', { body: 'kept' })).expectSuccess();
+  (await alice.rest('PUT', '/whois/alice', { body: whois })).expect(204);
+  (await alice.rest('PUT', '/files/alice/note.txt', { body: 'kept' })).expect(204);
 
   const forHosts = [
     ['POST', '/dids/check', { json: { path: 'free' } }],
     ['POST', '/dids', { json: { path: 'free' } }],
-    ['GET', '/dids'], ['GET', '/stats'], ['GET', '/stats/alice'], ['GET', '/timeseries'], ['GET', '/timeseries/alice'],
+    ['GET', '/dids'], ['GET', '/services'],
+    ['GET', '/stats'], ['GET', '/stats/alice'], ['GET', '/timeseries'], ['GET', '/timeseries/alice'],
   ];
   const forOwner = [
     ['GET', '/dids/alice'], ['GET', '/log/alice'], ['GET', '/raw/alice'],
@@ -33,13 +36,15 @@ test('rights', async (t) => {
     ['POST', '/acl', { json: { did: keyIdentity().did, role: 'admin' } }],
     ['PUT', `/acl/${alice.did}`, { json: { max_did_count: 1000 } }],
     ['DELETE', `/acl/${alice.did}`],
+    ['DELETE', '/tombstones/gone'],
+    ['POST', '/dids', { json: { path: 'gift', owner: admin.did } }],
     ['POST', '/dids', { json: { path: '.well-known' } }],
   ];
   const everything = [...forHosts, ...forOwner, ...forAdmins];
   const state = async () => [await admin.read('/dids'), await admin.read('/acl'), site.snapshot()];
 
   const cases = [
-    ['without a token', new Client(site), 401, [...everything, ['GET', '/services']]],
+    ['without a token', new Client(site), 401, everything],
     ['with a made-up token', Object.assign(new Client(site), { token: 'made.up.token' }), 401, everything],
     ['an application', await enrol(site, 'application'), 403, everything],
     ['an initiator', await enrol(site, 'initiator'), 403, everything],

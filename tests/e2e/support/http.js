@@ -35,10 +35,6 @@ export class Reply {
     if (pattern) assert.match(this.text, pattern);
     return this;
   }
-
-  expectSuccess() {
-    return this.expect(this.status >= 200 && this.status < 300 ? this.status : '2xx');
-  }
 }
 
 /** `body` goes with no Content-Type unless `type` gives one; `json` is serialised and labelled. */
