@@ -47,6 +47,3 @@ bin_PROGRAMS += didpress-fcgi
 didpress_fcgi_SOURCES = fcgi/main.c
 didpress_fcgi_CPPFLAGS = $(ENDPOINT_CPPFLAGS)
 didpress_fcgi_LDADD = libendpoint.a $(CORE_LIBS) $(FCGI_LIBS)
-
-# The fuzz targets reach the endpoint's parsers too.
-fuzzing/objects/fuzzed.a: $(patsubst %.c,fuzzing/objects/%.o,$(filter %.c,$(libendpoint_a_SOURCES)))
