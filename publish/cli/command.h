@@ -1,6 +1,6 @@
 /*
- * How a command is declared. Parsing, help and suggestions all read this one declaration. Every list here ends
- * with a zeroed item, and may be NULL when it is empty.
+ * How a command is declared. Parsing, help and suggestions all read this one declaration. Every list here
+ * ends with a zeroed item, and may be NULL when it is empty.
  */
 #pragma once
 
@@ -8,20 +8,29 @@
 
 struct invocation;
 
+/* Text must be UTF-8; a name in the file system is any bytes, but not none. */
+enum value_kind {
+    VALUE_TEXT,
+    VALUE_FILE,
+    VALUE_FOLDER,
+};
+
 struct operand {
     const char *name; /* "PATH" */
     const char *help;
     bool optional;
     bool repeats; /* only the last may */
+    enum value_kind kind;
 };
 
 struct flag {
-    const char *name;  /* without its dashes; a name takes a value in every command that has it, or in none */
+    const char *name;  /* without its dashes */
     const char *value; /* "FILE", or NULL for a switch */
     const char *help;
     char letter; /* its short form, or 0 */
     bool required;
     bool repeats;
+    enum value_kind kind;
 };
 
 struct example {
@@ -52,3 +61,6 @@ struct command {
 
 /* The program itself, in commands.c. Its flags are those that every command takes. */
 extern const struct command command_root;
+
+/* NULL when there is none of that name. */
+const struct command *command_find(const struct command *parent, const char *name);

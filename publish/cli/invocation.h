@@ -32,6 +32,9 @@ struct invocation {
 
 void invocation_free(struct invocation *call);
 
+/* "didpress acl add". */
+char *call_name(const struct invocation *call);
+
 /* NULL when it was left out. */
 const char *call_operand(const struct invocation *call, size_t index);
 const char *call_value(const struct invocation *call, const char *flag);
@@ -46,15 +49,16 @@ MUST_CHECK bool call_quantity(const struct invocation *call, const char *flag, q
                               int64_t *number, struct error *err);
 
 /*
- * Reads a file that the user named; "-" is standard input, which only one may be. It may be UTF-16, so this takes
- * twice `limit`, and whatever decodes it applies the limit itself.
+ * Reads a file that the user named; "-" is standard input, which only one may be. It may be UTF-16, so this
+ * takes twice `limit`, and whatever decodes it applies the limit itself.
  */
 MUST_CHECK bool call_read(struct invocation *call, const char *path, int64_t limit, struct buffer *out,
                           struct error *err);
 
 /*
- * Opens the site that --home or the surroundings name, and sets call->caller to its admin. It stays open until the
- * command returns, or until call_close_site, which must come before a fork whose child uses the database.
+ * Opens the site that --home or the surroundings name, and sets call->caller to its admin. It stays open
+ * until the command returns, or until call_close_site, which must come before a fork whose child uses the
+ * database.
  */
 struct site *call_site(struct invocation *call, struct error *err);
 void call_close_site(struct invocation *call);
@@ -63,10 +67,16 @@ void call_close_site(struct invocation *call);
 typedef void result_printer(const json_t *result);
 
 /*
- * Takes over an operation's result: its `warnings` go to standard error, and it goes to standard output, as JSON or
- * through `print`. False for NULL, so that an operation's failure passes through.
+ * Takes over an operation's result: its `warnings` go to standard error, and it goes to standard output, as
+ * JSON or through `print`. False for NULL, so that an operation's failure passes through.
  */
 MUST_CHECK bool call_answer(struct invocation *call, json_t *result, result_printer *print);
 
 /* The same for what a command found before it fails. With --json, `error` is added to this object. */
 void call_report(struct invocation *call, json_t *findings, result_printer *print);
+
+/* Only the warnings, for a command that prints its own answer and then sets call->answered. */
+void call_warn(const json_t *result);
+
+/* {code, message}, the `error` member of a refusal in JSON. */
+json_t *call_describe_error(const struct error *err);

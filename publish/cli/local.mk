@@ -1,1 +1,35 @@
+bin_PROGRAMS += didpress
+didpress_LDADD = $(CORE_LIBS)
+didpress_SOURCES = \
+	publish/cli/acl.c \
+	publish/cli/arguments.c \
+	publish/cli/arguments.h \
+	publish/cli/command.h \
+	publish/cli/commands.c \
+	publish/cli/commands.h \
+	publish/cli/config.c \
+	publish/cli/confirm.c \
+	publish/cli/confirm.h \
+	publish/cli/delete.c \
+	publish/cli/help.c \
+	publish/cli/help.h \
+	publish/cli/info.c \
+	publish/cli/init.c \
+	publish/cli/invocation.c \
+	publish/cli/invocation.h \
+	publish/cli/layout.c \
+	publish/cli/layout.h \
+	publish/cli/list.c \
+	publish/cli/main.c \
+	publish/cli/manage.c \
+	publish/cli/output.c \
+	publish/cli/output.h \
+	publish/cli/publish.c \
+	publish/cli/suggest.c \
+	publish/cli/suggest.h \
+	publish/cli/target.c \
+	publish/cli/target.h \
+	publish/cli/upkeep.c \
+	publish/cli/verify.c
+
 include publish/cli/serve.mk

@@ -1,6 +1,6 @@
 /*
- * All that the command prints. What is formatted here may quote strangers: control characters, line breaks among
- * them, come out as '?'. A failed write is remembered, and fails the command when it ends.
+ * All that the command prints. What is formatted here may quote strangers: control characters, line breaks
+ * among them, come out as '?'. A failed write is remembered, and fails the command when it ends.
  */
 #pragma once
 
@@ -21,6 +21,14 @@ PRINTF(1, 2) void output_line(const char *format, ...);
 PRINTF(2, 3) void output_part(enum tone tone, const char *format, ...);
 void output_newline(void);
 
+bool output_is_terminal(void);
+
+/* Sends all of the above to standard error from now on, for help that nobody asked for. */
+void output_divert(void);
+
+/* How many columns of a terminal the text takes. */
+size_t output_width(const char *text);
+
 /* A whole JSON document, indented. */
 void output_json(const json_t *value);
 
@@ -29,6 +37,9 @@ void output_json_text(struct bytes text);
 
 /* Writes what is buffered. Fails if that, or any write before it, did. */
 MUST_CHECK bool output_flush(struct error *err);
+
+/* Whether the failure was only that the reader has gone, as `head` does. */
+bool output_reader_left(void);
 
 /* Writes at once, leaving no copy in a buffer. */
 MUST_CHECK bool output_secret(struct bytes secret, struct error *err);

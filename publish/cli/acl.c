@@ -1,0 +1,204 @@
+#include "base/input.h"
+#include "base/json.h"
+#include "base/quantity.h"
+#include "base/text.h"
+#include "cli/commands.h"
+#include "cli/confirm.h"
+#include "cli/layout.h"
+#include "cli/target.h"
+
+#define ROLES "owner, admin, initiator or application"
+#define OPERAND_DID                                                                               \
+    {                                                                                             \
+        .name = "DID", .help = "who calls: a did:key, a did:peer:2 or a DID that this site hosts" \
+    }
+#define FLAGS_OF_ENTRY                                                                                  \
+    { .name = "label", .value = "TEXT", .help = "a name to know them by" },                             \
+        { .name = "max-dids", .value = "N", .help = "how many DIDs they may host, or \"default\"" },    \
+        { .name = "max-bytes",                                                                          \
+          .value = "N",                                                                                 \
+          .help = "how much they may store, such as 64M, or \"default\"" },                             \
+    {                                                                                                   \
+        .name = "context", .value = "NAME", .repeats = true, .help = "limit them to the contexts named" \
+    }
+
+typedef json_t *grant_operation(struct invocation *call, const struct grant *grant, struct error *err);
+
+static bool read_quota(const char *typed, quantity_reader *reader, int64_t *quota, struct error *err)
+{
+    *quota = QUOTA_DEFAULT;
+    return text_equal(typed, "default") || reader(typed, quota, err);
+}
+
+static bool read_count_quota(const char *typed, int64_t *quota, struct error *err)
+{
+    return read_quota(typed, quantity_count, quota, err);
+}
+
+static bool read_size_quota(const char *typed, int64_t *quota, struct error *err)
+{
+    return read_quota(typed, quantity_bytes, quota, err);
+}
+
+static struct words quota_words(const json_t *entry, const char *member, bool is_size)
+{
+    int64_t quota = 0;
+    if (!json_whole_number(json_object_get(entry, member), &quota))
+        return (struct words){ "default" };
+    return is_size ? words_size(quota) : words_count(quota, "DID", "DIDs");
+}
+
+static void print_entry(const json_t *entry)
+{
+    field_text("DID", json_member_text(entry, "did"));
+    field_text("Role", json_member_text(entry, "role"));
+    field_text("Label", json_member_text(entry, "label"));
+    field_list("Contexts", json_object_get(entry, "contexts"));
+    field_text("Max DIDs", quota_words(entry, "max_dids", false).text);
+    field_text("Max bytes", quota_words(entry, "max_bytes", true).text);
+}
+
+static bool run_grant(struct invocation *call, grant_operation *operation, struct error *err)
+{
+    if (call_has(call, "context") && call_has(call, "no-contexts"))
+        return fail(err, ERR_USAGE, "give --context or --no-contexts, not both");
+    json_auto_t *contexts = call_has(call, "no-contexts") ? json_array() : call_values(call, "context");
+    AUTO(text_free) char *did = input_trim(call_operand(call, 0));
+    struct grant grant = EMPTY_GRANT;
+    grant.did = did;
+    grant.role = call_value(call, "role");
+    grant.label = call_value(call, "label");
+    grant.contexts = contexts;
+    if (!call_quantity(call, "max-dids", read_count_quota, &grant.max_dids, err) ||
+        !call_quantity(call, "max-bytes", read_size_quota, &grant.max_bytes, err))
+        return false;
+
+    enum role role;
+    if (grant.role && !role_parse(grant.role, &role, err))
+        return fail_within(err, ERR_USAGE, "--role");
+    return call_answer(call, operation(call, &grant, err), print_entry);
+}
+
+static bool run_add(struct invocation *call, struct error *err)
+{
+    return run_grant(call, target_access_add, err);
+}
+
+static bool run_update(struct invocation *call, struct error *err)
+{
+    for (const struct flag *flag = call->trail[call->depth - 1]->flags; flag->name; flag++)
+        if (call_has(call, flag->name))
+            return run_grant(call, target_access_update, err);
+    return fail(err, ERR_USAGE, "say what to change, such as --role or --max-dids");
+}
+
+static bool confirm_removal(struct invocation *call, const char *did, struct error *err)
+{
+    json_auto_t *list = target_access_list(call, err);
+    if (!list)
+        return false;
+    const json_t *entries = json_object_get(list, "entries");
+    for (size_t i = 0; i < json_array_size(entries); i++) {
+        const json_t *entry = json_array_get(entries, i);
+        if (text_equal(json_member_text(entry, "did"), did))
+            return confirm(call, err,
+                           "This ends the %s access of %s at once, and forgets its quota. Its DIDs stay.",
+                           json_member_text(entry, "role"), did);
+    }
+    return fail(err, ERR_NOT_FOUND, "%s is not on the access list; \"didpress acl list\" shows who is", did);
+}
+
+static void print_removal(const json_t *result)
+{
+    output_line("Removed %s from the access list.", json_member_text(result, "did"));
+}
+
+static bool run_remove(struct invocation *call, struct error *err)
+{
+    AUTO(text_free) char *did = input_trim(call_operand(call, 0));
+    return (call_has(call, "yes") || confirm_removal(call, did, err)) &&
+           call_answer(call, target_access_remove(call, did, err), print_removal);
+}
+
+static void print_entries(const json_t *result)
+{
+    AUTO(table_free)
+    struct table table = { .columns = { { .title = "DID" },
+                                        { .title = "ROLE" },
+                                        { .title = "MAX-DIDS" },
+                                        { .title = "MAX-BYTES" },
+                                        { .title = "CONTEXTS" },
+                                        { .title = "LABEL" } } };
+    const json_t *entries = json_object_get(result, "entries");
+    for (size_t i = 0; i < json_array_size(entries); i++) {
+        const json_t *entry = json_array_get(entries, i);
+        AUTO(text_free) char *contexts = words_join(json_object_get(entry, "contexts"));
+        table_add(&table, TONE_PLAIN, json_member_text(entry, "did"));
+        table_add(&table, TONE_PLAIN, json_member_text(entry, "role"));
+        table_add(&table, TONE_PLAIN, quota_words(entry, "max_dids", false).text);
+        table_add(&table, TONE_PLAIN, quota_words(entry, "max_bytes", true).text);
+        table_add(&table, TONE_PLAIN, contexts);
+        table_add(&table, TONE_PLAIN, json_member_text(entry, "label"));
+    }
+    table_print(&table);
+    if (!table.begun)
+        output_note("The access list is empty. \"didpress acl add DID --role owner\" lets someone in.");
+}
+
+static bool run_list(struct invocation *call, struct error *err)
+{
+    return call_answer(call, target_access_list(call, err), print_entries);
+}
+
+static const struct command add = {
+    .name = "add",
+    .summary = "Give a DID access",
+    .mistaken = MISTAKEN("create", "grant"),
+    .operands = OPERANDS(OPERAND_DID),
+    .flags = FLAGS({ .name = "role", .value = "ROLE", .help = ROLES, .required = true }, FLAGS_OF_ENTRY),
+    .examples =
+        EXAMPLES({ "Let someone host up to five DIDs", "didpress acl add DID --role owner --max-dids 5" }),
+    .run = run_add,
+};
+
+static const struct command update = {
+    .name = "update",
+    .summary = "Change a DID's role, label, quota or contexts",
+    .description = "What is not named stays as it is. The change holds from their next request.",
+    .mistaken = MISTAKEN("set", "edit", "change"),
+    .operands = OPERANDS(OPERAND_DID),
+    .flags = FLAGS({ .name = "role", .value = "ROLE", .help = ROLES }, FLAGS_OF_ENTRY,
+                   { .name = "no-contexts", .help = "empty their list of contexts" }),
+    .examples = EXAMPLES({ "Give someone more room", "didpress acl update DID --max-bytes 64M" }),
+    .run = run_update,
+};
+
+static const struct command removal = {
+    .name = "remove",
+    .summary = "Take a DID's access away",
+    .description = "Their tokens stop working at once. The DIDs that they own stay published.",
+    .mistaken = MISTAKEN("delete", "rm", "revoke"),
+    .operands = OPERANDS(OPERAND_DID),
+    .flags = FLAGS(FLAG_YES),
+    .examples = EXAMPLES({ "Remove someone, from a script", "didpress acl remove DID --yes" }),
+    .run = run_remove,
+};
+
+static const struct command list = {
+    .name = "list",
+    .summary = "Show who has access",
+    .mistaken = MISTAKEN("ls", "show"),
+    .examples = EXAMPLES({ "Show the access list", "didpress acl list" }),
+    .run = run_list,
+};
+
+const struct command command_acl = {
+    .name = "acl",
+    .summary = "Say who may use the site's API",
+    .description =
+        "An owner hosts DIDs within a quota. An admin with no context limit may do anything to any DID, "
+        "and edits this list. The roles initiator and application have no rights over hosting.",
+    .mistaken = MISTAKEN("access", "users"),
+    .examples = EXAMPLES({ "Let someone host DIDs", "didpress acl add DID --role owner" }),
+    .subcommands = SUBCOMMANDS(&add, &update, &removal, &list),
+};

@@ -1,0 +1,43 @@
+#include "cli/commands.h"
+
+/* In the order in which help lists them. */
+static const struct command *const commands[] = {
+    /* Setting up */
+    &command_init,
+    &command_config,
+    &command_acl,
+
+    /* Hosting DIDs */
+    &command_publish,
+    &command_list,
+    &command_info,
+    &command_owner,
+    &command_disable,
+    &command_enable,
+    &command_rollback,
+    &command_delete,
+
+    /* Checking and mending */
+    &command_verify,
+    &command_check,
+    &command_rebuild,
+    &command_help,
+    NULL,
+};
+
+const struct command command_root = {
+    .name = "didpress",
+    .summary = "Publish did:webvh DIDs as static files",
+    .description =
+        "A command works on the site whose home is --home, else DIDPRESS_HOME, else the current folder "
+        "if it is one, else the system's. It exits 0 when done, 1 when it refuses and 2 for wrong usage.",
+    .flags = FLAGS({ .name = "home", .value = "DIR", .help = "the site's home folder", .kind = VALUE_FOLDER },
+                   { .name = "json", .help = "print the result, or the refusal, as JSON" },
+                   { .name = "help", .letter = 'h', .help = "explain the command" },
+                   { .name = "version", .help = "print the version of didpress" }),
+    .examples =
+        EXAMPLES({ "Make a site in the current folder", "didpress init --url https://id.example.org" },
+                 { "Publish a log on it", "didpress publish alice did.jsonl" },
+                 { "Learn more about a command", "didpress help publish" }),
+    .subcommands = commands,
+};

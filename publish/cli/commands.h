@@ -1,0 +1,25 @@
+/* The commands, each declared in the file that does its work. */
+#pragma once
+
+#include "cli/command.h"
+
+#define OPERAND_PATH                                                                 \
+    {                                                                                \
+        .name = "PATH", .help = "the DID's place on the site; \"/\" is the root DID" \
+    }
+
+extern const struct command command_acl;
+extern const struct command command_check;
+extern const struct command command_config;
+extern const struct command command_delete;
+extern const struct command command_disable;
+extern const struct command command_enable;
+extern const struct command command_help;
+extern const struct command command_info;
+extern const struct command command_init;
+extern const struct command command_list;
+extern const struct command command_owner;
+extern const struct command command_publish;
+extern const struct command command_rebuild;
+extern const struct command command_rollback;
+extern const struct command command_verify;

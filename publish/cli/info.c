@@ -1,0 +1,90 @@
+#include <inttypes.h>
+
+#include "base/json.h"
+#include "cli/commands.h"
+#include "cli/layout.h"
+#include "cli/target.h"
+
+static const char *yes_or_no(const json_t *object, const char *member)
+{
+    return json_is_true(json_object_get(object, member)) ? "yes" : "no";
+}
+
+static void print_log(const json_t *log)
+{
+    field_text("Version", json_member_text(log, "latest_version_id"));
+    field_text("Version time", json_member_text(log, "latest_version_time"));
+    field_text("Portable", yes_or_no(log, "portable"));
+    field_text("Pre-rotation", yes_or_no(log, "pre_rotation"));
+    if (json_is_number(json_object_get(log, "ttl")))
+        field_text("TTL", words_count(json_member_integer(log, "ttl"), "second", "seconds").text);
+    if (json_member_integer(log, "witness_count") > 0)
+        field_format("Witnesses", TONE_PLAIN, "%" PRId64 " of %" PRId64 " must approve",
+                     json_member_integer(log, "witness_threshold"),
+                     json_member_integer(log, "witness_count"));
+    field_list("Watchers", json_object_get(log, "watcher_urls"));
+}
+
+static void print_pending(const json_t *pending, int64_t count)
+{
+    const json_t *approved = json_object_get(pending, "approved");
+    field_format("Pending", TONE_CAUTION, "%s; %s has %zu of %" PRId64 " approvals",
+                 words_count(count, "entry", "entries").text, json_member_text(pending, "version_id"),
+                 json_array_size(approved), json_member_integer(pending, "threshold"));
+    field_list("Approved by", approved);
+    field_list("Waiting for", json_object_get(pending, "waiting"));
+}
+
+static void print_files(const json_t *files)
+{
+    AUTO(table_free)
+    struct table table = {
+        .columns = { { .title = "FILE" }, { .title = "SIZE", .numeric = true }, { .title = "URL" } }
+    };
+    for (size_t i = 0; i < json_array_size(files); i++) {
+        const json_t *file = json_array_get(files, i);
+        table_add(&table, TONE_PLAIN, json_member_text(file, "name"));
+        table_add(&table, TONE_PLAIN, words_size(json_member_integer(file, "size")).text);
+        table_add(&table, TONE_PLAIN, json_member_text(file, "url"));
+    }
+    if (table.count > 0)
+        output_newline();
+    table_print(&table);
+}
+
+static void print_info(const json_t *info)
+{
+    const char *status = json_member_text(info, "status");
+    const json_t *stats = json_object_get(info, "stats");
+    field_text("Path", json_member_text(info, "path"));
+    field_format("Status", status_tone(status), "%s", status);
+    field_text("DID", json_member_text(info, "did"));
+    field_text("Log", json_member_text(info, "url"));
+    field_text("Owner", json_member_text(info, "owner"));
+    if (json_is_object(json_object_get(info, "log")))
+        print_log(json_object_get(info, "log"));
+    if (json_is_object(json_object_get(info, "pending")))
+        print_pending(json_object_get(info, "pending"), json_member_integer(info, "pending_count"));
+    field_text("Stored", words_size(json_member_integer(info, "content_size")).text);
+    field_time("Created", info, "created_at");
+    field_time("Updated", info, "updated_at");
+    field_time("Expires", info, "expires_at");
+    field_format("Resolves", TONE_PLAIN, "%" PRId64, json_member_integer(stats, "total_resolves"));
+    field_time("Last resolved", stats, "last_resolved_at");
+    print_files(json_object_get(info, "files"));
+}
+
+static bool run_info(struct invocation *call, struct error *err)
+{
+    return call_answer(call, target_info(call, call_operand(call, 0), err), print_info);
+}
+
+const struct command command_info = {
+    .name = "info",
+    .summary = "Show one DID's state, files and counts",
+    .mistaken = MISTAKEN("show", "status", "inspect"),
+    .operands = OPERANDS(OPERAND_PATH),
+    .examples = EXAMPLES({ "See whether a DID still waits for witnesses", "didpress info alice" },
+                         { "See the site's own DID", "didpress info server" }),
+    .run = run_info,
+};

@@ -1,0 +1,132 @@
+#include <stdlib.h>
+
+#include "base/json.h"
+#include "base/text.h"
+#include "cli/commands.h"
+#include "cli/invocation.h"
+#include "cli/layout.h"
+#include "ops/setup.h"
+
+#define WORDS_PER_ROW 6
+#define SAFE_IN_SHELL "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789/._-"
+
+/* Never the system's home, which other commands fall back on: a new site goes where the user is. */
+static const char *chosen_home(const struct invocation *call)
+{
+    const char *home = call_has(call, "home") ? call_value(call, "home") : getenv("DIDPRESS_HOME");
+    return home && *home ? home : ".";
+}
+
+/* The phrase is spliced in as text, because Jansson and stdio would leave copies of it unwiped. */
+static bool show_as_json(const json_t *site, const struct phrase *phrase, struct error *err)
+{
+    static const char closing[] = "\n}\n";
+    AUTO(buffer_free) struct buffer text = { 0 };
+    json_write_indented(&text, site);
+    buffer_truncate(&text, text.len - strlen(closing));
+    buffer_add_text(&text, ",\n  \"recovery_phrase\": \"");
+    output_json_text(buffer_view(&text));
+    if (!output_secret(bytes_of_text(phrase->text), err))
+        return false;
+    output_json_text(bytes_of_text("\""));
+    output_json_text(bytes_of_text(closing));
+    return output_flush(err);
+}
+
+/* In rows for someone who copies it by hand, and on one line for a file. */
+static bool show_phrase(const struct phrase *phrase, struct error *err)
+{
+    bool in_rows = output_is_terminal();
+    const char *word = phrase->text;
+    for (size_t i = 0; *word; i++) {
+        size_t len = strcspn(word, " ");
+        if (in_rows && i > 0 && i % WORDS_PER_ROW == 0)
+            output_newline();
+        output_part(TONE_PLAIN, "%s", i == 0 || (in_rows && i % WORDS_PER_ROW == 0) ? "    " : " ");
+        if (!output_secret(bytes_of(word, len), err))
+            return false;
+        word += len + (word[len] == ' ');
+    }
+    output_newline();
+    return true;
+}
+
+static void show_home_hint(const char *home)
+{
+    AUTO(buffer_free) struct buffer quoted = { 0 };
+    const char *quote = home[strspn(home, SAFE_IN_SHELL)] ? "'" : "";
+    buffer_add_replaced(&quoted, bytes_of_text(home), "'", "'\\''");
+    output_line("    export DIDPRESS_HOME=%s%s%s", quote, buffer_view(&quoted).text, quote);
+}
+
+static bool show_to_user(const struct invocation *call, const json_t *site, const struct phrase *phrase,
+                         struct error *err)
+{
+    field_format("Site", TONE_GOOD, "%s", json_member_text(site, "url"));
+    field_text("Home", json_member_text(site, "home"));
+    field_text("Document root", json_member_text(site, "docroot"));
+    field_text("Site's DID", json_member_text(site, "did"));
+    output_newline();
+    output_part(TONE_STRONG, "Write down this recovery phrase and keep it safe. It is shown only once.");
+    output_newline();
+    output_line("Every key of the site derives from it, so whoever has it controls them all.");
+    output_newline();
+    if (!show_phrase(phrase, err))
+        return false;
+    output_newline();
+    output_line("Next:");
+    if (call_has(call, "home"))
+        show_home_hint(json_bytes(json_object_get(site, "home")).text);
+    output_line("    didpress publish PATH did.jsonl      # publish a DID's log");
+    output_line("    didpress acl add DID --role owner    # let someone publish over the API");
+    output_line("    didpress serve                       # run the site on this machine");
+    return output_flush(err);
+}
+
+static bool run_init(struct invocation *call, struct error *err)
+{
+    AUTO(phrase_wipe) struct phrase phrase = { 0 };
+    phrase_generate(&phrase);
+    struct setup setup = {
+        .home = chosen_home(call),
+        .url = call_value(call, "url"),
+        .docroot = call_value(call, "docroot"),
+        .phrase = &phrase,
+    };
+    json_auto_t *site = setup_site(&setup, err);
+    if (!site)
+        return false;
+    call_warn(site);
+    call->answered = true;
+    if (call->json ? show_as_json(site, &phrase, err) : show_to_user(call, site, &phrase, err))
+        return true;
+    return fail_within(
+        err, ERR_INTERNAL,
+        "the site in %s was made, but its recovery phrase could not be shown; remove the site and run "
+        "init again",
+        json_member_text(site, "home"));
+}
+
+const struct command command_init = {
+    .name = "init",
+    .heading = "Setting up",
+    .summary = "Make a new site",
+    .description =
+        "Makes the site's home in --home, else DIDPRESS_HOME, else the current folder, and publishes the "
+        "site's own DID. It never touches a site that is already there.\n"
+        "It shows a recovery phrase of 24 words, once. Every key of the site derives from it.",
+    .mistaken = MISTAKEN("setup", "initialise", "initialize"),
+    .flags = FLAGS({ .name = "url",
+                     .value = "URL",
+                     .required = true,
+                     .help = "the site's public address, which becomes part of every DID on it" },
+                   { .name = "docroot",
+                     .value = "DIR",
+                     .kind = VALUE_FOLDER,
+                     .help = "the folder that the web server serves at URL; www/ in the home unless given" }),
+    .examples =
+        EXAMPLES({ "A site with a host name of its own", "didpress init --url https://id.example.org" },
+                 { "A site in a folder of an existing website",
+                   "didpress init --url example.org/ids --docroot /var/www/html/ids" }),
+    .run = run_init,
+};

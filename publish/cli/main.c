@@ -1,0 +1,109 @@
+/* The `didpress` command. */
+#include <fcntl.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <sys/resource.h>
+#include <unistd.h>
+#ifdef __linux__
+#include <sys/prctl.h>
+#endif
+
+#include "base/text.h"
+#include "cli/arguments.h"
+#include "cli/help.h"
+#include "cli/output.h"
+#include "ops/refusal.h"
+
+/* A core dump would hold seeds and keys. The limit alone does not stop one that is piped to a collector. */
+static void forbid_core_dumps(void)
+{
+    (void)setrlimit(RLIMIT_CORE, &(struct rlimit){ 0, 0 });
+#ifdef __linux__
+    (void)prctl(PR_SET_DUMPABLE, 0);
+#endif
+}
+
+/* Were a standard stream closed, a file of the site would get its number, and our output with it. */
+static bool hold_standard_streams(void)
+{
+    for (int fd = STDIN_FILENO; fd <= STDERR_FILENO; fd++)
+        if (fcntl(fd, F_GETFD) < 0 && open("/dev/null", fd == STDIN_FILENO ? O_WRONLY : O_RDONLY) != fd)
+            return false;
+    return true;
+}
+
+static void carry_on(int signal_number)
+{
+    (void)signal_number;
+}
+
+/* Makes a write fail where it would kill us. Unlike SIG_IGN, a handler does not pass to the programs that we
+ * start. */
+static void survive_failed_writes(void)
+{
+    struct sigaction action = { .sa_handler = carry_on, .sa_flags = SA_RESTART };
+    (void)sigaction(SIGPIPE, &action, NULL);
+    (void)sigaction(SIGXFSZ, &action, NULL);
+}
+
+static void print_version(const json_t *result)
+{
+    (void)result;
+    output_line("didpress " PACKAGE_VERSION);
+}
+
+static bool perform(struct invocation *call, struct error *err)
+{
+    if (call_has(call, "help")) {
+        help_answer(call);
+        return true;
+    }
+    if (call_has(call, "version"))
+        return call_answer(call, json_pack("{s:s}", "version", PACKAGE_VERSION), print_version);
+    if (call->trail[call->depth - 1]->subcommands && !call->json) {
+        output_divert();
+        help_print(call);
+        output_newline();
+    }
+    return arguments_require(call, err) && call->trail[call->depth - 1]->run(call, err);
+}
+
+static void tell_usage(const struct invocation *call)
+{
+    AUTO(text_free) char *name = call_name(call);
+    AUTO(text_free) char *usage = help_usage(call);
+    output_note("Usage: %s", usage);
+    output_note("Run \"%s --help\" for more.", name);
+}
+
+static int tell_failure(const struct invocation *call, const struct error *err)
+{
+    if (call->json && !call->answered) {
+        json_auto_t *answer = call->findings ? json_incref(call->findings) : json_object();
+        json_object_set_new(answer, "error", call_describe_error(err));
+        output_json(answer);
+    }
+    struct error unwritten = { 0 };
+    bool written = output_flush(&unwritten);
+    if (written || !output_reader_left() || !text_equal(err->message, unwritten.message))
+        output_error(err->message);
+    if (err->code == ERR_USAGE)
+        tell_usage(call);
+    return refusal_of(err->code)->exit_status;
+}
+
+int main(int argc, char **argv)
+{
+    forbid_core_dumps();
+    if (argc < 1 || !hold_standard_streams())
+        return EXIT_FAILURE;
+    survive_failed_writes();
+    runtime_start();
+
+    AUTO(invocation_free) struct invocation call = { 0 };
+    struct error err = { 0 };
+    if (arguments_parse(&call, argv + 1, (size_t)argc - 1, &err) && perform(&call, &err) &&
+        output_flush(&err))
+        return EXIT_SUCCESS;
+    return tell_failure(&call, &err);
+}

@@ -1,0 +1,27 @@
+/*
+ * The site that a call is about, for the commands that need only what its API offers. They reach it through
+ * these alone and print from the JSON alone, so none of them depends on where the site is. Each function
+ * gives what its namesake in ops/hosting.h or ops/access.h does.
+ */
+#pragma once
+
+#include "cli/invocation.h"
+#include "ops/access.h"
+#include "ops/hosting.h"
+
+const struct limits *target_limits(struct invocation *call, struct error *err);
+
+json_t *target_upload(struct invocation *call, const struct upload *upload, struct error *err);
+json_t *target_list(struct invocation *call, const struct listing *listing, struct error *err);
+json_t *target_info(struct invocation *call, const char *path, struct error *err);
+json_t *target_rollback(struct invocation *call, const char *path, struct error *err);
+json_t *target_set_disabled(struct invocation *call, const char *path, bool disabled, struct error *err);
+json_t *target_delete(struct invocation *call, const char *path, struct error *err);
+json_t *target_purge(struct invocation *call, const char *path, struct error *err);
+json_t *target_change_owner(struct invocation *call, const char *path, const char *owner, bool nested,
+                            struct error *err);
+
+json_t *target_access_add(struct invocation *call, const struct grant *grant, struct error *err);
+json_t *target_access_update(struct invocation *call, const struct grant *grant, struct error *err);
+json_t *target_access_remove(struct invocation *call, const char *did, struct error *err);
+json_t *target_access_list(struct invocation *call, struct error *err);

@@ -1,0 +1,135 @@
+#include <libgen.h>
+#include <unistd.h>
+
+#include "base/json.h"
+#include "base/text.h"
+#include "cli/commands.h"
+#include "cli/invocation.h"
+#include "cli/layout.h"
+#include "methods/webvh/witness.h"
+
+#define WITNESS_FILE "did-witness.json"
+
+/* How far ahead of our clock an entry may be dated. */
+#define CLOCK_TOLERANCE_SECONDS 300
+
+struct verification {
+    struct webvh_options options;
+    struct webvh_log log;
+    struct webvh_state state;
+    char *witness_file;
+    bool lacks_approvals; /* and has no other fault */
+};
+
+static void verification_free(struct verification *job)
+{
+    json_decref(job->options.warnings);
+    webvh_log_free(&job->log);
+    webvh_state_free(&job->state);
+    text_free(&job->witness_file);
+}
+
+static bool attempt(struct invocation *call, struct verification *job, struct error *err)
+{
+    AUTO(buffer_free) struct buffer witness = { 0 };
+    if (job->witness_file &&
+        !call_read(call, job->witness_file, job->options.limits.log_bytes, &witness, err))
+        return false;
+    if (job->witness_file && witness.len == 0)
+        return fail(err, ERR_WITNESS_INVALID, "the witness file %s is empty", job->witness_file);
+
+    AUTO(webvh_run_free) struct webvh_run run = { 0 };
+    size_t approved = 0;
+    webvh_state_free(&job->state);
+    job->state = (struct webvh_state){ 0 };
+    if (webvh_verify_whole(&job->log, buffer_view(&witness), &job->options, &job->state, &run, &approved,
+                           err))
+        return true;
+    job->lacks_approvals = run.count == job->log.count && approved < run.count;
+    return false;
+}
+
+static char *witness_file_beside(const char *log_file)
+{
+    if (text_equal(log_file, "-"))
+        return NULL;
+    AUTO(text_free) char *copy = text_copy(log_file);
+    AUTO(text_free) char *path = text_format("%s/" WITNESS_FILE, dirname(copy));
+    return access(path, F_OK) == 0 ? text_copy(path) : NULL;
+}
+
+/* The file beside the log is read only once the log proves to need one, since it may be another DID's. */
+static bool verify_log(struct invocation *call, struct verification *job, struct error *err)
+{
+    if (attempt(call, job, err))
+        return true;
+    if (job->witness_file || !job->lacks_approvals)
+        return false;
+    job->witness_file = witness_file_beside(call_operand(call, 0));
+    if (!job->witness_file)
+        return fail_within(err, err->code, "this log needs its witnesses' proofs, given with --witness FILE");
+    return attempt(call, job, err) || fail_within(err, err->code, "with the proofs in %s", job->witness_file);
+}
+
+static json_t *describe_valid(struct verification *job)
+{
+    const struct webvh_state *state = &job->state;
+    if (job->witness_file)
+        text_make_printable(job->witness_file);
+    return json_pack("{s:b, s:O, s:s, s:O, s:I, s:b, s:s*, s:O}", "valid", true, "did", state->did,
+                     "version_id", state->version_id, "version_time", state->version_time, "version_count",
+                     (json_int_t)state->number, "deactivated", state->deactivated, "witness_file",
+                     job->witness_file, "warnings", job->options.warnings);
+}
+
+static void print_valid(const json_t *result)
+{
+    field_format("Status", TONE_GOOD, "valid, %s%s",
+                 words_count(json_member_integer(result, "version_count"), "entry", "entries").text,
+                 json_is_true(json_object_get(result, "deactivated")) ? "; the DID is deactivated" : "");
+    field_text("DID", json_member_text(result, "did"));
+    field_text("Version", json_member_text(result, "version_id"));
+    field_text("Version time", json_member_text(result, "version_time"));
+    field_text("Witness proofs", json_member_text(result, "witness_file"));
+}
+
+static bool run_verify(struct invocation *call, struct error *err)
+{
+    AUTO(buffer_free) struct buffer raw = { 0 };
+    AUTO(verification_free)
+    struct verification job = {
+        .options = { .limits = DEFAULT_LIMITS,
+                     .latest = { .seconds = clock_now() + CLOCK_TOLERANCE_SECONDS },
+                     .strict = call_has(call, "strict"),
+                     .warnings = json_array() },
+        .witness_file = text_copy(call_value(call, "witness")),
+    };
+    if (!call_read(call, call_operand(call, 0), job.options.limits.log_bytes, &raw, err))
+        return false;
+    if (webvh_log_read(buffer_view(&raw), &job.options.limits, &job.log, err) && verify_log(call, &job, err))
+        return call_answer(call, describe_valid(&job), print_valid);
+    call_report(call, json_pack("{s:b, s:O}", "valid", false, "warnings", job.options.warnings), NULL);
+    return false;
+}
+
+const struct command command_verify = {
+    .name = "verify",
+    .heading = "Checking and mending",
+    .summary = "Verify a log, with no site",
+    .description =
+        "Checks every entry as a resolver would, and uses no network. A refusal names the entry, the rule "
+        "that it breaks and the cure.",
+    .mistaken = MISTAKEN("validate", "lint"),
+    .operands =
+        OPERANDS({ .name = "LOG", .help = "a did.jsonl, or \"-\" for standard input", .kind = VALUE_FILE }),
+    .flags = FLAGS(
+        { .name = "witness",
+          .value = "FILE",
+          .kind = VALUE_FILE,
+          .help = "the witness proofs; unless given, " WITNESS_FILE " beside a log that needs them" },
+        { .name = "strict", .help = "refuse what some resolvers cannot read, which is else a warning" }),
+    .examples =
+        EXAMPLES({ "Verify a log", "didpress verify did.jsonl" },
+                 { "Make sure that every known resolver reads it", "didpress verify did.jsonl --strict" }),
+    .run = run_verify,
+};
