@@ -4,6 +4,7 @@
 static const struct command *const commands[] = {
     /* Setting up */
     &command_init,
+    &command_serve,
     &command_config,
     &command_acl,
 

@@ -22,4 +22,5 @@ extern const struct command command_owner;
 extern const struct command command_publish;
 extern const struct command command_rebuild;
 extern const struct command command_rollback;
+extern const struct command command_serve;
 extern const struct command command_verify;

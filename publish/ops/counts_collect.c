@@ -110,15 +110,13 @@ static bool tally_lines(struct site *site, struct bytes lines, struct tallies *t
 /* Counting can always be done later, so it waits only as long as an ordinary write holds the lock. */
 static bool begin_unless_busy(struct change *change, struct site *site, struct error *err)
 {
-    int64_t timeout = site->settings.lock_timeout;
     int64_t give_up_at = clock_monotonic_ms() + 100;
-    bool begun;
-    site->settings.lock_timeout = 0;
-    while (!(begun = change_begin_unsynced(change, site, err)) && err->code == ERR_BUSY &&
-           clock_monotonic_ms() < give_up_at)
+    while (!change_begin_if_free(change, site, err)) {
+        if (err->code != ERR_BUSY || change->site || clock_monotonic_ms() >= give_up_at)
+            return false;
         nanosleep(&(struct timespec){ .tv_nsec = 2000000 }, NULL);
-    site->settings.lock_timeout = timeout;
-    return begun;
+    }
+    return true;
 }
 
 /* Sets *overtaken, and stores nothing, when another process has moved on from `from` meanwhile. */

@@ -1,0 +1,24 @@
+/* What `didpress serve` does for its site now and then: nginx's configuration, log rotation and upkeep. */
+#pragma once
+
+#include <sys/types.h>
+
+#include "ops/site.h"
+
+/* AUTO(chores_free) struct chores chores = { 0 }; */
+struct chores {
+    char *home;
+    json_t *listen;
+    char *config;    /* as last written */
+    ino_t log_inode; /* of the access log that nginx was last told to open, or 0 */
+    struct error last_problem;
+};
+
+/* Writes the first configuration into the run folder, which is the current one. `listen` is borrowed. */
+MUST_CHECK bool chores_start(struct chores *chores, const struct site *site, json_t *listen,
+                             struct error *err);
+
+/* Has the site open only meanwhile, so that no connection crosses a fork. A problem is a warning, given once.
+ */
+void chores_do(struct chores *chores, pid_t nginx);
+void chores_free(struct chores *chores);

@@ -1,0 +1,10 @@
+/* Where `didpress serve` listens. */
+#pragma once
+
+#include "methods/location.h"
+
+/*
+ * An array of "ADDRESS:PORT", each of which could be bound just now. `typed` is the value of --listen, or
+ * NULL for the default of a site at `location`. Port 0 is replaced by a free one.
+ */
+json_t *listen_choose(const char *typed, const struct location *location, struct error *err);
