@@ -24,17 +24,25 @@ bool webvh_entry_check_size(struct bytes line, int64_t number, const struct limi
     return true;
 }
 
+/* In an entry shaped as an array they are the first object, whose place varied between versions. */
+static const json_t *parameters_of(const json_t *value)
+{
+    for (size_t i = 0; i < json_array_size(value); i++)
+        if (json_is_object(json_array_get(value, i)))
+            return json_array_get(value, i);
+    return json_object_get(value, "parameters");
+}
+
 static bool check_not_old(const json_t *value, const struct webvh_entry *entry, struct error *err)
 {
-    const json_t *parameters =
-        json_is_array(value) ? json_array_get(value, 2) : json_object_get(value, "parameters");
+    const json_t *parameters = parameters_of(value);
     const char *method = json_member_text(parameters, "method");
     if (method && text_starts_with(method, "did:tdw:"))
         return refuse_entry(entry, err, "is from a did:tdw log (method %.40s); " ONLY_VERSION_1, method);
     if (method && text_starts_with(method, "did:webvh:0"))
         return refuse_entry(entry, err, "is from a pre-1.0 did:webvh log (method %.40s); " ONLY_VERSION_1,
                             method);
-    if (json_is_array(value) && json_is_object(parameters))
+    if (json_is_string(json_array_get(value, 0)) && parameters)
         return refuse_entry(entry, err, "is a JSON array, as entries were in did:tdw logs; " ONLY_VERSION_1);
     if (bytes_start_with(json_bytes(json_object_get(json_object_get(value, "state"), "id")), "did:tdw:"))
         return refuse_entry(entry, err, "is for a did:tdw DID; " ONLY_VERSION_1);
