@@ -69,7 +69,7 @@ json_t *login_challenge(struct site *site, const char *did, struct error *err)
     AUTO(buffer_free) struct buffer text = { 0 };
     hex_encode(&text, bytes_of(challenge, sizeof challenge));
     return json_pack("{s:s, s:s, s:I}", "session_id", session_id, "challenge", text.text, "expires_at",
-                     (json_int_t)(now + challenge_lifetime(site)));
+                     (json_int_t)now + challenge_lifetime(site));
 }
 
 static void token_make(struct buffer *token)

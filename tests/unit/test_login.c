@@ -108,7 +108,7 @@ static int log_in_by_id_token(const struct client *signer, const char *audience,
     challenge_answer(&world.alice);
     json_auto_t *claims =
         json_pack("{s:s, s:s, s:s, s:s, s:I}", "iss", world.alice.did, "sub", world.alice.did, "aud",
-                  audience, "nonce", text_at("challenge"), "exp", (json_int_t)(clock_now() + lifetime));
+                  audience, "nonce", text_at("challenge"), "exp", (json_int_t)clock_now() + lifetime);
     struct error err;
     AUTO(buffer_free) struct buffer token = { 0 };
     assert_ok(jws_sign(&signer->signing, NULL, claims, &token, &err), &err);
