@@ -12,14 +12,14 @@
     {                                                                                             \
         .name = "DID", .help = "who calls: a did:key, a did:peer:2 or a DID that this site hosts" \
     }
-#define FLAGS_OF_ENTRY                                                                                  \
-    { .name = "label", .value = "TEXT", .help = "a name to know them by" },                             \
-        { .name = "max-dids", .value = "N", .help = "how many DIDs they may host, or \"default\"" },    \
-        { .name = "max-bytes",                                                                          \
-          .value = "N",                                                                                 \
-          .help = "how much they may store, such as 64M, or \"default\"" },                             \
-    {                                                                                                   \
-        .name = "context", .value = "NAME", .repeats = true, .help = "limit them to the contexts named" \
+#define FLAGS_OF_ENTRY                                                                                   \
+    { .name = "label", .value = "TEXT", .help = "a name to know them by", .kind = VALUE_TEXT_OR_EMPTY }, \
+        { .name = "max-dids", .value = "N", .help = "how many DIDs they may host, or \"default\"" },     \
+        { .name = "max-bytes",                                                                           \
+          .value = "N",                                                                                  \
+          .help = "how much they may store, such as 64M, or \"default\"" },                              \
+    {                                                                                                    \
+        .name = "context", .value = "NAME", .repeats = true, .help = "limit them to the contexts named"  \
     }
 
 typedef json_t *grant_operation(struct invocation *call, const struct grant *grant, struct error *err);

@@ -48,9 +48,10 @@ bool arguments_descend(struct invocation *call, const char *word, struct error *
 
 static bool check_value(const char *what, enum value_kind kind, const char *value, struct error *err)
 {
-    if (kind != VALUE_TEXT)
-        return *value || fail(err, ERR_USAGE, "the name given for %s is empty", what);
-    return utf8_valid_length(bytes_of_text(value)) == strlen(value) ||
+    if (!*value && kind != VALUE_TEXT_OR_EMPTY)
+        return fail(err, ERR_USAGE, "the value given for %s is empty", what);
+    return kind == VALUE_FILE || kind == VALUE_FOLDER ||
+           utf8_valid_length(bytes_of_text(value)) == strlen(value) ||
            fail(err, ERR_USAGE, "the text given for %s is not UTF-8; check the terminal's encoding", what);
 }
 
@@ -93,7 +94,7 @@ static bool keep_flag(struct invocation *call, const struct flag *flag, const ch
                fail(err, ERR_USAGE, "--%s is given twice, with different values", flag->name);
     call->flags[call->flag_count++] = (struct given_flag){ flag, value };
     AUTO(text_free) char *what = text_format("--%s", flag->name);
-    return check_value(what, flag->kind, value, err);
+    return !flag->value || check_value(what, flag->kind, value, err);
 }
 
 static bool take_flag(struct invocation *call, const char *word, struct words_left *left, struct error *err)

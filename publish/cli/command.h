@@ -8,9 +8,11 @@
 
 struct invocation;
 
-/* Text must be UTF-8; a name in the file system is any bytes, but not none. */
+/* Text must be UTF-8, and a name in the file system is any bytes. An empty value is mostly an unset variable.
+ */
 enum value_kind {
     VALUE_TEXT,
+    VALUE_TEXT_OR_EMPTY,
     VALUE_FILE,
     VALUE_FOLDER,
 };

@@ -85,8 +85,9 @@ const struct command command_config = {
         "With no name it lists every setting, and with a name alone it prints that value. Sizes and "
         "times take units, such as 16M and 15m; switches are on or off.",
     .mistaken = MISTAKEN("settings", "configure"),
-    .operands = OPERANDS({ .name = "NAME", .help = "the setting", .optional = true },
-                         { .name = "VALUE", .help = "its new value", .optional = true }),
+    .operands =
+        OPERANDS({ .name = "NAME", .help = "the setting", .optional = true },
+                 { .name = "VALUE", .help = "its new value", .kind = VALUE_TEXT_OR_EMPTY, .optional = true }),
     .examples = EXAMPLES({ "List the settings", "didpress config" },
                          { "Stop all outbound work", "didpress config outbound off" }),
     .run = run_config,

@@ -70,6 +70,8 @@ static json_t *delete_present(struct invocation *call, const json_t *info, struc
 static bool run_delete(struct invocation *call, struct error *err)
 {
     const char *path = call_operand(call, 0);
+
+    /* Reaches the site first, lest a missing site be taken for a missing DID. */
     if (!target_limits(call, err))
         return false;
     json_auto_t *info = target_info(call, path, err);
@@ -94,10 +96,9 @@ static bool run_rollback(struct invocation *call, struct error *err)
     const char *path = json_member_text(info, "path");
     int64_t pending = json_member_integer(info, "pending_count");
     if (pending == 0)
-        return fail(err, ERR_CONFLICT,
+        return fail(err, ERR_INVALID,
                     "no entry of %s waits for witnesses, and a served entry is never dropped", path);
-    return confirm(call, err,
-                   "This drops %s of %s, and the witness proofs held so far. What is served stays.",
+    return confirm(call, err, "This drops %s of %s. What is served stays.",
                    words_count(pending, "pending entry", "pending entries").text, path) &&
            call_answer(call, target_rollback(call, path, err), print_rollback);
 }

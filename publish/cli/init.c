@@ -102,9 +102,9 @@ static bool run_init(struct invocation *call, struct error *err)
         return true;
     return fail_within(
         err, ERR_INTERNAL,
-        "the site in %s was made, but its recovery phrase could not be shown; remove the site and run "
-        "init again",
-        json_member_text(site, "home"));
+        "the site was made, but its recovery phrase could not be shown; to start again, remove " SITE_DATABASE
+        " and " SITE_SECRET " from %s, and the folder " SITE_DID_PATH " from %s",
+        json_member_text(site, "home"), json_member_text(site, "docroot"));
 }
 
 const struct command command_init = {

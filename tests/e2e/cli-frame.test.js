@@ -68,6 +68,7 @@ test('wrong usage exits 2 and says what was meant', async () => {
     [['verify'], /needs LOG/],
     [['init'], /needs --url URL/],
     [['list', '--home='], /--home is empty/],
+    [['delete', '', '--yes'], /PATH is empty/],
     [['list', '--limit', 'many'], /--limit/],
     [['publish', 'alice'], /needs PATH and then LOG/],
     [['acl', 'add', 'did:key:z', '--role', 'boss'], /--role.*owner/],

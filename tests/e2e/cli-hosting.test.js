@@ -3,7 +3,7 @@ import assert from 'node:assert/strict';
 import { truncateSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
-import { Key, Log, createSite, didpress, run } from './support/index.js';
+import { Key, Log, createSite, didpress, enrol, startSite } from './support/index.js';
 
 const utf16 = (text) => Buffer.from(`\ufeff${text}`, 'utf16le');
 const witnessFile = async (log) => JSON.stringify([await log.approval()]);
@@ -85,7 +85,7 @@ test('entries wait for their witnesses, and rollback drops only those', async (t
   assert.ok((await site.run(['info', 'alice'])).stdout.includes(first.witnesses[0].did));
   await site.command('publish', 'alice', '--witness', site.file(await witnessFile(first)));
   assert.equal(site.snapshot()['alice/did.jsonl'], first.text);
-  assert.equal((await refusal(site, 'rollback', 'alice', '--yes')).code, 'conflict');
+  assert.equal((await refusal(site, 'rollback', 'alice', '--yes')).code, 'invalid');
 
   assert.equal((await site.command('publish', 'alice', site.file((await first.update()).text))).pending_count, 1);
   assert.equal((await site.unchangedBy(() => site.command('rollback', 'alice', '--yes'))).pending_count, 0);
@@ -115,16 +115,14 @@ test('disable, enable and owner leave the log as it was', async (t) => {
 });
 
 test('list gives each DID once, across pages', async (t) => {
-  const site = await createSite(t);
-  const now = Math.floor(Date.now() / 1000);
-  const filled = await run('sqlite3', [join(site.home, 'didpress.db'), `
-    WITH RECURSIVE n (i) AS (SELECT 1000 UNION ALL SELECT i + 1 FROM n WHERE i < 2998)
-    INSERT INTO dids (path, owner, created_at, updated_at) SELECT 'p' || i, '${site.did}', ${now}, ${now} FROM n`]);
-  assert.equal(filled.status, 0, filled.stderr);
-  const expected = [...Array.from({ length: 1999 }, (_, i) => `p${1000 + i}`), 'server'];
+  const site = await startSite(t);
+  const admin = await enrol(site, 'admin');
+  const expected = [...Array.from({ length: 1020 }, (_, i) => `p${1000 + i}`), 'server'];
+  for (const path of expected.slice(0, -1)) await admin.reserve(path);
   const paths = async (...flags) => (await site.command('list', ...flags)).dids.map(({ path }) => path);
   assert.deepEqual(await paths(), expected);
-  assert.deepEqual(await paths('--after', 'p1004', '--limit', 1500), expected.slice(5, 1505));
+  assert.deepEqual(await paths('--after', 'p1004', '--limit', 1010), expected.slice(5, 1015));
+  assert.deepEqual(await paths('--after', 'p1020'), expected.slice(21));
   assert.deepEqual(await paths('--limit', 0), []);
   const lines = (await site.run(['list'])).stdout.trimEnd().split('\n');
   assert.deepEqual(lines.map((line) => line.split(' ')[0]), ['PATH', ...expected]);

@@ -41,7 +41,7 @@ test('acl adds, updates, lists and removes', async (t) => {
   assert.deepEqual([added.did, added.max_dids, added.max_bytes], [first, 5, 2 << 20]);
   assert.equal((await site.run(['acl', 'add', first, '--role', 'admin'])).status, 1);
   const updated = await site.command('acl', 'update', first, '--max-dids', 'default');
-  assert.deepEqual([updated.role, updated.label, updated.max_dids, updated.max_bytes], ['owner', 'Zoë', undefined, 2 << 20]);
+  assert.deepEqual([updated.role, updated.label, updated.max_dids, updated.max_bytes], ['owner', 'Zoë', null, 2 << 20]);
 
   const limited = await site.allow(second, 'admin', '--context', 'one', '--context', 'two', '--label', 'Ops');
   assert.deepEqual(limited.contexts, ['one', 'two']);
