@@ -1,19 +1,23 @@
 // Serves a site as `didpress serve` does: real nginx, and a pool of FastCGI workers.
 import assert from 'node:assert/strict';
-import { LOOPBACK, freePort, request } from '../http.js';
+import { LOOPBACK, request } from '../http.js';
 import { childrenOf, eventually, launch } from '../programs.js';
 
 const PORT_ATTEMPTS = 3;
 const STOP_TIMEOUT_MS = 30_000;
 
 class Server {
-  constructor(port, { child, output, finished }) {
-    Object.assign(this, { port, child, output, finished });
+  constructor({ child, output, finished }) {
+    Object.assign(this, { child, output, finished });
   }
 
   /** The line that `serve --json` printed. */
   get ready() {
     return JSON.parse(this.output.stdout.split('\n')[0]);
+  }
+
+  get port() {
+    return Number(this.ready.listen.split(':').at(-1));
   }
 
   get running() {
@@ -49,10 +53,9 @@ class Server {
 }
 
 export async function start(site, { args = [], env } = {}) {
+  const command = ['serve', '--home', site.home, '--listen', `${LOOPBACK}:0`, '--json', ...args];
   for (let attempt = 1; ; attempt++) {
-    const port = await freePort();
-    const command = ['serve', '--home', site.home, '--listen', `${LOOPBACK}:${port}`, '--json', ...args];
-    const server = new Server(port, launch(site.program, command, { env }));
+    const server = new Server(launch(site.program, command, { env }));
     try {
       await eventually(() => server.output.stdout.includes('\n') || !server.running, 'the server to start');
     } catch (error) {
@@ -61,7 +64,7 @@ export async function start(site, { args = [], env } = {}) {
     }
     if (server.running) return server;
 
-    // Another test can take the port between our choosing it and nginx's binding it.
+    // Another test can take the port between serve's choosing it and nginx's binding it.
     const { stdout, stderr } = await server.finished;
     assert.ok(attempt < PORT_ATTEMPTS && /in use/i.test(stdout + stderr), `serve failed:\n${stdout}${stderr}`);
   }
