@@ -39,6 +39,7 @@ test('whois', async (t) => {
     ['a JWT by a wrong key', jwt(new Key())],
     ["another DID's JWT", jwt(other.signingKey, other.did)],
     ['a credential', await log.whois({ more: { type: ['VerifiableCredential'] } })],
+    ['a presentation with no credential about the DID', await log.whois({ more: { verifiableCredential: [] } })],
     ['a web page', '<html></html>'],
     ['nothing', ''],
   ];

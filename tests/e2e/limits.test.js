@@ -62,10 +62,8 @@ test('sizes', async (t) => {
       await alice.publish('alice', await log.update(padded(1_100_000))),
       await alice.rest('PUT', '/files/alice/big.txt', { body: 'x'.repeat(4 * 1024 * 1024 + 1) }),
     ];
-    for (const reply of replies) {
-      assert.ok([400, 413].includes(reply.status), `${reply.asked} gave ${reply.status}`);
-      assert.match(reply.json.error, /[14](\.0)? MiB/);
-    }
+    replies[0].expect(413, /1048576|1 MiB/);
+    replies[1].expect(413, /4194304|4 MiB/);
   }));
 
   await t.test('without a valid token, a body may have 256 KiB', async () => {

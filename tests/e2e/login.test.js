@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import test from 'node:test';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Client, WEBVH, base64url, enrol, keyIdentity, now, startSite } from './support/index.js';
+import { Client, WEBVH, base64url, enrol, expectProblem, keyIdentity, now, startSite } from './support/index.js';
 
 const logIn = async (client, message, kind = 'signed') =>
   client.site.request('POST', '/api/auth/', { body: await client.pack(message, kind) });
@@ -73,9 +73,9 @@ test('login', async (t) => {
         await bob.rest('DELETE', '/dids/bob'),
         await refresh(bob, bob.session.data.refreshToken),
         await logIn(bob, bob.answer(challenge)),
-        await bob.post(await bob.pack(bob.message('delete', { mnemonic: 'bob' }))),
       ];
       for (const { status, asked } of replies) assert.ok([401, 403].includes(status), `${asked} gave ${status}`);
+      expectProblem(await bob.send('delete', { mnemonic: 'bob' }), 'unauthorized');
     });
     await site.allow(bob.did);
     (await bob.rest('GET', '/dids')).expect(401);

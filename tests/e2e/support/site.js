@@ -61,12 +61,6 @@ export class Site {
     return path;
   }
 
-  /** What `init` publishes at the path "server", as it is now. */
-  get document() {
-    const log = readFileSync(join(this.docroot, 'server/did.jsonl'), 'utf8');
-    return JSON.parse(log.trim().split('\n').at(-1)).state;
-  }
-
   /** The public address of a path or file of the site. */
   urlOf(path) {
     return `${this.url}/${path}`;
@@ -129,6 +123,7 @@ export async function createSite(t, options = {}) {
   site.docroot = options.docroot ?? site.docroot;
   site.created = await site.command('init', '--url', site.url, ...(options.docroot ? ['--docroot', site.docroot] : []));
   site.did = site.created.did;
+  site.document = JSON.parse(readFileSync(join(site.docroot, 'server/did.jsonl'), 'utf8')).state;
   site.twinDid = site.did.replace(/^did:webvh:[^:]+:/, 'did:web:');
   for (const [name, value] of Object.entries({ outbound: 'off', ...options.config })) await site.config(name, value);
   return site;
