@@ -30,10 +30,10 @@ function sample(name, verdict) {
 
 function suiteSamples() {
   return linesOf(join(VECTORS, 'webvh-suite/expected.tsv')).slice(1).map((line) => {
-    const [scenario, producer, verdict, , , lastVersionId] = line.split('\t');
+    const [scenario, producer, verdict, reason, , lastVersionId] = line.split('\t');
     const found = sample(`webvh-suite/${scenario}/${producer}`, verdict);
     if (found.valid) assert.equal(found.versionId, lastVersionId);
-    return found;
+    return { ...found, lacksApprovals: /has \d+ approval/.test(reason) };
   });
 }
 
@@ -66,7 +66,13 @@ async function checkInvalid(t, log) {
   assert.match(verified.stdout + verified.stderr, /entry \d+/);
 
   const site = await createSite(t, { url: log.url });
-  assert.equal((await site.unchangedBy(() => site.run(['publish', log.path, ...log.files]))).status, 1);
+  if (!log.lacksApprovals) {
+    assert.equal((await site.unchangedBy(() => site.run(['publish', log.path, ...log.files]))).status, 1);
+    return;
+  }
+  // Such an entry is held for the proofs that may yet come, and the one before it is served.
+  assert.equal((await site.command('publish', log.path, ...log.files)).status, 'pending-witness');
+  await assertResolves(await site.start(), { did: log.did, versionId: log.entries.at(-2).versionId });
 }
 
 for (const [title, load] of [['the cross-implementation suite', suiteSamples], ['logs found in the wild', wildSamples]]) {
@@ -74,7 +80,7 @@ for (const [title, load] of [['the cross-implementation suite', suiteSamples], [
     const logs = load();
     assert.notEqual(logs.length, 0);
     for (const log of logs) {
-      await t.test(`${log.name} is ${log.valid ? 'published and resolves' : 'refused'}`,
+      await t.test(`${log.name} is ${log.valid ? 'published and resolves' : 'invalid, and not served'}`,
         (subtest) => (log.valid ? checkValid : checkInvalid)(subtest, log));
     }
   });

@@ -129,9 +129,9 @@ export class Log {
 
   /** An unsigned Verifiable Presentation, with the one credential about the DID that a whois must hold. */
   presentation(holder = this.did) {
-    const context = { '@context': ['https://www.w3.org/ns/credentials/v2'] };
-    const credential = { ...context, type: ['VerifiableCredential'], issuer: this.did, credentialSubject: { id: this.did } };
-    return { ...context, type: ['VerifiablePresentation'], holder, verifiableCredential: [credential] };
+    const context = () => ({ '@context': ['https://www.w3.org/ns/credentials/v2'] });
+    const credential = { ...context(), type: ['VerifiableCredential'], issuer: this.did, credentialSubject: { id: this.did } };
+    return { ...context(), type: ['VerifiablePresentation'], holder, verifiableCredential: [credential] };
   }
 
   /** The text of a whois.vp with an eddsa-jcs-2022 proof. `more` adds members to the presentation. */
