@@ -185,8 +185,11 @@ static enum error_code classify_request(enum error_code code)
     return code == ERR_PATH_UNAVAILABLE || code == ERR_CONFLICT ? ERR_PATH_UNAVAILABLE : ERR_PATH_INVALID;
 }
 
+/* Once a path is reserved, only something in the document root can make it unavailable: the site's fault. */
 static enum error_code classify_publish(enum error_code code)
 {
+    if (code == ERR_PATH_UNAVAILABLE)
+        return ERR_INTERNAL;
     if (is_unknown_path(code))
         return ERR_NOT_FOUND;
     if (code == ERR_SIZE_QUOTA || code == ERR_TOO_LARGE)
@@ -203,6 +206,8 @@ static enum error_code classify_register(enum error_code code)
 
 static enum error_code classify_witness(enum error_code code)
 {
+    if (code == ERR_PATH_UNAVAILABLE)
+        return ERR_INTERNAL;
     if (is_unknown_path(code))
         return ERR_NOT_FOUND;
     return code == ERR_NOT_PUBLISHED ? code : ERR_WITNESS_INVALID;

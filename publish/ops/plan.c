@@ -86,7 +86,7 @@ static bool check_stranger(struct site *site, const struct did_record *record, c
     if (!render_file(site, record, file, &content, err))
         return false;
     return docroot_holds(site->docroot, file->name, buffer_view(&content)) ||
-           fail(err, ERR_CONFLICT,
+           fail(err, ERR_PATH_UNAVAILABLE,
                 "the document root already has a file %s, which didpress did not write and will not replace; "
                 "the "
                 "site's operator can move it away",
@@ -103,10 +103,10 @@ static bool claim(struct site *site, const struct did_record *record, const stru
         return false;
     bool ours = held.name && held.mark != MARK_GONE;
     if (ours && held.did_id != record->id && held.mark != MARK_REMOVE)
-        return fail(err, ERR_CONFLICT, "%s is already a file of another DID", file->name);
+        return fail(err, ERR_PATH_UNAVAILABLE, "%s is already a file of another DID", file->name);
     if (presence == PRESENCE_OBSTACLE)
         return fail(
-            err, ERR_CONFLICT,
+            err, ERR_PATH_UNAVAILABLE,
             "a symbolic link, or something else that didpress did not write, is in the way of %s in the "
             "document root; the site's operator can move it away",
             file->name);
@@ -143,7 +143,7 @@ bool plan_files(struct change *change, const struct did_record *record, unsigned
     for (size_t i = 0; i < wanted.count; i++) {
         if (claim(site, record, &wanted.items[i], err))
             continue;
-        if (wanted.items[i].kind != SERVED_TWIN || err->code != ERR_CONFLICT)
+        if (wanted.items[i].kind != SERVED_TWIN || err->code != ERR_PATH_UNAVAILABLE)
             return false;
         warning_add(warnings, "the did:web twin was not written: %s", err->message);
     }

@@ -1,9 +1,9 @@
 // Each problem code of the hosting protocol, for each message that its table names, and the general protocols.
 import assert from 'node:assert/strict';
-import { renameSync } from 'node:fs';
+import { rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import test from 'node:test';
-import { Key, Log, WEBVH, enrol, expectProblem, expectType, startSite } from './support/index.js';
+import { Key, Log, WEBVH, assertResolves, enrol, expectProblem, expectType, startSite } from './support/index.js';
 
 test('problem reports', async (t) => {
   const site = await startSite(t);
@@ -83,21 +83,19 @@ test('problem reports', async (t) => {
   });
 });
 
-test('internal-error gives no detail, and the write can be tried again', async (t) => {
+test("something in the document root's way is the site's fault, not the log's", async (t) => {
   const site = await startSite(t);
   const alice = await enrol(site);
-  const next = await (await alice.host('alice')).update();
-  const envelope = await alice.pack(alice.message('publish', { mnemonic: 'alice', did_log: next.text }));
+  const log = await alice.host('alice', { witnesses: [new Key()] });
+  const witness = [await log.approval()];
+  const obstacle = join(site.docroot, 'alice');
+  writeFileSync(obstacle, 'a file where the folder should go');
 
-  const away = join(site.folder, 'unmounted');
-  renameSync(site.docroot, away);
-  site.file('a file where the document root was', 'home/www');
-  const { comment } = expectProblem(await alice.exchange(envelope), 'internal-error');
-  assert.ok(!comment.includes(site.folder));
-  assert.deepEqual((await alice.publish('alice', next)).expect(500).json.error, 'internal server error');
-
-  renameSync(site.docroot, join(site.folder, 'obstacle'));
-  renameSync(away, site.docroot);
-  expectType(await alice.exchange(envelope), 'confirm');
-  assert.equal((await site.get('/alice/did.jsonl')).text, next.text);
+  for (const [type, body] of [['publish', { did_log: log.text }], ['witness-publish', {}]]) {
+    const answer = await site.unchangedBy(() => alice.send(type, { mnemonic: 'alice', witness, ...body }));
+    assert.ok(!expectProblem(answer, 'internal-error', /in the way/).comment.includes(site.folder));
+  }
+  rmSync(obstacle);
+  await alice.ask('witness-publish', { mnemonic: 'alice', witness }, 'witness-confirm');
+  await assertResolves(site, log);
 });
