@@ -1,0 +1,18 @@
+/* A line of an access log, most of which a stranger chose. */
+#include <stdlib.h>
+
+#include "ops/access_log.h"
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+    AUTO(buffer_free) struct buffer path = { 0 };
+    int64_t time;
+    if (!access_log_parse(bytes_of(data, size), &time, &path))
+        return 0;
+    if (strlen(path.text) != path.len || path.text[0] == '/' || strstr(path.text, "//") ||
+        strstr(path.text, "/../") || strstr(path.text, "/./"))
+        abort();
+    return 0;
+}
