@@ -29,11 +29,14 @@ $(LINT_DIR)/eslint: $(LINT_JAVASCRIPT:%=$(srcdir)/%) $(NODE_MODULES)
 	@cd $(srcdir) && tests/node_modules/.bin/eslint --config tests/eslint.config.js --max-warnings 0 $(LINT_JAVASCRIPT)
 	@touch $@
 
+# With its default of 225,000 steps for each function, the analyzer takes seconds on every parser.
+TIDY_FLAGS = -Xclang -analyzer-config -Xclang max-nodes=50000
+
 # --quiet still counts the warnings that it hides in system headers, so the output is shown only on failure.
 $(LINT_DIR)/%.tidy: $(srcdir)/% $(srcdir)/.clang-tidy | $(BUILT_SOURCES)
 	@echo '  TIDY     $*'; $(MKDIR_P) $(@D)
 	@$(CC) $(WHOLE_TREE_CPPFLAGS) -MM -MP -MT $@ -MF $@.d $<
-	@clang-tidy --quiet $< -- $(WHOLE_TREE_CPPFLAGS) >$@.log 2>&1 || { cat $@.log; exit 1; }
+	@clang-tidy --quiet $< -- $(WHOLE_TREE_CPPFLAGS) $(TIDY_FLAGS) >$@.log 2>&1 || { cat $@.log; exit 1; }
 	@touch $@
 
 -include $(LINT_C:%=$(LINT_DIR)/%.tidy.d)
