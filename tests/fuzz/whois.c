@@ -3,22 +3,18 @@
 
 #include "methods/webvh/whois.h"
 
-int LLVMFuzzerInitialize(int *argc, char ***argv);
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 
-int LLVMFuzzerInitialize(int *argc, char ***argv)
+__attribute__((constructor)) static void start(void)
 {
-    (void)argc;
-    (void)argv;
     runtime_start();
-    return 0;
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     json_auto_t *document = json_pack(
         "{s:s, s:[{s:s, s:s, s:s}]}", "id", "did:webvh:Qm1:example.com", "authentication", "id", "#key",
-        "type", "Multikey", "publicKeyMultibase", "z6MkhaXgBZDvotDkL5257faiztiGiC2QtKLGpbnnEGta2doK");
+        "type", "Multikey", "publicKeyMultibase", "z6Mkkqrx3SGL6ULyrVdLGAJNGJZ9p6NUtyNNCJukjTUb3Kcp");
     AUTO(buffer_free) struct buffer clean = { 0 };
     bool checked;
     struct error err;

@@ -3,15 +3,11 @@
 
 #include "methods/webvh/witness.h"
 
-int LLVMFuzzerInitialize(int *argc, char ***argv);
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 
-int LLVMFuzzerInitialize(int *argc, char ***argv)
+__attribute__((constructor)) static void start(void)
 {
-    (void)argc;
-    (void)argv;
     runtime_start();
-    return 0;
 }
 
 static bool rewrite(struct bytes input, struct buffer *out)

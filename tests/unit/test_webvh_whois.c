@@ -26,8 +26,8 @@ struct sample {
     const char *name;
     const char *patch;  /* of the presentation, before it is signed */
     const char *sealed; /* a patch of the proof, or the header of the JWT */
-    int signer;         /* by default key 1 */
     const char *edit;   /* a patch after signing */
+    int signer;         /* by default key 1 */
     enum error_code code;
     const char *words; /* of the refusal, or else of the warning that the proof went unchecked */
 };

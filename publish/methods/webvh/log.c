@@ -185,7 +185,7 @@ static bool take_whole_line(struct reader *reader, struct bytes *entry)
 
 static bool read_line(struct reader *reader, struct error *err)
 {
-    struct bytes entry;
+    struct bytes entry = { 0 };
     if (take_whole_line(reader, &entry))
         return add_entry(reader, entry, err);
     if (!scan_entry(reader, &entry, err))
@@ -207,7 +207,7 @@ static bool read_array(struct reader *reader, struct error *err)
 {
     do {
         reader->at++;
-        struct bytes entry;
+        struct bytes entry = { 0 };
         if (!scan_entry(reader, &entry, err) || !add_entry(reader, entry, err))
             return false;
     } while (peek(reader) == ',');
