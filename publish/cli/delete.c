@@ -15,13 +15,15 @@ static bool confirm_deletion(const struct invocation *call, const json_t *info, 
     const char *did = json_member_text(info, "did");
     const char *path = json_member_text(info, "path");
     bool purge = call_has(call, "purge");
-    if (!did)
+    int64_t entries = json_member_integer(info, "version_count") + json_member_integer(info, "pending_count");
+    if (entries == 0)
         return confirm(call, err, "This gives up the reservation of %s.%s", path,
                        purge ? " " PURGE_LOSS : "");
-    int64_t entries = json_member_integer(info, "version_count") + json_member_integer(info, "pending_count");
-    return confirm(call, err,
-                   "This deletes %s, its log of %s and all its files. It will no longer resolve.%s", did,
-                   words_count(entries, "entry", "entries").text, purge ? " " PURGE_LOSS : "");
+
+    /* While its first entry waits for witnesses, a path has no DID yet. */
+    return confirm(call, err, "This deletes %s, its log of %s and all its files.%s%s", did ? did : path,
+                   words_count(entries, "entry", "entries").text, did ? " It will no longer resolve." : "",
+                   purge ? " " PURGE_LOSS : "");
 }
 
 static void print_deletion(const json_t *result)

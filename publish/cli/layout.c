@@ -65,14 +65,18 @@ static void forget_rows(struct table *table)
 
 void table_print(struct table *table)
 {
+    if (table->count == 0)
+        return;
     size_t columns = column_count(table);
-    for (size_t i = 0; i < columns && !table->begun && table->count > 0; i++) {
+    for (size_t i = 0; i < columns && !table->begun; i++) {
         widen(table, i, table->columns[i].title);
         print_cell(table, i, TONE_STRONG, table->columns[i].title);
     }
-    table->begun |= table->count > 0;
-    for (size_t i = 0; i < table->count; i++)
-        print_cell(table, i % columns, table->cells[i].tone, table->cells[i].text);
+    table->begun = true;
+    for (size_t i = 0, column = 0; i < table->count; i++) {
+        print_cell(table, column, table->cells[i].tone, table->cells[i].text);
+        column = column + 1 < columns ? column + 1 : 0;
+    }
     forget_rows(table);
 }
 

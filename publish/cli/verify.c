@@ -36,7 +36,7 @@ static bool attempt(struct invocation *call, struct verification *job, struct er
         !call_read(call, job->witness_file, job->options.limits.log_bytes, &witness, err))
         return false;
     if (job->witness_file && witness.len == 0)
-        return fail(err, ERR_WITNESS_INVALID, "the witness file %s is empty", job->witness_file);
+        return fail(err, ERR_WITNESS_INVALID, "the witness file is empty");
 
     AUTO(webvh_run_free) struct webvh_run run = { 0 };
     size_t approved = 0;
@@ -67,7 +67,7 @@ static bool verify_log(struct invocation *call, struct verification *job, struct
         return false;
     job->witness_file = witness_file_beside(call_operand(call, 0));
     if (!job->witness_file)
-        return fail_within(err, err->code, "this log needs its witnesses' proofs, given with --witness FILE");
+        return fail(err, err->code, "%s; name it with --witness FILE", err->message);
     return attempt(call, job, err) || fail_within(err, err->code, "with the proofs in %s", job->witness_file);
 }
 

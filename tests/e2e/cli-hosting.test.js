@@ -1,5 +1,6 @@
 // Verifying, publishing and managing logs that didwebvh-ts wrote, from the command line.
 import assert from 'node:assert/strict';
+import { Buffer } from 'node:buffer';
 import { truncateSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
@@ -83,6 +84,7 @@ test('entries wait for their witnesses, and rollback drops only those', async (t
   const waiting = await site.unchangedBy(() => site.run(['publish', 'alice', site.file(first.text)]));
   assert.match(waiting.stdout, /pending-witness[^]*didpress publish alice --witness/);
   assert.ok((await site.run(['info', 'alice'])).stdout.includes(first.witnesses[0].did));
+  assert.match((await site.run(['delete', 'alice'])).stderr, /deletes alice, its log of 1 entry/);
   await site.command('publish', 'alice', '--witness', site.file(await witnessFile(first)));
   assert.equal(site.snapshot()['alice/did.jsonl'], first.text);
   assert.equal((await refusal(site, 'rollback', 'alice', '--yes')).code, 'invalid');
