@@ -48,10 +48,9 @@ bool proofs_read(struct store *store, int64_t did_id, int64_t first, int64_t las
                  struct webvh_approvals *approvals, struct error *err)
 {
     AUTO(query_close)
-    struct query query =
-        query_open(store,
-                   "SELECT number, version_id, witness, proof FROM proofs"
-                   " WHERE did_id = ? AND number BETWEEN ? AND ? ORDER BY number, version_id, witness");
+    struct query query = query_open(
+        store, "SELECT number, version_id, witness, proof FROM proofs"
+               " WHERE did_id = ? AND number BETWEEN ? AND ? ORDER BY number, version_id, witness");
     query_bind_integer(&query, did_id);
     query_bind_integer(&query, first);
     query_bind_integer(&query, last);
