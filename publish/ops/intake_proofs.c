@@ -3,6 +3,7 @@
 
 #include "base/json.h"
 #include "base/text.h"
+#include "methods/did_key.h"
 #include "ops/intake.h"
 #include "store/entries.h"
 #include "store/proofs.h"
@@ -11,13 +12,9 @@
 #define MAX_EARLY_PROOFS 64
 #define MAX_ENTRIES_AHEAD 16
 
-#define DID_KEY_PREFIX "did:key:"
-
 static bool is_for_tail(const struct intake *intake, const struct webvh_approval *approval)
 {
-    int64_t index = approval->number - intake->record.served_count - 1;
-    return index >= 0 && (size_t)index < intake->run.count &&
-           text_equal(intake->run.steps[index].version_id, approval->version_id);
+    return webvh_approval_step(&intake->run, approval) != NULL;
 }
 
 bool intake_proof_fits(const struct intake *intake, const struct webvh_approval *approval,

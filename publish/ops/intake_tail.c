@@ -13,8 +13,9 @@ static bool refuse_difference(const struct intake *intake, const struct stored_e
         return fail(err, ERR_LOG_INVALID,
                     "entry %" PRId64
                     " is damaged or has been altered since it was published as %s; fetch the served "
-                    "log and add to that",
-                    stored->number, stored->version_id);
+                    "log and add to that%s",
+                    stored->number, stored->version_id,
+                    webvh_code_page_hint(intake->upload.lines[stored->number - 1]));
     if (stored->number == 1)
         return fail(
             err, ERR_LOG_INVALID,

@@ -2,6 +2,7 @@
 
 #include "base/json.h"
 #include "base/text.h"
+#include "methods/did_key.h"
 #include "ops/record.h"
 #include "store/entries.h"
 #include "store/proofs.h"
@@ -31,8 +32,7 @@ static json_t *find_reach(const struct webvh_run *run, const struct webvh_approv
     json_t *reach = json_object();
     for (size_t i = 0; i < held->count; i++) {
         const struct webvh_approval *approval = &held->items[i];
-        size_t index = (size_t)(approval->number - run->steps[0].number);
-        if (index < run->count && text_equal(run->steps[index].version_id, approval->version_id))
+        if (webvh_approval_step(run, approval))
             json_set_integer(reach, approval->witness, approval->number);
     }
     return reach;
@@ -48,7 +48,7 @@ static json_t *describe_step(const struct webvh_step *step, const json_t *reach)
     const json_t *witnesses = json_object_get(step->approvers, "witnesses");
     for (size_t i = 0; i < json_array_size(witnesses); i++) {
         json_t *id = json_object_get(json_array_get(witnesses, i), "id");
-        bool approved = json_member_integer(reach, json_text(id) + strlen("did:key:")) >= step->number;
+        bool approved = json_member_integer(reach, json_text(id) + strlen(DID_KEY_PREFIX)) >= step->number;
         json_array_append(json_object_get(standing, approved ? "approved" : "waiting"), id);
     }
     return standing;

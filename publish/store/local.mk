@@ -44,3 +44,7 @@ publish/store/migrations.inc: $(MIGRATIONS)
 	$(AM_V_GEN)$(MKDIR_P) $(@D) && for file in $(MIGRATIONS); do \
 		$(SED) -e 's/ *--.*//' -e 's/[\\"]/\\&/g' -e 's/.*/"&\\n"/' "$(srcdir)/$$file" && echo , || exit; \
 	done >$@.tmp && mv $@.tmp $@
+
+# Named through a variable, or Automake would take this for the object's whole rule.
+FORMAT_OBJECT = publish/store/format.$(OBJEXT)
+$(FORMAT_OBJECT): publish/store/migrations.inc
