@@ -137,8 +137,8 @@ static json_t *compose_reply(const struct exchange *exchange)
     const struct once *once = &exchange->once;
     const struct message_type *type = exchange->type;
     char fresh_id[UUID_TEXT_SIZE];
-    AUTO(text_free)
-    char *id = text_format("urn:uuid:%s", *once->reply_id ? once->reply_id : uuid_random(fresh_id));
+    AUTO(text_free) char *id =
+        text_format("urn:uuid:%s", *once->reply_id ? once->reply_id : uuid_random(fresh_id));
 
     json_t *reply = json_object();
     json_set_text(reply, "id", id);

@@ -111,8 +111,9 @@ static bool read_target(struct request *request, const char *method, struct erro
 
 void route_request(struct site *site, const struct gateway *gateway, struct response *response)
 {
-    AUTO(request_free)
-    struct request request = { .gateway = gateway, .site = site, .arguments = json_object() };
+    AUTO(request_free) struct request request = { .gateway = gateway,
+                                                  .site = site,
+                                                  .arguments = json_object() };
     const char *method = gateway_variable(gateway, "REQUEST_METHOD");
     struct error err = { 0 };
     if (!read_target(&request, method, &err)) {

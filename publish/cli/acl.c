@@ -122,13 +122,12 @@ static bool run_remove(struct invocation *call, struct error *err)
 
 static void print_entries(const json_t *result)
 {
-    AUTO(table_free)
-    struct table table = { .columns = { { .title = "DID" },
-                                        { .title = "ROLE" },
-                                        { .title = "MAX-DIDS" },
-                                        { .title = "MAX-BYTES" },
-                                        { .title = "CONTEXTS" },
-                                        { .title = "LABEL" } } };
+    AUTO(table_free) struct table table = { .columns = { { .title = "DID" },
+                                                         { .title = "ROLE" },
+                                                         { .title = "MAX-DIDS" },
+                                                         { .title = "MAX-BYTES" },
+                                                         { .title = "CONTEXTS" },
+                                                         { .title = "LABEL" } } };
     const json_t *entries = json_object_get(result, "entries");
     for (size_t i = 0; i < json_array_size(entries); i++) {
         const json_t *entry = json_array_get(entries, i);

@@ -22,8 +22,9 @@ static char *value_text(const json_t *setting)
 
 static void print_settings(const json_t *result)
 {
-    AUTO(table_free)
-    struct table table = { .columns = { { .title = "NAME" }, { .title = "VALUE" }, { .title = "MEANING" } } };
+    AUTO(table_free) struct table table = {
+        .columns = { { .title = "NAME" }, { .title = "VALUE" }, { .title = "MEANING" } }
+    };
     const json_t *settings = json_object_get(result, "settings");
     for (size_t i = 0; i < json_array_size(settings); i++) {
         const json_t *setting = json_array_get(settings, i);

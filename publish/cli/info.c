@@ -37,8 +37,7 @@ static void print_pending(const json_t *pending, int64_t count)
 
 static void print_files(const json_t *files)
 {
-    AUTO(table_free)
-    struct table table = {
+    AUTO(table_free) struct table table = {
         .columns = { { .title = "FILE" }, { .title = "SIZE", .numeric = true }, { .title = "URL" } }
     };
     for (size_t i = 0; i < json_array_size(files); i++) {

@@ -132,8 +132,8 @@ static bool set_resolve_log(json_t *values, const struct site *site, struct erro
 static json_t *site_values(const struct site *site, const char *socket, struct error *err)
 {
     json_auto_t *values = json_object();
-    AUTO(text_free)
-    char *prefix = text_format("%s%s", site->location.path[0] ? "/" : "", site->location.path);
+    AUTO(text_free) char *prefix =
+        text_format("%s%s", site->location.path[0] ? "/" : "", site->location.path);
     AUTO(text_free) char *body_bytes = text_format("%" PRId64, site->settings.body_bytes);
     set_id(values, site);
     set_pattern(values, "PREFIX_PATTERN", prefix);

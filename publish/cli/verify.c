@@ -96,8 +96,7 @@ static void print_valid(const json_t *result)
 static bool run_verify(struct invocation *call, struct error *err)
 {
     AUTO(buffer_free) struct buffer raw = { 0 };
-    AUTO(verification_free)
-    struct verification job = {
+    AUTO(verification_free) struct verification job = {
         .options = { .limits = DEFAULT_LIMITS,
                      .latest = { .seconds = clock_now() + CLOCK_TOLERANCE_SECONDS },
                      .strict = call_has(call, "strict"),

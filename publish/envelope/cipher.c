@@ -98,8 +98,7 @@ static bool run_cbc(struct sealed *sealed, struct bytes associated, enum directi
         if (sodium_memcmp(mac, sealed->tag, tag_size) != 0)
             return false;
     }
-    AUTO(openssl_cipher_context_free)
-    EVP_CIPHER_CTX *context =
+    AUTO(openssl_cipher_context_free) EVP_CIPHER_CTX *context =
         context_new(EVP_aes_256_cbc(), sealed->key + MAC_KEY_SIZE, sealed->iv, direction);
     if (!transform_content(context, &sealed->content))
         return false;
@@ -112,8 +111,8 @@ static bool run_cbc(struct sealed *sealed, struct bytes associated, enum directi
 
 static bool run_gcm(struct sealed *sealed, struct bytes associated, enum direction direction)
 {
-    AUTO(openssl_cipher_context_free)
-    EVP_CIPHER_CTX *context = context_new(EVP_aes_256_gcm(), sealed->key, sealed->iv, direction);
+    AUTO(openssl_cipher_context_free) EVP_CIPHER_CTX *context =
+        context_new(EVP_aes_256_gcm(), sealed->key, sealed->iv, direction);
     int tag_size = (int)shapes[CIPHER_A256GCM].tag_size;
     int taken = 0;
     openssl_require(EVP_CipherUpdate(context, NULL, &taken, associated.data, (int)associated.len) == 1);
@@ -163,8 +162,8 @@ bool sealed_decrypt(struct sealed *sealed, struct bytes associated)
 void sealed_wrap_key(const struct sealed *sealed, const uint8_t wrapping_key[WRAPPING_KEY_SIZE],
                      uint8_t *wrapped)
 {
-    AUTO(openssl_cipher_context_free)
-    EVP_CIPHER_CTX *context = context_new(EVP_aes_256_wrap(), wrapping_key, NULL, ENCRYPT);
+    AUTO(openssl_cipher_context_free) EVP_CIPHER_CTX *context =
+        context_new(EVP_aes_256_wrap(), wrapping_key, NULL, ENCRYPT);
     size_t len = 0;
     openssl_require(
         transform(context, bytes_of(sealed->key, shapes[sealed->cipher].key_size), wrapped, &len));
@@ -173,8 +172,8 @@ void sealed_wrap_key(const struct sealed *sealed, const uint8_t wrapping_key[WRA
 bool sealed_unwrap_key(struct sealed *sealed, const uint8_t wrapping_key[WRAPPING_KEY_SIZE],
                        const uint8_t *wrapped)
 {
-    AUTO(openssl_cipher_context_free)
-    EVP_CIPHER_CTX *context = context_new(EVP_aes_256_wrap(), wrapping_key, NULL, DECRYPT);
+    AUTO(openssl_cipher_context_free) EVP_CIPHER_CTX *context =
+        context_new(EVP_aes_256_wrap(), wrapping_key, NULL, DECRYPT);
     size_t size = shapes[sealed->cipher].key_size;
     /* OpenSSL may use as much room as the input takes. */
     uint8_t key[MAX_CONTENT_KEY_SIZE + KEY_WRAP_OVERHEAD];

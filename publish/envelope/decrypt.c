@@ -158,8 +158,7 @@ static bool agree_with_sender(const struct identity *identity, const struct jwe 
 bool jwe_decrypt(const struct identity *identity, struct jwe *jwe, struct unpacked *unpacked,
                  struct error *err)
 {
-    AUTO(agreement_wipe)
-    struct agreement agreement = {
+    AUTO(agreement_wipe) struct agreement agreement = {
         .apu = buffer_view(&jwe->apu),
         .apv = bytes_of(jwe->apv, sizeof jwe->apv),
         .tag = bytes_of(jwe->sealed.tag, cipher_shape_of(jwe->sealed.cipher)->tag_size),

@@ -48,10 +48,9 @@ static void write_header(const struct draft *draft, struct buffer *protected)
 static bool add_recipient(const struct draft *draft, const struct peer_key *recipient, json_t *entries,
                           struct error *err)
 {
-    AUTO(agreement_wipe)
-    struct agreement agreement = { .apu = draft_apu(draft),
-                                   .apv = bytes_of(draft->apv, sizeof draft->apv),
-                                   .tag = draft_tag(draft) };
+    AUTO(agreement_wipe) struct agreement agreement = { .apu = draft_apu(draft),
+                                                        .apv = bytes_of(draft->apv, sizeof draft->apv),
+                                                        .tag = draft_tag(draft) };
     if (!key_agree(&draft->ephemeral, &recipient->key, &agreement.ephemeral, err) ||
         (draft->sender && !key_agree(draft->sender->key, &recipient->key, &agreement.sender, err)))
         return false;
@@ -112,10 +111,9 @@ static bool seal(struct draft *draft, const struct peer_key *recipients, size_t 
 bool envelope_authcrypt(const struct own_key *sender, const struct peer_key *recipients, size_t count,
                         bool short_derivation, struct bytes content, struct buffer *out, struct error *err)
 {
-    AUTO(draft_wipe)
-    struct draft draft = { .sender = sender,
-                           .short_derivation = short_derivation,
-                           .sealed.cipher = CIPHER_A256CBC_HS512 };
+    AUTO(draft_wipe) struct draft draft = { .sender = sender,
+                                            .short_derivation = short_derivation,
+                                            .sealed.cipher = CIPHER_A256CBC_HS512 };
     return seal(&draft, recipients, count, content, out, err);
 }
 

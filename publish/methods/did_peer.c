@@ -34,8 +34,7 @@ static bool add_key(json_t *document, struct bytes part, struct error *err)
     struct public_key key;
     if (!public_key_from_multikey(bytes_after(part, 1), &key, err))
         return false;
-    AUTO(text_free)
-    char *fragment =
+    AUTO(text_free) char *fragment =
         text_format("key-%zu", json_array_size(json_object_get(document, "verificationMethod")) + 1);
     document_add_key(document, fragment, &key, relationships);
     return true;

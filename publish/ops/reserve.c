@@ -57,8 +57,7 @@ static bool take_named(struct change *change, const struct reservation *reservat
 json_t *hosting_reserve(struct site *site, const struct caller *caller, const struct reservation *reservation,
                         struct error *err)
 {
-    AUTO(text_free)
-    char *owner =
+    AUTO(text_free) char *owner =
         caller_require_host(caller, err) ? tenure_owner(site, caller, reservation->owner, err) : NULL;
     AUTO(did_record_free) struct did_record record = { 0 };
     AUTO(change_end) struct change change = { 0 };

@@ -48,8 +48,7 @@ bool stored_access_save(struct store *store, const json_t *entry, struct error *
 {
     AUTO(buffer_free) struct buffer contexts = { 0 };
     json_write(&contexts, json_object_get(entry, "contexts"));
-    AUTO(query_close)
-    struct query query = query_open(
+    AUTO(query_close) struct query query = query_open(
         store,
         "INSERT INTO access (did, role, label, contexts, max_dids, max_bytes, created_at, created_by)"
         " VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8)"

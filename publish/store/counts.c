@@ -27,8 +27,7 @@ static bool add_to_site(struct store *store, const struct tally *tally, struct e
 
 static bool add_to_series(struct store *store, const struct tally *tally, struct error *err)
 {
-    AUTO(query_close)
-    struct query query =
+    AUTO(query_close) struct query query =
         query_open(store, "INSERT INTO count_points VALUES (?1, ?3, ?4, ?5), (?2, ?3, ?4, ?5)"
                           " ON CONFLICT DO UPDATE SET resolves = resolves + ?4, updates = updates + ?5");
     query_bind_integer(&query, tally->did_id);
@@ -41,8 +40,7 @@ static bool add_to_series(struct store *store, const struct tally *tally, struct
 
 bool counts_add(struct store *store, const struct tally *tally, struct error *err)
 {
-    AUTO(query_close)
-    struct query query =
+    AUTO(query_close) struct query query =
         query_open(store, "INSERT INTO counts SELECT id, ?1, ?2, ?3, ?4 FROM dids WHERE id = ?5"
                           " ON CONFLICT DO UPDATE" ADD_TO_TOTALS);
     bind_totals(&query, tally);
@@ -54,8 +52,7 @@ bool counts_add(struct store *store, const struct tally *tally, struct error *er
 
 json_t *counts_load(struct store *store, int64_t did_id, struct error *err)
 {
-    AUTO(query_close)
-    struct query query = query_open(
+    AUTO(query_close) struct query query = query_open(
         store, "SELECT resolves, updates, last_resolved_at, last_updated_at FROM counts WHERE did_id = ?1"
                " UNION ALL SELECT resolves, updates, last_resolved_at, last_updated_at FROM site_counts"
                " WHERE ?1 = ?2");
@@ -77,8 +74,7 @@ json_t *counts_load(struct store *store, int64_t did_id, struct error *err)
 json_t *counts_load_series(struct store *store, int64_t did_id, int64_t start, int64_t step, int64_t points,
                            struct error *err)
 {
-    AUTO(query_close)
-    struct query query = query_open(
+    AUTO(query_close) struct query query = query_open(
         store, "WITH RECURSIVE steps (start) AS"
                " (SELECT ?2 UNION ALL SELECT start + ?3 FROM steps LIMIT ?4)"
                " SELECT start AS timestamp, coalesce(sum(resolves), 0) AS resolves,"

@@ -44,8 +44,7 @@ static bool read_record(struct query *query, struct did_record *record, struct e
 bool dids_find(struct store *store, const char *path, int64_t now, struct did_record *record,
                struct error *err)
 {
-    AUTO(query_close)
-    struct query query =
+    AUTO(query_close) struct query query =
         query_open(store, SELECT_RECORD " WHERE path = ? AND (expires_at IS NULL OR expires_at >= ?)");
     query_bind_text(&query, path);
     query_bind_integer(&query, now);
@@ -61,17 +60,17 @@ bool dids_get(struct store *store, int64_t id, struct did_record *record, struct
 
 bool dids_get_next(struct store *store, int64_t after_id, struct did_record *record, struct error *err)
 {
-    AUTO(query_close)
-    struct query query = query_open(store, SELECT_RECORD " WHERE id > ? ORDER BY id LIMIT 1");
+    AUTO(query_close) struct query query =
+        query_open(store, SELECT_RECORD " WHERE id > ? ORDER BY id LIMIT 1");
     query_bind_integer(&query, after_id);
     return read_record(&query, record, err);
 }
 
 bool dids_insert(struct store *store, struct did_record *record, struct error *err)
 {
-    AUTO(query_close)
-    struct query query = query_open(store, "INSERT INTO dids (path, owner, created_at, updated_at, "
-                                           "expires_at) VALUES (?, ?, ?, ?, ?) RETURNING id");
+    AUTO(query_close) struct query query =
+        query_open(store, "INSERT INTO dids (path, owner, created_at, updated_at, "
+                          "expires_at) VALUES (?, ?, ?, ?, ?) RETURNING id");
     query_bind_text(&query, record->path);
     query_bind_text(&query, record->owner);
     query_bind_integer(&query, record->created_at);
@@ -82,8 +81,7 @@ bool dids_insert(struct store *store, struct did_record *record, struct error *e
 
 bool dids_save(struct store *store, struct did_record *record, struct error *err)
 {
-    AUTO(query_close)
-    struct query query = query_open(
+    AUTO(query_close) struct query query = query_open(
         store, "UPDATE dids SET owner = ?2, revision = ?3, updated_at = ?4, expires_at = ?5, disabled = ?6,"
                " deactivated = ?7, entry_count = ?8, served_count = ?9, scid = ?10, did = ?11, size ="
                "  (SELECT coalesce(sum(length(line) + 1), 0) FROM entries WHERE did_id = ?1) +"
@@ -143,8 +141,7 @@ bool dids_save_state(struct store *store, int64_t id, const json_t *state, struc
 json_t *dids_below(struct store *store, const char *path, int64_t now, struct error *err)
 {
     /* '0' is the character after '/'. */
-    AUTO(query_close)
-    struct query query =
+    AUTO(query_close) struct query query =
         query_open(store, "SELECT id, path, owner FROM dids WHERE path > ?1 || '/' AND path < ?1 || '0'"
                           " AND (expires_at IS NULL OR expires_at >= ?2) ORDER BY path");
     query_bind_text(&query, path);
@@ -161,8 +158,7 @@ json_t *dids_below(struct store *store, const char *path, int64_t now, struct er
 
 json_t *dids_list(struct store *store, const struct dids_page *page, struct error *err)
 {
-    AUTO(query_close)
-    struct query query =
+    AUTO(query_close) struct query query =
         query_open(store, page->owner ? SELECT_PAGE("owner = ?1") : SELECT_PAGE("?1 IS NULL"));
     query_bind_text(&query, page->owner);
     query_bind_text(&query, page->after ? page->after : "");
@@ -174,8 +170,7 @@ json_t *dids_list(struct store *store, const struct dids_page *page, struct erro
 
 bool dids_usage(struct store *store, const char *owner, int64_t now, struct usage *usage, struct error *err)
 {
-    AUTO(query_close)
-    struct query query =
+    AUTO(query_close) struct query query =
         query_open(store, "SELECT dids - (SELECT count(*) FROM dids INDEXED BY dids_by_expiry"
                           "  WHERE expires_at < ?2 AND (?1 IS NULL OR owner = ?1)), bytes"
                           " FROM usage WHERE owner = coalesce(?1, '')");

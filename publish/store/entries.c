@@ -5,8 +5,7 @@
 
 bool entries_insert(struct store *store, int64_t did_id, const struct stored_entry *entry, struct error *err)
 {
-    AUTO(query_close)
-    struct query query = query_open(
+    AUTO(query_close) struct query query = query_open(
         store, "INSERT INTO entries (did_id, number, version_id, time, line) VALUES (?, ?, ?, ?, ?)");
     query_bind_integer(&query, did_id);
     query_bind_integer(&query, entry->number);
@@ -19,9 +18,9 @@ bool entries_insert(struct store *store, int64_t did_id, const struct stored_ent
 bool entries_drop_after(struct store *store, int64_t did_id, int64_t number, struct error *err)
 {
     /* The last condition is the database's own guard of the promise that history only grows. */
-    AUTO(query_close)
-    struct query query = query_open(store, "DELETE FROM entries WHERE did_id = ?1 AND number > ?2"
-                                           " AND number > (SELECT served_count FROM dids WHERE id = ?1)");
+    AUTO(query_close) struct query query =
+        query_open(store, "DELETE FROM entries WHERE did_id = ?1 AND number > ?2"
+                          " AND number > (SELECT served_count FROM dids WHERE id = ?1)");
     query_bind_integer(&query, did_id);
     query_bind_integer(&query, number);
     return query_run(&query, err);
@@ -30,9 +29,9 @@ bool entries_drop_after(struct store *store, int64_t did_id, int64_t number, str
 bool entries_visit(struct store *store, int64_t did_id, int64_t first, int64_t last, entry_visitor *visit,
                    void *context, struct error *err)
 {
-    AUTO(query_close)
-    struct query query = query_open(store, "SELECT number, version_id, time, line FROM entries"
-                                           " WHERE did_id = ? AND number BETWEEN ? AND ? ORDER BY number");
+    AUTO(query_close) struct query query =
+        query_open(store, "SELECT number, version_id, time, line FROM entries"
+                          " WHERE did_id = ? AND number BETWEEN ? AND ? ORDER BY number");
     query_bind_integer(&query, did_id);
     query_bind_integer(&query, first);
     query_bind_integer(&query, last);
@@ -62,8 +61,8 @@ bool entries_read(struct store *store, int64_t did_id, int64_t first, int64_t la
 bool entries_version_id(struct store *store, int64_t did_id, int64_t number, char *version_id, size_t size,
                         struct error *err)
 {
-    AUTO(query_close)
-    struct query query = query_open(store, "SELECT version_id FROM entries WHERE did_id = ? AND number = ?");
+    AUTO(query_close) struct query query =
+        query_open(store, "SELECT version_id FROM entries WHERE did_id = ? AND number = ?");
     query_bind_integer(&query, did_id);
     query_bind_integer(&query, number);
     text_store(version_id, size, query_next(&query) ? query_text(&query, 0) : "");

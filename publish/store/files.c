@@ -5,8 +5,7 @@
 bool stored_files_put(struct store *store, int64_t did_id, const char *name, struct bytes content,
                       int64_t now, struct error *err)
 {
-    AUTO(query_close)
-    struct query query = query_open(
+    AUTO(query_close) struct query query = query_open(
         store, "INSERT OR REPLACE INTO files (did_id, name, updated_at, content) VALUES (?, ?, ?, ?)");
     query_bind_integer(&query, did_id);
     query_bind_text(&query, name);
@@ -23,8 +22,8 @@ static bool no_such_file(const char *name, struct error *err)
 bool stored_files_read(struct store *store, int64_t did_id, const char *name, struct buffer *out,
                        struct error *err)
 {
-    AUTO(query_close)
-    struct query query = query_open(store, "SELECT content FROM files WHERE did_id = ? AND name = ?");
+    AUTO(query_close) struct query query =
+        query_open(store, "SELECT content FROM files WHERE did_id = ? AND name = ?");
     query_bind_integer(&query, did_id);
     query_bind_text(&query, name);
     if (!query_next(&query))
@@ -35,8 +34,8 @@ bool stored_files_read(struct store *store, int64_t did_id, const char *name, st
 
 bool stored_files_delete(struct store *store, int64_t did_id, const char *name, struct error *err)
 {
-    AUTO(query_close)
-    struct query query = query_open(store, "DELETE FROM files WHERE did_id = ? AND name = ?");
+    AUTO(query_close) struct query query =
+        query_open(store, "DELETE FROM files WHERE did_id = ? AND name = ?");
     query_bind_integer(&query, did_id);
     query_bind_text(&query, name);
     return query_run(&query, err) && (query_changes(&query) > 0 || no_such_file(name, err));
@@ -44,8 +43,7 @@ bool stored_files_delete(struct store *store, int64_t did_id, const char *name, 
 
 json_t *stored_files_list(struct store *store, int64_t did_id, struct error *err)
 {
-    AUTO(query_close)
-    struct query query = query_open(
+    AUTO(query_close) struct query query = query_open(
         store, "SELECT name, length(content) AS size, updated_at FROM files WHERE did_id = ? ORDER BY name");
     query_bind_integer(&query, did_id);
     return query_run_for_rows(&query, err);

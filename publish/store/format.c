@@ -54,9 +54,8 @@ bool format_check(struct store *store, bool *outdated, struct error *err)
 
 static bool migrate_from(struct store *store, int64_t format, struct error *err)
 {
-    AUTO(text_free)
-    char *stamp = text_format("PRAGMA application_id = %d; PRAGMA user_version = %" PRId64, APPLICATION_ID,
-                              CURRENT_FORMAT);
+    AUTO(text_free) char *stamp = text_format("PRAGMA application_id = %d; PRAGMA user_version = %" PRId64,
+                                              APPLICATION_ID, CURRENT_FORMAT);
     bool done = store_begin(store, err);
     for (; done && format < CURRENT_FORMAT; format++)
         done = store_execute(store, migrations[format], err);
@@ -72,8 +71,8 @@ bool format_migrate(struct store *store, struct error *err)
         return false;
     if (format == CURRENT_FORMAT)
         return true;
-    AUTO(text_free)
-    char *backup = text_format("%s.format-%" PRId64, sqlite3_db_filename(store->db, "main"), format);
+    AUTO(text_free) char *backup =
+        text_format("%s.format-%" PRId64, sqlite3_db_filename(store->db, "main"), format);
     return format_copy(store, backup, err) && migrate_from(store, format, err);
 }
 

@@ -7,8 +7,7 @@
 bool seeds_insert(struct store *store, int64_t id, struct bytes sealed_phrase, struct bytes sealed_seed,
                   int64_t now, struct error *err)
 {
-    AUTO(query_close)
-    struct query query = query_open(
+    AUTO(query_close) struct query query = query_open(
         store, "INSERT INTO seeds (id, sealed_phrase, sealed_seed, created_at) VALUES (?, ?, ?, ?)");
     query_bind_integer(&query, id);
     query_bind_blob(&query, sealed_phrase);
@@ -29,8 +28,7 @@ bool seeds_read(struct store *store, int64_t id, struct buffer *sealed_seed, str
 
 bool keys_insert(struct store *store, const struct key_record *key, struct error *err)
 {
-    AUTO(query_close)
-    struct query query =
+    AUTO(query_close) struct query query =
         query_open(store, "INSERT OR IGNORE INTO keys (id, seed, path, type, public_key, label, created_at)"
                           " VALUES (?, ?, ?, ?, ?, ?, ?)");
     query_bind_text(&query, key->id);

@@ -4,8 +4,8 @@
 
 bool messages_find(struct store *store, struct bytes hash, struct buffer *sealed, struct error *err)
 {
-    AUTO(query_close)
-    struct query query = query_open(store, "SELECT sealed_outcome FROM messages WHERE hash = ?");
+    AUTO(query_close) struct query query =
+        query_open(store, "SELECT sealed_outcome FROM messages WHERE hash = ?");
     query_bind_blob(&query, hash);
     if (query_next(&query))
         buffer_add(sealed, query_blob(&query, 0));
@@ -15,8 +15,7 @@ bool messages_find(struct store *store, struct bytes hash, struct buffer *sealed
 bool messages_insert(struct store *store, struct bytes hash, int64_t expires_at, struct bytes sealed,
                      struct error *err)
 {
-    AUTO(query_close)
-    struct query query = query_open(
+    AUTO(query_close) struct query query = query_open(
         store, "INSERT OR IGNORE INTO messages (hash, expires_at, sealed_outcome) VALUES (?, ?, ?)");
     query_bind_blob(&query, hash);
     query_bind_optional(&query, expires_at, 0);

@@ -27,8 +27,7 @@ bool proofs_insert(struct store *store, int64_t did_id, const struct webvh_appro
 {
     AUTO(buffer_free) struct buffer text = { 0 };
     json_write(&text, approval->proof);
-    AUTO(query_close)
-    struct query query = query_open(
+    AUTO(query_close) struct query query = query_open(
         store,
         "INSERT OR IGNORE INTO proofs (did_id, number, version_id, witness, proof) VALUES (?, ?, ?, ?, ?)");
     bind_key(&query, did_id, approval);
@@ -47,8 +46,7 @@ bool proofs_delete(struct store *store, int64_t did_id, const struct webvh_appro
 bool proofs_read(struct store *store, int64_t did_id, int64_t first, int64_t last,
                  struct webvh_approvals *approvals, struct error *err)
 {
-    AUTO(query_close)
-    struct query query = query_open(
+    AUTO(query_close) struct query query = query_open(
         store, "SELECT number, version_id, witness, proof FROM proofs"
                " WHERE did_id = ? AND number BETWEEN ? AND ? ORDER BY number, version_id, witness");
     query_bind_integer(&query, did_id);
@@ -78,8 +76,8 @@ json_t *proofs_find(struct store *store, int64_t did_id, const struct webvh_appr
 
 bool proofs_exist(struct store *store, int64_t did_id, int64_t last, bool *exist, struct error *err)
 {
-    AUTO(query_close)
-    struct query query = query_open(store, "SELECT 1 FROM proofs WHERE did_id = ? AND number <= ? LIMIT 1");
+    AUTO(query_close) struct query query =
+        query_open(store, "SELECT 1 FROM proofs WHERE did_id = ? AND number <= ? LIMIT 1");
     query_bind_integer(&query, did_id);
     query_bind_integer(&query, last);
     *exist = query_next(&query);

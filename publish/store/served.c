@@ -77,17 +77,16 @@ bool served_marked(struct store *store, int64_t did_id, struct served_files *fil
 
 bool served_next_marked(struct store *store, int64_t after_id, int64_t *did_id, struct error *err)
 {
-    AUTO(query_close)
-    struct query query = query_open(store, "SELECT min(did_id) FROM served INDEXED BY served_by_mark"
-                                           " WHERE mark <> 0 AND mark IN (1, 2) AND did_id > ?");
+    AUTO(query_close) struct query query =
+        query_open(store, "SELECT min(did_id) FROM served INDEXED BY served_by_mark"
+                          " WHERE mark <> 0 AND mark IN (1, 2) AND did_id > ?");
     query_bind_integer(&query, after_id);
     return query_run_for_integer(&query, did_id, err);
 }
 
 bool served_claim(struct store *store, const struct served_file *file, struct error *err)
 {
-    AUTO(query_close)
-    struct query query = query_open(
+    AUTO(query_close) struct query query = query_open(
         store, "INSERT INTO served (name, did_id, kind, source, mark, stamp) VALUES (?1, ?2, ?3, ?4, 1, 0)"
                " ON CONFLICT DO UPDATE SET did_id = ?2, kind = ?3, source = ?4, mark = 1");
     query_bind_text(&query, file->name);
@@ -100,8 +99,7 @@ bool served_claim(struct store *store, const struct served_file *file, struct er
 bool served_withdraw(struct store *store, int64_t did_id, enum served_kind kind, const char *source,
                      struct error *err)
 {
-    AUTO(query_close)
-    struct query query =
+    AUTO(query_close) struct query query =
         query_open(store, "UPDATE served SET mark = 2 WHERE did_id = ?1 AND kind = ?2 AND mark < 2"
                           " AND (?3 IS NULL OR source = ?3 COLLATE NOCASE)");
     query_bind_integer(&query, did_id);
@@ -112,16 +110,16 @@ bool served_withdraw(struct store *store, int64_t did_id, enum served_kind kind,
 
 bool served_withdraw_all(struct store *store, int64_t did_id, struct error *err)
 {
-    AUTO(query_close)
-    struct query query = query_open(store, "UPDATE served SET mark = 2 WHERE did_id = ? AND mark < 2");
+    AUTO(query_close) struct query query =
+        query_open(store, "UPDATE served SET mark = 2 WHERE did_id = ? AND mark < 2");
     query_bind_integer(&query, did_id);
     return query_run(&query, err);
 }
 
 bool served_update(struct store *store, const struct served_file *file, struct error *err)
 {
-    AUTO(query_close)
-    struct query query = query_open(store, "UPDATE served SET mark = ?, stamp = ? WHERE name = ?");
+    AUTO(query_close) struct query query =
+        query_open(store, "UPDATE served SET mark = ?, stamp = ? WHERE name = ?");
     query_bind_integer(&query, file->mark);
     query_bind_integer(&query, file->stamp);
     query_bind_text(&query, file->name);
@@ -130,8 +128,8 @@ bool served_update(struct store *store, const struct served_file *file, struct e
 
 bool served_drop_gone(struct store *store, int64_t now, struct error *err)
 {
-    AUTO(query_close)
-    struct query query = query_open(store, "DELETE FROM served WHERE mark <> 0 AND mark = 3 AND stamp < ?");
+    AUTO(query_close) struct query query =
+        query_open(store, "DELETE FROM served WHERE mark <> 0 AND mark = 3 AND stamp < ?");
     query_bind_integer(&query, now);
     return query_run(&query, err);
 }

@@ -12,8 +12,7 @@ void session_free(struct session *session)
 bool sessions_insert(struct store *store, const struct session *session, struct bytes refresh_hash,
                      bool *fresh, struct error *err)
 {
-    AUTO(query_close)
-    struct query query =
+    AUTO(query_close) struct query query =
         query_open(store, "INSERT INTO sessions (id, did, refresh_hash, created_at, expires_at)"
                           " VALUES (?, ?, ?, ?, ?) ON CONFLICT (id) DO NOTHING");
     query_bind_text(&query, session->id);
@@ -30,8 +29,8 @@ bool sessions_insert(struct store *store, const struct session *session, struct 
 bool sessions_add_token(struct store *store, const char *session_id, struct bytes hash, int64_t expires_at,
                         struct error *err)
 {
-    AUTO(query_close)
-    struct query query = query_open(store, "INSERT INTO tokens (hash, session, expires_at) VALUES (?, ?, ?)");
+    AUTO(query_close) struct query query =
+        query_open(store, "INSERT INTO tokens (hash, session, expires_at) VALUES (?, ?, ?)");
     query_bind_blob(&query, hash);
     query_bind_text(&query, session_id);
     query_bind_integer(&query, expires_at);
@@ -75,8 +74,8 @@ bool sessions_find_by_refresh(struct store *store, struct bytes hash, int64_t no
 
 bool sessions_revoke_did(struct store *store, const char *did, struct error *err)
 {
-    AUTO(query_close)
-    struct query query = query_open(store, "UPDATE sessions SET refresh_hash = NULL WHERE did = ?");
+    AUTO(query_close) struct query query =
+        query_open(store, "UPDATE sessions SET refresh_hash = NULL WHERE did = ?");
     query_bind_text(&query, did);
     return query_run(&query, err);
 }
@@ -88,8 +87,7 @@ bool sessions_expire(struct store *store, int64_t now, struct error *err)
     if (!query_run(&tokens, err))
         return false;
 
-    AUTO(query_close)
-    struct query sessions =
+    AUTO(query_close) struct query sessions =
         query_open(store, "DELETE FROM sessions WHERE expires_at <= ? AND created_at < ?"
                           " AND NOT EXISTS (SELECT 1 FROM tokens WHERE session = sessions.id)");
     query_bind_integer(&sessions, now);

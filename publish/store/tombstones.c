@@ -5,15 +5,14 @@
 bool tombstones_add(struct store *store, const char *path, const char *owner, const char *scid,
                     const char *version_id, struct error *err)
 {
-    AUTO(query_close)
-    struct query earlier = query_open(store, "UPDATE tombstones SET owner = ? WHERE path = ?");
+    AUTO(query_close) struct query earlier =
+        query_open(store, "UPDATE tombstones SET owner = ? WHERE path = ?");
     query_bind_text(&earlier, owner);
     query_bind_text(&earlier, path);
     if (!query_run(&earlier, err))
         return false;
 
-    AUTO(query_close)
-    struct query query = query_open(
+    AUTO(query_close) struct query query = query_open(
         store, "INSERT OR REPLACE INTO tombstones (path, scid, owner, version_id) VALUES (?, ?, ?, ?)");
     query_bind_text(&query, path);
     query_bind_text(&query, scid);
@@ -24,8 +23,8 @@ bool tombstones_add(struct store *store, const char *path, const char *owner, co
 
 json_t *tombstones_of_scid(struct store *store, const char *scid, struct error *err)
 {
-    AUTO(query_close)
-    struct query query = query_open(store, "SELECT path, version_id FROM tombstones WHERE scid = ?");
+    AUTO(query_close) struct query query =
+        query_open(store, "SELECT path, version_id FROM tombstones WHERE scid = ?");
     query_bind_text(&query, scid);
     return query_run_for_rows(&query, err);
 }
@@ -37,9 +36,8 @@ json_t *tombstones_of_scid(struct store *store, const char *scid, struct error *
 bool tombstones_hold(struct store *store, const char *path, bool below, const char *owner, bool *held,
                      struct error *err)
 {
-    AUTO(query_close)
-    struct query query = query_open(store, below ? SELECT_HOLDER("path > ?1 || '/' AND path < ?1 || '0'")
-                                                 : SELECT_HOLDER("path = ?1"));
+    AUTO(query_close) struct query query = query_open(
+        store, below ? SELECT_HOLDER("path > ?1 || '/' AND path < ?1 || '0'") : SELECT_HOLDER("path = ?1"));
     query_bind_text(&query, path);
     query_bind_text(&query, owner);
     *held = query_next(&query);

@@ -80,8 +80,7 @@ static json_t *patched(const struct forge *forge, const char *start, const char 
 
 json_t *forge_proof(const json_t *document, int signer, const char *patch)
 {
-    AUTO(text_free)
-    char *options = text_format(
+    AUTO(text_free) char *options = text_format(
         "{'type':'DataIntegrityProof','cryptosuite':'eddsa-jcs-2022','verificationMethod':'$W%d#$K%d',"
         "'created':'2025-01-01T00:00:00Z','proofPurpose':'assertionMethod'}",
         signer, signer);

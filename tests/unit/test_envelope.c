@@ -172,8 +172,7 @@ static void a_did_peer_needs_no_resolver(void **state)
     (void)state;
     char signing[MULTIKEY_TEXT_SIZE];
     char agreeing[MULTIKEY_TEXT_SIZE];
-    AUTO(text_free)
-    char *did =
+    AUTO(text_free) char *did =
         text_format("did:peer:2.V%s.E%s", public_key_to_multikey(&alice.public[KEY_ED25519].key, signing),
                     public_key_to_multikey(&alice.public[KEY_X25519].key, agreeing));
     AUTO(text_free) char *from = text_format("{\"from\":\"%s\"}", did);

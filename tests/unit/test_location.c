@@ -128,8 +128,8 @@ static void places_nest_by_whole_segments(void **unused)
     assert_false(location_equal(&site, &alice));
 
     AUTO(text_free) char *at_root = location_file_url(&root, "did.jsonl");
-    AUTO(text_free)
-    char *at_path = location_file_url(&(struct location){ "example.org", 0, "ids" }, "did.jsonl");
+    AUTO(text_free) char *at_path =
+        location_file_url(&(struct location){ "example.org", 0, "ids" }, "did.jsonl");
     assert_string_equal(at_root, "https://example.org/.well-known/did.jsonl");
     assert_string_equal(at_path, "https://example.org/ids/did.jsonl");
 }

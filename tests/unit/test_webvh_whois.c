@@ -134,8 +134,7 @@ static void token_is_judged(void **row)
 {
     AUTO(text_free) char *token = token_of(PRESENTATION, *row);
     assert_outcome(*row, token);
-    AUTO(text_free)
-    char *enveloped = text_format(
+    AUTO(text_free) char *enveloped = text_format(
         "{\"type\":\"EnvelopedVerifiablePresentation\",\"id\":\"data:application/vp+jwt,%s\"}", token);
     assert_outcome(*row, enveloped);
 }
@@ -168,8 +167,8 @@ static void other_uploads_are_refused(void **unused)
 
     /* The header is {"alg":"none","kid":"#one"}. */
     AUTO(text_free) char *token = token_of(PRESENTATION, &(struct sample){ 0 });
-    AUTO(text_free)
-    char *unsigned_token = text_format("eyJhbGciOiJub25lIiwia2lkIjoiI29uZSJ9%s", strchr(token, '.'));
+    AUTO(text_free) char *unsigned_token =
+        text_format("eyJhbGciOiJub25lIiwia2lkIjoiI29uZSJ9%s", strchr(token, '.'));
     assert_outcome(&(struct sample){ UNPROVEN("the JWT of the whois") }, unsigned_token);
 }
 

@@ -111,8 +111,8 @@ static bool find_key(const struct subject *subject, const char *relationship, co
             kid);
 
     /* The twin's document is this one under another name. */
-    AUTO(text_free)
-    char *renamed = of_twin ? text_format("%s%s", subject->did, kid + strlen(subject->twin)) : text_copy(kid);
+    AUTO(text_free) char *renamed =
+        of_twin ? text_format("%s%s", subject->did, kid + strlen(subject->twin)) : text_copy(kid);
     return document_find_key(subject->document, relationship, renamed, key, err) ||
            (of_twin && document_find_key(subject->document, relationship, kid, key, err)) ||
            fail_within(
