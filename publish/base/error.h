@@ -26,8 +26,9 @@ enum error_code {
     ERR_PATH_UNAVAILABLE,
     ERR_TOO_LARGE,
     ERR_RATE_LIMITED,
-    ERR_BUSY,     /* worth trying again shortly */
-    ERR_INTERNAL, /* its message is for the operator and never reaches a remote caller */
+    ERR_UNREACHABLE, /* another host gave no whole reply */
+    ERR_BUSY,        /* worth trying again shortly */
+    ERR_INTERNAL,    /* its message is for the operator and never reaches a remote caller */
     ERR_CODE_COUNT
 };
 

@@ -11,6 +11,8 @@ libdidpress_a_SOURCES += \
 	publish/ops/check.h \
 	publish/ops/config.c \
 	publish/ops/config.h \
+	publish/ops/control.h \
+	publish/ops/control_site.h \
 	publish/ops/counts.c \
 	publish/ops/counts.h \
 	publish/ops/counts_collect.c \
@@ -29,6 +31,8 @@ libdidpress_a_SOURCES += \
 	publish/ops/intake_proofs.c \
 	publish/ops/intake_store.c \
 	publish/ops/intake_tail.c \
+	publish/ops/keyring.c \
+	publish/ops/keyring.h \
 	publish/ops/lineage.c \
 	publish/ops/lineage.h \
 	publish/ops/lock.c \

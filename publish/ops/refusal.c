@@ -22,6 +22,7 @@ static const struct refusal refusals[ERR_CODE_COUNT] = {
     [ERR_PATH_UNAVAILABLE] = { "path-unavailable", 409, "conflict", "e.p.did.path-unavailable", 1 },
     [ERR_TOO_LARGE] = { "too-large", 413, "too large", "e.p.did.size-exceeded", 1 },
     [ERR_RATE_LIMITED] = { "rate-limited", 429, "too many requests", "e.p.did.internal-error", 1 },
+    [ERR_UNREACHABLE] = { "unreachable", 502, "unreachable", "e.p.did.internal-error", 1 },
     [ERR_BUSY] = { "busy", 503, "busy", "e.p.did.internal-error", 1 },
     [ERR_INTERNAL] = { "internal-error", 500, NULL, "e.p.did.internal-error", 1 },
 };

@@ -1,0 +1,24 @@
+/* A site as the host of the DIDs that it controls, with its own seeds as the keyring. */
+#pragma once
+
+#include "ops/control.h"
+
+/* AUTO(site_control_close) struct site_control control = { 0 }; pass &control.host to ops/control.h. */
+struct site_control {
+    struct control_host host;
+    struct site *site;
+    const struct caller *caller;
+    struct keyring keyring;
+};
+
+/* For admins. */
+MUST_CHECK bool site_control_open(struct site_control *control, struct site *site,
+                                  const struct caller *caller, struct error *err);
+void site_control_close(struct site_control *control);
+
+/*
+ * For a log that is already here: finds every key in it that derives from the site's seeds, and records it.
+ * Sets *controlled when the next entry can be signed with one.
+ */
+MUST_CHECK bool site_control_adopt(struct site_control *control, const char *path, bool *controlled,
+                                   struct error *err);
