@@ -50,6 +50,7 @@ struct command {
     const struct flag *flags;
     const struct example *examples;
     const struct command *const *subcommands;
+    bool remote; /* it and its subcommands reach the site through cli/target.h alone, and so take --server */
 
     /* NULL when there are subcommands. The frame tells of a failure, and turns it into the exit status. */
     bool (*run)(struct invocation *call, struct error *err);

@@ -5,9 +5,9 @@
 #include "cli/commands.h"
 #include "cli/invocation.h"
 #include "cli/layout.h"
+#include "cli/phrase_io.h"
 #include "ops/setup.h"
 
-#define WORDS_PER_ROW 6
 #define SAFE_IN_SHELL "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789/._-"
 
 /* Never the system's home, which other commands fall back on: a new site goes where the user is. */
@@ -15,40 +15,6 @@ static const char *chosen_home(const struct invocation *call)
 {
     const char *home = call_has(call, "home") ? call_value(call, "home") : getenv("DIDPRESS_HOME");
     return home && *home ? home : ".";
-}
-
-/* The phrase is spliced in as text, because Jansson and stdio would leave copies of it unwiped. */
-static bool show_as_json(const json_t *site, const struct phrase *phrase, struct error *err)
-{
-    static const char closing[] = "\n}\n";
-    AUTO(buffer_free) struct buffer text = { 0 };
-    json_write_indented(&text, site);
-    buffer_truncate(&text, text.len - strlen(closing));
-    buffer_add_text(&text, ",\n  \"recovery_phrase\": \"");
-    output_json_text(buffer_view(&text));
-    if (!output_secret(bytes_of_text(phrase->text), err))
-        return false;
-    output_json_text(bytes_of_text("\""));
-    output_json_text(bytes_of_text(closing));
-    return output_flush(err);
-}
-
-/* In rows for someone who copies it by hand, and on one line for a file. */
-static bool show_phrase(const struct phrase *phrase, struct error *err)
-{
-    bool in_rows = output_is_terminal();
-    const char *word = phrase->text;
-    for (size_t i = 0; *word; i++) {
-        size_t len = strcspn(word, " ");
-        if (in_rows && i > 0 && i % WORDS_PER_ROW == 0)
-            output_newline();
-        output_part(TONE_PLAIN, "%s", i == 0 || (in_rows && i % WORDS_PER_ROW == 0) ? "    " : " ");
-        if (!output_secret(bytes_of(word, len), err))
-            return false;
-        word += len + (word[len] == ' ');
-    }
-    output_newline();
-    return true;
 }
 
 static void show_home_hint(const char *home)
@@ -71,7 +37,7 @@ static bool show_to_user(const struct invocation *call, const json_t *site, cons
     output_newline();
     output_line("Every key of the site derives from it, so whoever has it controls them all.");
     output_newline();
-    if (!show_phrase(phrase, err))
+    if (!phrase_show(phrase, err))
         return false;
     output_newline();
     output_line("Next:");
@@ -98,7 +64,7 @@ static bool run_init(struct invocation *call, struct error *err)
         return false;
     call_warn(site);
     call->answered = true;
-    if (call->json ? show_as_json(site, &phrase, err) : show_to_user(call, site, &phrase, err))
+    if (call->json ? phrase_show_in_json(site, &phrase, err) : show_to_user(call, site, &phrase, err))
         return true;
     return fail_within(
         err, ERR_INTERNAL,

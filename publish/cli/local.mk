@@ -24,6 +24,8 @@ didpress_SOURCES = \
 	publish/cli/manage.c \
 	publish/cli/output.c \
 	publish/cli/output.h \
+	publish/cli/phrase_io.c \
+	publish/cli/phrase_io.h \
 	publish/cli/publish.c \
 	publish/cli/suggest.c \
 	publish/cli/suggest.h \

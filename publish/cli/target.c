@@ -1,5 +1,7 @@
 #include "cli/target.h"
 
+#include "ops/files.h"
+
 const struct limits *target_limits(struct invocation *call, struct error *err)
 {
     return call_site(call, err) ? &call->site->settings.limits : NULL;
@@ -65,4 +67,26 @@ json_t *target_access_remove(struct invocation *call, const char *did, struct er
 json_t *target_access_list(struct invocation *call, struct error *err)
 {
     return call_site(call, err) ? access_list(call->site, &call->caller, err) : NULL;
+}
+
+bool target_read_log(struct invocation *call, const char *path, bool with_pending, struct buffer *log,
+                     struct error *err)
+{
+    return call_site(call, err) && hosting_read_log(call->site, &call->caller, path, with_pending, log, err);
+}
+
+json_t *target_file_put(struct invocation *call, const char *path, const char *name, struct bytes content,
+                        struct error *err)
+{
+    return call_site(call, err) ? files_put(call->site, &call->caller, path, name, content, err) : NULL;
+}
+
+json_t *target_file_delete(struct invocation *call, const char *path, const char *name, struct error *err)
+{
+    return call_site(call, err) ? files_delete(call->site, &call->caller, path, name, err) : NULL;
+}
+
+json_t *target_whois_delete(struct invocation *call, const char *path, struct error *err)
+{
+    return call_site(call, err) ? files_delete_whois(call->site, &call->caller, path, err) : NULL;
 }

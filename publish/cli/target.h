@@ -1,12 +1,14 @@
 /*
  * The site that a call is about, for the commands that need only what its API offers. They reach it through
  * these alone and print from the JSON alone, so none of them depends on where the site is. Each function
- * gives what its namesake in ops/hosting.h or ops/access.h does.
+ * gives what its namesake in ops/hosting.h, ops/files.h or ops/access.h does. Such a command sets `remote` in
+ * its declaration.
  */
 #pragma once
 
 #include "cli/invocation.h"
 #include "ops/access.h"
+#include "ops/control.h"
 #include "ops/hosting.h"
 
 const struct limits *target_limits(struct invocation *call, struct error *err);
@@ -20,6 +22,21 @@ json_t *target_delete(struct invocation *call, const char *path, struct error *e
 json_t *target_purge(struct invocation *call, const char *path, struct error *err);
 json_t *target_change_owner(struct invocation *call, const char *path, const char *owner, bool nested,
                             struct error *err);
+
+/* Appends the served log, with the pending entries if asked. Nothing in it has been verified. */
+MUST_CHECK bool target_read_log(struct invocation *call, const char *path, bool with_pending,
+                                struct buffer *log, struct error *err);
+
+json_t *target_file_put(struct invocation *call, const char *path, const char *name, struct bytes content,
+                        struct error *err);
+json_t *target_file_delete(struct invocation *call, const char *path, const char *name, struct error *err);
+json_t *target_whois_delete(struct invocation *call, const char *path, struct error *err);
+
+/* For ops/control.h. It belongs to the call, and lasts until the command returns. */
+struct control_host *target_host(struct invocation *call, struct error *err);
+
+/* The host of another site, which this user has logged in to and whose URL contains `url`; else NULL. */
+struct control_host *target_host_for_url(struct invocation *call, const char *url);
 
 json_t *target_access_add(struct invocation *call, const struct grant *grant, struct error *err);
 json_t *target_access_update(struct invocation *call, const struct grant *grant, struct error *err);
