@@ -10,5 +10,5 @@ struct webvh_version {
 };
 
 /* A list of short sentences, such as "Added the service #inbox". They quote the log, which is a stranger's
- * text. */
+ * text, shortened and made printable. It is empty when the entry changed nothing. */
 json_t *webvh_changes(struct webvh_version before, struct webvh_version after);

@@ -5,6 +5,10 @@ libdidpress_a_SOURCES += \
 	publish/methods/location.h \
 	publish/methods/webvh/caution.c \
 	publish/methods/webvh/caution.h \
+	publish/methods/webvh/changes.c \
+	publish/methods/webvh/changes.h \
+	publish/methods/webvh/difference.c \
+	publish/methods/webvh/difference.h \
 	publish/methods/webvh/entry.c \
 	publish/methods/webvh/entry.h \
 	publish/methods/webvh/log.c \
