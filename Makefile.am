@@ -1,7 +1,7 @@
 # One build for the whole tree: each folder adds its files in its own local.mk.
 
 AM_CPPFLAGS = -D_GNU_SOURCE -I$(srcdir)/publish -I$(builddir)/publish \
-	$(JANSSON_CFLAGS) $(SODIUM_CFLAGS) $(CRYPTO_CFLAGS) $(SQLITE_CFLAGS) $(IDN2_CFLAGS)
+	$(JANSSON_CFLAGS) $(SODIUM_CFLAGS) $(CRYPTO_CFLAGS) $(SQLITE_CFLAGS) $(IDN2_CFLAGS) $(CURL_CFLAGS)
 AM_CFLAGS = -std=gnu11 $(WARNING_CFLAGS) $(HARDENING_CFLAGS)
 AM_LDFLAGS = $(HARDENING_LDFLAGS)
 ARFLAGS = cr
@@ -26,6 +26,7 @@ include publish/envelope/local.mk
 include publish/store/local.mk
 include publish/docroot/local.mk
 include publish/ops/local.mk
+include publish/net/local.mk
 include publish/cli/local.mk
 include fcgi/local.mk
 include nginx/local.mk

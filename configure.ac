@@ -25,6 +25,15 @@ DP_REQUIRE([FCGI], [fcgi], [libfcgi-dev])
 PKG_CHECK_MODULES([CMOCKA], [cmocka], [have_cmocka=yes], [have_cmocka=no])
 AM_CONDITIONAL([HAVE_CMOCKA], [test "$have_cmocka" = yes])
 
+AC_ARG_WITH([libcurl], [AS_HELP_STRING([--without-libcurl], [build a didpress that cannot dial out])])
+have_curl=no
+AS_CASE([$with_libcurl], [no], [],
+    [yes], [DP_REQUIRE([CURL], [libcurl >= 7.85], [libcurl4-openssl-dev])
+        have_curl=yes],
+    [PKG_CHECK_MODULES([CURL], [libcurl >= 7.85], [have_curl=yes],
+        [AC_MSG_WARN([without libcurl (on Debian, libcurl4-openssl-dev), didpress cannot dial out])])])
+AM_CONDITIONAL([HAVE_CURL], [test "$have_curl" = yes])
+
 dnl DP_PROBE(VARIABLE, FLAGS): appends each flag with which a program compiles and links without a warning.
 AC_DEFUN([DP_PROBE], [
 for flag in $2; do

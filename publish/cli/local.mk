@@ -1,5 +1,5 @@
 bin_PROGRAMS += didpress
-didpress_LDADD = $(CORE_LIBS)
+didpress_LDADD = $(NET_LIBS) $(CORE_LIBS)
 didpress_SOURCES = \
 	publish/cli/acl.c \
 	publish/cli/arguments.c \
@@ -11,6 +11,8 @@ didpress_SOURCES = \
 	publish/cli/confirm.c \
 	publish/cli/confirm.h \
 	publish/cli/delete.c \
+	publish/cli/dialling.c \
+	publish/cli/dialling.h \
 	publish/cli/help.c \
 	publish/cli/help.h \
 	publish/cli/info.c \

@@ -2,6 +2,7 @@
 
 #include <ctype.h>
 #include <inttypes.h>
+#include <strings.h>
 
 #include "base/input.h"
 #include "base/json.h"
@@ -33,7 +34,16 @@ struct setting {
     int64_t default_number;
     int64_t least;
     int64_t most;
+    bool (*check_text)(const char *text, struct error *err);
 };
+
+bool settings_check_doh_url(const char *url, struct error *err)
+{
+    size_t scheme = strlen("https://");
+    if (!*url || (strncasecmp(url, "https://", scheme) == 0 && url[scheme] && !strpbrk(url, " \t\r\n")))
+        return true;
+    return fail(err, ERR_INVALID, "it must be an https:// URL, such as https://dns.example.net/dns-query");
+}
 
 #define AT(member) offsetof(struct settings, member)
 
@@ -45,37 +55,40 @@ static const struct setting table[] = {
       "The web server's log that resolves are counted from; empty for none",
       .default_text = "log/resolves.log" },
     { "outbound", SETTING_FLAG, AT(outbound), "Whether the site may dial out", .default_number = true },
+    { "doh-url", SETTING_TEXT, AT(doh_url), "A DNS over HTTPS server to look names up at; empty for none",
+      .default_text = "", .check_text = settings_check_doh_url },
     { "strict", SETTING_FLAG, AT(strict), "Refuse logs that some resolver cannot read, rather than warn",
       .default_number = false },
     { "always-twin", SETTING_FLAG, AT(always_twin),
       "Write did.json even when alsoKnownAs does not list the did:web", .default_number = false },
-    { "max-dids", SETTING_COUNT, AT(max_dids), "How many DIDs an owner may have", NULL, 20, 0, INT64_MAX },
+    { "max-dids", SETTING_COUNT, AT(max_dids), "How many DIDs an owner may have", NULL, 20, 0,
+      .most = INT64_MAX },
     { "max-bytes", SETTING_BYTES, AT(max_bytes), "How much an owner may store", NULL, 32 * MIB, 0,
-      INT64_MAX },
+      .most = INT64_MAX },
     { "max-log-bytes", SETTING_BYTES, AT(limits.log_bytes), "The largest log", NULL, DEFAULT_LOG_BYTES, KIB,
-      MAX_BYTES },
+      .most = MAX_BYTES },
     { "max-entry-bytes", SETTING_BYTES, AT(limits.entry_bytes), "The largest log entry", NULL,
-      DEFAULT_ENTRY_BYTES, KIB, MAX_BYTES },
+      DEFAULT_ENTRY_BYTES, KIB, .most = MAX_BYTES },
     { "max-file-bytes", SETTING_BYTES, AT(limits.file_bytes), "The largest whois or other file", NULL,
-      DEFAULT_FILE_BYTES, 0, MAX_BYTES },
+      DEFAULT_FILE_BYTES, 0, .most = MAX_BYTES },
     { "max-json-depth", SETTING_COUNT, AT(limits.json_depth), "The deepest nesting of JSON", NULL,
-      DEFAULT_JSON_DEPTH, 8, MAX_JSON_DEPTH },
+      DEFAULT_JSON_DEPTH, 8, .most = MAX_JSON_DEPTH },
     { "max-body-bytes", SETTING_BYTES, AT(body_bytes), "The largest request with a valid token", NULL,
-      32 * MIB, KIB, MAX_BYTES },
+      32 * MIB, KIB, .most = MAX_BYTES },
     { "max-anonymous-body-bytes", SETTING_BYTES, AT(anonymous_body_bytes), "The largest request without one",
-      NULL, 256 * KIB, KIB, MAX_BYTES },
+      NULL, 256 * KIB, KIB, .most = MAX_BYTES },
     { "message-window", SETTING_SECONDS, AT(message_window),
-      "How far a message's created_time may be from now", NULL, 5 * MINUTE, 1, MAX_MESSAGE_WINDOW },
+      "How far a message's created_time may be from now", NULL, 5 * MINUTE, 1, .most = MAX_MESSAGE_WINDOW },
     { "challenge-lifetime", SETTING_SECONDS, AT(challenge_lifetime),
-      "How long a login challenge can be answered", NULL, 5 * MINUTE, 1, HOUR },
+      "How long a login challenge can be answered", NULL, 5 * MINUTE, 1, .most = HOUR },
     { "access-lifetime", SETTING_SECONDS, AT(access_lifetime), "How long an access token lasts", NULL,
-      15 * MINUTE, 1, YEAR },
+      15 * MINUTE, 1, .most = YEAR },
     { "refresh-lifetime", SETTING_SECONDS, AT(refresh_lifetime), "How long a refresh token lasts", NULL,
-      24 * HOUR, 1, YEAR },
+      24 * HOUR, 1, .most = YEAR },
     { "reservation-lifetime", SETTING_SECONDS, AT(reservation_lifetime),
-      "How long a path is held with nothing published", NULL, 24 * HOUR, 1, YEAR },
+      "How long a path is held with nothing published", NULL, 24 * HOUR, 1, .most = YEAR },
     { "lock-timeout", SETTING_SECONDS, AT(lock_timeout),
-      "How long a write waits for another before it is told to retry", NULL, 10, 1, HOUR },
+      "How long a write waits for another before it is told to retry", NULL, 10, 1, .most = HOUR },
 };
 
 static const struct setting *find_setting(const char *typed_name)
@@ -192,7 +205,8 @@ bool settings_parse(const char *typed_name, const char *typed_value, const char 
         if (utf8_valid_length(bytes_of_text(typed_value)) < strlen(typed_value))
             return fail(err, ERR_INVALID, "%s: the value is not UTF-8", setting->name);
         *value = input_trim(typed_value);
-        return true;
+        return !setting->check_text || setting->check_text(*value, err) ||
+               fail_within(err, ERR_INVALID, "%s", setting->name);
     }
     int64_t number = 0;
     if (!parse_number(setting, typed_value, &number, err))

@@ -14,6 +14,7 @@ struct settings {
     char *docroot;    /* as set; struct site has the full path */
     char *access_log; /* likewise; "" when resolves are not counted */
     bool outbound;    /* when off, nothing may dial out */
+    char *doh_url;    /* "" for the system's DNS */
     bool strict;
     bool always_twin;
     struct limits limits;
@@ -40,6 +41,9 @@ json_t *settings_describe(const struct settings *settings);
 /* Reads a typed name and value ("on", "16 MiB", "15m") and gives the forms to store. ERR_INVALID. */
 MUST_CHECK bool settings_parse(const char *typed_name, const char *typed_value, const char **name,
                                char **value, struct error *err);
+
+/* What `doh-url` may be. ERR_INVALID. */
+MUST_CHECK bool settings_check_doh_url(const char *url, struct error *err);
 
 /* The stored name of a typed one, in which case and '_' for '-' do not matter; NULL when there is none. */
 const char *settings_name(const char *typed_name);

@@ -1,0 +1,12 @@
+/* What a command may do on the network. */
+#pragma once
+
+#include "cli/invocation.h"
+#include "net/fetch.h"
+
+/*
+ * The policy of the site that --home or the surroundings name, which is then open in call->site. With no
+ * site, dialling is allowed. DIDPRESS_DOH_URL stands in for an unset `doh-url`. A --home must
+ * hold a site, lest a slip of the hand switch `outbound` on. The policy lasts while the site's settings do.
+ */
+MUST_CHECK bool call_fetch_policy(struct invocation *call, struct fetch_policy *policy, struct error *err);

@@ -1,0 +1,33 @@
+#include "net/fetch.h"
+
+#include "base/json.h"
+#include "net/transfer.h"
+
+void fetch_reply_free(struct fetch_reply *reply)
+{
+    json_decref(reply->headers);
+    buffer_free(&reply->body);
+    *reply = (struct fetch_reply){ 0 };
+}
+
+const char *fetch_header(const struct fetch_reply *reply, const char *name)
+{
+    return json_text(json_array_get(json_object_get(reply->headers, name), 0));
+}
+
+bool fetch(const struct fetch_policy *policy, const struct fetch_request *request, struct fetch_reply *reply,
+           struct error *err)
+{
+    fetch_reply_free(reply);
+    if (policy->forbidden)
+        return fail(err, ERR_FORBIDDEN,
+                    "cannot fetch %.200s: this site may not dial out; `didpress config outbound on` lets it",
+                    request->url);
+    for (const char *const *header = request->headers; header && *header; header++)
+        if (strpbrk(*header, "\r\n"))
+            return fail(err, ERR_FORBIDDEN, "cannot fetch %.200s: a header holds a line break", request->url);
+    if (transfer_perform(policy, request, reply, err))
+        return true;
+    fetch_reply_free(reply);
+    return fail_within(err, err->code, "cannot fetch %.200s", request->url);
+}

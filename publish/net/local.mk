@@ -1,0 +1,13 @@
+# All that dials out. It is a library of its own so that the endpoint cannot link it.
+noinst_LIBRARIES += libdidpress-net.a
+NET_LIBS = libdidpress-net.a $(CURL_LIBS)
+libdidpress_net_a_SOURCES = \
+	publish/net/fetch.c \
+	publish/net/fetch.h \
+	publish/net/transfer.h
+
+if HAVE_CURL
+libdidpress_net_a_SOURCES += publish/net/transfer_curl.c
+else
+libdidpress_net_a_SOURCES += publish/net/transfer_absent.c
+endif

@@ -1,0 +1,212 @@
+#include <ctype.h>
+#include <curl/curl.h>
+#include <inttypes.h>
+#include <stdlib.h>
+#include <strings.h>
+
+#include "base/limits.h"
+#include "base/text.h"
+#include "net/transfer.h"
+
+#define DEFAULT_TIMEOUT 30
+#define MAX_HEADER_BYTES (256 * KIB)
+
+struct transfer {
+    const struct fetch_request *request;
+    struct fetch_reply *reply;
+    CURL *curl;
+    CURLU *url;
+    struct curl_slist *headers;
+    bool local;
+    int64_t header_bytes;
+    bool overflowed;
+    char cause[CURL_ERROR_SIZE];
+};
+
+static void transfer_free(struct transfer *transfer)
+{
+    curl_easy_cleanup(transfer->curl);
+    curl_url_cleanup(transfer->url);
+    curl_slist_free_all(transfer->headers);
+}
+
+static bool url_part_is(CURLU *url, CURLUPart which, const char *expected)
+{
+    char *part = NULL;
+    bool same = curl_url_get(url, which, &part, 0) == CURLUE_OK && strcasecmp(part, expected) == 0;
+    curl_free(part);
+    return same;
+}
+
+/* The transfer is given this very parse, so that what we judge is what is dialled. */
+static bool read_url(struct transfer *transfer, struct error *err)
+{
+    CURLUcode code = curl_url_set(transfer->url, CURLUPART_URL, transfer->request->url, 0);
+    if (code != CURLUE_OK)
+        return fail(err, ERR_FORBIDDEN, "it is not an https:// URL (%s)", curl_url_strerror(code));
+    transfer->local = url_part_is(transfer->url, CURLUPART_HOST, "localhost");
+    if (url_part_is(transfer->url, CURLUPART_SCHEME, "https"))
+        return true;
+    if (!url_part_is(transfer->url, CURLUPART_SCHEME, "http"))
+        return fail(err, ERR_FORBIDDEN, "it is not an https:// URL");
+    return transfer->local || fail(err, ERR_FORBIDDEN, "plain HTTP is used only for localhost; use https://");
+}
+
+/* libcurl calls this with what it has decompressed, so the cap holds for that. */
+static size_t take_body(char *data, size_t size, size_t count, void *context)
+{
+    struct transfer *transfer = context;
+    size_t len = size * count;
+    transfer->overflowed |= (int64_t)(transfer->reply->body.len + len) > transfer->request->max_bytes;
+    if (transfer->overflowed)
+        return 0;
+    buffer_add(&transfer->reply->body, bytes_of(data, len));
+    return len;
+}
+
+static void add_header(json_t *headers, struct bytes line)
+{
+    const char *colon = memchr(line.text, ':', line.len);
+    if (!colon)
+        return;
+    size_t name_len = (size_t)(colon - line.text);
+    AUTO(text_free) char *name = text_of_bytes(bytes_of(line.text, name_len));
+    AUTO(text_free) char *value = text_of_bytes(bytes_trim(bytes_after(line, name_len + 1)));
+    text_make_printable(name);
+    text_make_printable(value);
+    for (char *at = name; *at; at++)
+        *at = (char)tolower((unsigned char)*at);
+    if (!json_object_get(headers, name))
+        json_object_set_new(headers, name, json_array());
+    json_array_append_new(json_object_get(headers, name), json_string(value));
+}
+
+static size_t take_header(char *data, size_t size, size_t count, void *context)
+{
+    struct transfer *transfer = context;
+    struct bytes line = bytes_of(data, size * count);
+    transfer->header_bytes += (int64_t)line.len;
+    if (transfer->header_bytes > MAX_HEADER_BYTES)
+        return 0;
+
+    /* An interim reply, or a proxy's, comes before the one that counts. */
+    if (bytes_start_with(line, "HTTP/"))
+        json_object_clear(transfer->reply->headers);
+    else
+        add_header(transfer->reply->headers, line);
+    return line.len;
+}
+
+static int64_t timeout_of(const struct fetch_request *request)
+{
+    return request->timeout > 0 ? request->timeout : DEFAULT_TIMEOUT;
+}
+
+/* The curl command reads these variables; the library does not. */
+static const char *private_authorities(void)
+{
+    static const char *const names[] = { "CURL_CA_BUNDLE", "SSL_CERT_FILE" };
+    for (size_t i = 0; i < COUNT_OF(names); i++) {
+        const char *path = getenv(names[i]);
+        if (path && *path)
+            return path;
+    }
+    return NULL;
+}
+
+#define SET(option, value) (curl_easy_setopt(transfer->curl, CURLOPT_##option, value) == CURLE_OK)
+
+static bool set_route(struct transfer *transfer, const struct fetch_policy *policy)
+{
+    const char *authorities = private_authorities();
+    return SET(CURLU, transfer->url) && SET(PROTOCOLS_STR, "http,https") && SET(FOLLOWLOCATION, 0L) &&
+           SET(NOSIGNAL, 1L) && SET(SSLVERSION, (long)CURL_SSLVERSION_TLSv1_2) &&
+           (!authorities || SET(CAINFO, authorities)) && (!transfer->local || SET(PROXY, "")) &&
+           (!policy->doh_url || transfer->local || SET(DOH_URL, policy->doh_url));
+}
+
+static bool add_request_header(struct transfer *transfer, const char *header)
+{
+    struct curl_slist *longer = curl_slist_append(transfer->headers, header);
+    if (longer)
+        transfer->headers = longer;
+    return longer != NULL;
+}
+
+static bool set_request(struct transfer *transfer)
+{
+    const struct fetch_request *request = transfer->request;
+    const char *method = request->method ? request->method : "GET";
+    bool has_body = request->body.len > 0 || text_equal(method, "POST") || text_equal(method, "PUT");
+    for (const char *const *header = request->headers; header && *header; header++)
+        if (!add_request_header(transfer, *header))
+            return false;
+    return add_request_header(transfer, "Expect:") && SET(HTTPHEADER, transfer->headers) &&
+           SET(USERAGENT, "didpress/" PACKAGE_VERSION) && SET(CUSTOMREQUEST, method) &&
+           (!text_equal(method, "HEAD") || SET(NOBODY, 1L)) &&
+           (!has_body || (SET(POSTFIELDSIZE_LARGE, (curl_off_t)request->body.len) &&
+                          SET(POSTFIELDS, request->body.len > 0 ? request->body.text : "")));
+}
+
+static bool set_reply(struct transfer *transfer)
+{
+    return SET(ERRORBUFFER, transfer->cause) && SET(TIMEOUT, (long)timeout_of(transfer->request)) &&
+           SET(ACCEPT_ENCODING, "") && SET(MAXFILESIZE_LARGE, (curl_off_t)transfer->request->max_bytes) &&
+           SET(WRITEFUNCTION, take_body) && SET(WRITEDATA, transfer) && SET(HEADERFUNCTION, take_header) &&
+           SET(HEADERDATA, transfer);
+}
+
+static bool explain(const struct transfer *transfer, const struct fetch_policy *policy, CURLcode code,
+                    struct error *err)
+{
+    const char *cause = *transfer->cause ? transfer->cause : curl_easy_strerror(code);
+    if (transfer->overflowed || code == CURLE_FILESIZE_EXCEEDED)
+        return fail(err, ERR_TOO_LARGE, "the reply is larger than the limit of %" PRId64 " bytes",
+                    transfer->request->max_bytes);
+    if (transfer->header_bytes > MAX_HEADER_BYTES)
+        return fail(err, ERR_TOO_LARGE, "the reply's headers are too large");
+    switch (code) {
+    case CURLE_COULDNT_RESOLVE_HOST:
+        if (policy->doh_url)
+            return fail(err, ERR_UNREACHABLE, "DNS over HTTPS at %.100s gave no address for the name",
+                        policy->doh_url);
+        return fail(err, ERR_UNREACHABLE, "the host's name was not found in DNS");
+    case CURLE_COULDNT_CONNECT:
+        return fail(err, ERR_UNREACHABLE, "no connection could be made (%s)", cause);
+    case CURLE_OPERATION_TIMEDOUT:
+        return fail(err, ERR_UNREACHABLE, "no whole reply came within the time limit of %" PRId64 " s",
+                    timeout_of(transfer->request));
+    case CURLE_PEER_FAILED_VERIFICATION:
+        return fail(err, ERR_UNREACHABLE,
+                    "the certificate is not trusted (%s); CURL_CA_BUNDLE can name a private CA's file",
+                    cause);
+    case CURLE_SSL_CACERT_BADFILE:
+        return fail(err, ERR_UNREACHABLE,
+                    "the trusted certificates cannot be read (%s); see CURL_CA_BUNDLE and SSL_CERT_FILE",
+                    cause);
+    default:
+        return fail(err, ERR_UNREACHABLE, "%s", cause);
+    }
+}
+
+bool transfer_perform(const struct fetch_policy *policy, const struct fetch_request *request,
+                      struct fetch_reply *reply, struct error *err)
+{
+    AUTO(transfer_free) struct transfer transfer = {
+        .request = request, .reply = reply, .curl = curl_easy_init(), .url = curl_url()
+    };
+    if (!transfer.curl || !transfer.url)
+        return fail(err, ERR_INTERNAL, "libcurl did not start");
+    if (!read_url(&transfer, err))
+        return false;
+    if (!set_route(&transfer, policy) || !set_request(&transfer) || !set_reply(&transfer))
+        return fail(err, ERR_INTERNAL, "this libcurl lacks TLS or DNS over HTTPS");
+
+    reply->headers = json_object();
+    long status = 0;
+    CURLcode code = curl_easy_perform(transfer.curl);
+    if (code == CURLE_OK)
+        code = curl_easy_getinfo(transfer.curl, CURLINFO_RESPONSE_CODE, &status);
+    reply->status = (int)status;
+    return code == CURLE_OK || explain(&transfer, policy, code, err);
+}
