@@ -22,6 +22,7 @@ void hosted_free(struct hosted *hosted);
 
 struct publication {
     struct upload upload;
+    const char *did;
     const json_t *keys;      /* [{fragment, seed, path, type, public_key}]: those that the new entry brings */
     const char *owner_as_at; /* for a path being taken: a path whose owner it should have, or NULL */
     bool replaces_did_web;   /* the log upgrades a did:web, whose did.json may be in the way */
@@ -59,13 +60,13 @@ struct control_host {
  *   add_keys           [{id?, public_key?, type?, purposes?}]: a multikey, or else one derived, of the type
  * "ed25519", "x25519" or "p256"; `purposes` are relationships, and default to what the type is for
  *   rotate_keys        ids of keys to replace with derived ones of the same type and purposes; "*" is all
- * derived ones add_aliases, add_witnesses, add_watchers      lists of strings; a witness is a did:key
- *   remove_services, remove_keys, remove_aliases, remove_witnesses, remove_watchers
- *   threshold, ttl     numbers; the threshold starts at every witness, and is kept within their count
- *   pre_rotation, portable, twin                  booleans, all true for a new DID
- *   signing_key, agreement_key                    booleans, for a new DID; both true
- *   from               for a new DID: a did:web document to upgrade
- *   expected_version   refuse, with ERR_CONFLICT, unless this is the newest versionId
+ * derived ones add_aliases, add_witnesses, add_watchers      lists of strings; a witness is a did:key;
+ * removing "*" clears witnesses or watchers remove_services, remove_keys, remove_aliases, remove_witnesses,
+ * remove_watchers threshold, ttl     numbers; the threshold starts at every witness, and is kept within their
+ * count pre_rotation, portable, twin                  booleans, all true for a new DID signing_key,
+ * agreement_key                    booleans, for a new DID; both true from               for a new DID: a
+ * did:web document to upgrade expected_version   refuse, with ERR_CONFLICT, unless this is the newest
+ * versionId
  */
 struct control_request {
     const char *path; /* may be NULL with `from`, which says where it is */

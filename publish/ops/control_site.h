@@ -22,3 +22,7 @@ void site_control_close(struct site_control *control);
  */
 MUST_CHECK bool site_control_adopt(struct site_control *control, const char *path, bool *controlled,
                                    struct error *err);
+
+/* Records the keys of a struct publication. */
+MUST_CHECK bool site_control_store_keys(struct change *change, const char *did, const json_t *keys,
+                                        struct error *err);

@@ -6,7 +6,8 @@
  */
 #pragma once
 
-#include "ops/caller.h"
+#include "ops/change.h"
+#include "store/dids.h"
 
 /* {path, available}. ERR_PATH_INVALID for the root DID. */
 json_t *hosting_check_path(struct site *site, const struct caller *caller, const char *path,
@@ -32,6 +33,12 @@ struct upload {
     bool reserve;      /* take the path if it is free; another owner's is ERR_FORBIDDEN */
     bool force;        /* with `reserve`, lets an admin take another owner's path */
     const char *owner; /* with `reserve`, as in struct reservation */
+
+    /* May be NULL. Runs in the upload's own transaction, before it is stored, so that both happen or neither.
+     */
+    bool (*alongside)(struct change *change, const struct did_record *record, void *context,
+                      struct error *err);
+    void *context;
 };
 
 /*

@@ -11,6 +11,7 @@
 #include "ops/path.h"
 #include "ops/place.h"
 #include "ops/record.h"
+#include "store/files.h"
 #include "store/tombstones.h"
 
 /* Some writers date a quick update a second or two ahead. We wait that out, since resolvers allow no such
@@ -172,6 +173,20 @@ static bool take_whois(struct intake *intake, struct bytes whois, struct error *
                                          &intake->whois_checked, intake->options.warnings, err);
 }
 
+static void warn_of_stale_whois(const struct intake *intake)
+{
+    struct error why;
+    AUTO(buffer_free) struct buffer whois = { 0 };
+    AUTO(buffer_free) struct buffer clean = { 0 };
+    bool checked;
+    if (intake->served_document && !intake->has_whois && !intake->served.deactivated &&
+        stored_files_read(intake->site->store, intake->record.id, WHOIS_NAME, &whois, &why) &&
+        !webvh_whois_check(buffer_view(&whois), intake->served_document, &intake->options.limits, &clean,
+                           &checked, NULL, &why))
+        warning_add(intake->options.warnings,
+                    "the whois does not fit the new document, so publish a new one: %s", why.message);
+}
+
 static void warn_of_place(const struct intake *intake)
 {
     const struct did_record *record = &intake->record;
@@ -213,6 +228,7 @@ bool intake_verify(struct intake *intake, struct site *site, const struct upload
         !decide_served(intake, least, err) || (upload->whois.text && !take_whois(intake, upload->whois, err)))
         return false;
     warn_of_place(intake);
+    warn_of_stale_whois(intake);
     if (intake->tail_count > 0)
         clock_sleep_until(intake->head.time);
     return true;

@@ -9,13 +9,27 @@ libdidpress_a_SOURCES += \
 	publish/ops/change.h \
 	publish/ops/check.c \
 	publish/ops/check.h \
+	publish/ops/chronicle.c \
+	publish/ops/chronicle.h \
+	publish/ops/compose.c \
+	publish/ops/compose.h \
+	publish/ops/compose_document.c \
+	publish/ops/compose_parameters.c \
 	publish/ops/config.c \
 	publish/ops/config.h \
+	publish/ops/control.c \
 	publish/ops/control.h \
+	publish/ops/control_adopt.c \
+	publish/ops/control_create.c \
+	publish/ops/control_move.c \
+	publish/ops/control_site.c \
 	publish/ops/control_site.h \
+	publish/ops/control_whois.c \
 	publish/ops/counts.c \
 	publish/ops/counts.h \
 	publish/ops/counts_collect.c \
+	publish/ops/deliver.c \
+	publish/ops/deliver.h \
 	publish/ops/directory.c \
 	publish/ops/directory.h \
 	publish/ops/files.c \

@@ -104,6 +104,9 @@ static json_t *try_upload(struct attempt *attempt, struct error *err)
         (!record->id && !tenure_take(&change, attempt->path, attempt->owner, record, err)) ||
         (takeover && !tenure_seize(&change, record, attempt->owner, err)))
         return NULL;
+    const struct upload *upload = attempt->upload;
+    if (upload->alongside && !upload->alongside(&change, record, upload->context, err))
+        return NULL;
     json_auto_t *result = intake_store(&intake, &change, err);
     return change_conclude(&change, result, err);
 }

@@ -175,6 +175,16 @@ bool vault_derive(struct site *site, int64_t seed, const char *path, enum key_ty
            seed_derive(&unsealed, path, type, key, err);
 }
 
+bool vault_keyring(struct site *site, struct keyring *keyring, struct error *err)
+{
+    AUTO(seed_wipe) struct seed seed = { 0 };
+    if (!unlock(site, err))
+        return false;
+    while (unseal_seed(site, (int64_t)keyring->count, &seed, err))
+        keyring_add(keyring, &seed);
+    return err->code == ERR_NOT_FOUND && keyring->count > 0;
+}
+
 const struct site_keys *vault_site_keys(struct site *site, struct error *err)
 {
     if (!unlock(site, err))

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "crypto/seed.h"
+#include "ops/keyring.h"
 #include "ops/site.h"
 
 #define VAULT_MAC_SIZE 32
@@ -24,6 +25,9 @@ MUST_CHECK bool vault_mac(struct site *site, const char *purpose, struct bytes m
 /* Derives the key at a path of one of the site's seeds. */
 MUST_CHECK bool vault_derive(struct site *site, int64_t seed, const char *path, enum key_type type,
                              struct private_key *key, struct error *err);
+
+/* Adds every generation of the site's seeds. */
+MUST_CHECK bool vault_keyring(struct site *site, struct keyring *keyring, struct error *err);
 
 /* #key-0 and #key-1 of the site's own DID and of its twin. */
 struct site_keys {

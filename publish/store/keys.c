@@ -28,9 +28,10 @@ bool seeds_read(struct store *store, int64_t id, struct buffer *sealed_seed, str
 
 bool keys_insert(struct store *store, const struct key_record *key, struct error *err)
 {
-    AUTO(query_close) struct query query =
-        query_open(store, "INSERT OR IGNORE INTO keys (id, seed, path, type, public_key, label, created_at)"
-                          " VALUES (?, ?, ?, ?, ?, ?, ?)");
+    AUTO(query_close) struct query query = query_open(
+        store,
+        "INSERT OR IGNORE INTO keys (id, seed, path, type, public_key, label, created_at)"
+        " SELECT ?1, ?2, ?3, ?4, ?5, ?6, ?7 WHERE NOT EXISTS (SELECT 1 FROM keys WHERE public_key = ?5)");
     query_bind_text(&query, key->id);
     query_bind_integer(&query, key->seed);
     query_bind_text(&query, key->path);

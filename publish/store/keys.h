@@ -19,5 +19,5 @@ struct key_record {
     int64_t created_at;
 };
 
-/* Does nothing when the id is taken. */
+/* Does nothing when the id or the key is already there. */
 MUST_CHECK bool keys_insert(struct store *store, const struct key_record *key, struct error *err);

@@ -53,3 +53,11 @@ bool tombstones_purge(struct store *store, const char *path, int64_t *purged, st
     *purged = query_changes(&query);
     return true;
 }
+
+bool tombstones_exist(struct store *store, const char *path, bool *exist, struct error *err)
+{
+    AUTO(query_close) struct query query = query_open(store, "SELECT 1 FROM tombstones WHERE path = ?");
+    query_bind_text(&query, path);
+    *exist = query_next(&query);
+    return query_finish(&query, err);
+}

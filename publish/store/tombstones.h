@@ -15,3 +15,4 @@ json_t *tombstones_of_scid(struct store *store, const char *scid, struct error *
 MUST_CHECK bool tombstones_hold(struct store *store, const char *path, bool below, const char *owner,
                                 bool *held, struct error *err);
 MUST_CHECK bool tombstones_purge(struct store *store, const char *path, int64_t *purged, struct error *err);
+MUST_CHECK bool tombstones_exist(struct store *store, const char *path, bool *exist, struct error *err);

@@ -1,7 +1,9 @@
-check_PROGRAMS += tests/unit/test_hosting tests/unit/test_storage
-TESTS += tests/unit/test_hosting tests/unit/test_storage
+check_PROGRAMS += tests/unit/test_hosting tests/unit/test_storage tests/unit/test_control
+TESTS += tests/unit/test_hosting tests/unit/test_storage tests/unit/test_control
 SITE_FIXTURE = tests/unit/site_fixture.c tests/unit/site_fixture.h $(UNIT_SUPPORT)
 tests_unit_test_hosting_SOURCES = tests/unit/test_hosting.c $(SITE_FIXTURE)
 tests_unit_test_hosting_LDADD = $(UNIT_LIBS)
 tests_unit_test_storage_SOURCES = tests/unit/test_storage.c $(SITE_FIXTURE)
 tests_unit_test_storage_LDADD = $(UNIT_LIBS)
+tests_unit_test_control_SOURCES = tests/unit/test_control.c $(SITE_FIXTURE)
+tests_unit_test_control_LDADD = $(UNIT_LIBS)

@@ -1,0 +1,56 @@
+/* Forming one entry from an edit, as ops/control.h describes it. No I/O. */
+#pragma once
+
+#include "ops/chronicle.h"
+
+/* AUTO(draft_free) struct draft draft = { 0 }; */
+struct draft {
+    const struct chronicle *former; /* NULL for entry 1 */
+    struct key_source source;
+    int64_t time;
+    json_t *parameters;
+    json_t *document;
+    json_t *keys; /* as in struct publication */
+    int64_t next_key_number;
+
+    /* Once signed. */
+    struct buffer log; /* the whole of it */
+    struct webvh_state state;
+    json_t *warnings;
+};
+
+void draft_free(struct draft *draft);
+
+/* Entry 1 of a DID at `place`, with its document still to be edited. */
+void compose_first(struct draft *draft, const struct keyring *keyring, const struct location *place,
+                   int64_t time);
+
+/* The next entry, as yet the same as the last. It is dated `now`, or a second after the last if that is
+ * later. */
+void compose_next(struct draft *draft, const struct chronicle *former, int64_t now);
+
+MUST_CHECK bool compose_document(struct draft *draft, const json_t *edit, struct error *err);
+
+/* Witnesses, watchers, ttl and portability. */
+MUST_CHECK bool compose_parameters(struct draft *draft, const json_t *edit, struct error *err);
+
+/* A root DID's files would otherwise be everyone's. `site` is the place of the site's URL. */
+MUST_CHECK bool compose_root_files(struct draft *draft, const struct location *site, struct error *err);
+
+/* Gives the document the id of another place. */
+MUST_CHECK bool compose_move(struct draft *draft, const struct location *place, struct error *err);
+
+struct key_plan {
+    bool pre_rotation; /* after this entry */
+    bool rotate;
+    bool deactivate;
+};
+
+/* Settles the update keys, signs, and verifies the result. */
+MUST_CHECK bool compose_sign(struct draft *draft, struct key_plan plan, struct error *err);
+
+/* Applies a function to each string of one of an edit's lists, trimmed. For the compose files. */
+typedef bool edit_step(struct draft *draft, const char *text, struct error *err);
+MUST_CHECK bool compose_each(struct draft *draft, const json_t *edit, const char *member, edit_step *step,
+                             struct error *err);
+MUST_CHECK bool compose_check_list(const json_t *edit, const char *member, struct error *err);

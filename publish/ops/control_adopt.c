@@ -1,0 +1,70 @@
+/* site_control_adopt: finding the site's own keys again in a log. */
+#include "base/json.h"
+#include "methods/edit.h"
+#include "ops/chronicle.h"
+#include "ops/control_site.h"
+#include "ops/record.h"
+#include "store/entries.h"
+
+struct search {
+    const struct key_source *source;
+    json_t *seen; /* the document keys already looked for */
+    json_t *keys;
+    int64_t generation; /* the highest found, or -1 */
+};
+
+static bool is_new(struct search *search, const char *text)
+{
+    return text && !json_object_get(search->seen, text) &&
+           json_object_set(search->seen, text, json_true()) == 0;
+}
+
+/* Generations follow one another, so only the next need be tried. */
+static void search_update_keys(struct search *search, const json_t *list)
+{
+    AUTO(derived_key_free) struct derived_key key = { 0 };
+    if (lineage_is_update_key(search->source, list, search->generation + 1, &key)) {
+        search->generation++;
+        json_array_append_new(search->keys, derived_key_describe(&key));
+    }
+}
+
+static bool search_entry(const struct stored_entry *stored, void *context, struct error *err)
+{
+    struct search *search = context;
+    json_auto_t *entry = json_read_signed(stored->line, MAX_JSON_DEPTH, err);
+    const json_t *parameters = json_object_get(entry, "parameters");
+    search_update_keys(search, json_object_get(parameters, "updateKeys"));
+    search_update_keys(search, json_object_get(parameters, "nextKeyHashes"));
+    json_auto_t *methods = edit_all_keys(json_object_get(entry, "state"));
+    for (size_t i = 0; search->generation >= 0 && i < json_array_size(methods); i++) {
+        const json_t *method = json_array_get(methods, i);
+        AUTO(derived_key_free) struct derived_key key = { 0 };
+        if (is_new(search, json_member_text(method, "publicKeyMultibase")) &&
+            lineage_find_document_key(search->source, method, &key))
+            json_array_append_new(search->keys, derived_key_describe(&key));
+    }
+    return entry != NULL;
+}
+
+bool site_control_adopt(struct site_control *control, const char *path, bool *controlled, struct error *err)
+{
+    struct site *site = control->site;
+    AUTO(chronicle_free) struct chronicle chronicle = { 0 };
+    AUTO(did_record_free) struct did_record record = { 0 };
+    json_auto_t *seen = json_object();
+    json_auto_t *keys = json_array();
+    struct search search = { &chronicle.source, seen, keys, -1 };
+    if (!chronicle_load(&chronicle, &control->host, path, false, err) ||
+        !record_find(site, path, &record, err) ||
+        !entries_visit(site->store, record.id, 1, record.entry_count, search_entry, &search, err))
+        return false;
+    struct error ignored;
+    *controlled = search.generation >= 0 && chronicle_find_key(&chronicle, &ignored);
+
+    AUTO(change_end) struct change change = { 0 };
+    return json_array_size(keys) == 0 ||
+           (change_begin(&change, site, control->caller, err) &&
+            site_control_store_keys(&change, json_text(chronicle.state.did), keys, err) &&
+            change_commit(&change, NULL, err));
+}

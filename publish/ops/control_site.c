@@ -1,0 +1,181 @@
+#include "ops/control_site.h"
+
+#include <inttypes.h>
+
+#include "base/file.h"
+#include "base/input.h"
+#include "base/json.h"
+#include "base/text.h"
+#include "docroot/docroot.h"
+#include "ops/files.h"
+#include "ops/place.h"
+#include "ops/record.h"
+#include "ops/render.h"
+#include "ops/vault.h"
+#include "store/files.h"
+#include "store/keys.h"
+#include "store/tombstones.h"
+
+#define KEPT_FOLDER "replaced"
+
+static struct site_control *control_of(struct control_host *host)
+{
+    return (struct site_control *)host;
+}
+
+static bool read_log(struct control_host *host, const char *path, bool with_witness, struct hosted *hosted,
+                     struct error *err)
+{
+    struct site *site = control_of(host)->site;
+    AUTO(snapshot_end) struct snapshot snapshot = snapshot_begin(site->store);
+    AUTO(did_record_free) struct did_record record = { 0 };
+    if (!hosting_read_log(site, control_of(host)->caller, path, true, &hosted->log, err) ||
+        !record_find(site, path, &record, err) || !record_load_state(site, &record, &hosted->known, err))
+        return false;
+    return !with_witness || json_object_size(hosted->known.known_witnesses) == 0 ||
+           render_file(site, &record, &(struct served_file){ .kind = SERVED_WITNESS }, &hosted->witness, err);
+}
+
+bool site_control_store_keys(struct change *change, const char *did, const json_t *keys, struct error *err)
+{
+    for (size_t i = 0; i < json_array_size(keys); i++) {
+        const json_t *key = json_array_get(keys, i);
+        AUTO(text_free) char *id = text_format("%s#%s", did, json_member_text(key, "fragment"));
+        struct key_record record = {
+            .id = id,
+            .seed = json_member_integer(key, "seed"),
+            .path = json_member_text(key, "path"),
+            .type = json_member_text(key, "type"),
+            .public_key = json_member_text(key, "public_key"),
+            .created_at = change->now,
+        };
+        if (!keys_insert(change->site->store, &record, err))
+            return false;
+    }
+    return true;
+}
+
+struct companion {
+    const struct publication *publication;
+    char *kept; /* where the did.json that was replaced now lies */
+};
+
+static void companion_free(struct companion *companion)
+{
+    text_free(&companion->kept);
+}
+
+/* Outside the document root, since its keys may since have been retired. */
+static bool keep_copy(struct change *change, const char *path, struct bytes content, char **kept,
+                      struct error *err)
+{
+    AUTO(text_free) char *folder = site_file(change->site, KEPT_FOLDER);
+    AUTO(buffer_free) struct buffer flat = { 0 };
+    buffer_add_replaced(&flat, bytes_of_text(path + (*path == '.')), "/", ".");
+    *kept = text_format("%s/%.200s.%" PRId64 ".did.json", folder, flat.text, change->now);
+    return folder_make(folder, 0750, err) && file_replace(*kept, content, 0644, err);
+}
+
+/* The one case in which we take over a file that we did not write. */
+static bool take_over_did_web(struct change *change, const struct did_record *record, char **kept,
+                              struct error *err)
+{
+    struct site *site = change->site;
+    AUTO(served_file_free) struct served_file file = { .did_id = record->id, .kind = SERVED_TWIN };
+    AUTO(buffer_free) struct buffer content = { 0 };
+    file.name = place_file_name(site, record->path, SERVED_TWIN, NULL);
+    if (!docroot_read(site->docroot, file.name, site->settings.limits.log_bytes, &content, err))
+        return err->code == ERR_NOT_FOUND;
+    json_auto_t *document = input_read_json(buffer_view(&content), file.name, MAX_JSON_DEPTH, err);
+    if (!place_is_named_by(site, record->path, json_member_text(document, "id")))
+        return fail(err, ERR_CONFLICT,
+                    "%s in the document root is not the document of this did:web; move it away first",
+                    file.name);
+    return keep_copy(change, record->path, buffer_view(&content), kept, err) &&
+           served_claim(site->store, &file, err);
+}
+
+static bool accompany(struct change *change, const struct did_record *record, void *context,
+                      struct error *err)
+{
+    struct companion *companion = context;
+    const struct publication *publication = companion->publication;
+    const struct upload *upload = &publication->upload;
+    return site_control_store_keys(change, publication->did, publication->keys, err) &&
+           (!publication->replaces_did_web || take_over_did_web(change, record, &companion->kept, err)) &&
+           (!upload->alongside || upload->alongside(change, record, upload->context, err));
+}
+
+static json_t *publish(struct control_host *host, const struct publication *publication, struct error *err)
+{
+    struct site_control *control = control_of(host);
+    AUTO(companion_free) struct companion companion = { publication, NULL };
+    AUTO(did_record_free) struct did_record model = { 0 };
+    struct upload upload = publication->upload;
+    upload.alongside = accompany;
+    upload.context = &companion;
+    if (publication->owner_as_at) {
+        if (!record_find(control->site, publication->owner_as_at, &model, err))
+            return NULL;
+        upload.owner = model.owner;
+    }
+    json_t *result = hosting_upload(control->site, control->caller, &upload, err);
+    if (result && companion.kept)
+        json_set_text(result, "kept", companion.kept);
+    return result;
+}
+
+static bool carry_file(struct site_control *control, int64_t did_id, const char *name, const char *to,
+                       struct error *err)
+{
+    AUTO(buffer_free) struct buffer content = { 0 };
+    json_auto_t *result =
+        stored_files_read(control->site->store, did_id, name, &content, err)
+            ? files_put(control->site, control->caller, to, name, buffer_view(&content), err)
+            : NULL;
+    return result != NULL;
+}
+
+/* The whois stays behind, since it speaks of the former DID. */
+static bool carry_files(struct control_host *host, const char *from, const char *to, struct error *err)
+{
+    struct site_control *control = control_of(host);
+    AUTO(did_record_free) struct did_record record = { 0 };
+    json_auto_t *files = record_find(control->site, from, &record, err)
+                             ? stored_files_list(control->site->store, record.id, err)
+                             : NULL;
+    for (size_t i = 0; i < json_array_size(files); i++) {
+        const char *name = json_member_text(json_array_get(files, i), "name");
+        if (!text_equal(name, WHOIS_NAME) && !carry_file(control, record.id, name, to, err))
+            return false;
+    }
+    return files != NULL;
+}
+
+static bool was_deleted(struct control_host *host, const char *path)
+{
+    struct error ignored;
+    bool exist = true;
+    return !tombstones_exist(control_of(host)->site->store, path, &exist, &ignored) || exist;
+}
+
+bool site_control_open(struct site_control *control, struct site *site, const struct caller *caller,
+                       struct error *err)
+{
+    *control = (struct site_control){
+        .host = { .location = &site->location,
+                  .keyring = &control->keyring,
+                  .read = read_log,
+                  .publish = publish,
+                  .carry_files = carry_files,
+                  .was_deleted = was_deleted },
+        .site = site,
+        .caller = caller,
+    };
+    return caller_require_admin(caller, err) && vault_keyring(site, &control->keyring, err);
+}
+
+void site_control_close(struct site_control *control)
+{
+    keyring_wipe(&control->keyring);
+}
