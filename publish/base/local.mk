@@ -27,4 +27,6 @@ libdidpress_a_SOURCES += \
 	publish/base/random.c \
 	publish/base/random.h \
 	publish/base/text.c \
-	publish/base/text.h
+	publish/base/text.h \
+	publish/base/walk.c \
+	publish/base/walk.h

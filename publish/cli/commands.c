@@ -12,6 +12,7 @@ static const struct command *const commands[] = {
     &command_publish,
     &command_list,
     &command_info,
+    &command_history,
     &command_owner,
     &command_disable,
     &command_enable,

@@ -15,6 +15,7 @@ extern const struct command command_delete;
 extern const struct command command_disable;
 extern const struct command command_enable;
 extern const struct command command_help;
+extern const struct command command_history;
 extern const struct command command_info;
 extern const struct command command_init;
 extern const struct command command_list;

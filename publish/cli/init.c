@@ -3,6 +3,7 @@
 #include "base/json.h"
 #include "base/text.h"
 #include "cli/commands.h"
+#include "cli/init_recover.h"
 #include "cli/invocation.h"
 #include "cli/layout.h"
 #include "cli/phrase_io.h"
@@ -51,13 +52,20 @@ static bool show_to_user(const struct invocation *call, const json_t *site, cons
 
 static bool run_init(struct invocation *call, struct error *err)
 {
+    if (call_has(call, "recover"))
+        return init_recover(call, chosen_home(call), err);
+    if (call->operand_count > 0 || call_has(call, "phrase-file"))
+        return fail(err, ERR_USAGE,
+                    "a new site takes only --url URL and --docroot DIR; logs, folders and --phrase-file go "
+                    "with --recover");
     AUTO(phrase_wipe) struct phrase phrase = { 0 };
     phrase_generate(&phrase);
     struct setup setup = {
         .home = chosen_home(call),
         .url = call_value(call, "url"),
         .docroot = call_value(call, "docroot"),
-        .phrase = &phrase,
+        .phrases = &phrase,
+        .phrase_count = 1,
     };
     json_auto_t *site = setup_site(&setup, err);
     if (!site)
@@ -80,19 +88,35 @@ const struct command command_init = {
     .description =
         "Makes the site's home in --home, else DIDPRESS_HOME, else the current folder, and publishes the "
         "site's own DID. It never touches a site that is already there.\n"
-        "It shows a recovery phrase of 24 words, once. Every key of the site derives from it.",
+        "It shows a recovery phrase of 24 words, once. Every key of the site derives from it.\n"
+        "With --recover it asks for that phrase instead, and makes a lost site again from the logs that it "
+        "served: those named here, and those still in the document root. That can be run again at any time, "
+        "and then only adds what is missing.",
+    .operands = OPERANDS({ .name = "LOG-OR-FOLDER",
+                           .help = "with --recover: a did.jsonl, or a copy of the served files",
+                           .optional = true,
+                           .repeats = true,
+                           .kind = VALUE_FILE }),
     .mistaken = MISTAKEN("setup", "initialise", "initialize"),
-    .flags = FLAGS({ .name = "url",
-                     .value = "URL",
-                     .required = true,
-                     .help = "the site's public address, which becomes part of every DID on it" },
-                   { .name = "docroot",
-                     .value = "DIR",
-                     .kind = VALUE_FOLDER,
-                     .help = "the folder that the web server serves at URL; www/ in the home unless given" }),
+    .flags =
+        FLAGS({ .name = "url",
+                .value = "URL",
+                .required = true,
+                .help = "the site's public address, which becomes part of every DID on it" },
+              { .name = "docroot",
+                .value = "DIR",
+                .kind = VALUE_FOLDER,
+                .help = "the folder that the web server serves at URL; www/ in the home unless given" },
+              { .name = "recover", .help = "make a lost site again, from its phrase and its logs" },
+              { .name = "phrase-file",
+                .value = "FILE",
+                .kind = VALUE_FILE,
+                .help = "with --recover: read the phrase from here, not from a prompt or standard input" }),
     .examples =
         EXAMPLES({ "A site with a host name of its own", "didpress init --url https://id.example.org" },
                  { "A site in a folder of an existing website",
-                   "didpress init --url example.org/ids --docroot /var/www/html/ids" }),
+                   "didpress init --url example.org/ids --docroot /var/www/html/ids" },
+                 { "A lost site, from a copy of what it served",
+                   "didpress init --recover --url https://id.example.org saved-www" }),
     .run = run_init,
 };

@@ -15,8 +15,11 @@ didpress_SOURCES = \
 	publish/cli/dialling.h \
 	publish/cli/help.c \
 	publish/cli/help.h \
+	publish/cli/history.c \
 	publish/cli/info.c \
 	publish/cli/init.c \
+	publish/cli/init_recover.c \
+	publish/cli/init_recover.h \
 	publish/cli/invocation.c \
 	publish/cli/invocation.h \
 	publish/cli/layout.c \

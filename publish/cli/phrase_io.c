@@ -1,10 +1,12 @@
 #include "cli/phrase_io.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <signal.h>
 #include <termios.h>
 #include <unistd.h>
 
+#include "base/file.h"
 #include "base/input.h"
 #include "base/json.h"
 #include "cli/output.h"
@@ -47,22 +49,22 @@ bool phrase_show(const struct phrase *phrase, struct error *err)
 }
 
 /* Straight from the descriptor into room that never grows, so that no copy is left behind. */
-static bool read_more(struct buffer *typed, size_t *got, struct error *err)
+static bool read_more(int fd, struct buffer *typed, size_t *got, struct error *err)
 {
-    ssize_t count = read(STDIN_FILENO, typed->text + typed->len, MAX_TYPED_BYTES - typed->len);
+    ssize_t count = read(fd, typed->text + typed->len, MAX_TYPED_BYTES - typed->len);
     if (count < 0)
         return errno == EINTR ? fail(err, ERR_INVALID, "cancelled; nothing was changed")
                               : fail_system(err, "cannot read the recovery phrase");
     *got = (size_t)count;
     buffer_advance(typed, *got);
     return typed->len < MAX_TYPED_BYTES ||
-           fail(err, ERR_INVALID, "standard input is too long to be a recovery phrase");
+           fail(err, ERR_INVALID, "the input is too long to be a recovery phrase");
 }
 
-static bool read_to_end(struct buffer *typed, struct error *err)
+static bool read_to_end(int fd, struct buffer *typed, struct error *err)
 {
     for (size_t got = 1; got > 0;)
-        if (!read_more(typed, &got, err))
+        if (!read_more(fd, typed, &got, err))
             return false;
     return true;
 }
@@ -83,7 +85,7 @@ static size_t count_words(struct bytes typed)
 static bool read_rows(struct buffer *typed, struct error *err)
 {
     for (size_t got = 2; got > 1 && count_words(buffer_view(typed)) < FULL_PHRASE_WORDS;)
-        if (!read_more(typed, &got, err))
+        if (!read_more(STDIN_FILENO, typed, &got, err))
             return false;
     return true;
 }
@@ -115,14 +117,42 @@ static bool read_hidden(struct buffer *typed, struct error *err)
     return done;
 }
 
-bool phrase_read(struct phrase *phrase, struct error *err)
+/* The text of `recovery_phrase` in saved JSON, or what stands between quotes; else all of it. */
+static struct bytes unwrapped(struct bytes text)
+{
+    static const char member[] = "\"recovery_phrase\"";
+    const char *found = memmem(text.text, text.len, member, strlen(member));
+    struct bytes rest = found ? bytes_after(text, (size_t)(found - text.text) + strlen(member)) : text;
+    rest = bytes_trim(rest);
+    if (found && bytes_start_with(rest, ":"))
+        rest = bytes_trim(bytes_after(rest, 1));
+    if (!bytes_start_with(rest, "\"") && !bytes_start_with(rest, "'"))
+        return text;
+    const char *end = memchr(rest.text + 1, rest.text[0], rest.len - 1);
+    return end ? bytes_of(rest.text + 1, (size_t)(end - rest.text) - 1) : text;
+}
+
+static bool read_from(int fd, struct phrase *phrase, struct error *err)
 {
     AUTO(buffer_wipe) struct buffer typed = { 0 };
     AUTO(buffer_wipe) struct buffer decoded = { 0 };
     buffer_reserve(&typed, MAX_TYPED_BYTES);
     buffer_reserve(&decoded, (size_t)2 * MAX_TYPED_BYTES);
     struct bytes text;
-    return (isatty(STDIN_FILENO) ? read_hidden(&typed, err) : read_to_end(&typed, err)) &&
+    return (fd == STDIN_FILENO && isatty(fd) ? read_hidden(&typed, err) : read_to_end(fd, &typed, err)) &&
            input_decode(buffer_view(&typed), "the recovery phrase", &decoded, &text, err) &&
-           phrase_parse(text, phrase, err);
+           phrase_parse(unwrapped(text), phrase, err);
+}
+
+bool phrase_read(struct phrase *phrase, struct error *err)
+{
+    return read_from(STDIN_FILENO, phrase, err);
+}
+
+bool phrase_read_file(const char *path, struct phrase *phrase, struct error *err)
+{
+    AUTO(descriptor_close) int fd = open(path, O_RDONLY | O_CLOEXEC);
+    if (fd < 0)
+        return fail(err, ERR_NOT_FOUND, "cannot read the file of the recovery phrase: %s", strerror(errno));
+    return read_from(fd, phrase, err);
 }

@@ -13,3 +13,6 @@ MUST_CHECK bool phrase_show_in_json(const json_t *result, const struct phrase *p
 
 /* From a hidden prompt when standard input is a terminal, and otherwise from all of standard input. */
 MUST_CHECK bool phrase_read(struct phrase *phrase, struct error *err);
+
+/* Both also find the phrase in the JSON that phrase_show_in_json printed. */
+MUST_CHECK bool phrase_read_file(const char *path, struct phrase *phrase, struct error *err);

@@ -69,6 +69,12 @@ libdidpress_a_SOURCES += \
 	publish/ops/quota.h \
 	publish/ops/record.c \
 	publish/ops/record.h \
+	publish/ops/recover.c \
+	publish/ops/recover.h \
+	publish/ops/recover_host.c \
+	publish/ops/recover_host.h \
+	publish/ops/recover_survey.c \
+	publish/ops/recover_survey.h \
 	publish/ops/refusal.c \
 	publish/ops/refusal.h \
 	publish/ops/render.c \

@@ -67,7 +67,7 @@ static bool is_network_disk(int folder)
 }
 
 /* A database with no DID, not even the site's own, is what an earlier try left. */
-static bool check_unused(const char *home, struct error *err)
+bool setup_check_unused(const char *home, struct error *err)
 {
     if (!site_exists(home))
         return true;
@@ -79,22 +79,36 @@ static bool check_unused(const char *home, struct error *err)
            fail(err, ERR_CONFLICT, "%s already holds a site; choose another folder with --home", home);
 }
 
-static bool store_basics(struct site *site, const char *url, const char *docroot, const struct phrase *phrase,
+static bool store_seeds(struct site *site, const struct setup *setup, struct error *err)
+{
+    for (size_t i = 0; i < setup->phrase_count; i++)
+        if (!vault_add_seed(site, (int64_t)i, &setup->phrases[i], err))
+            return false;
+    return true;
+}
+
+static bool store_basics(struct site *site, const char *url, const char *docroot, const struct setup *setup,
                          struct error *err)
 {
     AUTO(change_end) struct change change = { 0 };
     return change_begin(&change, site, NULL, err) && stored_settings_write(site->store, "url", url, err) &&
-           stored_settings_write(site->store, "docroot", docroot, err) &&
-           vault_add_seed(site, 0, phrase, err) && change_record(&change, "init", url, NULL, err) &&
-           change_commit(&change, NULL, err) && site_load_settings(site, err);
+           stored_settings_write(site->store, "docroot", docroot, err) && store_seeds(site, setup, err) &&
+           change_record(&change, "init", url, NULL, err) && change_commit(&change, NULL, err) &&
+           site_load_settings(site, err);
 }
 
-static bool fill_site(const char *home, const char *url, const char *docroot, const struct phrase *phrase,
+static bool make_identity(struct site *site, const struct setup *setup, json_t *warnings, struct error *err)
+{
+    return setup->make_identity ? setup->make_identity(setup->context, site, warnings, err)
+                                : identity_create(site, warnings, err);
+}
+
+static bool fill_site(const char *home, const char *url, const char *docroot, const struct setup *setup,
                       json_t *result, struct error *err)
 {
     AUTO(site_close) struct site *site = site_open_bare(home, err);
-    if (!site || !store_basics(site, url, docroot, phrase, err) ||
-        !identity_create(site, json_object_get(result, "warnings"), err) || !site_refresh(site, err))
+    if (!site || !store_basics(site, url, docroot, setup, err) ||
+        !make_identity(site, setup, json_object_get(result, "warnings"), err) || !site_refresh(site, err))
         return false;
     json_set_text(result, "home", site->home);
     json_set_text(result, "url", site->url);
@@ -111,7 +125,7 @@ static bool build_site(const struct setup *setup, const char *home, const char *
     if (folder < 0)
         return fail_system(err, "cannot enter %s", home);
     flock(folder, LOCK_EX);
-    if (!check_unused(home, err))
+    if (!setup_check_unused(home, err))
         return false;
 
     AUTO(text_free) char *usual_docroot = text_format("%s/www", home);
@@ -121,10 +135,10 @@ static bool build_site(const struct setup *setup, const char *home, const char *
     if (!docroot || !folder_make(logs, 0750, err) || !vault_create(home, err) ||
         !format_create(database, !is_network_disk(folder), err))
         return false;
-    if (fill_site(home, url, docroot, setup->phrase, result, err))
+    if (fill_site(home, url, docroot, setup, result, err))
         return true;
 
-    /* Nobody has seen the phrase, so nothing is lost, and the same command can be tried again. */
+    /* The site has made nothing yet, so nothing is lost, and the same command can be tried again. */
     format_remove(database);
     return false;
 }

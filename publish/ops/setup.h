@@ -7,12 +7,20 @@
 struct setup {
     const char *home;
     const char *url;
-    const char *docroot; /* NULL for www/ in the home */
-    const struct phrase *phrase;
+    const char *docroot;          /* NULL for www/ in the home */
+    const struct phrase *phrases; /* one for each generation of seed, the oldest first */
+    size_t phrase_count;
+
+    /* Publishes the site's own DID; when NULL, a new one is made. */
+    bool (*make_identity)(void *context, struct site *site, json_t *warnings, struct error *err);
+    void *context;
 };
 
 /* Makes the home, its secret, its seed and the site's own DID. Gives {home, url, docroot, did, warnings}. */
 json_t *setup_site(const struct setup *setup, struct error *err);
+
+/* ERR_CONFLICT when the folder holds a site. */
+MUST_CHECK bool setup_check_unused(const char *home, struct error *err);
 
 /* Makes a folder to serve from, refusing one that would expose `home`, a full path. Gives the setting's
  * value. */

@@ -66,7 +66,9 @@ int world_start(void **state)
     struct phrase phrase;
     phrase_generate(&phrase);
     struct error err;
-    struct setup setup = { .home = world.home, .url = "https://example.org/ids", .phrase = &phrase };
+    struct setup setup = {
+        .home = world.home, .url = "https://example.org/ids", .phrases = &phrase, .phrase_count = 1
+    };
     json_auto_t *made = setup_site(&setup, &err);
     assert_ok(made, &err);
     world.site = site_open(world.home, &err);

@@ -46,7 +46,9 @@ int fixture_open(void **state)
 
     struct phrase phrase;
     phrase_generate(&phrase);
-    struct setup setup = { .home = fixture->folder, .url = "https://example.org", .phrase = &phrase };
+    struct setup setup = {
+        .home = fixture->folder, .url = "https://example.org", .phrases = &phrase, .phrase_count = 1
+    };
     assert_ok(kept(fixture, setup_site(&setup, err)), err);
     fixture->site = site_open(fixture->folder, err);
     assert_ok(fixture->site, err);

@@ -11,6 +11,8 @@ libdidpress_a_SOURCES += \
 	publish/methods/webvh/difference.h \
 	publish/methods/webvh/entry.c \
 	publish/methods/webvh/entry.h \
+	publish/methods/webvh/history.c \
+	publish/methods/webvh/history.h \
 	publish/methods/webvh/log.c \
 	publish/methods/webvh/log.h \
 	publish/methods/webvh/parameters.c \

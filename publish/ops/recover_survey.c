@@ -1,0 +1,302 @@
+#include "ops/recover_survey.h"
+
+#include <errno.h>
+#include <libgen.h>
+#include <stdlib.h>
+#include <sys/stat.h>
+
+#include "base/file.h"
+#include "base/json.h"
+#include "base/text.h"
+#include "base/walk.h"
+#include "methods/document.h"
+#include "methods/webvh/verify.h"
+#include "ops/lineage.h"
+#include "ops/path.h"
+#include "ops/vault.h"
+
+/* How far ahead of our clock an entry may be dated; publishing is stricter, and says so. */
+#define CLOCK_TOLERANCE_SECONDS 300
+
+struct search {
+    struct survey *survey;
+    bool named;   /* by the user, and so expected to hold logs of this site */
+    bool in_copy; /* as in struct found_log */
+    size_t file_count;
+};
+
+void survey_free(struct survey *survey)
+{
+    for (size_t i = 0; i < survey->log_count; i++) {
+        free(survey->logs[i]->file);
+        free(survey->logs[i]->folder);
+        buffer_free(&survey->logs[i]->text);
+        free(survey->logs[i]);
+    }
+    for (size_t i = 0; i < survey->claim_count; i++)
+        free(survey->claims[i].path);
+    free((void *)survey->logs);
+    free(survey->claims);
+    json_decref(survey->seen);
+    json_decref(survey->problems);
+    json_decref(survey->warnings);
+}
+
+void survey_add_problem(struct survey *survey, const char *file, const char *path, const char *message)
+{
+    AUTO(text_free) char *printable = text_copy(file);
+    text_make_printable(printable);
+    json_array_append_new(survey->problems,
+                          json_pack("{s:s, s:s*, s:s}", "file", printable, "path", path, "message", message));
+}
+
+bool survey_read(const struct survey *survey, const struct found_log *log, struct buffer *text,
+                 struct error *err)
+{
+    if (log->text.len > 0) {
+        buffer_add(text, buffer_view(&log->text));
+        return true;
+    }
+
+    /* UTF-16 is twice as long. */
+    return file_read(log->file, 2 * survey->limits.log_bytes, text, err);
+}
+
+static bool derive_multikey(const struct seed *seed, const char *path, char multikey[MULTIKEY_TEXT_SIZE])
+{
+    AUTO(private_key_wipe) struct private_key key = { 0 };
+    struct error ignored;
+    if (!seed_derive(seed, path, KEY_ED25519, &key, &ignored))
+        return false;
+    public_key_to_multikey(&key.public, multikey);
+    return true;
+}
+
+static bool was_made_with(const struct keyring *keyring, const struct webvh_state *first,
+                          const struct location *birthplace)
+{
+    struct lineage lineage = lineage_of(birthplace, first->time.seconds);
+    AUTO(text_free) char *path = lineage_update_path(&lineage, 0);
+    char multikey[MULTIKEY_TEXT_SIZE];
+    for (size_t i = 0; i < keyring->count; i++)
+        if (derive_multikey(&keyring->seeds[i], path, multikey) &&
+            json_list_has(first->update_keys, multikey))
+            return true;
+    return false;
+}
+
+static bool has_site_key(const struct keyring *keyring, const json_t *document)
+{
+    struct public_key key;
+    char listed[MULTIKEY_TEXT_SIZE];
+    char derived[MULTIKEY_TEXT_SIZE];
+    AUTO(text_free) char *id = document_first_key(document, FOR_AUTHENTICATION, KEY_ED25519, &key);
+    if (!id || !derive_multikey(&keyring->seeds[0], SITE_SIGNING_PATH, derived))
+        return false;
+    public_key_to_multikey(&key, listed);
+    return text_equal(listed, derived);
+}
+
+/* The site's own DID says where the site was, and a site made anywhere else could never have it back. */
+static bool check_birth(const struct survey *survey, struct found_log *log, const struct webvh_state *first,
+                        const json_t *document, struct error *err)
+{
+    AUTO(location_free) struct location birthplace = { 0 };
+    struct error ignored;
+    log->is_ours = location_of_did(json_text(first->did), &birthplace, &ignored) &&
+                   was_made_with(survey->keyring, first, &birthplace);
+    if (!log->is_ours || text_equal(location_within(survey->location, &birthplace), SITE_DID_PATH))
+        return true;
+    AUTO(text_free) char *url = location_url(&birthplace);
+    if (!text_ends_with(url, "/" SITE_DID_PATH) || !has_site_key(survey->keyring, document))
+        return true;
+    url[strlen(url) - strlen("/" SITE_DID_PATH)] = '\0';
+    return fail(err, ERR_CONFLICT, "this phrase's site was at %s, as %s shows; give that as --url", url,
+                log->file);
+}
+
+/* ERR_CONFLICT when the whole recovery must stop. */
+static bool verify(const struct survey *survey, struct found_log *log, struct webvh_run *run,
+                   struct error *err)
+{
+    const struct webvh_options options = { .limits = survey->limits,
+                                           .latest = { .seconds = clock_now() + CLOCK_TOLERANCE_SECONDS } };
+    AUTO(buffer_free) struct buffer text = { 0 };
+    AUTO(webvh_log_free) struct webvh_log entries = { 0 };
+    AUTO(webvh_state_free) struct webvh_state state = { 0 };
+    if (!survey_read(survey, log, &text, err) ||
+        !webvh_log_read(buffer_view(&text), &survey->limits, &entries, err) ||
+        !webvh_verify(&state, entries.lines, 1, &options, run, err) ||
+        !check_birth(survey, log, &state, run->document, err) ||
+        !webvh_verify(&state, entries.lines + 1, entries.count - 1, &options, run, err))
+        return false;
+    if (!log->folder)
+        buffer_add(&log->text, buffer_view(&text));
+    memcpy(log->scid, state.scid, sizeof log->scid);
+    memcpy(log->version_id, state.version_id, sizeof log->version_id);
+    log->count = state.number;
+    log->has_witnesses = json_object_size(state.known_witnesses) > 0;
+    return true;
+}
+
+static void add_claim(struct survey *survey, const struct found_log *log, const char *path, bool is_newest)
+{
+    bool at_top = path_is_root(path) && *survey->location->path;
+    AUTO(text_free) char *ending = at_top ? text_copy("/" LOG_NAME) : text_format("/%s/" LOG_NAME, path);
+    AUTO(text_free) char *served = survey->docroot ? text_format("%s%s", survey->docroot, ending) : NULL;
+    survey->claims =
+        memory_grow(survey->claims, survey->claim_count, &survey->claim_capacity, sizeof *survey->claims);
+    survey->claims[survey->claim_count++] = (struct claim){
+        .path = text_copy(path),
+        .log = log,
+        .standing = text_equal(log->file, served) ? STANDING_SERVED : STANDING_NAMED,
+        .found_here = text_ends_with(log->file, ending),
+        .is_newest_place = is_newest,
+    };
+}
+
+/* A copy may be of any part of the tree, so a log was found at the longest of its paths that its name ends
+ * in. */
+static bool settle_where_found(struct claim *claims, size_t count)
+{
+    struct claim *best = NULL;
+    for (size_t i = 0; i < count; i++) {
+        if (claims[i].found_here &&
+            (!best || path_is_root(best->path) ||
+             (!path_is_root(claims[i].path) && strlen(claims[i].path) > strlen(best->path))))
+            best = &claims[i];
+        claims[i].found_here = false;
+    }
+    if (best)
+        best->found_here = true;
+    return best != NULL;
+}
+
+static size_t add_claims(struct survey *survey, struct found_log *log, const struct webvh_run *run)
+{
+    size_t first = survey->claim_count;
+    json_auto_t *paths = json_object();
+    for (size_t i = run->count; i-- > 0;) {
+        AUTO(location_free) struct location place = { 0 };
+        struct error ignored;
+        if ((i + 1 < run->count && run->steps[i].did == run->steps[i + 1].did) ||
+            !location_of_did(json_text(run->steps[i].did), &place, &ignored))
+            continue;
+        const char *path = location_within(survey->location, &place);
+        if (!path || json_object_get(paths, path) || json_object_set_new(paths, path, json_true()) != 0)
+            continue;
+        add_claim(survey, log, *path ? path : ROOT_DID_PATH, survey->claim_count == first);
+    }
+    if (survey->claim_count > first)
+        log->was_found_in_place = settle_where_found(survey->claims + first, survey->claim_count - first);
+    return survey->claim_count - first;
+}
+
+static bool examine(struct search *search, const char *file, bool is_pipe, struct error *err)
+{
+    struct survey *survey = search->survey;
+    search->file_count++;
+    if (json_object_get(survey->seen, file))
+        return true;
+    json_object_set_new_nocheck(survey->seen, file, json_true());
+
+    struct found_log *log = memory_new(1, sizeof *log);
+    AUTO(text_free) char *copy = text_copy(file);
+    *log = (struct found_log){ .file = text_copy(file),
+                               .folder = is_pipe ? NULL : text_copy(dirname(copy)),
+                               .in_copy = search->in_copy };
+    survey->logs = (struct found_log **)memory_grow((void *)survey->logs, survey->log_count,
+                                                    &survey->log_capacity, sizeof(struct found_log *));
+    survey->logs[survey->log_count++] = log;
+
+    AUTO(webvh_run_free) struct webvh_run run = { 0 };
+    if (!verify(survey, log, &run, err)) {
+        survey_add_problem(survey, file, NULL, err->message);
+        return err->code != ERR_CONFLICT;
+    }
+    if (add_claims(survey, log, &run) > 0)
+        return true;
+    AUTO(text_free) char *url = location_url(survey->location);
+    error_set(err, ERR_LOG_INVALID, "its DID is %.250s, which was never at %s",
+              json_text(run.steps[run.count - 1].did), url);
+    if (search->named)
+        survey_add_problem(survey, file, NULL, err->message);
+    else
+        warning_add(survey->warnings, "%s was left alone: %s", file, err->message);
+    return true;
+}
+
+static enum walk_turn visit(void *context, const struct walk_item *item, struct error *err)
+{
+    struct search *search = context;
+    bool is_log = search->named ? text_ends_with(item->name, ".jsonl") : text_equal(item->name, LOG_NAME);
+    if (item->kind == WALK_UNREADABLE && search->named)
+        survey_add_problem(search->survey, item->path, NULL, strerror(item->error_number));
+    else if (item->kind == WALK_UNREADABLE)
+        warning_add(search->survey->warnings, "%s was not searched: %s", item->path,
+                    strerror(item->error_number));
+    else if (item->kind == WALK_OTHER && (search->named || is_log))
+        warning_add(search->survey->warnings, "%s was passed over, as it is a link or a special file",
+                    item->path);
+    return item->kind != WALK_FILE || !is_log || examine(search, item->path, false, err) ? WALK_ON
+                                                                                         : WALK_FAIL;
+}
+
+bool survey_source(struct survey *survey, const char *source, struct error *err)
+{
+    struct search search = { .survey = survey, .named = true };
+    struct stat status = { 0 };
+    if (!text_equal(source, "-") && stat(source, &status) != 0)
+        return fail(err, ERR_NOT_FOUND, "cannot read %s: %s", source, strerror(errno));
+    if (!S_ISDIR(status.st_mode) && !S_ISREG(status.st_mode))
+        return examine(&search, source, true, err);
+
+    AUTO(text_free) char *full = realpath(source, NULL);
+    if (!full)
+        return fail(err, ERR_NOT_FOUND, "cannot read %s: %s", source, strerror(errno));
+    if (S_ISREG(status.st_mode))
+        return examine(&search, full, false, err);
+    search.in_copy = true;
+    return walk_folder(full, visit, &search, err) &&
+           (search.file_count > 0 ||
+            fail(err, ERR_NOT_FOUND, "there is no " LOG_NAME ", nor any other .jsonl file, in or below %s",
+                 source));
+}
+
+bool survey_docroot(struct survey *survey, bool is_all_ours, struct error *err)
+{
+    struct search search = { .survey = survey, .in_copy = is_all_ours };
+    return !survey->docroot || walk_folder(survey->docroot, visit, &search, err);
+}
+
+static int compare_claims(const void *left_claim, const void *right_claim)
+{
+    const struct claim *left = left_claim;
+    const struct claim *right = right_claim;
+    int order = text_equal(right->path, SITE_DID_PATH) - text_equal(left->path, SITE_DID_PATH);
+    if (order == 0)
+        order = strcmp(left->path, right->path);
+    if (order == 0)
+        order = (int)left->standing - (int)right->standing;
+    if (order == 0)
+        order = (right->log->count > left->log->count) - (right->log->count < left->log->count);
+    return order != 0 ? order : strcmp(left->log->file, right->log->file);
+}
+
+/* Every copy of a DID's log shares the standing of the best placed, so that the longest is served first. */
+void survey_sort(struct survey *survey)
+{
+    json_auto_t *rightful = json_object();
+    for (int pass = 0; pass < 2; pass++) {
+        for (size_t i = 0; i < survey->claim_count; i++) {
+            struct claim *claim = &survey->claims[i];
+            AUTO(text_free) char *name = text_format("%s %s", claim->log->scid, claim->path);
+            if (claim->found_here)
+                json_object_set_new(rightful, name, json_true());
+            if (claim->standing == STANDING_NAMED && json_object_get(rightful, name))
+                claim->standing = STANDING_FOUND;
+        }
+    }
+    if (survey->claim_count > 0)
+        qsort(survey->claims, survey->claim_count, sizeof *survey->claims, compare_claims);
+}
