@@ -13,6 +13,8 @@ libendpoint_a_SOURCES = \
 	fcgi/didcomm/login.h \
 	fcgi/didcomm/protocol.c \
 	fcgi/didcomm/protocol.h \
+	fcgi/http/accept.c \
+	fcgi/http/accept.h \
 	fcgi/http/cgi.c \
 	fcgi/http/fastcgi.c \
 	fcgi/http/gateway.c \
@@ -37,6 +39,7 @@ libendpoint_a_SOURCES = \
 	fcgi/rest/dids.c \
 	fcgi/rest/id_token.c \
 	fcgi/rest/id_token.h \
+	fcgi/rest/identifiers.c \
 	fcgi/rest/rest.c \
 	fcgi/rest/rest.h \
 	fcgi/rest/status.c \

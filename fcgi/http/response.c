@@ -70,10 +70,13 @@ static const char *reason_phrase(int status)
         { 403, "Forbidden" },
         { 404, "Not Found" },
         { 405, "Method Not Allowed" },
+        { 406, "Not Acceptable" },
         { 409, "Conflict" },
+        { 410, "Gone" },
         { 413, "Content Too Large" },
         { 429, "Too Many Requests" },
         { 500, "Internal Server Error" },
+        { 501, "Not Implemented" },
         { 503, "Service Unavailable" },
     };
     for (size_t i = 0; i < COUNT_OF(phrases); i++) {

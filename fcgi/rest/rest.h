@@ -11,6 +11,7 @@ extern const struct api auth_api;
 extern const struct api content_api;
 extern const struct api didcomm_api;
 extern const struct api dids_api;
+extern const struct api identifiers_api;
 extern const struct api status_api;
 
 /* Answers with an operation's result under the hosting protocol's camelCase names. False when it is NULL. */

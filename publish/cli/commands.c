@@ -21,6 +21,7 @@ static const struct command *const commands[] = {
 
     /* Checking and mending */
     &command_verify,
+    &command_resolve,
     &command_check,
     &command_rebuild,
     &command_help,

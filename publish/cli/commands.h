@@ -22,6 +22,7 @@ extern const struct command command_list;
 extern const struct command command_owner;
 extern const struct command command_publish;
 extern const struct command command_rebuild;
+extern const struct command command_resolve;
 extern const struct command command_rollback;
 extern const struct command command_serve;
 extern const struct command command_verify;

@@ -4,6 +4,8 @@ didpress_SOURCES = \
 	publish/cli/acl.c \
 	publish/cli/arguments.c \
 	publish/cli/arguments.h \
+	publish/cli/beside.c \
+	publish/cli/beside.h \
 	publish/cli/command.h \
 	publish/cli/commands.c \
 	publish/cli/commands.h \
@@ -32,6 +34,7 @@ didpress_SOURCES = \
 	publish/cli/phrase_io.c \
 	publish/cli/phrase_io.h \
 	publish/cli/publish.c \
+	publish/cli/resolve.c \
 	publish/cli/suggest.c \
 	publish/cli/suggest.h \
 	publish/cli/target.c \

@@ -177,6 +177,11 @@ void output_json_text(struct bytes text)
     put(stdout, buffer_view(&out));
 }
 
+void output_bytes(struct bytes bytes)
+{
+    put(stdout, bytes);
+}
+
 void output_json(const json_t *value)
 {
     AUTO(buffer_free) struct buffer text = { 0 };

@@ -35,6 +35,9 @@ void output_json(const json_t *value);
 /* JSON text, or a piece of it, with the characters that a terminal would act on written as escapes. */
 void output_json_text(struct bytes text);
 
+/* Bytes as they are, so not for a terminal. */
+void output_bytes(struct bytes bytes);
+
 /* Writes what is buffered. Fails if that, or any write before it, did. */
 MUST_CHECK bool output_flush(struct error *err);
 

@@ -1,17 +1,10 @@
-#include <libgen.h>
-#include <unistd.h>
-
 #include "base/json.h"
 #include "base/text.h"
+#include "cli/beside.h"
 #include "cli/commands.h"
 #include "cli/invocation.h"
 #include "cli/layout.h"
 #include "methods/webvh/witness.h"
-
-#define WITNESS_FILE "did-witness.json"
-
-/* How far ahead of our clock an entry may be dated. */
-#define CLOCK_TOLERANCE_SECONDS 300
 
 struct verification {
     struct webvh_options options;
@@ -47,15 +40,6 @@ static bool attempt(struct invocation *call, struct verification *job, struct er
         return true;
     job->lacks_approvals = run.count == job->log.count && approved < run.count;
     return false;
-}
-
-static char *witness_file_beside(const char *log_file)
-{
-    if (text_equal(log_file, "-"))
-        return NULL;
-    AUTO(text_free) char *copy = text_copy(log_file);
-    AUTO(text_free) char *path = text_format("%s/" WITNESS_FILE, dirname(copy));
-    return access(path, F_OK) == 0 ? text_copy(path) : NULL;
 }
 
 /* The file beside the log is read only once the log proves to need one, since it may be another DID's. */
@@ -98,7 +82,7 @@ static bool run_verify(struct invocation *call, struct error *err)
     AUTO(buffer_free) struct buffer raw = { 0 };
     AUTO(verification_free) struct verification job = {
         .options = { .limits = DEFAULT_LIMITS,
-                     .latest = { .seconds = clock_now() + CLOCK_TOLERANCE_SECONDS },
+                     .latest = { .seconds = clock_now() + WEBVH_CLOCK_TOLERANCE },
                      .strict = call_has(call, "strict"),
                      .warnings = json_array() },
         .witness_file = text_copy(call_value(call, "witness")),

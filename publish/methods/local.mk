@@ -1,6 +1,10 @@
 libdidpress_a_SOURCES += \
 	publish/methods/edit.c publish/methods/edit.h \
 	publish/methods/soundness.c publish/methods/soundness.h \
+	publish/methods/dereference.c publish/methods/dereference.h \
+	publish/methods/did_url.c publish/methods/did_url.h \
+	publish/methods/resolution.c publish/methods/resolution.h \
+	publish/methods/resolver.c publish/methods/resolver.h \
 	publish/methods/did_key.c publish/methods/did_key.h \
 	publish/methods/did_peer.c publish/methods/did_peer.h \
 	publish/methods/document.c publish/methods/document.h

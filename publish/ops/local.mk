@@ -77,6 +77,8 @@ libdidpress_a_SOURCES += \
 	publish/ops/recover_survey.h \
 	publish/ops/refusal.c \
 	publish/ops/refusal.h \
+	publish/ops/resolving.c \
+	publish/ops/resolving.h \
 	publish/ops/render.c \
 	publish/ops/render.h \
 	publish/ops/report.c \

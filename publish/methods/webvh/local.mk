@@ -17,6 +17,8 @@ libdidpress_a_SOURCES += \
 	publish/methods/webvh/log.h \
 	publish/methods/webvh/parameters.c \
 	publish/methods/webvh/parameters.h \
+	publish/methods/webvh/resolve.c \
+	publish/methods/webvh/resolve.h \
 	publish/methods/webvh/signing.c \
 	publish/methods/webvh/signing.h \
 	publish/methods/webvh/state.c \
@@ -26,6 +28,8 @@ libdidpress_a_SOURCES += \
 	publish/methods/webvh/twin.h \
 	publish/methods/webvh/verify.c \
 	publish/methods/webvh/verify.h \
+	publish/methods/webvh/versions.c \
+	publish/methods/webvh/versions.h \
 	publish/methods/webvh/whois.c \
 	publish/methods/webvh/whois.h \
 	publish/methods/webvh/whole.c \

@@ -5,6 +5,9 @@
 #include "methods/webvh/log.h"
 #include "methods/webvh/state.h"
 
+/* How many seconds ahead of its own clock a resolver lets an entry be dated. */
+#define WEBVH_CLOCK_TOLERANCE 300
+
 struct webvh_options {
     struct limits limits;
     struct instant latest; /* no entry may be dated after this */

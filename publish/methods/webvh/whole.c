@@ -27,9 +27,8 @@ static bool collect_approvals(struct bytes witness, const struct webvh_state *st
     return true;
 }
 
-static bool check_approvals(struct bytes witness, const struct webvh_state *state,
-                            const struct webvh_run *run, const struct webvh_options *options,
-                            size_t *approved, struct error *err)
+bool webvh_check_approvals(struct bytes witness, const struct webvh_state *state, const struct webvh_run *run,
+                           const struct webvh_options *options, size_t *approved, struct error *err)
 {
     AUTO(webvh_approvals_free) struct webvh_approvals verified = { 0 };
     struct error fault = { 0 };
@@ -68,12 +67,12 @@ bool webvh_verify_whole(const struct webvh_log *log, struct bytes witness,
 {
     size_t unwanted;
     if (webvh_verify(state, log->lines, log->count, options, run, err))
-        return check_approvals(witness, state, run, options, approved ? approved : &unwanted, err) &&
+        return webvh_check_approvals(witness, state, run, options, approved ? approved : &unwanted, err) &&
                webvh_check_size(size_as_served(log), options, err);
 
     /* The log's own fault is the one to report. */
     struct error lesser;
     if (approved)
-        check_approvals(witness, state, run, options, approved, &lesser);
+        webvh_check_approvals(witness, state, run, options, approved, &lesser);
     return false;
 }

@@ -56,6 +56,10 @@ size_t webvh_approved_count(const struct webvh_run *run, const struct webvh_appr
  */
 void webvh_approvals_write(struct buffer *out, const struct webvh_approvals *approvals);
 
+/* Checks a witness file against a run from entry 1, which left `state`. *approved is set even on failure. */
+bool webvh_check_approvals(struct bytes witness, const struct webvh_state *state, const struct webvh_run *run,
+                           const struct webvh_options *options, size_t *approved, struct error *err);
+
 /*
  * Verifies a log and its witness file from nothing, as a resolver would. `witness` is empty when there is
  * none. On failure `run` holds the entries that passed checks 3 to 20, and *approved how many of those have

@@ -1,0 +1,149 @@
+/* Resolution results for the DIDs hosted here, as a Universal Resolver driver gives them. */
+#include "base/encoding.h"
+#include "base/json.h"
+#include "base/text.h"
+#include "http/accept.h"
+#include "log.h"
+#include "methods/did_url.h"
+#include "ops/refusal.h"
+#include "ops/resolving.h"
+#include "rest/rest.h"
+
+#define PATTERN "/api/1.0/identifiers/{did+}"
+#define RESULT_TYPE "application/ld+json;profile=\"https://w3id.org/did-resolution\""
+
+/* The whole result goes by the first RESULT_TYPES of these, and the document alone by the rest. */
+#define RESULT_TYPES 3
+static const char *const document_offers[] = {
+    RESULT_TYPE,       "application/did-resolution", "application/json",    DID_MEDIA_TYPE,
+    "application/did", "application/did+json",       "application/ld+json",
+};
+
+/*
+ * The router has decoded the path once, so a DID that was sent as it is has lost its escapes, and its port
+ * reads as a path segment. Every DID here has the site's port, which tells the two apart.
+ */
+static void add_did(struct buffer *out, const struct site *site, struct bytes decoded)
+{
+    AUTO(buffer_free) struct buffer escaped = { 0 };
+    AUTO(buffer_free) struct buffer did = { 0 };
+    percent_encode(&escaped, decoded, ":%");
+    buffer_add_replaced(&did, buffer_view(&escaped), "~", "%7E");
+
+    const char *text = buffer_view(&did).text;
+    const char *host = text_starts_with(text, "did:webvh:") ? strchr(text + strlen("did:webvh:"), ':')
+                       : text_starts_with(text, "did:web:") ? text + strlen("did:web")
+                                                            : NULL;
+    const char *colon = host && site->location.port ? strchr(host + 1, ':') : NULL;
+    AUTO(text_free) char *port = text_format("%u", site->location.port);
+    if (colon && !memchr(host, '%', (size_t)(colon - host)) &&
+        bytes_equal(bytes_of(colon + 1, strcspn(colon + 1, ":")), bytes_of_text(port)))
+        buffer_format(out, "%.*s%%3A%s", (int)(colon - text), text, colon + 1);
+    else
+        buffer_add_text(out, text);
+}
+
+static char *did_url_asked(const struct request *request)
+{
+    const char *decoded = request_argument(request, "did");
+    struct bytes did = bytes_of(decoded, strcspn(decoded, "/?#"));
+    struct buffer url = { 0 };
+    add_did(&url, request->site, bytes_trim(did));
+    buffer_add_text(&url, decoded + did.len);
+    return buffer_take(&url);
+}
+
+/* The request's own query may carry the DID URL's parameters, among others that are not for us. */
+static json_t *parameters_asked(const struct request *request)
+{
+    json_t *parameters = json_object();
+    const char *name;
+    json_t *value;
+    json_object_foreach (request->target.query, name, value)
+        if (did_url_knows_parameter(name))
+            json_object_set(parameters, name, value);
+    return parameters;
+}
+
+static void send_json(struct response *response, int status, const json_t *value, const char *media_type)
+{
+    response_json(response, status, value);
+    response->media_type = media_type;
+}
+
+static void send_result(struct response *response, const struct resolution *resolution, size_t offer)
+{
+    json_auto_t *result = resolution_result(resolution);
+    send_json(response, resolution_http_status(resolution), result,
+              offer < RESULT_TYPES ? document_offers[offer] : RESULT_TYPE);
+}
+
+/* A file or a part goes as it is, unless the result is asked for by one of its own names. */
+static void send_content(struct response *response, const struct resolution *resolution, const char *accept)
+{
+    const char *type = resolution->part ? DID_MEDIA_TYPE : resolution->resource.media_type;
+    const char *const offers[] = { type, document_offers[0], document_offers[1] };
+    size_t offer = accept_choose(accept, offers, COUNT_OF(offers));
+    if (offer > 0 && offer < COUNT_OF(offers)) {
+        send_result(response, resolution, offer - 1);
+    } else if (resolution->part) {
+        send_json(response, 200, resolution->part, DID_MEDIA_TYPE);
+    } else {
+        response->status = 200;
+        response_header(response, "Content-Type", "%s", type);
+        buffer_add(&response->body, buffer_view(&resolution->resource.content));
+    }
+}
+
+static void send_resolution(struct response *response, struct resolution *resolution, const char *accept)
+{
+    size_t offer = accept_choose(accept, document_offers, COUNT_OF(document_offers));
+    bool resolved = resolution->problem == PROBLEM_NONE;
+    if (resolved && (resolution->part || resolution->resource_url)) {
+        send_content(response, resolution, accept);
+        return;
+    }
+    if (resolved && offer == COUNT_OF(document_offers))
+        resolved = resolution_refuse(resolution, PROBLEM_REPRESENTATION_NOT_SUPPORTED, ERR_INVALID,
+                                     "accept " DID_MEDIA_TYPE " or application/did-resolution");
+    if (resolved && offer >= RESULT_TYPES)
+        send_json(response, 200, resolution->document, document_offers[offer]);
+    else
+        send_result(response, resolution, offer);
+}
+
+static bool get_identifier(struct request *request, struct response *response, struct error *err)
+{
+    (void)err;
+    AUTO(text_free) char *url = did_url_asked(request);
+    json_auto_t *parameters = parameters_asked(request);
+    AUTO(resolution_free) struct resolution resolution = { 0 };
+    if (!resolving_hosted(request->site, url, parameters, &resolution)) {
+        log_fault("GET " PATTERN, &resolution.error);
+        error_set(&resolution.error, resolution.error.code, "%s", refusal_public_message(&resolution.error));
+    }
+    send_resolution(response, &resolution, gateway_variable(request->gateway, "HTTP_ACCEPT"));
+    response_header(response, "Access-Control-Allow-Origin", "*");
+    response_header(response, "Vary", "Accept");
+    return true;
+}
+
+/* A browser asks first when Accept holds quotes, as the result's media type does. */
+static bool allow_any_origin(struct request *request, struct response *response, struct error *err)
+{
+    (void)request;
+    (void)err;
+    response->status = 204;
+    response_header(response, "Access-Control-Allow-Origin", "*");
+    response_header(response, "Access-Control-Allow-Methods", "GET, HEAD, OPTIONS");
+    response_header(response, "Access-Control-Allow-Headers", "*");
+    response_header(response, "Access-Control-Max-Age", "86400");
+    return true;
+}
+
+static const struct route routes[] = {
+    { "GET", PATTERN, WHO_PUBLIC, get_identifier },
+    { "OPTIONS", PATTERN, WHO_PUBLIC, allow_any_origin },
+};
+
+const struct api identifiers_api = { &hosting_dialect, routes, COUNT_OF(routes) };

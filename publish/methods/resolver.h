@@ -1,0 +1,42 @@
+/* Resolving and dereferencing DID URLs. The caller supplies whatever must be fetched. */
+#pragma once
+
+#include "base/limits.h"
+#include "methods/did_url.h"
+#include "methods/resolution.h"
+
+enum wanted_kind {
+    WANTED_LOG,
+    WANTED_WITNESS,
+    WANTED_DOCUMENT,
+    WANTED_FILE,
+};
+
+struct wanted {
+    enum wanted_kind kind;
+    const char *url; /* NULL for the log and the witness file of a resolver that has_log */
+    int64_t max_bytes;
+};
+
+struct resolver {
+    struct limits limits;
+    struct instant latest; /* no entry may be dated after this */
+
+    /* The caller holds one did:webvh log, so a DID URL may be relative, or empty, and mean that log's DID. */
+    bool has_log;
+
+    /* ERR_NOT_FOUND when there is no such file; ERR_UNREACHABLE or ERR_FORBIDDEN when there is no telling. */
+    bool (*fetch)(void *context, const struct wanted *wanted, struct resource *resource, struct error *err);
+
+    /* For a caller whose logs are verified already; NULL to have them fetched and verified. */
+    bool (*resolve_webvh)(void *context, const struct did_url *url, struct resolution *resolution);
+
+    void *context;
+};
+
+/* `parameters` is as did_url_parse takes it. False when `resolution` holds a problem. */
+bool resolver_resolve(const struct resolver *resolver, const char *typed_url, const json_t *parameters,
+                      struct resolution *resolution);
+
+/* Whether two did:webvh or did:web DIDs are one, however their hosts and ports are spelt. */
+bool resolver_same_did(const char *left, const char *right);
