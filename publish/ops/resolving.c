@@ -88,7 +88,7 @@ static bool read_served(void *context, const struct wanted *wanted, struct resou
     AUTO(served_file_free) struct served_file file = { 0 };
     if (name && !served_find(site->store, name, &file, err))
         return false;
-    if (!text_equal(file.name, name) || file.mark > MARK_WRITE)
+    if (!file.name || !text_equal(file.name, name) || file.mark > MARK_WRITE)
         return fail(err, ERR_NOT_FOUND, "%.250s is not hosted here", wanted->url);
 
     AUTO(did_record_free) struct did_record record = { 0 };
