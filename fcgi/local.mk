@@ -19,6 +19,8 @@ libendpoint_a_SOURCES = \
 	fcgi/http/fastcgi.c \
 	fcgi/http/gateway.c \
 	fcgi/http/gateway.h \
+	fcgi/http/repeat.c \
+	fcgi/http/repeat.h \
 	fcgi/http/request.c \
 	fcgi/http/request.h \
 	fcgi/http/response.c \

@@ -181,7 +181,9 @@ static json_t *upload_log(struct site *site, const struct caller *caller, struct
     AUTO(buffer_free) struct buffer log = { 0 };
     AUTO(buffer_free) struct buffer witness = { 0 };
     AUTO(buffer_free) struct buffer whois = { 0 };
-    if (!wire_check_body_place(site, body, err) || !log_of(body, &log, &upload.log, err))
+    bool keeps_log = !upload.reserve && json_is_null(json_object_get(body, "did_log")) &&
+                     (member(body, "witness") || member(body, "whois"));
+    if (!wire_check_body_place(site, body, err) || (!keeps_log && !log_of(body, &log, &upload.log, err)))
         return NULL;
     upload.witness = file_of(member(body, "witness"), &witness);
     upload.whois = file_of(member(body, "whois"), &whois);

@@ -33,7 +33,8 @@ MUST_CHECK bool wire_check_body_place(const struct site *site, const json_t *bod
 /* Reads {path?, force?, owner?, domain?}. */
 json_t *wire_reserve(struct site *site, const struct caller *caller, const json_t *body, struct error *err);
 
-/* Reads {did_log, witness?, whois?, domain?}, in which the log is text or an array of entries. */
+/* Reads {did_log, witness?, whois?, domain?}, in which the log is text, an array of entries, or null beside
+ * one of the others. */
 json_t *wire_publish(struct site *site, const struct caller *caller, const char *path, const json_t *body,
                      struct error *err);
 

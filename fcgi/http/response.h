@@ -10,6 +10,7 @@ struct response {
     struct buffer headers;
     const char *media_type; /* a literal; NULL when there is no body */
     struct buffer body;
+    bool gives_result; /* the client asked for the operation's own result, in place of the protocol's reply */
 };
 
 /* Also leaves it empty, to be built anew. */

@@ -2,6 +2,7 @@
 
 #include "base/json.h"
 #include "base/text.h"
+#include "http/repeat.h"
 #include "log.h"
 #include "ops/refusal.h"
 #include "rest/rest.h"
@@ -132,9 +133,12 @@ void route_request(struct site *site, const struct gateway *gateway, struct resp
         return;
     }
 
+    const char *accepted = gateway_variable(gateway, "HTTP_ACCEPT");
+    response->gives_result =
+        match.api->dialect == &hosting_dialect && accepted && strstr(accepted, RESULT_MEDIA_TYPE);
     target_match(&request.target, match.route->pattern, request.arguments);
     if (admit(&request, &match, &err) && read_body(&request, match.route, &err) &&
-        match.route->handle(&request, response, &err))
+        repeat_handle(&request, match.route, response, &err))
         return;
     AUTO(text_free) char *doing = text_format("%s %s", match.route->method, match.route->pattern);
     log_fault(doing, &err);

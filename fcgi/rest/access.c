@@ -5,8 +5,10 @@
 #include "rest/rest.h"
 #include "wire.h"
 
-static json_t *rename_quotas(json_t *entry)
+static json_t *rename_quotas(const struct response *response, json_t *entry)
 {
+    if (response->gives_result)
+        return entry;
     wire_rename(entry, "max_dids", "max_did_count");
     wire_rename(entry, "max_bytes", "max_total_size");
     return entry;
@@ -39,7 +41,7 @@ static bool list_entries(struct request *request, struct response *response, str
     size_t index;
     json_t *entry;
     json_array_foreach (json_object_get(result, "entries"), index, entry)
-        rename_quotas(entry);
+        rename_quotas(response, entry);
     return response_json(response, 200, result);
 }
 
@@ -51,7 +53,7 @@ static bool add_entry(struct request *request, struct response *response, struct
     if (!grant.did || !json_required_text(body, "role", err) || !read_grant(body, &grant, err))
         return false;
     json_auto_t *entry = access_add(request->site, &request->caller, &grant, err);
-    return response_json(response, 201, rename_quotas(entry));
+    return response_json(response, response->gives_result ? 200 : 201, rename_quotas(response, entry));
 }
 
 static bool update_entry(struct request *request, struct response *response, struct error *err)
@@ -62,7 +64,7 @@ static bool update_entry(struct request *request, struct response *response, str
     if (!body || !read_grant(body, &grant, err))
         return false;
     json_auto_t *entry = access_update(request->site, &request->caller, &grant, err);
-    return response_json(response, 200, rename_quotas(entry));
+    return response_json(response, 200, rename_quotas(response, entry));
 }
 
 static bool remove_entry(struct request *request, struct response *response, struct error *err)

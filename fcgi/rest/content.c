@@ -59,11 +59,25 @@ static bool delete_whois(struct request *request, struct response *response, str
     return rest_reply_done(response, result);
 }
 
+/* With nested paths an address can be cut in more than one place, so a client may say where. */
+static bool split_address(const struct request *request, char **path, char **name, struct error *err)
+{
+    const char *address = request_argument(request, "file");
+    const char *named = target_query(&request->target, "path");
+    if (!named)
+        return files_split_address(request->site, address, path, name, err);
+    if (!text_starts_with(address, named) || address[strlen(named)] != '/')
+        return fail(err, ERR_INVALID, "the file's address does not start with the \"path\" in the query");
+    *path = text_copy(named);
+    *name = text_copy(address + strlen(named) + 1);
+    return true;
+}
+
 static bool put_file(struct request *request, struct response *response, struct error *err)
 {
     AUTO(text_free) char *path = NULL;
     AUTO(text_free) char *name = NULL;
-    if (!files_split_address(request->site, request_argument(request, "file"), &path, &name, err))
+    if (!split_address(request, &path, &name, err))
         return false;
     json_auto_t *result =
         files_put(request->site, &request->caller, path, name, buffer_view(&request->body), err);
@@ -74,7 +88,7 @@ static bool delete_file(struct request *request, struct response *response, stru
 {
     AUTO(text_free) char *path = NULL;
     AUTO(text_free) char *name = NULL;
-    if (!files_split_address(request->site, request_argument(request, "file"), &path, &name, err))
+    if (!split_address(request, &path, &name, err))
         return false;
     json_auto_t *result = files_delete(request->site, &request->caller, path, name, err);
     return rest_reply_done(response, result);

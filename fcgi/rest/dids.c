@@ -46,8 +46,8 @@ static bool list_dids(struct request *request, struct response *response, struct
         !target_query_count(target, "offset", &listing.offset, err))
         return false;
     json_auto_t *result = hosting_list(request->site, &request->caller, &listing, err);
-    if (!result)
-        return false;
+    if (!result || response->gives_result)
+        return response_json(response, 200, result);
 
     /* Row by row, so that a long list is not held three times over. */
     size_t index;
@@ -68,6 +68,8 @@ static bool list_dids(struct request *request, struct response *response, struct
 
 static bool reply_detail(struct response *response, json_t *info)
 {
+    if (response->gives_result)
+        return response_json(response, 200, info);
     wire_complete_totals(json_object_get(info, "stats"));
 
     /* No watcher is pushed to, which the protocol writes as null. */

@@ -33,8 +33,8 @@ const struct dialect hosting_dialect = { .authenticate = authenticate_bearer, .r
 
 bool rest_reply_hosting(struct response *response, int status, const json_t *result)
 {
-    if (!result)
-        return false;
+    if (!result || response->gives_result)
+        return response_json(response, 200, result);
     json_auto_t *renamed = wire_hosting_names(result);
     json_auto_t *body = wire_camel_case(renamed);
 
@@ -46,8 +46,8 @@ bool rest_reply_hosting(struct response *response, int status, const json_t *res
 
 bool rest_reply_done(struct response *response, const json_t *result)
 {
-    if (!result)
-        return false;
+    if (!result || response->gives_result)
+        return response_json(response, 200, result);
     response->status = 204;
     const char *status = json_member_text(result, "status");
     if (status)

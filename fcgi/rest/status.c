@@ -13,12 +13,24 @@ static bool get_health(struct request *request, struct response *response, struc
     return response_json(response, 200, body);
 }
 
+static json_t *describe_input_limits(const struct limits *limits)
+{
+    json_t *described = json_object();
+    json_set_integer(described, "log_bytes", limits->log_bytes);
+    json_set_integer(described, "entry_bytes", limits->entry_bytes);
+    json_set_integer(described, "file_bytes", limits->file_bytes);
+    json_set_integer(described, "json_depth", limits->json_depth);
+    return described;
+}
+
 static bool get_server_info(struct request *request, struct response *response, struct error *err)
 {
     (void)err;
     const struct site *site = request->site;
     json_auto_t *body = json_pack("{s:s?, s:s?, s:s, s:s}", "server_did", site->did, "server_did_web",
                                   site->twin_did, "public_url", site->url, "version", PACKAGE_VERSION);
+    if (response->gives_result)
+        json_object_set_new(body, "limits", describe_input_limits(&site->settings.limits));
     return response_json(response, 200, body);
 }
 

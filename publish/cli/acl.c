@@ -193,6 +193,7 @@ static const struct command list = {
 
 const struct command command_acl = {
     .name = "acl",
+    .remote = true,
     .summary = "Say who may use the site's API",
     .description =
         "An owner hosts DIDs within a quota. An admin with no context limit may do anything to any DID, "

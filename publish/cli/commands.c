@@ -7,6 +7,7 @@ static const struct command *const commands[] = {
     &command_serve,
     &command_config,
     &command_acl,
+    &command_login,
 
     /* Hosting DIDs */
     &command_publish,
@@ -35,6 +36,9 @@ const struct command command_root = {
         "A command works on the site whose home is --home, else DIDPRESS_HOME, else the current folder "
         "if it is one, else the system's. It exits 0 when done, 1 when it refuses and 2 for wrong usage.",
     .flags = FLAGS({ .name = "home", .value = "DIR", .help = "the site's home folder", .kind = VALUE_FOLDER },
+                   { .name = "server",
+                     .value = "URL",
+                     .help = "work on the site at this URL instead; see \"didpress help login\"" },
                    { .name = "json", .help = "print the result, or the refusal, as JSON" },
                    { .name = "help", .letter = 'h', .help = "explain the command" },
                    { .name = "version", .help = "print the version of didpress" }),

@@ -19,6 +19,7 @@ extern const struct command command_history;
 extern const struct command command_info;
 extern const struct command command_init;
 extern const struct command command_list;
+extern const struct command command_login;
 extern const struct command command_owner;
 extern const struct command command_publish;
 extern const struct command command_rebuild;

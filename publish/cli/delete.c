@@ -107,6 +107,7 @@ static bool run_rollback(struct invocation *call, struct error *err)
 
 const struct command command_delete = {
     .name = "delete",
+    .remote = true,
     .summary = "Delete a DID and its files",
     .description =
         "The site remembers the path's owner and the DID's last version, so that no stranger takes the "
@@ -124,6 +125,7 @@ const struct command command_delete = {
 
 const struct command command_rollback = {
     .name = "rollback",
+    .remote = true,
     .summary = "Drop the entries that wait for witnesses",
     .description =
         "Served entries are never dropped. It refuses when so many witnesses have signed that no other "

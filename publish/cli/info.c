@@ -80,6 +80,7 @@ static bool run_info(struct invocation *call, struct error *err)
 
 const struct command command_info = {
     .name = "info",
+    .remote = true,
     .summary = "Show one DID's state, files and counts",
     .mistaken = MISTAKEN("show", "status", "inspect"),
     .operands = OPERANDS(OPERAND_PATH),

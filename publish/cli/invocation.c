@@ -6,12 +6,14 @@
 #include "base/json.h"
 #include "base/text.h"
 #include "cli/layout.h"
+#include "cli/target.h"
 #include "ops/refusal.h"
 
 #define BYTE_ORDER_MARK_SIZE 4
 
 void invocation_free(struct invocation *call)
 {
+    target_close(call);
     call_close_site(call);
     free((void *)call->operands);
     free(call->flags);
@@ -97,6 +99,26 @@ void call_close_site(struct invocation *call)
     call->caller = (struct caller){ 0 };
     site_close(&call->site);
     call->site = NULL;
+}
+
+const char *call_server(const struct invocation *call)
+{
+    if (call_has(call, "server") || call_has(call, "home"))
+        return call_value(call, "server");
+    const char *named = getenv("DIDPRESS_SERVER");
+    return named && *named ? named : NULL;
+}
+
+bool call_check_server(const struct invocation *call, struct error *err)
+{
+    if (!call_has(call, "server"))
+        return true;
+    for (size_t i = 0; i < call->depth; i++)
+        if (call->trail[i]->remote)
+            return !call_has(call, "home") ||
+                   fail(err, ERR_USAGE, "--home and --server each name the site to work on; give only one");
+    AUTO(text_free) char *name = call_name(call);
+    return fail(err, ERR_USAGE, "%s works only on this computer, so it does not take --server", name);
 }
 
 void call_warn(const json_t *result)

@@ -28,6 +28,7 @@ struct invocation {
     bool input_taken;
     bool answered;
     json_t *findings;
+    struct reach *reach; /* what cli/target.c holds open */
 };
 
 void invocation_free(struct invocation *call);
@@ -62,6 +63,13 @@ MUST_CHECK bool call_read(struct invocation *call, const char *path, int64_t lim
  */
 struct site *call_site(struct invocation *call, struct error *err);
 void call_close_site(struct invocation *call);
+
+/* The URL of the site to work on from afar: --server, else DIDPRESS_SERVER unless --home is given, else NULL.
+ */
+const char *call_server(const struct invocation *call);
+
+/* Refuses --server beside --home, and for a command that cannot work from afar. ERR_USAGE. */
+MUST_CHECK bool call_check_server(const struct invocation *call, struct error *err);
 
 /* Prints a result for people, with cli/output.h. */
 typedef void result_printer(const json_t *result);

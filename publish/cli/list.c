@@ -111,6 +111,7 @@ static bool run_list(struct invocation *call, struct error *err)
 
 const struct command command_list = {
     .name = "list",
+    .remote = true,
     .summary = "List the site's DIDs",
     .description = "They come in order of path.",
     .mistaken = MISTAKEN("ls", "dids"),

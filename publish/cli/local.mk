@@ -27,6 +27,9 @@ didpress_SOURCES = \
 	publish/cli/layout.c \
 	publish/cli/layout.h \
 	publish/cli/list.c \
+	publish/cli/login.c \
+	publish/cli/login_identity.c \
+	publish/cli/login_identity.h \
 	publish/cli/main.c \
 	publish/cli/manage.c \
 	publish/cli/output.c \
@@ -34,6 +37,14 @@ didpress_SOURCES = \
 	publish/cli/phrase_io.c \
 	publish/cli/phrase_io.h \
 	publish/cli/publish.c \
+	publish/cli/remote_control.c \
+	publish/cli/remote_control.h \
+	publish/cli/remote_journal.c \
+	publish/cli/remote_journal.h \
+	publish/cli/remote_notes.c \
+	publish/cli/remote_notes.h \
+	publish/cli/remote_site.c \
+	publish/cli/remote_site.h \
 	publish/cli/resolve.c \
 	publish/cli/suggest.c \
 	publish/cli/suggest.h \

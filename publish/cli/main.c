@@ -65,7 +65,8 @@ static bool perform(struct invocation *call, struct error *err)
         help_print(call);
         output_newline();
     }
-    return arguments_require(call, err) && call->trail[call->depth - 1]->run(call, err);
+    return arguments_require(call, err) && call_check_server(call, err) &&
+           call->trail[call->depth - 1]->run(call, err);
 }
 
 static void tell_usage(const struct invocation *call)

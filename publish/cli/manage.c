@@ -40,6 +40,7 @@ static bool run_owner(struct invocation *call, struct error *err)
 
 const struct command command_disable = {
     .name = "disable",
+    .remote = true,
     .summary = "Stop serving a DID, and keep its data",
     .mistaken = MISTAKEN("suspend", "unpublish"),
     .operands = OPERANDS(OPERAND_PATH),
@@ -49,6 +50,7 @@ const struct command command_disable = {
 
 const struct command command_enable = {
     .name = "enable",
+    .remote = true,
     .summary = "Serve a disabled DID again",
     .mistaken = MISTAKEN("resume"),
     .operands = OPERANDS(OPERAND_PATH),
@@ -58,6 +60,7 @@ const struct command command_enable = {
 
 const struct command command_owner = {
     .name = "owner",
+    .remote = true,
     .summary = "Hand a path to another owner",
     .description =
         "The owner is who may publish at the path; the DID's own keys do not change. Paths above and "

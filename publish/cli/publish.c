@@ -57,6 +57,7 @@ static bool run_publish(struct invocation *call, struct error *err)
 
 const struct command command_publish = {
     .name = "publish",
+    .remote = true,
     .heading = "Hosting DIDs",
     .summary = "Verify a DID's log and serve it",
     .description =

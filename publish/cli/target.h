@@ -11,6 +11,9 @@
 #include "ops/control.h"
 #include "ops/hosting.h"
 
+/* For invocation_free. */
+void target_close(struct invocation *call);
+
 const struct limits *target_limits(struct invocation *call, struct error *err);
 
 json_t *target_upload(struct invocation *call, const struct upload *upload, struct error *err);

@@ -4,6 +4,12 @@ NET_LIBS = libdidpress-net.a $(CURL_LIBS)
 libdidpress_net_a_SOURCES = \
 	publish/net/fetch.c \
 	publish/net/fetch.h \
+	publish/net/remote.c \
+	publish/net/remote.h \
+	publish/net/remote_hosting.c \
+	publish/net/remote_hosting.h \
+	publish/net/remote_reply.c \
+	publish/net/remote_reply.h \
 	publish/net/transfer.h
 
 if HAVE_CURL

@@ -3,6 +3,9 @@
 
 #include "base/error.h"
 
+/* A REST client that accepts this is given an operation's result as it is, as `didpress --json` prints it. */
+#define RESULT_MEDIA_TYPE "application/vnd.didpress+json"
+
 struct refusal {
     const char *name; /* stable, for scripts and stored outcomes: "invalid-log" */
     int http_status;

@@ -27,7 +27,8 @@ export function assertNoSanitizerReport(text, source) {
 
 /** Our environment, less what would point a child at a real site. A value of undefined removes a variable. */
 export function childEnvironment(extra = {}) {
-  return { ...process.env, DIDPRESS_HOME: undefined, UBSAN_OPTIONS: 'print_stacktrace=1', ...extra };
+  const own = { DIDPRESS_HOME: undefined, DIDPRESS_SERVER: undefined, XDG_CONFIG_HOME: '/nonexistent' };
+  return { ...process.env, ...own, UBSAN_OPTIONS: 'print_stacktrace=1', ...extra };
 }
 
 /** Starts a program. `output` fills as it runs, and `finished` gives {status, signal, stdout, stderr}. */

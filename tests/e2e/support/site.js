@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { DIDPRESS, assertNoSanitizerReport, newFolder, removeFolder, run } from './programs.js';
 
 /** A module of servers/, whose start(site) gives {port, request, stopEndpoint, stop}. */
-export const SERVER = process.env.DIDPRESS_SERVER || 'nginx';
+export const SERVER = process.env.DIDPRESS_TEST_SERVER || 'nginx';
 
 /** Every file and link under a folder, as {"alice/did.jsonl": content}, with bytes kept as Latin-1. */
 export function readTree(folder, prefix = '') {

@@ -1,0 +1,81 @@
+#include "cli/remote_site.h"
+
+#include "base/json.h"
+#include "base/text.h"
+#include "cli/dialling.h"
+#include "cli/output.h"
+#include "cli/remote_notes.h"
+#include "crypto/hash.h"
+
+#define SITE_NOTES "sites"
+
+bool remote_site_place(const char *typed, struct location *place, struct error *err)
+{
+    json_auto_t *said = json_pack("{s:[]}", "warnings");
+    if (!location_of_url(typed, place, json_object_get(said, "warnings"), err))
+        return fail_within(err, ERR_USAGE, "the server's URL");
+    call_warn(said);
+    return true;
+}
+
+bool remote_site_open(struct invocation *call, const struct identity *identity, const struct location *place,
+                      struct remote *remote, struct error *err)
+{
+    remote->key = &identity->key;
+    if (!call_fetch_policy(call, &remote->policy, err) || !remote_open(remote, place, err))
+        return false;
+
+    /* A token that cannot be read costs only a login. */
+    char name[MULTIHASH_TEXT_SIZE];
+    struct error ignored;
+    json_auto_t *note = note_read(SITE_NOTES, multihash_of(bytes_of_text(remote->address), name), &ignored);
+    if (text_equal(json_member_text(note, "user"), identity->did) &&
+        text_equal(json_member_text(note, "did"), remote->did))
+        remote->token = text_copy(json_member_text(note, "token"));
+    return true;
+}
+
+static void keep_token(const struct remote *remote)
+{
+    char name[MULTIHASH_TEXT_SIZE];
+    char user[DID_KEY_TEXT_SIZE];
+    AUTO(text_free) char *url = location_url(&remote->location);
+    json_auto_t *note =
+        json_pack("{s:s, s:s, s:s, s:s, s:s}", "address", remote->address, "url", url, "did", remote->did,
+                  "user", did_key_of(&remote->key->public, user), "token", remote->token);
+    struct error err;
+    if (!note_write(SITE_NOTES, multihash_of(bytes_of_text(remote->address), name), note, &err))
+        output_warning("the login was not remembered: %s", err.message);
+}
+
+void remote_site_close(struct remote *remote)
+{
+    if (remote->token_renewed)
+        keep_token(remote);
+    remote_close(remote);
+}
+
+bool remote_site_find(const char *url, struct location *public_place, struct location *place)
+{
+    struct error ignored;
+    AUTO(location_free) struct location wanted = { 0 };
+    if (!location_of_url(url, &wanted, NULL, &ignored))
+        return false;
+    json_auto_t *notes = note_list(SITE_NOTES);
+    const char *nearest = NULL;
+    size_t shortest = SIZE_MAX;
+    for (size_t i = 0; i < json_array_size(notes); i++) {
+        const json_t *note = json_array_get(notes, i);
+        AUTO(location_free) struct location site = { 0 };
+        if (!location_of_url(json_bytes(json_object_get(note, "url")).text, &site, NULL, &ignored))
+            continue;
+        const char *rest = location_within(&site, &wanted);
+        if (rest && strlen(rest) < shortest) {
+            shortest = strlen(rest);
+            nearest = json_member_text(note, "address");
+            location_free(public_place);
+            location_join(&site, "", public_place);
+        }
+    }
+    return nearest && location_of_url(nearest, place, NULL, &ignored);
+}

@@ -1,0 +1,87 @@
+#include "net/remote_reply.h"
+
+#include <time.h>
+
+#include "base/clock.h"
+#include "base/json.h"
+#include "base/limits.h"
+#include "base/text.h"
+#include "ops/refusal.h"
+
+#define MAX_TOKEN_BYTES 4096
+#define MAX_RETRY_AFTER 86400
+#define TOKEN_CHARACTERS "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-._~+/="
+
+bool remote_token_is_valid(const char *token)
+{
+    size_t len = token ? strspn(token, TOKEN_CHARACTERS) : 0;
+    return len > 0 && len <= MAX_TOKEN_BYTES && !token[len];
+}
+
+bool remote_reply_date(const char *text, int64_t *seconds)
+{
+    struct tm date = { 0 };
+    const char *end = text ? strptime(text, "%a, %d %b %Y %H:%M:%S GMT", &date) : NULL;
+    return end && !*end &&
+           time_of_date(date.tm_year + 1900, date.tm_mon + 1, date.tm_mday, date.tm_hour, date.tm_min,
+                        date.tm_sec, seconds);
+}
+
+static int read_retry_after(const struct fetch_reply *reply)
+{
+    const char *text = fetch_header(reply, "retry-after");
+    int64_t seconds = 0;
+    int64_t now = clock_now();
+    if (!text)
+        return 0;
+    if (!text_to_count(text, &seconds) && remote_reply_date(text, &seconds))
+        seconds -= remote_reply_date(fetch_header(reply, "date"), &now) ? now : clock_now();
+    if (seconds < 0)
+        return 0;
+    return seconds < MAX_RETRY_AFTER ? (int)seconds : MAX_RETRY_AFTER;
+}
+
+static void read_site_refusal(const char *name, const char *message, struct error *err)
+{
+    enum error_code code = refusal_code(name);
+    const char *prefix = refusal_of(code)->rest_prefix;
+    if (prefix && text_starts_with(message, prefix) && text_starts_with(message + strlen(prefix), ": "))
+        message += strlen(prefix) + strlen(": ");
+    error_set(err, code, "%s%s", message,
+              text_equal(name, refusal_of(ERR_INTERNAL)->name) ? "; the site's log has the detail" : "");
+}
+
+static enum error_code code_of_status(int status)
+{
+    switch (status) {
+    case 404:
+        return ERR_NOT_FOUND;
+    case 413:
+        return ERR_TOO_LARGE;
+    case 429:
+        return ERR_RATE_LIMITED;
+    case 503:
+        return ERR_BUSY;
+    default:
+        return status >= 500 ? ERR_UNREACHABLE : ERR_INVALID;
+    }
+}
+
+bool remote_reply_refusal(const struct fetch_reply *reply, const char *url, struct error *err)
+{
+    json_auto_t *body = json_read(buffer_view(&reply->body), DEFAULT_JSON_DEPTH, err);
+    const char *name = json_member_text(body, "code");
+    const char *message = json_member_text(body, "error");
+    const char *elsewhere = fetch_header(reply, "location");
+    if (name && message)
+        read_site_refusal(name, message, err);
+    else if (elsewhere)
+        error_set(err, ERR_INVALID,
+                  "%s redirects to %.200s, and no redirect is followed; check the site's URL", url,
+                  elsewhere);
+    else
+        error_set(err, code_of_status(reply->status), "the web server answered %s with HTTP status %d", url,
+                  reply->status);
+    err->retry_after = read_retry_after(reply);
+    return false;
+}
