@@ -4,6 +4,7 @@ export * from './envelope.js';
 export * from './http.js';
 export * from './identity.js';
 export * from './keys.js';
+export * from './laptop.js';
 export * from './programs.js';
 export * from './resolver.js';
 export * from './site.js';
