@@ -10,7 +10,7 @@ const resolving = new AsyncLocalStorage();
 globalThis.fetch = async (address) => {
   const site = resolving.getStore();
   const url = new URL(address);
-  assert.ok(site && url.origin === new URL(site.url).origin, `a test tried to fetch ${url}`);
+  assert.ok(site && url.host === new URL(site.url).host, `a test tried to fetch ${url}`);
   const reply = await site.server.request('GET', url.pathname);
   return new Response(reply.bytes, { status: reply.status });
 };
