@@ -171,8 +171,8 @@ static bool check_rotation(struct webvh_signing *signing, const struct webvh_ent
         return check_commitments(signing, entry, before, next, err);
     if (entry->number > 1 && pre_rotating(next) && json_object_get(entry->parameters, "updateKeys"))
         return caution_entry(cautions, CAUTION_LATE_PRE_ROTATION, entry, err,
-                             "switches pre-rotation on and also lists updateKeys, which didwebvh-rs rejects; "
-                             "do the two in separate entries");
+                             "switches pre-rotation on and also lists updateKeys, which didwebvh-rs "
+                             "before 0.6.1 rejects; do the two in separate entries");
     return true;
 }
 
