@@ -14,8 +14,7 @@ static const char *const not_recovered[] = {
     "who owned each DID: the site owns them all until `didpress owner` says otherwise",
     "the settings, which are back at their defaults",
     "entries that still waited for witnesses, and disabled DIDs, as neither was served",
-    "the tombstones of deleted DIDs: their paths are free for anyone, and old copies of their logs are "
-    "accepted",
+    "the tombstones of deleted DIDs: their paths are free, and old copies of their logs are accepted",
 };
 
 struct job {
