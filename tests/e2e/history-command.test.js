@@ -94,3 +94,12 @@ test('it wants one of a path and a log', async (t) => {
   assert.equal((await site.run(['history', 'server', '--log', '-'])).status, 2);
   assert.equal((await site.run(['history', 'nobody'])).status, 1);
 });
+
+test('a move does not make every key look new', async (t) => {
+  const site = await createSite(t);
+  await site.command('create', 'old');
+  const { did } = await site.command('move', 'old', 'new');
+  const { changes } = (await site.command('history', 'new')).versions[1];
+  assert.deepEqual(changes.filter((change) => !change.includes(' the alias ')),
+    [`Moved the DID to ${did}`, 'Rotated the update key']);
+});
