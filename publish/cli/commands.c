@@ -9,6 +9,15 @@ static const struct command *const commands[] = {
     &command_acl,
     &command_login,
 
+    /* Making and changing DIDs */
+    &command_create,
+    &command_update,
+    &command_rotate,
+    &command_move,
+    &command_deactivate,
+    &command_whois,
+    &command_file,
+
     /* Hosting DIDs */
     &command_publish,
     &command_list,
@@ -44,7 +53,7 @@ const struct command command_root = {
                    { .name = "version", .help = "print the version of didpress" }),
     .examples =
         EXAMPLES({ "Make a site in the current folder", "didpress init --url https://id.example.org" },
-                 { "Publish a log on it", "didpress publish alice did.jsonl" },
+                 { "Make a DID on it", "didpress create alice" },
                  { "Learn more about a command", "didpress help publish" }),
     .subcommands = commands,
 };

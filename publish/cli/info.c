@@ -35,22 +35,6 @@ static void print_pending(const json_t *pending, int64_t count)
     field_list("Waiting for", json_object_get(pending, "waiting"));
 }
 
-static void print_files(const json_t *files)
-{
-    AUTO(table_free) struct table table = {
-        .columns = { { .title = "FILE" }, { .title = "SIZE", .numeric = true }, { .title = "URL" } }
-    };
-    for (size_t i = 0; i < json_array_size(files); i++) {
-        const json_t *file = json_array_get(files, i);
-        table_add(&table, TONE_PLAIN, json_member_text(file, "name"));
-        table_add(&table, TONE_PLAIN, words_size(json_member_integer(file, "size")).text);
-        table_add(&table, TONE_PLAIN, json_member_text(file, "url"));
-    }
-    if (table.count > 0)
-        output_newline();
-    table_print(&table);
-}
-
 static void print_info(const json_t *info)
 {
     const char *status = json_member_text(info, "status");
@@ -70,7 +54,9 @@ static void print_info(const json_t *info)
     field_time("Expires", info, "expires_at");
     field_format("Resolves", TONE_PLAIN, "%" PRId64, json_member_integer(stats, "total_resolves"));
     field_time("Last resolved", stats, "last_resolved_at");
-    print_files(json_object_get(info, "files"));
+    if (json_array_size(json_object_get(info, "files")) > 0)
+        output_newline();
+    files_print(json_object_get(info, "files"));
 }
 
 static bool run_info(struct invocation *call, struct error *err)

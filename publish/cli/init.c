@@ -44,7 +44,8 @@ static bool show_to_user(const struct invocation *call, const json_t *site, cons
     output_line("Next:");
     if (call_has(call, "home"))
         show_home_hint(json_bytes(json_object_get(site, "home")).text);
-    output_line("    didpress publish PATH did.jsonl      # publish a DID's log");
+    output_line("    didpress create PATH                 # make a DID; / is the domain's own");
+    output_line("    didpress publish PATH did.jsonl      # or host a log made elsewhere");
     output_line("    didpress acl add DID --role owner    # let someone publish over the API");
     output_line("    didpress serve                       # run the site on this machine");
     return output_flush(err);

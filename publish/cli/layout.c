@@ -156,3 +156,17 @@ enum tone status_tone(const char *status)
         return TONE_GOOD;
     return text_equal(status, "disabled") || text_equal(status, "deactivated") ? TONE_BAD : TONE_CAUTION;
 }
+
+void files_print(const json_t *files)
+{
+    AUTO(table_free) struct table table = {
+        .columns = { { .title = "FILE" }, { .title = "SIZE", .numeric = true }, { .title = "URL" } }
+    };
+    for (size_t i = 0; i < json_array_size(files); i++) {
+        const json_t *file = json_array_get(files, i);
+        table_add(&table, TONE_PLAIN, json_member_text(file, "name"));
+        table_add(&table, TONE_PLAIN, words_size(json_member_integer(file, "size")).text);
+        table_add(&table, TONE_PLAIN, json_member_text(file, "url"));
+    }
+    table_print(&table);
+}

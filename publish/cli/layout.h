@@ -62,3 +62,6 @@ char *words_join(const json_t *list);
 
 /* The colour of a DID's status. */
 enum tone status_tone(const char *status);
+
+/* A table of the `files` of hosting_info. */
+void files_print(const json_t *files);

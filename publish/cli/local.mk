@@ -12,9 +12,17 @@ didpress_SOURCES = \
 	publish/cli/config.c \
 	publish/cli/confirm.c \
 	publish/cli/confirm.h \
+	publish/cli/create.c \
 	publish/cli/delete.c \
 	publish/cli/dialling.c \
 	publish/cli/dialling.h \
+	publish/cli/diff.c \
+	publish/cli/diff.h \
+	publish/cli/edit_flags.c \
+	publish/cli/edit_flags.h \
+	publish/cli/editor.c \
+	publish/cli/editor.h \
+	publish/cli/file.c \
 	publish/cli/help.c \
 	publish/cli/help.h \
 	publish/cli/history.c \
@@ -32,6 +40,9 @@ didpress_SOURCES = \
 	publish/cli/login_identity.h \
 	publish/cli/main.c \
 	publish/cli/manage.c \
+	publish/cli/move.c \
+	publish/cli/outcome.c \
+	publish/cli/outcome.h \
 	publish/cli/output.c \
 	publish/cli/output.h \
 	publish/cli/phrase_io.c \
@@ -50,7 +61,9 @@ didpress_SOURCES = \
 	publish/cli/suggest.h \
 	publish/cli/target.c \
 	publish/cli/target.h \
+	publish/cli/update.c \
 	publish/cli/upkeep.c \
-	publish/cli/verify.c
+	publish/cli/verify.c \
+	publish/cli/whois.c
 
 include publish/cli/serve.mk

@@ -1,29 +1,8 @@
 #include "base/input.h"
-#include "base/json.h"
 #include "base/text.h"
 #include "cli/commands.h"
-#include "cli/layout.h"
+#include "cli/outcome.h"
 #include "cli/target.h"
-
-static void print_upload(const json_t *result)
-{
-    const char *status = json_member_text(result, "status");
-    const char *served = json_member_text(result, "served_version_id");
-    int64_t pending = json_member_integer(result, "pending_count");
-    bool changed = !json_is_false(json_object_get(result, "changed"));
-    field_format("Status", status_tone(status), "%s%s", status, changed ? "" : " (nothing was new)");
-    field_text("DID", json_member_text(result, "did"));
-    field_text("Version", json_member_text(result, "version_id"));
-    field_text("Log", json_member_text(result, "url"));
-    field_text("Whois", json_member_text(result, "whois_url"));
-    if (pending == 0)
-        return;
-    field_text("Served", served ? served : "nothing yet");
-    output_newline();
-    output_line("%s for witnesses. Add their proofs with:",
-                words_count(pending, "entry waits", "entries wait").text);
-    output_line("    didpress publish %s --witness did-witness.json", json_member_text(result, "path"));
-}
 
 /* A part that was not named stays absent, which an empty file is not. */
 static bool read_part(struct invocation *call, const char *file, int64_t limit, struct buffer *storage,
@@ -52,7 +31,7 @@ static bool run_publish(struct invocation *call, struct error *err)
     return limits && read_part(call, log_file, limits->log_bytes, &log, &upload.log, err) &&
            read_part(call, call_value(call, "witness"), limits->log_bytes, &witness, &upload.witness, err) &&
            read_part(call, call_value(call, "whois"), limits->file_bytes, &whois, &upload.whois, err) &&
-           call_answer(call, target_upload(call, &upload, err), print_upload);
+           call_answer(call, target_upload(call, &upload, err), outcome_print);
 }
 
 const struct command command_publish = {

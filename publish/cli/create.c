@@ -1,0 +1,76 @@
+#include "base/input.h"
+#include "base/json.h"
+#include "base/text.h"
+#include "cli/commands.h"
+#include "cli/edit_flags.h"
+#include "cli/outcome.h"
+#include "cli/output.h"
+#include "cli/target.h"
+
+static void print_creation(const json_t *result)
+{
+    outcome_print(result);
+    if (outcome_is_dry(result) || json_member_integer(result, "pending_count") > 0)
+        return;
+    output_newline();
+    output_line("While the site is served, anyone can resolve it:");
+    output_line("    didpress resolve %s", json_member_text(result, "did"));
+}
+
+static bool run_create(struct invocation *call, struct error *err)
+{
+    if (!call_operand(call, 0) && !call_has(call, "from"))
+        return fail(err, ERR_USAGE, "didpress create needs PATH, such as alice, or / for the root DID");
+    json_auto_t *edit = edit_from_flags(call, err);
+    AUTO(text_free) char *owner = call_has(call, "owner") ? input_trim(call_value(call, "owner")) : NULL;
+    struct control_request request = {
+        .path = call_operand(call, 0), .edit = edit, .owner = owner, .dry_run = call_has(call, "dry-run")
+    };
+    struct control_host *host = edit ? target_host(call, err) : NULL;
+    return host && outcome_answer(call, control_create(host, &request, err), print_creation);
+}
+
+const struct command command_create = {
+    .name = "create",
+    .heading = "Making and changing DIDs",
+    .summary = "Make a new DID and publish it",
+    .description =
+        "A new DID has pre-rotation, is portable, and has a signing key, a key-agreement key and a did:web "
+        "twin. Its keys derive from the recovery phrase, so there is no key file to keep.\n"
+        "--from upgrades a did:web in place: its keys and services carry over, it keeps resolving, and a "
+        "copy of its old did.json is kept.",
+    .mistaken = MISTAKEN("new", "make", "generate", "add", "upgrade"),
+    .operands =
+        OPERANDS({ .name = "PATH",
+                   .optional = true,
+                   .help = "its place on the site; \"/\" is the root DID. --from makes it needless" }),
+    .flags = FLAGS(
+        { .name = "service", .value = "SERVICE", .repeats = true, .help = "a service: " HELP_SERVICE },
+        { .name = "key", .value = "KEY", .repeats = true, .help = "a further key: " HELP_KEY }, FLAG_PURPOSE,
+        { .name = "alias", .value = "URI", .repeats = true, .help = "another name, for alsoKnownAs" },
+        FLAG_DOCUMENT,
+        { .name = "from",
+          .value = "FILE",
+          .kind = VALUE_FILE,
+          .help = "the did.json of a did:web to upgrade" },
+        { .name = "witness", .value = "DID", .repeats = true, .help = "a did:key that approves entries" },
+        FLAG_THRESHOLD,
+        { .name = "watcher",
+          .value = "URL",
+          .repeats = true,
+          .help = "a watcher that keeps a copy of the log" },
+        FLAG_TTL, { .name = "no-pre-rotation", .help = "do not commit to each update key ahead of its use" },
+        { .name = "no-portable", .help = "never let it move; this cannot be undone" },
+        { .name = "no-twin", .help = "serve no did:web twin" },
+        { .name = "no-signing-key", .help = "leave out the signing key" },
+        { .name = "no-agreement-key", .help = "leave out the key-agreement key" },
+        { .name = "owner", .value = "DID", .help = "who owns the path; the caller unless given" },
+        FLAG_DRY_RUN),
+    .examples =
+        EXAMPLES({ "Make the DID of the domain itself", "didpress create /" },
+                 { "Make one with a service",
+                   "didpress create alice --service home,LinkedDomains,https://example.org" },
+                 { "Upgrade a did:web", "didpress create --from /var/www/html/.well-known/did.json" }),
+    .remote = true,
+    .run = run_create,
+};
