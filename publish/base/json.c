@@ -50,21 +50,23 @@ static bool check_bounds(struct bytes text, int64_t max_depth, struct error *err
 
 static void explain(const json_error_t *why, struct error *err)
 {
+    /* A line tells nothing in compact JSON, and a byte tells little to someone in an editor. */
+    const char *unit = why->line > 1 ? "line" : "byte";
+    int place = why->line > 1 ? why->line : why->position;
     switch (json_error_code(why)) {
     case json_error_duplicate_key:
-        error_set(err, ERR_INVALID, "malformed JSON at byte %d: a member name is repeated (%s)",
-                  why->position, why->text);
+        error_set(err, ERR_INVALID, "malformed JSON at %s %d: a member name is repeated (%s)", unit, place,
+                  why->text);
         break;
     case json_error_null_character:
     case json_error_null_byte_in_key:
-        error_set(err, ERR_INVALID, "malformed JSON at byte %d: \\u0000 is not allowed here", why->position);
+        error_set(err, ERR_INVALID, "malformed JSON at %s %d: \\u0000 is not allowed here", unit, place);
         break;
     case json_error_premature_end_of_input:
-        error_set(err, ERR_INVALID, "malformed JSON: it stops short at byte %d, as if cut off",
-                  why->position);
+        error_set(err, ERR_INVALID, "malformed JSON: it stops short at %s %d, as if cut off", unit, place);
         break;
     default:
-        error_set(err, ERR_INVALID, "malformed JSON at byte %d: %s", why->position, why->text);
+        error_set(err, ERR_INVALID, "malformed JSON at %s %d: %s", unit, place, why->text);
     }
 }
 
