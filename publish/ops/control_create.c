@@ -63,10 +63,23 @@ static bool check_vacant(struct control_host *host, const char *path, struct err
     return err->code == ERR_NOT_FOUND || err->code == ERR_NOT_PUBLISHED;
 }
 
+/* The new DID would name a stranger's document as its twin, and it would be too late to upgrade that one. */
+static bool check_twin_place(struct control_host *host, const char *path, const json_t *edit,
+                             struct error *err)
+{
+    return json_object_get(edit, "from") || json_is_false(json_object_get(edit, "twin")) ||
+           !host->serves_did_web || !host->serves_did_web(host, path) ||
+           fail(err, ERR_CONFLICT,
+                "a did.json is already served at %s; upgrade that did:web by naming the file with --from, or "
+                "leave it alone with --no-twin",
+                path);
+}
+
 json_t *control_create(struct control_host *host, const struct control_request *request, struct error *err)
 {
     char path[PATH_SIZE];
-    if (!find_path(host, request, path, err) || !check_vacant(host, path, err))
+    if (!find_path(host, request, path, err) || !check_vacant(host, path, err) ||
+        !check_twin_place(host, path, request->edit, err))
         return NULL;
     AUTO(location_free) struct location place = { 0 };
     AUTO(draft_free) struct draft draft = { 0 };

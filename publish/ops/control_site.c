@@ -159,6 +159,15 @@ static bool was_deleted(struct control_host *host, const char *path)
     return !tombstones_exist(control_of(host)->site->store, path, &exist, &ignored) || exist;
 }
 
+static bool serves_did_web(struct control_host *host, const char *path)
+{
+    struct site *site = control_of(host)->site;
+    struct error ignored;
+    AUTO(text_free) char *name = place_file_name(site, path, SERVED_TWIN, NULL);
+    AUTO(buffer_free) struct buffer content = { 0 };
+    return docroot_read(site->docroot, name, site->settings.limits.log_bytes, &content, &ignored);
+}
+
 bool site_control_open(struct site_control *control, struct site *site, const struct caller *caller,
                        struct error *err)
 {
@@ -168,7 +177,8 @@ bool site_control_open(struct site_control *control, struct site *site, const st
                   .read = read_log,
                   .publish = publish,
                   .carry_files = carry_files,
-                  .was_deleted = was_deleted },
+                  .was_deleted = was_deleted,
+                  .serves_did_web = serves_did_web },
         .site = site,
         .caller = caller,
     };

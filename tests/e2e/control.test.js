@@ -147,7 +147,8 @@ const stories = {
     const text = `\ufeff${JSON.stringify(old, null, 4).replaceAll('\n', '\r\n')}`;
     mkdirSync(join(site.docroot, 'legacy'));
     writeFileSync(file, text);
-    assert.equal((await site.run(['create', 'legacy'])).status, 1);
+    assert.match((await site.run(['create', 'legacy'])).stderr, /^error: .*--from/);
+    await site.command('create', 'legacy', '--no-twin', '--dry-run');
     await site.command('create', '--from', file, '--dry-run');
     assert.equal(servedText(site, 'legacy/did.json'), text);
 
