@@ -137,6 +137,20 @@ bool edit_remove_key(json_t *document, const char *id, struct error *err)
     return found || refuse_absent("key", id, methods, err);
 }
 
+void edit_replace_key(json_t *document, const char *id, const json_t *method)
+{
+    AUTO(text_free) char *whole_id = edit_whole_id(document, id);
+    for (size_t i = 0; i < COUNT_OF(key_lists); i++) {
+        json_t *items = json_object_get(document, key_lists[i]);
+        for (size_t j = 0; j < json_array_size(items); j++) {
+            const json_t *item = json_array_get(items, j);
+            if (has_id(document, item, whole_id))
+                json_array_set_new(
+                    items, j, json_deep_copy(json_is_object(item) ? method : json_object_get(method, "id")));
+        }
+    }
+}
+
 bool edit_add_service(json_t *document, const json_t *service, struct error *err)
 {
     if (!soundness_check_service(service, err))

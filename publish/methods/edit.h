@@ -26,6 +26,9 @@ json_t *edit_purposes_of(const json_t *document, const char *id);
 MUST_CHECK bool edit_add_key(json_t *document, json_t *method, const json_t *purposes, struct error *err);
 MUST_CHECK bool edit_remove_key(json_t *document, const char *id, struct error *err);
 
+/* Puts `method` wherever the key stood, so that no list changes its order. */
+void edit_replace_key(json_t *document, const char *id, const json_t *method);
+
 /* One with the same id is replaced. */
 MUST_CHECK bool edit_add_service(json_t *document, const json_t *service, struct error *err);
 MUST_CHECK bool edit_remove_service(json_t *document, const char *id, struct error *err);

@@ -77,8 +77,7 @@ static bool check_purposes(const json_t *purposes, enum key_type type, struct er
     return true;
 }
 
-static bool place_key(struct draft *draft, const char *id, const struct public_key *key,
-                      const json_t *purposes, struct error *err)
+static json_t *new_method(struct draft *draft, const char *id, const struct public_key *key)
 {
     AUTO(text_free) char *numbered = id ? NULL : text_format("key-%" PRId64, draft->next_key_number);
     AUTO(text_free) char *whole_id = edit_whole_id(draft->document, id ? id : numbered);
@@ -86,21 +85,33 @@ static bool place_key(struct draft *draft, const char *id, const struct public_k
     draft->next_key_number = next > draft->next_key_number ? next : draft->next_key_number;
 
     char multikey[MULTIKEY_TEXT_SIZE];
-    json_auto_t *method =
-        json_pack("{s:s, s:s, s:s, s:s}", "id", whole_id, "type", "Multikey", "controller", did_of(draft),
-                  "publicKeyMultibase", public_key_to_multikey(key, multikey));
+    return json_pack("{s:s, s:s, s:s, s:s}", "id", whole_id, "type", "Multikey", "controller", did_of(draft),
+                     "publicKeyMultibase", public_key_to_multikey(key, multikey));
+}
+
+static bool place_key(struct draft *draft, const char *id, const struct public_key *key,
+                      const json_t *purposes, struct error *err)
+{
+    json_auto_t *method = new_method(draft, id, key);
     json_auto_t *usual = usual_purposes(key->type);
     return check_purposes(purposes, key->type, err) &&
            edit_add_key(draft->document, method, json_is_array(purposes) ? purposes : usual, err);
 }
 
-static bool derive_key(struct draft *draft, enum key_type type, const json_t *purposes, struct error *err)
+static bool next_key(struct draft *draft, enum key_type type, struct public_key *public, struct error *err)
 {
     AUTO(derived_key_free) struct derived_key key = { 0 };
     if (!lineage_new_document_key(&draft->source, draft->next_key_number, type, &key, err))
         return false;
     json_array_append_new(draft->keys, derived_key_describe(&key));
-    return place_key(draft, NULL, &key.private.public, purposes, err);
+    *public = key.private.public;
+    return true;
+}
+
+static bool derive_key(struct draft *draft, enum key_type type, const json_t *purposes, struct error *err)
+{
+    struct public_key key;
+    return next_key(draft, type, &key, err) && place_key(draft, NULL, &key, purposes, err);
 }
 
 static bool bring_key(struct draft *draft, const char *id, const char *typed, const json_t *purposes,
@@ -167,7 +178,12 @@ static bool replace_key(struct draft *draft, const char *id, struct error *err)
     if (former.type > KEY_P256)
         return fail(err, ERR_INVALID, "no %s key can be derived; add the new key and remove %.200s instead",
                     key_type_name(former.type), id);
-    return edit_remove_key(draft->document, id, err) && derive_key(draft, former.type, purposes, err);
+    struct public_key key;
+    if (!next_key(draft, former.type, &key, err))
+        return false;
+    json_auto_t *successor = new_method(draft, NULL, &key);
+    edit_replace_key(draft->document, id, successor);
+    return true;
 }
 
 static bool rotate_key(struct draft *draft, const char *id, struct error *err)
