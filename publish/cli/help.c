@@ -9,7 +9,7 @@
 
 #define PAGE_WIDTH 80
 #define COMMAND_COLUMN 14
-#define OPTION_COLUMN 22
+#define OPTION_COLUMN 25
 
 static void add_usage_parts(struct buffer *line, const struct command *command, const char *gap)
 {

@@ -52,6 +52,8 @@ void outcome_print(const json_t *result)
         field_format("Status", TONE_CAUTION, "dry run; nothing %s", changed ? "was written" : "would change");
     else if (status)
         field_format("Status", status_tone(status), "%s%s", status, changed ? "" : " (nothing was new)");
+    else
+        field_text("Status", "unchanged (it was already as asked)");
     field_text("DID", json_member_text(result, "did"));
     field_text("Version", json_member_text(result, "version_id"));
     field_text("Log", json_member_text(result, "url"));

@@ -21,6 +21,7 @@ async function wholeLife(site, path, ...flags) {
   assert.match(rotated.changes.join(' '), /update key/i);
   const one = (await site.command('rotate', path, '--key', '#key-0')).document;
   assert.deepEqual([fragments(one.authentication), fragments(one.keyAgreement)], [['key-2'], ['key-1']]);
+  assert.deepEqual([Object.keys(one), fragments(one.verificationMethod)], [Object.keys(rotated.document), ['key-2', 'key-1']]);
   const all = (await site.command('rotate', path, '--all')).document;
   assert.deepEqual(fragments(all.verificationMethod), ['key-3', 'key-4']);
 
@@ -131,6 +132,7 @@ const stories = {
     assert.equal(JSON.stringify(third.state), JSON.stringify(first.state));
     assert.deepEqual([second.parameters, third.parameters], [{}, {}]);
     assert.equal((await site.command('update', 'still', '--ttl', '15m')).changed, false);
+    assert.match((await site.run(['update', 'still', '--twin'])).stdout, /^Status +unchanged/);
     await assertEveryVersionResolves(site, 'still', 3);
   },
 
