@@ -9,6 +9,7 @@
 #include <stdlib.h>
 
 #include "base/file.h"
+#include "base/input.h"
 #include "base/json.h"
 #include "base/text.h"
 #include "cli/output.h"
@@ -193,14 +194,26 @@ static bool read_subject(struct remote_control *control, const char *path, struc
     return journal_number(&change->journal) == 1 && is_same_command(change) && resume_creation(control, err);
 }
 
-static bool read_witness(struct remote_control *control, const char *path, struct buffer *witness,
-                         struct error *err)
+static bool read_beside_log(struct remote_control *control, const char *path, const char *name,
+                            struct buffer *content, struct error *err)
 {
     AUTO(location_free) struct location place = { 0 };
     deliver_place(&control->host, path, &place);
-    AUTO(text_free) char *url = location_file_url(&place, "did-witness.json");
-    return remote_read_served(control->remote, url, control->remote->limits.log_bytes, witness, err) ||
-           err->code == ERR_NOT_FOUND;
+    AUTO(text_free) char *url = location_file_url(&place, name);
+    return remote_read_served(control->remote, url, control->remote->limits.log_bytes, content, err);
+}
+
+/* Some websites answer every URL with a page. And a creation that is being finished may have written the
+ * twin. */
+static bool serves_did_web(struct control_host *host, const char *path)
+{
+    struct remote_control *control = control_of(host);
+    struct error ignored;
+    AUTO(buffer_free) struct buffer content = { 0 };
+    if (control->change->resuming || !read_beside_log(control, path, "did.json", &content, &ignored))
+        return false;
+    json_auto_t *document = input_read_json(buffer_view(&content), "it", MAX_JSON_DEPTH, &ignored);
+    return text_starts_with(json_member_text(document, "id"), "did:web:");
 }
 
 static bool read_log(struct control_host *host, const char *path, bool with_witness, struct hosted *hosted,
@@ -212,7 +225,8 @@ static bool read_log(struct control_host *host, const char *path, bool with_witn
     if (is_subject ? !read_subject(control, path, &hosted->log, err)
                    : !remote_read_log(control->remote, path, true, &hosted->log, err))
         return false;
-    return !with_witness || read_witness(control, path, &hosted->witness, err);
+    return !with_witness || read_beside_log(control, path, "did-witness.json", &hosted->witness, err) ||
+           err->code == ERR_NOT_FOUND;
 }
 
 static bool write_down(struct remote_control *control, const struct upload *upload,
@@ -263,18 +277,19 @@ static json_t *publish(struct control_host *host, const struct publication *publ
 {
     struct remote_control *control = control_of(host);
     struct upload upload = publication->upload;
+    if (publication->replaces_did_web && serves_did_web(host, upload.path))
+        return fail_null(
+            err, ERR_FORBIDDEN,
+            "the did.json at %s is a file of the site's, which only a command run there may take over",
+            upload.path);
     json_auto_t *model =
         publication->owner_as_at ? remote_info(control->remote, publication->owner_as_at, err) : NULL;
     if (publication->owner_as_at && !model)
         return NULL;
     if (model)
         upload.owner = json_member_text(model, "owner");
-    json_t *result = control->change && upload.log.text ? publish_entry(control, upload, err)
-                                                        : remote_upload(control->remote, &upload, err);
-    if (!result && publication->replaces_did_web && !remote_outcome_is_open(err))
-        error_wrap(err, err->code,
-                   "a did.json that is on the site is taken over only by a command run there");
-    return result;
+    return control->change && upload.log.text ? publish_entry(control, upload, err)
+                                              : remote_upload(control->remote, &upload, err);
 }
 
 static bool carry_file(struct remote *remote, const json_t *file, const char *to, struct error *err)
@@ -323,6 +338,7 @@ bool remote_control_open(struct remote_control *control, const struct keyring *k
         .read = read_log,
         .publish = publish,
         .carry_files = carry_files,
+        .serves_did_web = serves_did_web,
     };
     return true;
 }

@@ -45,7 +45,8 @@ static bool send_once(struct remote *remote, const struct remote_request *reques
     AUTO(text_free) char *key_header = text_format("Idempotency-Key: %s", key);
     AUTO(text_free) char *authorization =
         request->anonymous ? NULL : text_format("Authorization: Bearer %s", remote->token);
-    const char *const headers[] = { "Accept: " RESULT_MEDIA_TYPE,
+    const char *accept = "Accept: " RESULT_MEDIA_TYPE;
+    const char *const headers[] = { accept,
                                     "Content-Type: application/octet-stream",
                                     "Cache-Control: no-cache",
                                     key_header,

@@ -1,6 +1,8 @@
 // Making and changing DIDs with --server, over a connection that fails and on a site that is not trusted.
 import assert from 'node:assert/strict';
 import { createHmac, pbkdf2Sync } from 'node:crypto';
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { test } from 'node:test';
 import {
   Key, Laptop, assertResolves, base58, losing, newLaptop, readTree, startDistantSite,
@@ -169,4 +171,16 @@ test('a pending entry may be rolled back and replaced, and a refused one frees i
   await site.command('acl', 'update', laptop.did, '--max-bytes', 'default');
   await resolves(site, await laptop.command('rotate', 'alice'));
   assert.equal(entriesAt(site, 'alice').length, 2);
+});
+
+test('a did:web that the site serves is left alone, even by an admin', async (t) => {
+  const site = await startDistantSite(t);
+  const laptop = await newLaptop(t, site, 'admin');
+  const document = JSON.stringify({ '@context': ['https://www.w3.org/ns/did/v1'], id: site.twinDid.replace(/server$/, 'old') });
+  mkdirSync(join(site.docroot, 'old'));
+  writeFileSync(join(site.docroot, 'old/did.json'), document);
+  await site.unchangedBy(async () => {
+    assert.match((await laptop.refusal('create', 'old')).message, /already served/);
+    assert.match((await laptop.refusal('create', '--from', site.file(document))).message, /command run there/);
+  });
 });
