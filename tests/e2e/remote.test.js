@@ -57,7 +57,6 @@ test('commands print the same from afar as at the site', async (t) => {
   assert.equal((await laptop.command('acl', 'add', owner, '--role', 'owner', '--max-dids', '3')).max_dids, 3);
   const published = await laptop.command('publish', '/team/alice/', file, '--owner', owner);
   assert.equal(published.changed, true);
-  await assertResolves(site, log);
 
   for (const args of [
     ['publish', 'team/alice', file], ['disable', 'team/alice'], ['list', '--after', 'team/a'], ['info', 'team/alice'],
@@ -73,6 +72,8 @@ test('commands print the same from afar as at the site', async (t) => {
     }
   }
 
+  // Only now, since a resolve is counted a moment later.
+  await assertResolves(site, log);
   assert.deepEqual((await laptop.command('owner', 'team/alice', laptop.did)).paths, ['team/alice']);
   assert.deepEqual(await laptop.command('acl', 'remove', owner, '--yes'), { did: owner });
   const deleted = await laptop.command('delete', 'team/alice', '--purge', '--yes');
