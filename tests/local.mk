@@ -3,6 +3,7 @@
 include tests/unit/local.mk
 include tests/fuzz/local.mk
 include tests/interop/local.mk
+include tests/release/local.mk
 include tests/lint.mk
 
 EXTRA_DIST += bootstrap tests/.npmrc tests/package.json tests/package-lock.json tests/eslint.config.js tests/e2e
