@@ -1,8 +1,10 @@
 // A throwaway site: its home folder, its commands and its web server.
 import assert from 'node:assert/strict';
-import { existsSync, readFileSync, readdirSync, readlinkSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readFileSync, readdirSync, readlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { AS_ORDINARY_USER, handOver, reachableProgram } from './account.js';
 import { DIDPRESS, assertNoSanitizerReport, newFolder, removeFolder, run } from './programs.js';
+import { docrootOf } from './servers/apache.js';
 
 /** A module of servers/, whose start(site) gives {port, request, stopEndpoint, stop}. */
 export const SERVER = process.env.DIDPRESS_TEST_SERVER || 'nginx';
@@ -23,19 +25,21 @@ export function readTree(folder, prefix = '') {
 export class Site {
   #files = 0;
 
-  constructor({ url = 'https://did.example.org', program = DIDPRESS }) {
+  constructor({ url = 'https://did.example.org', program, server = process.env.DIDPRESS_TEST_SERVER }) {
     this.url = url;
-    this.program = program;
+    this.serverName = server || SERVER;
+    this.account = server ? AS_ORDINARY_USER : undefined;
+    this.program = program ?? (server ? reachableProgram() : DIDPRESS);
     this.basePath = new URL(url).pathname.replace(/\/$/, '');
     this.folder = newFolder();
     this.home = join(this.folder, 'home');
-    this.docroot = join(this.home, 'www');
+    this.docroot = this.serverName.startsWith('apache') ? docrootOf(this) : join(this.home, 'www');
     this.server = null;
   }
 
   /** Runs a command on this site, whatever comes of it: {status, stdout, stderr}. */
   run(args, options) {
-    return run(this.program, [...args, '--home', this.home], options);
+    return run(this.program, [...args, '--home', this.home], { ...this.account, ...options });
   }
 
   /** Runs a command that must succeed, and gives its JSON. */
@@ -58,6 +62,7 @@ export class Site {
   file(content, name = `input-${++this.#files}`) {
     const path = join(this.folder, name);
     writeFileSync(path, content);
+    if (this.account) handOver(path);
     return path;
   }
 
@@ -79,7 +84,7 @@ export class Site {
   }
 
   async start(options) {
-    const { start } = await import(`./servers/${SERVER}.js`);
+    const { start } = await import(`./servers/${this.serverName}.js`);
     this.server = await start(this, options);
     return this;
   }
@@ -116,12 +121,20 @@ export class Site {
   }
 }
 
-/** A site that lasts as long as test `t`. Options: url, docroot, program, and config as {name: value}. */
+/**
+ * A site that lasts as long as test `t`. Options: url, docroot, program, config as {name: value}, and server. When that
+ * or DIDPRESS_TEST_SERVER names a server, it and the site's commands run as an ordinary user.
+ */
 export async function createSite(t, options = {}) {
   const site = new Site(options);
   t.after(() => site.dispose());
   site.docroot = options.docroot ?? site.docroot;
-  site.created = await site.command('init', '--url', site.url, ...(options.docroot ? ['--docroot', site.docroot] : []));
+  const apart = site.docroot !== join(site.home, 'www');
+  if (site.account) {
+    if (apart) mkdirSync(site.docroot, { recursive: true });
+    for (const folder of apart ? [site.folder, site.docroot] : [site.folder]) handOver(folder);
+  }
+  site.created = await site.command('init', '--url', site.url, ...(apart ? ['--docroot', site.docroot] : []));
   site.did = site.created.did;
   site.document = JSON.parse(readFileSync(join(site.docroot, 'server/did.jsonl'), 'utf8')).state;
   site.twinDid = site.did.replace(/^did:webvh:[^:]+:/, 'did:web:');

@@ -55,7 +55,7 @@ class Server {
 export async function start(site, { args = [], env } = {}) {
   const command = ['serve', '--home', site.home, '--listen', `${LOOPBACK}:0`, '--json', ...args];
   for (let attempt = 1; ; attempt++) {
-    const server = new Server(launch(site.program, command, { env }));
+    const server = new Server(launch(site.program, command, { ...site.account, env }));
     try {
       await eventually(() => server.output.stdout.includes('\n') || !server.running, 'the server to start');
     } catch (error) {
