@@ -89,6 +89,32 @@ static bool parse_query(struct bytes query, json_t *parameters, struct error *er
     return true;
 }
 
+/* The query's value for a segment "~NAME", or NULL when the segment stands for itself. */
+static const char *stand_in_value(const struct target *target, const char *segment)
+{
+    return segment[0] == '~' ? target_query(target, segment + 1) : NULL;
+}
+
+/* An id that is a URL holds "//". Each name serves once, or a short URL could spell a huge argument. */
+static bool check_stand_ins(const struct target *target, struct error *err)
+{
+    json_auto_t *used = json_object();
+    for (size_t i = 0; i < json_array_size(target->segments); i++) {
+        const char *segment = json_text(json_array_get(target->segments, i));
+        const char *value = stand_in_value(target, segment);
+        if (!value)
+            continue;
+        if (json_object_get(used, segment))
+            return fail(err, ERR_INVALID, "the URL's path has \"%.60s\" twice", segment);
+        json_object_set_new(used, segment, json_true());
+        AUTO(text_free) char *framed = text_format("/%s/", value);
+        if (value[0] == '/' || strstr(framed, "/./") || strstr(framed, "/../"))
+            return fail(err, ERR_INVALID, "\"%.60s\" starts with a slash, or has a segment \".\" or \"..\"",
+                        segment + 1);
+    }
+    return true;
+}
+
 /* A request to a proxy names the scheme and host too (RFC 9112, 3.2.2), and some servers pass that on. */
 static struct bytes without_origin(struct bytes path)
 {
@@ -106,14 +132,18 @@ bool target_parse(struct bytes raw, const char *site_path, struct target *target
     if (raw.len > MAX_TARGET_BYTES)
         return fail(err, ERR_INVALID, "the URL is longer than %d bytes", MAX_TARGET_BYTES);
     struct bytes path = without_origin(cut(&raw, '?'));
-    return parse_path(path, site_path, target->segments, err) && parse_query(raw, target->query, err);
+    return parse_path(path, site_path, target->segments, err) && parse_query(raw, target->query, err) &&
+           check_stand_ins(target, err);
 }
 
-static json_t *join_segments(const json_t *segments, size_t from, size_t to)
+static json_t *join_segments(const struct target *target, size_t from, size_t to)
 {
     AUTO(buffer_free) struct buffer joined = { 0 };
-    for (size_t i = from; i < to; i++)
-        buffer_format(&joined, "%s%s", i > from ? "/" : "", json_text(json_array_get(segments, i)));
+    for (size_t i = from; i < to; i++) {
+        const char *segment = json_text(json_array_get(target->segments, i));
+        const char *value = stand_in_value(target, segment);
+        buffer_format(&joined, "%s%s", i > from ? "/" : "", value ? value : segment);
+    }
     return json_string(joined.text);
 }
 
@@ -135,7 +165,7 @@ bool target_match(const struct target *target, const char *pattern, json_t *argu
         size_t end = greedy ? count : next + 1;
         found = found ? found : json_object();
         json_object_setn_new(found, part.text + 1, part.len - (greedy ? 3 : 2),
-                             join_segments(target->segments, next, end));
+                             join_segments(target, next, end));
         next = end;
     }
     if (next == count && arguments && found)

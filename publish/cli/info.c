@@ -35,6 +35,18 @@ static void print_pending(const json_t *pending, int64_t count)
     field_list("Waiting for", json_object_get(pending, "waiting"));
 }
 
+static void print_resolves(const json_t *stats)
+{
+    int64_t total = json_member_integer(stats, "total_resolves");
+    if (!json_is_false(json_object_get(stats, "resolves_counted")))
+        field_format("Resolves", TONE_PLAIN, "%" PRId64, total);
+    else if (total > 0)
+        field_format("Resolves", TONE_PLAIN,
+                     "not counted now, %" PRId64 " before; see the access-log setting", total);
+    else
+        field_text("Resolves", "not counted; see the access-log setting");
+}
+
 static void print_info(const json_t *info)
 {
     const char *status = json_member_text(info, "status");
@@ -52,7 +64,7 @@ static void print_info(const json_t *info)
     field_time("Created", info, "created_at");
     field_time("Updated", info, "updated_at");
     field_time("Expires", info, "expires_at");
-    field_format("Resolves", TONE_PLAIN, "%" PRId64, json_member_integer(stats, "total_resolves"));
+    print_resolves(stats);
     field_time("Last resolved", stats, "last_resolved_at");
     if (json_array_size(json_object_get(info, "files")) > 0)
         output_newline();

@@ -24,7 +24,10 @@ static void print_rows(struct table *table, const json_t *dids)
         table_add(table, TONE_PLAIN, json_member_text(did, "path"));
         table_add(table, status_tone(status), status);
         table_add_number(table, json_member_integer(did, "version_count"));
-        table_add_number(table, json_member_integer(did, "total_resolves"));
+        if (json_is_false(json_object_get(did, "resolves_counted")))
+            table_add(table, TONE_PLAIN, "-");
+        else
+            table_add_number(table, json_member_integer(did, "total_resolves"));
         table_add_time(table, json_member_integer(did, "updated_at"));
         table_add(table, TONE_PLAIN, json_member_text(did, "did"));
     }
@@ -113,7 +116,8 @@ const struct command command_list = {
     .name = "list",
     .remote = true,
     .summary = "List the site's DIDs",
-    .description = "They come in order of path.",
+    .description = "They come in order of path. RESOLVES is \"-\" when they are not counted, for want of an "
+                   "access log that can be read.",
     .mistaken = MISTAKEN("ls", "dids"),
     .flags = FLAGS({ .name = "owner", .value = "DID", .help = "only those of this owner" },
                    { .name = "after", .value = "PATH", .help = "start behind this path" },

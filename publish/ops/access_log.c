@@ -1,5 +1,6 @@
 #include "ops/access_log.h"
 
+#include <ctype.h>
 #include <strings.h>
 
 #include "base/clock.h"
@@ -120,14 +121,50 @@ static bool read_path(struct bytes request, struct buffer *path)
     return bytes_start_with(target, "/") && percent_decode(target, path) && remove_dot_segments(path);
 }
 
-bool access_log_parse(struct bytes line, int64_t *time, struct buffer *path)
+/* The fields before the time differ between hosts, and the user's name among them is the client's to choose.
+ * So the time is found backwards from the request, where *rest begins. */
+static bool find_request(struct bytes line, struct bytes *rest)
 {
-    /* The fields before the time differ between hosts, and the user's name among them is the client's to
-     * choose. So the time is found backwards from the request. */
     size_t opening = find_quote(line);
     if (opening == line.len || opening + 1 < TIME_LENGTH)
         return false;
-    struct bytes rest = bytes_after(line, opening + 1);
+    *rest = bytes_after(line, opening + 1);
+    return true;
+}
+
+bool access_log_is_known(struct bytes line)
+{
+    struct bytes rest;
+    return find_request(line, &rest) && fits_time_picture(rest.text - TIME_LENGTH);
+}
+
+static struct bytes without_www(struct bytes host)
+{
+    return host.len > 4 && strncasecmp(host.text, "www.", 4) == 0 ? bytes_after(host, 4) : host;
+}
+
+/* The first field is otherwise the client: an address, or a name that the identity "-" follows. */
+static struct bytes virtual_host_of(struct bytes line)
+{
+    struct bytes field = bytes_of(line.text, length_before(line, " "));
+    struct bytes name = bytes_of(field.text, length_before(field, ":"));
+    const char *dot = memrchr(name.text, '.', name.len);
+    bool is_domain = dot && dot + 1 < name.text + name.len && isalpha((unsigned char)dot[1]);
+    return is_domain && !bytes_start_with(bytes_after(line, field.len), " - ") ? name : bytes_of("", 0);
+}
+
+bool access_log_is_about(struct bytes line, const char *host)
+{
+    struct bytes named = without_www(virtual_host_of(line));
+    struct bytes own = without_www(bytes_of_text(host));
+    return named.len == 0 || (named.len == own.len && strncasecmp(named.text, own.text, own.len) == 0);
+}
+
+bool access_log_parse(struct bytes line, int64_t *time, struct buffer *path)
+{
+    struct bytes rest;
+    if (!find_request(line, &rest))
+        return false;
     size_t closing = find_quote(rest);
     return starts_with_success(bytes_after(rest, closing)) && read_time(rest.text - TIME_LENGTH, time) &&
            read_path(bytes_of(rest.text, closing), path);

@@ -9,3 +9,9 @@
  * and no outer slash.
  */
 MUST_CHECK bool access_log_parse(struct bytes line, int64_t *time, struct buffer *path);
+
+/* Whether the line is in such a format at all, whatever it records. */
+bool access_log_is_known(struct bytes line);
+
+/* False only when the line starts with a virtual host that is not `host`. Case and "www." do not matter. */
+bool access_log_is_about(struct bytes line, const char *host);

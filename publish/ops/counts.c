@@ -32,9 +32,20 @@ bool counts_expire(struct change *change, struct error *err)
     return counts_drop_points(change->site->store, change->now - LONGEST_RANGE - COUNT_STEP, err);
 }
 
+json_t *counts_mark_uncounted(const struct site *site, json_t *counts)
+{
+    if (!counts || counts_see_resolves(site))
+        return counts;
+    if (json_is_object(counts))
+        json_object_set_new(counts, "resolves_counted", json_false());
+    for (size_t i = 0; i < json_array_size(counts); i++)
+        json_object_set_new(json_array_get(counts, i), "resolves_counted", json_false());
+    return counts;
+}
+
 json_t *counts_totals(struct site *site, int64_t did_id, struct error *err)
 {
-    return counts_load(site->store, did_id, err);
+    return counts_mark_uncounted(site, counts_load(site->store, did_id, err));
 }
 
 /* Checks the caller, finds whose counts they want, and brings those up to date unless the lock is busy. */
@@ -81,5 +92,7 @@ json_t *counts_series(struct site *site, const struct caller *caller, const char
     if (!found)
         return NULL;
     int64_t start = clock_now() / COUNT_STEP * COUNT_STEP - found->length;
-    return counts_load_series(site->store, did_id, start, found->step, found->length / found->step + 1, err);
+    int64_t points = found->length / found->step + 1;
+    return counts_mark_uncounted(site,
+                                 counts_load_series(site->store, did_id, start, found->step, points, err));
 }

@@ -3,6 +3,13 @@
 
 #include "ops/change.h"
 
+/* Whether there is an access log that can be read and understood. Having none is no error. */
+bool counts_see_resolves(const struct site *site);
+
+/* While there is none, sets "resolves_counted": false in an object, or in each of an array. Gives `counts`.
+ */
+json_t *counts_mark_uncounted(const struct site *site, json_t *counts);
+
 /* Counts the lines that are new in the access log, each exactly once. Takes the lock only when there are
  * some. */
 MUST_CHECK bool counts_collect(struct site *site, struct error *err);
@@ -13,7 +20,8 @@ MUST_CHECK bool counts_note_update(struct change *change, int64_t did_id, struct
 /* Inside a change: drops the points that no time series reaches any more. */
 MUST_CHECK bool counts_expire(struct change *change, struct error *err);
 
-/* {total_resolves, total_updates, last_resolved_at?, last_updated_at?}, as collected so far. */
+/* {total_resolves, total_updates, last_resolved_at?, last_updated_at?}, as collected so far, and marked as
+ * above. */
 json_t *counts_totals(struct site *site, int64_t did_id, struct error *err);
 
 /* For any caller who may host; these two collect first. A NULL path means the whole site, and adds

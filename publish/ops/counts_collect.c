@@ -97,7 +97,7 @@ static bool tally_lines(struct site *site, struct bytes lines, struct tallies *t
 
         int64_t time;
         const char *name = access_log_parse(line, &time, &path) ? resolved_name(site, path.text) : NULL;
-        if (!name)
+        if (!name || !access_log_is_about(line, site->location.host))
             continue;
         json_t *file = look_up(site, tallies, name, err);
         if (!file)
@@ -157,9 +157,31 @@ static bool collect_batch(struct site *site, const char *log, bool *more, struct
     return true;
 }
 
-bool counts_collect(struct site *site, struct error *err)
+/* The first line may be the tail of one that truncation cut, so it takes more than that to tell. */
+static bool is_other_format(struct bytes start)
+{
+    size_t unknown = 0;
+    for (const char *end; start.len > 0 && (end = memchr(start.text, '\n', start.len)); unknown++) {
+        struct bytes line = bytes_of(start.text, (size_t)(end - start.text));
+        if (access_log_is_known(line))
+            return false;
+        start = bytes_after(start, line.len + 1);
+    }
+    return unknown > 1;
+}
+
+bool counts_see_resolves(const struct site *site)
 {
     if (!site->settings.access_log[0])
+        return false;
+    AUTO(text_free) char *log = site_file(site, site->settings.access_log);
+    AUTO(buffer_free) struct buffer start = { 0 };
+    return log_peek(log, &start) && !is_other_format(buffer_view(&start));
+}
+
+bool counts_collect(struct site *site, struct error *err)
+{
+    if (!counts_see_resolves(site))
         return true;
     AUTO(text_free) char *log = site_file(site, site->settings.access_log);
     for (bool more = true; more;)

@@ -90,7 +90,7 @@ struct listing {
 
 /*
  * {total, dids: [{path, did?, owner, status, disabled, created_at, updated_at, version_count, pending_count,
- * total_resolves}]}, in order of path.
+ * total_resolves, resolves_counted?}]}, in order of path.
  */
 json_t *hosting_list(struct site *site, const struct caller *caller, const struct listing *listing,
                      struct error *err);

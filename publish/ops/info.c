@@ -73,7 +73,7 @@ static json_t *describe_record(const struct site *site, const struct did_record 
     return info;
 }
 
-/* Counts are a courtesy: a log that cannot be read must not hide the DIDs. `stats` reports such a fault. */
+/* Counts are a courtesy: a failure to count must not hide the DIDs. `stats` reports such a fault. */
 static void freshen_counts(struct site *site)
 {
     struct error ignored;
@@ -128,6 +128,7 @@ json_t *hosting_list(struct site *site, const struct caller *caller, const struc
         dids_usage(site->store, owner, page.now, &usage, err) ? dids_list(site->store, &page, err) : NULL;
     for (size_t i = 0; i < json_array_size(rows); i++)
         finish_row(json_array_get(rows, i));
+    counts_mark_uncounted(site, rows);
     return rows ? json_pack("{s:I, s:o}", "total", (json_int_t)usage.dids, "dids", rows) : NULL;
 }
 

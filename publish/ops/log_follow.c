@@ -18,6 +18,7 @@
 #include "base/json.h"
 #include "base/text.h"
 
+#define PEEK_BYTES 8192
 #define SAMPLE_BYTES 1024
 #define DIGEST_BYTES crypto_generichash_BYTES_MIN
 #define DIGEST_TEXT_SIZE (2 * DIGEST_BYTES + 1)
@@ -302,4 +303,18 @@ bool log_follow(const char *path, const json_t *position, int64_t now, struct lo
             return false;
     }
     return true;
+}
+
+bool log_peek(const char *path, struct buffer *start)
+{
+    struct stat status;
+    struct error ignored;
+    buffer_truncate(start, 0);
+    if (stat(path, &status) == 0)
+        return S_ISREG(status.st_mode) && read_part(path, 0, PEEK_BYTES, start, &ignored);
+    if (errno != ENOENT)
+        return false;
+    AUTO(log_files_free) struct log_files files = { 0 };
+    add_rotated_files(&files, path);
+    return files.count > 0;
 }

@@ -26,3 +26,9 @@ void log_batch_free(struct log_batch *batch);
  */
 MUST_CHECK bool log_follow(const char *path, const json_t *position, int64_t now, struct log_batch *batch,
                            struct error *err);
+
+/*
+ * Whether there is a log to follow: a readable file, or a rotated one while the server has yet to make the
+ * next. `start` is replaced by the first bytes of the former.
+ */
+bool log_peek(const char *path, struct buffer *start);

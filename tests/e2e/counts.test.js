@@ -88,7 +88,8 @@ test('serve rotates a log that has grown, and loses no line', async (t) => {
 test('with no access log set, nothing is written or counted', async (t) => {
   const { site, owner, log, resolve } = await siteWithAlice(t, { config: { 'access-log': '' } });
   await resolve(2);
-  assert.equal((await owner.read('/stats/alice')).totalResolves, 0);
+  const { totalResolves, resolvesCounted } = await owner.read('/stats/alice');
+  assert.deepEqual([totalResolves, resolvesCounted], [0, false]);
   await site.stop();
   assert.equal(existsSync(log), false);
 });

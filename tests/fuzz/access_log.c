@@ -9,9 +9,11 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     AUTO(buffer_free) struct buffer path = { 0 };
     int64_t time;
+    (void)access_log_is_about(bytes_of(data, size), "example.org");
+    bool known = access_log_is_known(bytes_of(data, size));
     if (!access_log_parse(bytes_of(data, size), &time, &path))
         return 0;
-    if (strlen(path.text) != path.len || path.text[0] == '/' || strstr(path.text, "//") ||
+    if (!known || strlen(path.text) != path.len || path.text[0] == '/' || strstr(path.text, "//") ||
         strstr(path.text, "/../") || strstr(path.text, "/./"))
         abort();
     return 0;
