@@ -2,6 +2,8 @@
 NGINX_TEMPLATES = nginx/http.conf nginx/json_reply.conf nginx/serve.conf nginx/site.conf
 NGINX_LITERALS = $(NGINX_TEMPLATES:nginx/%.conf=publish/cli/nginx_%.inc)
 
+NGINX_TEMPLATES += nginx/htaccess.conf nginx/htaccess_script.conf
+
 EXTRA_DIST += $(NGINX_TEMPLATES)
 BUILT_SOURCES += $(NGINX_LITERALS)
 CLEANFILES += $(NGINX_LITERALS)

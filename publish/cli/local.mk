@@ -6,6 +6,11 @@ didpress_SOURCES = \
 	publish/cli/arguments.h \
 	publish/cli/beside.c \
 	publish/cli/beside.h \
+	publish/cli/cgi.c \
+	publish/cli/cgi_config.c \
+	publish/cli/cgi_config.h \
+	publish/cli/cgi_setup.c \
+	publish/cli/cgi_setup.h \
 	publish/cli/command.h \
 	publish/cli/commands.c \
 	publish/cli/commands.h \
@@ -26,6 +31,8 @@ didpress_SOURCES = \
 	publish/cli/help.c \
 	publish/cli/help.h \
 	publish/cli/history.c \
+	publish/cli/htaccess.c \
+	publish/cli/htaccess.h \
 	publish/cli/info.c \
 	publish/cli/init.c \
 	publish/cli/init_recover.c \
