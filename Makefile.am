@@ -30,4 +30,5 @@ include publish/net/local.mk
 include publish/cli/local.mk
 include fcgi/local.mk
 include nginx/local.mk
+include docs/local.mk
 include tests/local.mk

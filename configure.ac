@@ -10,6 +10,7 @@ AM_PROG_AR
 AC_PROG_RANLIB
 AC_PROG_SED
 AC_SYS_LARGEFILE
+AM_CONDITIONAL([CROSS_COMPILING], [test "$cross_compiling" = yes])
 PKG_PROG_PKG_CONFIG
 
 dnl DP_REQUIRE(VARIABLE, MODULE, DEBIAN-PACKAGE)
@@ -24,6 +25,10 @@ DP_REQUIRE([IDN2], [libidn2], [libidn2-dev])
 DP_REQUIRE([FCGI], [fcgi], [libfcgi-dev])
 PKG_CHECK_MODULES([CMOCKA], [cmocka], [have_cmocka=yes], [have_cmocka=no])
 AM_CONDITIONAL([HAVE_CMOCKA], [test "$have_cmocka" = yes])
+
+AC_ARG_ENABLE([e2e-tests],
+    [AS_HELP_STRING([--disable-e2e-tests], [leave the tests that need npm and a web server out of make check])])
+AM_CONDITIONAL([E2E_IN_CHECK], [test "$enable_e2e_tests" != no])
 
 AC_ARG_WITH([libcurl], [AS_HELP_STRING([--without-libcurl], [build a didpress that cannot dial out])])
 have_curl=no

@@ -36,7 +36,12 @@ check-e2e: all $(NODE_MODULES)
 		$(E2E_TESTS:%=$(srcdir)/tests/e2e/%.test.js)
 
 check-local: unit-counts
+if E2E_IN_CHECK
 	@$(MAKE) $(AM_MAKEFLAGS) check-e2e
+endif
+
+# distcheck makes the sources read-only, and npm would install among them.
+AM_DISTCHECK_CONFIGURE_FLAGS = --disable-e2e-tests
 
 clean-local:
 	rm -rf $(LINT_DIR) $(FUZZ_DIR)/objects $(FUZZ_DIR)/programs

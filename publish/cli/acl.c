@@ -24,6 +24,11 @@
 
 typedef json_t *grant_operation(struct invocation *call, const struct grant *grant, struct error *err);
 
+static const char *role_at(size_t index)
+{
+    return index <= ROLE_ADMIN ? role_name((enum role)index) : NULL;
+}
+
 static bool read_quota(const char *typed, quantity_reader *reader, int64_t *quota, struct error *err)
 {
     *quota = QUOTA_DEFAULT;
@@ -154,7 +159,8 @@ static const struct command add = {
     .summary = "Give a DID access",
     .mistaken = MISTAKEN("create", "grant"),
     .operands = OPERANDS(OPERAND_DID),
-    .flags = FLAGS({ .name = "role", .value = "ROLE", .help = ROLES, .required = true }, FLAGS_OF_ENTRY),
+    .flags = FLAGS({ .name = "role", .value = "ROLE", .help = ROLES, .choices = role_at, .required = true },
+                   FLAGS_OF_ENTRY),
     .examples =
         EXAMPLES({ "Let someone host up to five DIDs", "didpress acl add DID --role owner --max-dids 5" }),
     .run = run_add,
@@ -166,7 +172,7 @@ static const struct command update = {
     .description = "What is not named stays as it is. The change holds from their next request.",
     .mistaken = MISTAKEN("set", "edit", "change"),
     .operands = OPERANDS(OPERAND_DID),
-    .flags = FLAGS({ .name = "role", .value = "ROLE", .help = ROLES }, FLAGS_OF_ENTRY,
+    .flags = FLAGS({ .name = "role", .value = "ROLE", .help = ROLES, .choices = role_at }, FLAGS_OF_ENTRY,
                    { .name = "no-contexts", .help = "empty their list of contexts" }),
     .examples = EXAMPLES({ "Give someone more room", "didpress acl update DID --max-bytes 64M" }),
     .run = run_update,

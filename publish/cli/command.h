@@ -17,12 +17,16 @@ enum value_kind {
     VALUE_FOLDER,
 };
 
+/* The values that the Tab key offers, one for each index, and NULL past the last. */
+typedef const char *(*choice_list)(size_t index);
+
 struct operand {
     const char *name; /* "PATH" */
     const char *help;
     bool optional;
     bool repeats; /* only the last may */
     enum value_kind kind;
+    choice_list choices;
 };
 
 struct flag {
@@ -33,6 +37,7 @@ struct flag {
     bool required;
     bool repeats;
     enum value_kind kind;
+    choice_list choices;
 };
 
 struct example {

@@ -87,7 +87,7 @@ const struct command command_config = {
         "times take units, such as 16M and 15m; switches are on or off.",
     .mistaken = MISTAKEN("settings", "configure"),
     .operands =
-        OPERANDS({ .name = "NAME", .help = "the setting", .optional = true },
+        OPERANDS({ .name = "NAME", .help = "the setting", .optional = true, .choices = settings_name_at },
                  { .name = "VALUE", .help = "its new value", .kind = VALUE_TEXT_OR_EMPTY, .optional = true }),
     .examples = EXAMPLES({ "List the settings", "didpress config" },
                          { "Stop all outbound work", "didpress config outbound off" }),

@@ -14,6 +14,8 @@ didpress_SOURCES = \
 	publish/cli/command.h \
 	publish/cli/commands.c \
 	publish/cli/commands.h \
+	publish/cli/complete.c \
+	publish/cli/complete.h \
 	publish/cli/config.c \
 	publish/cli/confirm.c \
 	publish/cli/confirm.h \
@@ -47,6 +49,8 @@ didpress_SOURCES = \
 	publish/cli/login_identity.h \
 	publish/cli/main.c \
 	publish/cli/manage.c \
+	publish/cli/manual.c \
+	publish/cli/manual.h \
 	publish/cli/move.c \
 	publish/cli/outcome.c \
 	publish/cli/outcome.h \
@@ -73,4 +77,5 @@ didpress_SOURCES = \
 	publish/cli/verify.c \
 	publish/cli/whois.c
 
+include publish/cli/completion/local.mk
 include publish/cli/serve.mk

@@ -10,7 +10,9 @@
 
 #include "base/text.h"
 #include "cli/arguments.h"
+#include "cli/complete.h"
 #include "cli/help.h"
+#include "cli/manual.h"
 #include "cli/output.h"
 #include "ops/refusal.h"
 
@@ -69,6 +71,18 @@ static bool perform(struct invocation *call, struct error *err)
            call->trail[call->depth - 1]->run(call, err);
 }
 
+/* The build and the shells ask for these. They are not for people, so no help lists them. */
+static bool answer_a_tool(char *const *words, size_t count)
+{
+    if (count > 0 && text_equal(words[0], "__complete"))
+        complete_print(words + 1, count - 1);
+    else if (count == 1 && text_equal(words[0], "__manual"))
+        manual_print();
+    else
+        return false;
+    return true;
+}
+
 static void tell_usage(const struct invocation *call)
 {
     AUTO(text_free) char *name = call_name(call);
@@ -103,6 +117,8 @@ int main(int argc, char **argv)
 
     AUTO(invocation_free) struct invocation call = { 0 };
     struct error err = { 0 };
+    if (answer_a_tool(argv + 1, (size_t)argc - 1))
+        return output_flush(&err) ? EXIT_SUCCESS : tell_failure(&call, &err);
     if (arguments_parse(&call, argv + 1, (size_t)argc - 1, &err) && perform(&call, &err) &&
         output_flush(&err))
         return EXIT_SUCCESS;

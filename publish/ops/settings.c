@@ -214,3 +214,8 @@ bool settings_parse(const char *typed_name, const char *typed_value, const char 
     *value = text_format("%" PRId64, number);
     return true;
 }
+
+const char *settings_name_at(size_t index)
+{
+    return index < COUNT_OF(table) ? table[index].name : NULL;
+}

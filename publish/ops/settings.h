@@ -47,3 +47,6 @@ MUST_CHECK bool settings_check_doh_url(const char *url, struct error *err);
 
 /* The stored name of a typed one, in which case and '_' for '-' do not matter; NULL when there is none. */
 const char *settings_name(const char *typed_name);
+
+/* The name of each setting in turn, and NULL past the last. */
+const char *settings_name_at(size_t index);
