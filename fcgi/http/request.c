@@ -19,13 +19,17 @@ const char *request_argument(const struct request *request, const char *name)
     return json_member_text(request->arguments, name);
 }
 
-bool request_authorization(const struct request *request, const char *scheme, struct bytes *value,
-                           struct error *err)
+const char *request_authorization_header(const struct request *request)
 {
     /* Apache renames the variables that a rewrite rule sets. */
     const char *header = gateway_variable(request->gateway, "HTTP_AUTHORIZATION");
-    if (!header)
-        header = gateway_variable(request->gateway, "REDIRECT_HTTP_AUTHORIZATION");
+    return header ? header : gateway_variable(request->gateway, "REDIRECT_HTTP_AUTHORIZATION");
+}
+
+bool request_authorization(const struct request *request, const char *scheme, struct bytes *value,
+                           struct error *err)
+{
+    const char *header = request_authorization_header(request);
     if (!header)
         return fail(err, ERR_UNAUTHENTICATED,
                     "log in, and send the header \"Authorization: %s\" with the token", scheme);

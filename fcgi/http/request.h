@@ -24,6 +24,9 @@ void request_free(struct request *request);
 /* The part of the path that the route's pattern calls `name`. */
 const char *request_argument(const struct request *request, const char *name);
 
+/* The whole header, under either name that a web server gives it; NULL when none arrived. */
+const char *request_authorization_header(const struct request *request);
+
 /* What follows `scheme` in the Authorization header. ERR_UNAUTHENTICATED when there is no such thing. */
 MUST_CHECK bool request_authorization(const struct request *request, const char *scheme, struct bytes *value,
                                       struct error *err);

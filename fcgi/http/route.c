@@ -95,7 +95,7 @@ static bool read_body(struct request *request, const struct route *route, struct
         return false;
 
     /* Clients log in again on a 401 and on nothing else, and a fresh token is the cure. */
-    if (gateway_variable(request->gateway, "HTTP_AUTHORIZATION"))
+    if (request_authorization_header(request))
         *err = request->credential;
     else
         error_set(err, ERR_TOO_LARGE, "%s without a token", err->message);
