@@ -1,5 +1,6 @@
 #include "cli/cgi_setup.h"
 
+#include <dirent.h>
 #include <errno.h>
 #include <stdlib.h>
 #include <sys/stat.h>
@@ -167,6 +168,25 @@ static bool check_home_is_private(const struct site *site, struct error *err)
                 root);
 }
 
+/* Apache negotiates before it rewrites. Turning that off would change the website, so its owner decides. */
+static void warn_of_negotiation(struct setup *setup)
+{
+    AUTO(text_free) char *folder = text_format("%s/api", setup->site->docroot);
+    if (access(folder, F_OK) == 0 || strcasestr(buffer_view(&setup->rules.found).text, "-MultiViews"))
+        return;
+    DIR *listing = opendir(setup->site->docroot);
+    if (!listing)
+        return;
+    for (const struct dirent *entry = readdir(listing); entry; entry = readdir(listing)) {
+        if (text_starts_with(entry->d_name, "api."))
+            warning_add(setup->warnings,
+                        "Apache may mistake the API for %s and answer 406; if it does, add "
+                        "\"Options -MultiViews\" to the end of .htaccess",
+                        entry->d_name);
+    }
+    closedir(listing);
+}
+
 static void warn_of_surroundings(struct setup *setup)
 {
     const char *docroot = setup->site->docroot;
@@ -221,6 +241,7 @@ json_t *cgi_install(const struct site *site, const char *endpoint, bool fcgid, s
     cgi_write_script(site, endpoint, &setup.script.wanted);
     buffer_add(&setup.folder_rules.wanted, cgi_folder_rules());
     warn_of_surroundings(&setup);
+    warn_of_negotiation(&setup);
 
     /* The rules go last, so that they never lead to a script that is not there. */
     if (!make_folder(setup.folder, err) || !write_own(&setup, &setup.folder_rules, RULES_MODE, err) ||

@@ -35,7 +35,7 @@ function documentTemplate({ address, paths }, { signingKey, agreementKey }, more
 /** The options that place a DID at a path of a site. */
 export function placeOf(site, path) {
   const { host, pathname } = new URL(path === '.well-known' ? site.url : `${site.url}/${path}`);
-  return { address: host, paths: pathname.split('/').filter(Boolean) };
+  return { address: host, paths: pathname.replaceAll('~', '%7E').split('/').filter(Boolean) };
 }
 
 /** The `witness` parameter for some Keys. */
