@@ -31,4 +31,5 @@ include publish/cli/local.mk
 include fcgi/local.mk
 include nginx/local.mk
 include docs/local.mk
+include debian/local.mk
 include tests/local.mk

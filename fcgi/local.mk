@@ -34,6 +34,8 @@ libendpoint_a_SOURCES = \
 	fcgi/http/worker.h \
 	fcgi/log.c \
 	fcgi/log.h \
+	fcgi/pool.c \
+	fcgi/pool.h \
 	fcgi/rest/access.c \
 	fcgi/rest/auth.c \
 	fcgi/rest/content.c \

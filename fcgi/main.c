@@ -8,18 +8,21 @@
 #include <sys/prctl.h>
 #endif
 
+#include "base/quantity.h"
 #include "base/text.h"
 #include "http/transport.h"
+#include "pool.h"
 
 #define EXIT_USAGE 2
 
 static const char usage[] =
-    "Usage: didpress-fcgi [--home DIR]\n"
+    "Usage: didpress-fcgi [--home DIR] [--workers N]\n"
     "\n"
     "The management endpoint of a didpress site. A web server runs it, as a CGI script or as a\n"
     "FastCGI worker with the listening socket on standard input. To try it, run `didpress serve`.\n"
     "\n"
     "  --home DIR   the site's home; else DIDPRESS_HOME, from the environment or the web server\n"
+    "  --workers N  keep N FastCGI workers, 1 to 256, on the socket; else this process is the one\n"
     "  --help       show this text\n"
     "  --version    show the version\n";
 
@@ -53,8 +56,14 @@ static bool arguments_may_be_a_query(void)
     return query && *query && !strchr(query, '=');
 }
 
+static bool read_count(const char *typed, int64_t *count)
+{
+    struct error ignored;
+    return quantity_count(typed, count, &ignored) && *count >= 1 && *count <= POOL_MAX_WORKERS;
+}
+
 /* Gives an exit status, or -1 to go on. */
-static int read_arguments(char **arguments, const char **home)
+static int read_arguments(char **arguments, const char **home, int64_t *workers)
 {
     for (; *arguments; arguments++) {
         if (text_equal(*arguments, "--help") || text_equal(*arguments, "-h"))
@@ -65,6 +74,14 @@ static int read_arguments(char **arguments, const char **home)
             *home = *arguments + strlen("--home=");
         } else if (text_equal(*arguments, "--home") && arguments[1]) {
             *home = *++arguments;
+        } else if (text_equal(*arguments, "--workers") || text_starts_with(*arguments, "--workers=")) {
+            const char *equals = strchr(*arguments, '=');
+            const char *typed = equals ? equals + 1 : *++arguments;
+            if (!typed || !read_count(typed, workers)) {
+                (void)fprintf(stderr, "didpress-fcgi: --workers takes a number from 1 to %d\n",
+                              POOL_MAX_WORKERS);
+                return EXIT_USAGE;
+            }
         } else {
             (void)fprintf(stderr, "didpress-fcgi: cannot use the argument %s\n\n%s", *arguments, usage);
             return EXIT_USAGE;
@@ -80,11 +97,13 @@ int main(int argc, char **argv)
     runtime_start();
 
     AUTO(worker_stop) struct worker worker = { 0 };
-    int status = argc > 1 && !arguments_may_be_a_query() ? read_arguments(argv + 1, &worker.given_home) : -1;
+    int64_t workers = 0;
+    int status =
+        argc > 1 && !arguments_may_be_a_query() ? read_arguments(argv + 1, &worker.given_home, &workers) : -1;
     if (status >= 0)
         return status;
     if (fastcgi_is_in_use())
-        return fastcgi_run(&worker);
+        return workers ? pool_run(&worker, (size_t)workers) : fastcgi_run(&worker);
     if (getenv("REQUEST_METHOD"))
         return cgi_run(&worker);
     (void)fputs(usage, stderr);

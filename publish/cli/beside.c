@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include "base/text.h"
+#include "cli/owner.h"
 
 char *witness_file_beside(const char *log_file)
 {
@@ -11,5 +12,6 @@ char *witness_file_beside(const char *log_file)
         return NULL;
     AUTO(text_free) char *copy = text_copy(log_file);
     AUTO(text_free) char *path = text_format("%s/" WITNESS_FILE, dirname(copy));
+    AUTO(owner_resume) bool paused = owner_pause();
     return access(path, F_OK) == 0 ? text_copy(path) : NULL;
 }

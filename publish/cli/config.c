@@ -5,6 +5,7 @@
 #include "cli/commands.h"
 #include "cli/invocation.h"
 #include "cli/layout.h"
+#include "cli/owner.h"
 #include "cli/suggest.h"
 
 /* In a form that `config NAME VALUE` takes back. */
@@ -76,6 +77,8 @@ static bool run_config(struct invocation *call, struct error *err)
         return refuse_name(site, name, err);
     if (!value)
         return call_answer(call, config_get(site, &call->caller, name, err), print_value);
+    if (text_equal(settings_name(name), "docroot") && !owner_provide_folder(value, err))
+        return false;
     return call_answer(call, config_set(site, &call->caller, name, value, err), print_change);
 }
 

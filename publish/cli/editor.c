@@ -10,6 +10,7 @@
 #include "base/file.h"
 #include "base/json.h"
 #include "base/text.h"
+#include "cli/owner.h"
 #include "cli/serve_process.h"
 
 #define SUFFIX ".json"
@@ -77,6 +78,7 @@ static bool run_editor(const char *file, struct error *err)
 
 bool editor_open(struct working_copy *copy, const json_t *document, struct error *err)
 {
+    AUTO(owner_resume) bool paused = owner_pause();
     AUTO(buffer_free) struct buffer text = { 0 };
     json_write_indented(&text, document);
     if (!write_copy(copy, buffer_view(&text), err))
@@ -93,6 +95,7 @@ bool editor_open(struct working_copy *copy, const json_t *document, struct error
 
 void working_copy_close(struct working_copy *copy)
 {
+    AUTO(owner_resume) bool paused = owner_pause();
     if (copy->file && !copy->keep)
         (void)unlink(copy->file);
     text_free(&copy->file);

@@ -6,6 +6,7 @@
 #include "base/text.h"
 #include "cli/commands.h"
 #include "cli/layout.h"
+#include "cli/owner.h"
 #include "cli/target.h"
 #include "methods/webvh/history.h"
 #include "methods/webvh/witness.h"
@@ -58,6 +59,7 @@ static char *witness_file_of(const struct invocation *call, const char *log_file
         return text_copy(call_value(call, "witness"));
     AUTO(text_free) char *copy = text_copy(log_file);
     AUTO(text_free) char *beside = text_format("%s/" WITNESS_FILE, dirname(copy));
+    AUTO(owner_resume) bool paused = owner_pause();
     return access(beside, R_OK) == 0 ? text_copy(beside) : NULL;
 }
 

@@ -1,4 +1,6 @@
 #include <stdlib.h>
+#include <sys/stat.h>
+#include <unistd.h>
 
 #include "base/json.h"
 #include "base/text.h"
@@ -6,16 +8,26 @@
 #include "cli/init_recover.h"
 #include "cli/invocation.h"
 #include "cli/layout.h"
+#include "cli/owner.h"
 #include "cli/phrase_io.h"
 #include "ops/setup.h"
 
 #define SAFE_IN_SHELL "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789/._-"
 
-/* Never the system's home, which other commands fall back on: a new site goes where the user is. */
+/* The package makes that folder. It is for root and the service's user; others get a site where they are. */
+static bool system_home_is_ours(void)
+{
+    struct stat status;
+    return stat(SYSTEM_HOME, &status) == 0 && S_ISDIR(status.st_mode) &&
+           (geteuid() == 0 || geteuid() == status.st_uid);
+}
+
 static const char *chosen_home(const struct invocation *call)
 {
     const char *home = call_has(call, "home") ? call_value(call, "home") : getenv("DIDPRESS_HOME");
-    return home && *home ? home : ".";
+    if (home && *home)
+        return home;
+    return !site_exists(".") && system_home_is_ours() ? SYSTEM_HOME : ".";
 }
 
 static void show_home_hint(const char *home)
@@ -47,22 +59,29 @@ static bool show_to_user(const struct invocation *call, const json_t *site, cons
     output_line("    didpress create PATH                 # make a DID; / is the domain's own");
     output_line("    didpress publish PATH did.jsonl      # or host a log made elsewhere");
     output_line("    didpress acl add DID --role owner    # let someone publish over the API");
-    output_line("    didpress serve                       # run the site on this machine");
+    if (text_equal(json_member_text(site, "home"), SYSTEM_HOME))
+        output_line("    didpress nginx                       # print the configuration for nginx");
+    else
+        output_line("    didpress serve                       # run the site on this machine");
     return output_flush(err);
 }
 
 static bool run_init(struct invocation *call, struct error *err)
 {
-    if (call_has(call, "recover"))
-        return init_recover(call, chosen_home(call), err);
-    if (call->operand_count > 0 || call_has(call, "phrase-file"))
+    bool recovering = call_has(call, "recover");
+    if (!recovering && (call->operand_count > 0 || call_has(call, "phrase-file")))
         return fail(err, ERR_USAGE,
                     "a new site takes only --url URL and --docroot DIR; logs, folders and --phrase-file go "
                     "with --recover");
+    const char *home = chosen_home(call);
+    if (!owner_become(home, err) || !owner_provide_folder(call_value(call, "docroot"), err))
+        return false;
+    if (recovering)
+        return init_recover(call, home, err);
     AUTO(phrase_wipe) struct phrase phrase = { 0 };
     phrase_generate(&phrase);
     struct setup setup = {
-        .home = chosen_home(call),
+        .home = home,
         .url = call_value(call, "url"),
         .docroot = call_value(call, "docroot"),
         .phrases = &phrase,
@@ -89,6 +108,7 @@ const struct command command_init = {
     .description =
         "Makes the site's home in --home, else DIDPRESS_HOME, else the current folder, and publishes the "
         "site's own DID. It never touches a site that is already there.\n"
+        "Where the package is installed, root's default is " SYSTEM_HOME ", which the service uses.\n"
         "It shows a recovery phrase of 24 words, once. Every key of the site derives from it.\n"
         "With --recover it asks for that phrase instead, and makes a lost site again from the logs that it "
         "served: those named here, and those still in the document root. That can be run again at any time, "

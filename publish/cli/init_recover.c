@@ -5,6 +5,7 @@
 #include "base/json.h"
 #include "base/text.h"
 #include "cli/layout.h"
+#include "cli/owner.h"
 #include "cli/phrase_io.h"
 #include "ops/recover.h"
 
@@ -24,6 +25,7 @@ static bool looks_like_phrase(const struct invocation *call)
 
 static bool read_phrase(const struct invocation *call, struct phrase *phrase, struct error *err)
 {
+    AUTO(owner_resume) bool paused = owner_pause();
     if (looks_like_phrase(call))
         return fail(err, ERR_USAGE,
                     "the recovery phrase is never an argument, where other users and the shell's history can "
@@ -114,7 +116,10 @@ bool init_recover(struct invocation *call, const char *home, struct error *err)
         .sources = call->operands,
         .source_count = call->operand_count,
     };
-    json_t *result = read_phrase(call, &phrase, err) ? recover_site(&recovery, err) : NULL;
+    if (!read_phrase(call, &phrase, err))
+        return false;
+    owner_keep_reading();
+    json_t *result = recover_site(&recovery, err);
     warn_of_dids(json_object_get(result, "dids"));
     int64_t problem_count = (int64_t)json_array_size(json_object_get(result, "problems"));
     if (problem_count == 0)

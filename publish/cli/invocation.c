@@ -6,6 +6,7 @@
 #include "base/json.h"
 #include "base/text.h"
 #include "cli/layout.h"
+#include "cli/owner.h"
 #include "cli/target.h"
 #include "ops/refusal.h"
 
@@ -71,6 +72,7 @@ bool call_read(struct invocation *call, const char *path, int64_t limit, struct 
         return fail(err, ERR_USAGE, "only one file can be \"-\", standard input");
     call->input_taken |= standard_input;
 
+    AUTO(owner_resume) bool paused = owner_pause();
     int64_t raw_limit = limit < INT64_MAX / 4 ? 2 * limit + BYTE_ORDER_MARK_SIZE : limit;
     if (file_read(path, raw_limit, out, err))
         return true;
@@ -85,7 +87,7 @@ struct site *call_site(struct invocation *call, struct error *err)
     if (call->site)
         return call->site;
     AUTO(text_free) char *home = site_find_home(call_value(call, "home"));
-    call->site = site_open(home, err);
+    call->site = owner_become(home, err) ? site_open(home, err) : NULL;
     if (call->site)
         caller_local(call->site, &call->caller);
     return call->site;

@@ -59,7 +59,7 @@ MUST_CHECK bool call_read(struct invocation *call, const char *path, int64_t lim
 /*
  * Opens the site that --home or the surroundings name, and sets call->caller to its admin. It stays open
  * until the command returns, or until call_close_site, which must come before a fork whose child uses the
- * database.
+ * database. From here on root acts as the owner of the home: see cli/owner.h.
  */
 struct site *call_site(struct invocation *call, struct error *err);
 void call_close_site(struct invocation *call);

@@ -56,6 +56,8 @@ didpress_SOURCES = \
 	publish/cli/outcome.h \
 	publish/cli/output.c \
 	publish/cli/output.h \
+	publish/cli/owner.c \
+	publish/cli/owner.h \
 	publish/cli/phrase_io.c \
 	publish/cli/phrase_io.h \
 	publish/cli/publish.c \

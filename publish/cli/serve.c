@@ -7,6 +7,7 @@
 #include "cli/commands.h"
 #include "cli/invocation.h"
 #include "cli/output.h"
+#include "cli/owner.h"
 #include "cli/serve_chores.h"
 #include "cli/serve_listen.h"
 #include "cli/serve_supervisor.h"
@@ -64,6 +65,7 @@ static bool run_serve(struct invocation *call, struct error *err)
     json_auto_t *listen = site ? listen_choose(call_value(call, "listen"), &site->location, err) : NULL;
     if (!listen)
         return false;
+    owner_stay();
     json_auto_t *ready = describe(site, listen, workers);
 
     /* Released in the reverse order: the processes end before their folder goes. */

@@ -4,6 +4,7 @@
 
 #include "base/json.h"
 #include "base/text.h"
+#include "cli/owner.h"
 #include "cli/remote_control.h"
 #include "cli/remote_site.h"
 #include "net/remote_hosting.h"
@@ -38,14 +39,20 @@ static struct reach *reach_of(struct invocation *call)
     return call->reach;
 }
 
+static void close_remotes(struct reach *reach, bool answered)
+{
+    AUTO(owner_resume) bool paused = owner_pause();
+    remote_change_end(&reach->change, answered);
+    remote_site_close(&reach->other);
+    remote_site_close(&reach->remote);
+}
+
 void target_close(struct invocation *call)
 {
     struct reach *reach = call->reach;
     if (!reach)
         return;
-    remote_change_end(&reach->change, call->answered);
-    remote_site_close(&reach->other);
-    remote_site_close(&reach->remote);
+    close_remotes(reach, call->answered);
     identity_wipe(&reach->identity);
     site_control_close(&reach->local);
     location_free(&reach->absent.location);
@@ -282,6 +289,7 @@ struct control_host *target_host_for_url(struct invocation *call, const char *ur
     struct error err;
     struct reach *reach = reach_of(call);
     const struct control_host *own = target_host(call, &err);
+    AUTO(owner_resume) bool paused = owner_pause();
     AUTO(location_free) struct location place = { 0 };
     struct absent_host *absent = &reach->absent;
     if (!own || !remote_site_find(url, &absent->location, &place) ||

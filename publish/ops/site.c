@@ -14,8 +14,6 @@
 #include "store/dids.h"
 #include "store/format.h"
 
-#define SYSTEM_HOME "/var/lib/didpress"
-
 /* Another process may be migrating a large database. */
 #define MIGRATION_WAIT 60
 

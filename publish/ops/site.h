@@ -5,6 +5,7 @@
 #include "methods/location.h"
 #include "ops/settings.h"
 
+#define SYSTEM_HOME "/var/lib/didpress"
 #define SITE_DATABASE "didpress.db"
 #define SITE_SECRET "secret.key"
 #define SITE_LOCK "didpress.lock"

@@ -27,7 +27,9 @@ test('init takes DIDPRESS_HOME, else the current folder, and says what to do nex
   assert.deepEqual(['named/didpress.db', 'public/server/did.jsonl', 'didpress.db']
     .map((name) => existsSync(join(folder, name))), [true, true, false]);
 
-  const { stdout } = await didpress(['init', '--url', 'Example.ORG:443/ids/'], { cwd: folder });
+  // Where the package is installed, root's default would be the machine's real site.
+  const here = existsSync('/var/lib/didpress') ? { DIDPRESS_HOME: '.' } : {};
+  const { stdout } = await didpress(['init', '--url', 'Example.ORG:443/ids/'], { cwd: folder, env: here });
   assert.ok(existsSync(join(folder, 'www/server/did.jsonl')));
   assert.match(stdout, /^Site +https:\/\/example\.org\/ids\n/);
   assert.match(stdout, /^ +[a-z]+( [a-z]+){23}$/m);

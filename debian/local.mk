@@ -1,0 +1,13 @@
+EXTRA_DIST += \
+	debian/changelog \
+	debian/control \
+	debian/copyright \
+	debian/didpress.docs \
+	debian/didpress.install \
+	debian/didpress.logrotate \
+	debian/didpress.postinst \
+	debian/didpress.postrm \
+	debian/rules \
+	debian/source/format \
+	nginx/didpress.service \
+	nginx/didpress.socket
