@@ -37,7 +37,7 @@ test('it reads root\'s files, runs root\'s editor, and leaves only files of the 
   await command(['init', ...URL]);
   await command(['create', 'alice']);
   writeFileSync(join(desk, 'note.txt'), 'hello', { mode: 0o600 });
-  await command(['file', 'put', 'alice', 'note.txt']);
+  await command(['file', 'add', 'alice', 'note.txt']);
   assert.equal(readFileSync(join(home, 'www/alice/note.txt'), 'utf8'), 'hello');
 
   const VISUAL = 'echo "$(id -u) $HOME" > editor; sed -i \'1a "note": "edited",\'';
