@@ -5,6 +5,7 @@
 #include "base/json.h"
 #include "base/text.h"
 #include "cli/commands.h"
+#include "cli/confirm.h"
 #include "cli/layout.h"
 #include "cli/target.h"
 
@@ -59,7 +60,9 @@ static void print_removed(const json_t *result)
 static bool run_remove(struct invocation *call, struct error *err)
 {
     AUTO(text_free) char *name = input_trim(call_operand(call, 1));
-    return call_answer(call, target_file_delete(call, call_operand(call, 0), name, err), print_removed);
+    return confirm(call, err, "This deletes the file %s of %s, and links to it will break.", name,
+                   call_operand(call, 0)) &&
+           call_answer(call, target_file_delete(call, call_operand(call, 0), name, err), print_removed);
 }
 
 static void print_list(const json_t *result)
@@ -102,6 +105,7 @@ static const struct command file_remove = {
     .summary = "Stop serving a file",
     .mistaken = MISTAKEN("delete", "rm"),
     .operands = OPERANDS(OPERAND_PATH, { .name = "NAME", .help = "its name under the DID" }),
+    .flags = FLAGS(FLAG_YES),
     .examples = EXAMPLES({ "Remove a schema", "didpress file remove alice schemas/member.json" }),
     .run = run_remove,
 };

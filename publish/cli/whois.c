@@ -2,6 +2,7 @@
 #include "base/json.h"
 #include "base/text.h"
 #include "cli/commands.h"
+#include "cli/confirm.h"
 #include "cli/outcome.h"
 #include "cli/output.h"
 #include "cli/target.h"
@@ -89,7 +90,8 @@ static bool run_whois(struct invocation *call, struct error *err)
     if (call_has(call, "remove") == (call->operand_count > 1))
         return fail(err, ERR_USAGE, "didpress whois needs PATH and then either CREDENTIAL files or --remove");
     if (call_has(call, "remove"))
-        return call_answer(call, target_whois_delete(call, path, err), print_removal);
+        return confirm(call, err, "This deletes the whois of %s.", path) &&
+               call_answer(call, target_whois_delete(call, path, err), print_removal);
 
     const struct limits *limits = target_limits(call, err);
     if (!limits)
@@ -116,7 +118,7 @@ const struct command command_whois = {
                            .repeats = true,
                            .kind = VALUE_FILE,
                            .help = "a file of JSON or a JWT; a list or a presentation gives all in it" }),
-    .flags = FLAGS({ .name = "remove", .help = "stop serving the whois" }),
+    .flags = FLAGS({ .name = "remove", .help = "stop serving the whois" }, FLAG_YES),
     .examples = EXAMPLES({ "Present two credentials", "didpress whois alice membership.json licence.jwt" },
                          { "Take them off the web", "didpress whois alice --remove" }),
     .remote = true,

@@ -133,8 +133,8 @@ static bool settle_keys(struct draft *draft, const struct derived_key *signer, s
     if (plan.deactivate)
         return json_object_set_new(draft->parameters, "updateKeys", json_array()) == 0;
 
-    /* didwebvh-rs fails on an entry that switches pre-rotation on and lists keys too. The next entry rotates
-     * anyway. */
+    /* didwebvh-rs before 0.6.1 fails on an entry that switches pre-rotation on and lists keys too. The next
+     * entry rotates anyway. */
     if (plan.pre_rotation)
         return commit_to(draft, signer->number + 1, err);
     return !plan.rotate || replace_key(draft, signer, err);

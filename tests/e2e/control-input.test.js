@@ -109,7 +109,7 @@ describe('input to the controller', { concurrency: true }, () => {
       [JSON.stringify(document), /not a credential/], ['[]', /not a credential/], ['<html>', /HTML/],
       ['hello', /neither JSON nor one JWT/], [`${jwt}\n${jwt}`, /neither JSON nor one JWT/],
     ]) await assertRefused(site, ['whois', 'alice', json, site.file(content)], 1, message);
-    await site.command('whois', 'alice', '--remove');
+    await site.command('whois', 'alice', '--remove', '--yes');
     assert.equal(site.snapshot()['alice/whois.vp'], undefined);
   });
 
@@ -127,7 +127,7 @@ describe('input to the controller', { concurrency: true }, () => {
 
     await site.command('move', 'alice', 'bob');
     assert.deepEqual([site.snapshot()['bob/logo.png'], servedText(site, 'bob/schemas/a.json')], [image.toString('latin1'), '{"é":1}']);
-    await site.command('file', 'remove', 'bob', ' logo.png ');
+    await site.command('file', 'remove', 'bob', ' logo.png ', '--yes');
     assert.deepEqual((await site.command('file', 'list', 'bob')).files.map(({ name }) => name), ['schemas/a.json']);
     assert.equal(site.snapshot()['bob/logo.png'], undefined);
   });

@@ -49,7 +49,7 @@ test('a DID lives its whole life from a laptop, whose secrets the site never see
 
   await resolves(site, await laptop.command('move', 'team/alice', 'alice'));
   assert.equal(site.snapshot()['alice/inner/a.json'], '{}');
-  await laptop.command('file', 'remove', 'alice', 'inner/a.json');
+  await laptop.command('file', 'remove', 'alice', 'inner/a.json', '--yes');
   assert.equal(site.snapshot()['alice/inner/a.json'], undefined);
 
   const replacement = new Laptop(t, site);
