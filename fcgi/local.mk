@@ -23,6 +23,8 @@ libendpoint_a_SOURCES = \
 	fcgi/http/repeat.h \
 	fcgi/http/request.c \
 	fcgi/http/request.h \
+	fcgi/http/request_log.c \
+	fcgi/http/request_log.h \
 	fcgi/http/response.c \
 	fcgi/http/response.h \
 	fcgi/http/route.c \

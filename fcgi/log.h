@@ -3,6 +3,13 @@
 
 #include "base/error.h"
 
+/* What the log of requests says beyond what HTTP does. Text that does not fit is left out. */
+struct summary {
+    char caller[256];
+    char message_type[128];
+    const char *refusal; /* its name in ops/refusal.h, or NULL */
+};
+
 /* One line, whatever text is quoted in it. */
 PRINTF(1, 2) void log_line(const char *format, ...);
 

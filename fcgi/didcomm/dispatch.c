@@ -162,6 +162,10 @@ bool dispatch_message(struct site *site, const struct delivery *delivery, struct
     struct inbound *inbound = &exchange.inbound;
     if (!inbound_open(inbound, site, delivery->envelope, err))
         return false;
+    struct summary unused;
+    struct summary *summary = delivery->summary ? delivery->summary : &unused;
+    text_store(summary->caller, sizeof summary->caller, inbound->sender);
+    text_store(summary->message_type, sizeof summary->message_type, inbound->type);
     if (is_problem_report(inbound->type))
         return true;
 
@@ -178,8 +182,10 @@ bool dispatch_message(struct site *site, const struct delivery *delivery, struct
         *err = once->refusal;
         return false;
     }
-    if (!once->result)
+    if (!once->result) {
+        summary->refusal = refusal_of(once->refusal.code)->name;
         log_fault(inbound->type, &once->refusal);
+    }
 
     json_auto_t *message = compose_reply(&exchange);
     *media_type = envelope_pack_reply(&exchange.plan, message, reply, err);

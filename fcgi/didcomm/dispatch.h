@@ -1,6 +1,7 @@
 /* An envelope in, and an envelope out. It knows nothing of how either travels. */
 #pragma once
 
+#include "log.h"
 #include "ops/site.h"
 
 /* What came of the token beside a message. */
@@ -12,8 +13,9 @@ struct bearer {
 struct delivery {
     struct bytes envelope;
     const struct bearer
-        *bearer;     /* NULL on a road that carries no tokens, where only authcrypt proves a caller */
-    int64_t max_age; /* of the message, in seconds */
+        *bearer;             /* NULL on a road that carries no tokens, where only authcrypt proves a caller */
+    int64_t max_age;         /* of the message, in seconds */
+    struct summary *summary; /* filled in for the log; may be NULL */
 };
 
 /*

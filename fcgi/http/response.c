@@ -9,7 +9,7 @@ void response_free(struct response *response)
 {
     buffer_free(&response->headers);
     buffer_free(&response->body);
-    *response = (struct response){ 0 };
+    *response = (struct response){ .summary = response->summary };
 }
 
 void response_header(struct response *response, const char *name, const char *format, ...)

@@ -3,6 +3,7 @@
 
 #include "base/bytes.h"
 #include "base/error.h"
+#include "log.h"
 
 /* AUTO(response_free) struct response response = { 0 }; */
 struct response {
@@ -10,6 +11,7 @@ struct response {
     struct buffer headers;
     const char *media_type; /* a literal; NULL when there is no body */
     struct buffer body;
+    struct summary summary; /* outlasts response_free, since a refusal is logged too */
     bool gives_result; /* the client asked for the operation's own result, in place of the protocol's reply */
 };
 

@@ -12,6 +12,7 @@
 static void refuse(const struct dialect *dialect, const struct error *err, struct response *response)
 {
     response_free(response);
+    response->summary.refusal = refusal_of(err->code)->name;
     dialect->refuse(response, refusal_of(err->code)->http_status, err);
     if (err->retry_after > 0 || err->code == ERR_BUSY || err->code == ERR_RATE_LIMITED)
         response_header(response, "Retry-After", "%d", err->retry_after > 0 ? err->retry_after : 1);
@@ -137,7 +138,9 @@ void route_request(struct site *site, const struct gateway *gateway, struct resp
     response->gives_result =
         match.api->dialect == &hosting_dialect && accepted && strstr(accepted, RESULT_MEDIA_TYPE);
     target_match(&request.target, match.route->pattern, request.arguments);
-    if (admit(&request, &match, &err) && read_body(&request, match.route, &err) &&
+    bool admitted = admit(&request, &match, &err);
+    text_store(response->summary.caller, sizeof response->summary.caller, request.caller.did);
+    if (admitted && read_body(&request, match.route, &err) &&
         repeat_handle(&request, match.route, response, &err))
         return;
     AUTO(text_free) char *doing = text_format("%s %s", match.route->method, match.route->pattern);

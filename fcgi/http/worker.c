@@ -2,9 +2,12 @@
 
 #include <stdlib.h>
 
+#include "base/clock.h"
 #include "base/text.h"
+#include "http/request_log.h"
 #include "http/route.h"
 #include "log.h"
+#include "ops/traffic.h"
 #include "ops/upkeep.h"
 
 #define HOME_VARIABLE "DIDPRESS_HOME"
@@ -45,6 +48,7 @@ void worker_answer(struct worker *worker, const struct gateway *gateway)
 {
     AUTO(response_free) struct response response = { 0 };
     struct error err = { 0 };
+    int64_t start = clock_monotonic_us();
     if (prepare_site(worker, gateway, &err)) {
         route_request(worker->site, gateway, &response);
     } else {
@@ -53,7 +57,11 @@ void worker_answer(struct worker *worker, const struct gateway *gateway)
             err.code = ERR_INTERNAL;
         route_refuse(&err, &response);
     }
+    int64_t microseconds = clock_monotonic_us() - start;
     gateway_send(gateway, &response);
+    request_log_write(worker->site, gateway, &response, microseconds);
+    if (worker->site)
+        traffic_note(worker->site, response.status, microseconds);
 }
 
 void worker_tidy(struct worker *worker)

@@ -9,6 +9,7 @@ static bool post_message(struct request *request, struct response *response, str
         .envelope = buffer_view(&request->body),
         .bearer = &bearer,
         .max_age = request->site->settings.message_window,
+        .summary = &response->summary,
     };
     if (!dispatch_message(request->site, &delivery, &response->body, &response->media_type, err))
         return false;

@@ -2,15 +2,50 @@
 #include "base/json.h"
 #include "ops/config.h"
 #include "ops/counts.h"
+#include "ops/health.h"
+#include "ops/metrics.h"
 #include "rest/rest.h"
 #include "wire.h"
 
 static bool get_health(struct request *request, struct response *response, struct error *err)
 {
-    (void)request;
-    (void)err;
-    json_auto_t *body = json_pack("{s:s, s:s}", "status", "ok", "version", PACKAGE_VERSION);
-    return response_json(response, 200, body);
+    const char *part = NULL;
+    bool healthy = health_check(request->site, &part, err);
+    json_auto_t *body =
+        json_pack("{s:s, s:s}", "status", healthy ? "ok" : "failing", "version", PACKAGE_VERSION);
+    if (healthy)
+        return response_json(response, 200, body);
+    log_line("health: %s", err->message);
+    json_object_set_new(body, "error", json_sprintf("unavailable: %s", part));
+    response_header(response, "Retry-After", "5");
+    return response_json(response, 503, body);
+}
+
+static bool is_scraper(const struct request *request)
+{
+    struct error ignored;
+    struct bytes token;
+    return request_authorization(request, "Bearer", &token, &ignored) &&
+           metrics_token_is_valid(request->site, token);
+}
+
+static bool get_metrics(struct request *request, struct response *response, struct error *err)
+{
+    if (request->credential.code != ERR_NONE) {
+        if (!is_scraper(request)) {
+            *err = request->credential;
+            return false;
+        }
+        caller_free(&request->caller);
+        caller_local(request->site, &request->caller);
+    }
+    json_auto_t *metrics = metrics_gather(request->site, &request->caller, err);
+    if (!metrics)
+        return false;
+    response->status = 200;
+    response->media_type = "text/plain; version=0.0.4; charset=utf-8";
+    metrics_write(&response->body, metrics);
+    return true;
 }
 
 static json_t *describe_input_limits(const struct limits *limits)
@@ -97,6 +132,7 @@ static bool get_series(struct request *request, struct response *response, struc
 static const struct route routes[] = {
     { "GET", "/api/health", WHO_PUBLIC, get_health },
     { "GET", "/api/server-info", WHO_PUBLIC, get_server_info },
+    { "GET", "/api/metrics", WHO_OPTIONAL, get_metrics },
     { "GET", "/api/config", WHO_ADMIN, get_config },
     { "GET", "/api/services", WHO_HOST, get_services },
     { "GET", "/api/stats", WHO_HOST, get_stats },

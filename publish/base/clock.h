@@ -22,6 +22,7 @@ int64_t clock_now(void);
 
 /* For timeouts: milliseconds on a clock that is never set. */
 int64_t clock_monotonic_ms(void);
+int64_t clock_monotonic_us(void);
 void clock_sleep_until(struct instant instant);
 
 int instant_compare(struct instant left, struct instant right);

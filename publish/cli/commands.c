@@ -35,6 +35,9 @@ static const struct command *const commands[] = {
     &command_resolve,
     &command_check,
     &command_rebuild,
+    &command_export,
+    &command_work,
+    &command_metrics,
     &command_help,
     NULL,
 };

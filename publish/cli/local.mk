@@ -2,6 +2,10 @@ bin_PROGRAMS += didpress
 didpress_LDADD = $(NET_LIBS) $(CORE_LIBS)
 didpress_SOURCES = \
 	publish/cli/acl.c \
+	publish/cli/after_change.c \
+	publish/cli/after_change.h \
+	publish/cli/operate.c \
+	publish/cli/work.c \
 	publish/cli/arguments.c \
 	publish/cli/arguments.h \
 	publish/cli/beside.c \

@@ -9,6 +9,7 @@
 #endif
 
 #include "base/text.h"
+#include "cli/after_change.h"
 #include "cli/arguments.h"
 #include "cli/complete.h"
 #include "cli/help.h"
@@ -119,8 +120,13 @@ int main(int argc, char **argv)
     struct error err = { 0 };
     if (answer_a_tool(argv + 1, (size_t)argc - 1))
         return output_flush(&err) ? EXIT_SUCCESS : tell_failure(&call, &err);
-    if (arguments_parse(&call, argv + 1, (size_t)argc - 1, &err) && perform(&call, &err) &&
-        output_flush(&err))
-        return EXIT_SUCCESS;
-    return tell_failure(&call, &err);
+    bool done = arguments_parse(&call, argv + 1, (size_t)argc - 1, &err) && perform(&call, &err) &&
+                output_flush(&err);
+    int status = done ? EXIT_SUCCESS : tell_failure(&call, &err);
+
+    /* The change stands whatever comes of this, so a script must not take its failure for a refusal and try
+     * again. */
+    if (call.site && call.site->owes_aftermath && !after_change_run(call.site, NULL, &err))
+        output_warning("%s", err.message);
+    return status;
 }

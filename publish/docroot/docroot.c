@@ -98,12 +98,18 @@ static bool clear_temporary(int folder)
     return unlinkat(folder, TEMPORARY_NAME, 0) == 0 || errno == ENOENT;
 }
 
-static bool write_temporary(int folder, struct bytes content, int64_t stamp)
+static int open_temporary(int folder)
 {
     int flags = O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC;
-    AUTO(descriptor_close) int fd = openat(folder, TEMPORARY_NAME, flags, FILE_MODE);
-    if (fd < 0 && errno == EEXIST && clear_temporary(folder))
-        fd = openat(folder, TEMPORARY_NAME, flags, FILE_MODE);
+    int fd = openat(folder, TEMPORARY_NAME, flags, FILE_MODE);
+    return fd < 0 && errno == EEXIST && clear_temporary(folder)
+               ? openat(folder, TEMPORARY_NAME, flags, FILE_MODE)
+               : fd;
+}
+
+static bool write_temporary(int folder, struct bytes content, int64_t stamp)
+{
+    AUTO(descriptor_close) int fd = open_temporary(folder);
     const struct timespec times[] = { { .tv_nsec = UTIME_OMIT }, { .tv_sec = (time_t)stamp } };
     return fd >= 0 && fchmod(fd, FILE_MODE) == 0 && descriptor_write(fd, content) &&
            futimens(fd, times) == 0 && fsync(fd) == 0;
@@ -176,4 +182,17 @@ bool docroot_remove(const char *root, const char *name, int64_t *stamp, struct e
     if (trail.count > 0)
         trail_prune(&trail);
     return true;
+}
+
+bool docroot_try_write(const char *root, struct error *err)
+{
+    static const char trial[16384];
+    AUTO(trail_close) struct trail trail = { 0 };
+    AUTO(descriptor_close) int fd =
+        trail_open(&trail, root, TEMPORARY_NAME, true) ? open_temporary(trail_folder(&trail)) : -1;
+
+    /* Unlinked first, so that being killed halfway leaves nothing. */
+    return (fd >= 0 && clear_temporary(trail_folder(&trail)) &&
+            descriptor_write(fd, bytes_of(trial, sizeof trial))) ||
+           fail_system(err, "cannot write in %s", root);
 }

@@ -33,3 +33,6 @@ MUST_CHECK bool docroot_write(const char *root, const char *name, struct bytes c
 /* Removes the file durably, and the folders that it leaves empty. *stamp is raised to its modification time.
  */
 MUST_CHECK bool docroot_remove(const char *root, const char *name, int64_t *stamp, struct error *err);
+
+/* Whether a small file could be written in the folder now. It leaves nothing there, and waits for no sync. */
+MUST_CHECK bool docroot_try_write(const char *root, struct error *err);

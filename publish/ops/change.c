@@ -1,6 +1,7 @@
 #include "ops/change.h"
 
 #include "base/clock.h"
+#include "ops/aftermath.h"
 #include "ops/flush.h"
 #include "ops/lock.h"
 #include "ops/once.h"
@@ -61,6 +62,8 @@ void change_touch(struct change *change, int64_t did_id)
 bool change_commit(struct change *change, const json_t *result, struct error *err)
 {
     struct once *once = result && change->caller ? change->caller->once : NULL;
+    if (change->caller && json_array_size(change->touched) > 0 && !aftermath_owe(change, err))
+        return false;
     if ((once && !once_store(change, once, result, err)) || !store_commit(change->site->store, err))
         return false;
     if (once)

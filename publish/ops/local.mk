@@ -3,6 +3,8 @@ libdidpress_a_SOURCES += \
 	publish/ops/access.h \
 	publish/ops/access_log.c \
 	publish/ops/access_log.h \
+	publish/ops/aftermath.c \
+	publish/ops/aftermath.h \
 	publish/ops/caller.c \
 	publish/ops/caller.h \
 	publish/ops/change.c \
@@ -32,10 +34,14 @@ libdidpress_a_SOURCES += \
 	publish/ops/deliver.h \
 	publish/ops/directory.c \
 	publish/ops/directory.h \
+	publish/ops/export.c \
+	publish/ops/export.h \
 	publish/ops/files.c \
 	publish/ops/files.h \
 	publish/ops/flush.c \
 	publish/ops/flush.h \
+	publish/ops/health.c \
+	publish/ops/health.h \
 	publish/ops/hosting.h \
 	publish/ops/identity.c \
 	publish/ops/identity.h \
@@ -55,6 +61,8 @@ libdidpress_a_SOURCES += \
 	publish/ops/log_follow.h \
 	publish/ops/login.c \
 	publish/ops/login.h \
+	publish/ops/metrics.c \
+	publish/ops/metrics.h \
 	publish/ops/once.c \
 	publish/ops/once.h \
 	publish/ops/path.c \
@@ -77,13 +85,13 @@ libdidpress_a_SOURCES += \
 	publish/ops/recover_survey.h \
 	publish/ops/refusal.c \
 	publish/ops/refusal.h \
-	publish/ops/resolving.c \
-	publish/ops/resolving.h \
 	publish/ops/render.c \
 	publish/ops/render.h \
 	publish/ops/report.c \
 	publish/ops/report.h \
 	publish/ops/reserve.c \
+	publish/ops/resolving.c \
+	publish/ops/resolving.h \
 	publish/ops/settings.c \
 	publish/ops/settings.h \
 	publish/ops/setup.c \
@@ -92,6 +100,8 @@ libdidpress_a_SOURCES += \
 	publish/ops/site.h \
 	publish/ops/tenure.c \
 	publish/ops/tenure.h \
+	publish/ops/traffic.c \
+	publish/ops/traffic.h \
 	publish/ops/upkeep.c \
 	publish/ops/upkeep.h \
 	publish/ops/upload.c \

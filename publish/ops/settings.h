@@ -11,10 +11,12 @@
 
 struct settings {
     char *url;
-    char *docroot;    /* as set; struct site has the full path */
-    char *access_log; /* likewise; "" when resolves are not counted */
-    bool outbound;    /* when off, nothing may dial out */
-    char *doh_url;    /* "" for the system's DNS */
+    char *docroot;      /* as set; struct site has the full path */
+    char *access_log;   /* likewise; "" when resolves are not counted */
+    bool outbound;      /* when off, nothing may dial out */
+    char *doh_url;      /* "" for the system's DNS */
+    char *request_log;  /* "" for none, "-" for standard error */
+    char *after_change; /* a shell command, or "" */
     bool strict;
     bool always_twin;
     struct limits limits;

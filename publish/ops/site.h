@@ -26,6 +26,7 @@ struct site {
 
     int lock_fd;
     bool locked;
+    bool owes_aftermath;          /* this process changed served files: see ops/aftermath.h */
     struct site_secrets *secrets; /* read when first needed */
 };
 

@@ -8,6 +8,7 @@
 #include "base/clock.h"
 #include "base/json.h"
 #include "base/text.h"
+#include "ops/aftermath.h"
 #include "ops/check.h"
 #include "ops/counts.h"
 #include "ops/plan.h"
@@ -34,7 +35,8 @@ static bool record_rebuild(struct site *site, const struct caller *caller, struc
 {
     AUTO(change_end) struct change change = { 0 };
     return change_begin(&change, site, caller, err) &&
-           change_record(&change, "rebuild", site->url, NULL, err) && change_commit(&change, NULL, err);
+           change_record(&change, "rebuild", site->url, NULL, err) && aftermath_owe(&change, err) &&
+           change_commit(&change, NULL, err);
 }
 
 json_t *upkeep_rebuild(struct site *site, const struct caller *caller, progress_callback *progress,

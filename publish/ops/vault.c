@@ -93,6 +93,17 @@ static bool unlock(struct site *site, struct error *err)
     return false;
 }
 
+bool vault_check(struct site *site, struct error *err)
+{
+    /* Read anew, since the next process will have to. */
+    struct site_secrets *held = site->secrets;
+    site->secrets = NULL;
+    bool usable = unlock(site, err);
+    vault_forget(site);
+    site->secrets = held;
+    return usable;
+}
+
 void vault_forget(struct site *site)
 {
     if (site->secrets)

@@ -44,4 +44,7 @@ MUST_CHECK bool vault_create(const char *home, struct error *err);
 /* Inside a change: stores a phrase and its seed as generation `id`. */
 MUST_CHECK bool vault_add_seed(struct site *site, int64_t id, const struct phrase *phrase, struct error *err);
 
+/* Whether secret.key is there, and is the right one. */
+MUST_CHECK bool vault_check(struct site *site, struct error *err);
+
 void vault_forget(struct site *site);

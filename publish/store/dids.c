@@ -181,3 +181,10 @@ bool dids_usage(struct store *store, const char *owner, int64_t now, struct usag
         *usage = (struct usage){ query_integer(&query, 0), query_integer(&query, 1) };
     return query_finish(&query, err);
 }
+
+bool dids_count_pending(struct store *store, int64_t *count, struct error *err)
+{
+    AUTO(query_close) struct query query =
+        query_open(store, "SELECT count(*) FROM dids WHERE entry_count > served_count");
+    return query_run_for_integer(&query, count, err);
+}

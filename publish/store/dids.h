@@ -72,3 +72,6 @@ struct usage {
 /* Of one owner, or of everyone when `owner` is NULL. */
 MUST_CHECK bool dids_usage(struct store *store, const char *owner, int64_t now, struct usage *usage,
                            struct error *err);
+
+/* How many have entries that wait for witnesses. */
+MUST_CHECK bool dids_count_pending(struct store *store, int64_t *count, struct error *err);

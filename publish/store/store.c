@@ -107,6 +107,12 @@ void snapshot_end(struct snapshot *snapshot)
     snapshot->store = NULL;
 }
 
+bool store_try_write(struct store *store, struct error *err)
+{
+    /* It changes no row, so store_has_written stays false. */
+    return run(store, "DELETE FROM settings WHERE name = ''", err);
+}
+
 bool store_has_written(struct store *store)
 {
     return sqlite3_total_changes64(store->db) > 0;

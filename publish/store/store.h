@@ -28,6 +28,9 @@ struct snapshot {
 struct snapshot snapshot_begin(struct store *store);
 void snapshot_end(struct snapshot *snapshot);
 
+/* Inside a transaction that will be rolled back: fails if the database is read-only. */
+MUST_CHECK bool store_try_write(struct store *store, struct error *err);
+
 /* Whether this connection has written anything. */
 bool store_has_written(struct store *store);
 

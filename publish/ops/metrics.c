@@ -1,0 +1,160 @@
+#include "ops/metrics.h"
+
+#include <sodium.h>
+#include <sys/stat.h>
+#include <sys/statvfs.h>
+
+#include "base/clock.h"
+#include "base/encoding.h"
+#include "base/json.h"
+#include "base/text.h"
+#include "crypto/hash.h"
+#include "ops/counts.h"
+#include "ops/health.h"
+#include "ops/traffic.h"
+#include "store/dids.h"
+#include "store/settings.h"
+
+#define TOKEN_HASH_NAME "metrics-token-hash"
+
+/* Gives the list for its samples. */
+static json_t *add_metric(json_t *metrics, const char *name, const char *type, const char *help)
+{
+    json_t *samples = json_array();
+    json_array_append_new(metrics, json_pack("{s:s+, s:s, s:s, s:o}", "name", "didpress_", name, "type", type,
+                                             "help", help, "samples", samples));
+    return samples;
+}
+
+static void add_sample(json_t *samples, const char *label, const char *text, json_t *value)
+{
+    json_array_append_new(samples,
+                          json_pack("{s:o, s:o}", "labels",
+                                    label ? json_pack("{s:s}", label, text) : json_object(), "value", value));
+}
+
+static void add_single(json_t *metrics, const char *name, const char *help, int64_t value)
+{
+    add_sample(add_metric(metrics, name, text_ends_with(name, "_total") ? "counter" : "gauge", help), NULL,
+               NULL, json_integer(value));
+}
+
+static bool add_hosting(json_t *metrics, struct site *site, const struct caller *caller, struct error *err)
+{
+    struct usage usage;
+    int64_t pending = 0;
+    json_auto_t *stats = counts_stats(site, caller, NULL, err);
+    if (!stats || !dids_usage(site->store, NULL, clock_now(), &usage, err) ||
+        !dids_count_pending(site->store, &pending, err))
+        return false;
+    add_single(metrics, "dids", "Paths that are taken, reservations included", usage.dids);
+    add_single(metrics, "pending_dids", "DIDs with entries that wait for witnesses", pending);
+    add_single(metrics, "stored_bytes", "Entries, proofs and files, as quotas count them", usage.bytes);
+    add_single(metrics, "updates_total", "Times that new entries went live",
+               json_member_integer(stats, "total_updates"));
+    if (!json_is_false(json_object_get(stats, "resolves_counted")))
+        add_single(metrics, "resolves_total", "Fetches of did.jsonl and did.json",
+                   json_member_integer(stats, "total_resolves"));
+    return true;
+}
+
+static void add_traffic(json_t *metrics, const struct site *site)
+{
+    struct traffic traffic = traffic_read(site);
+    json_t *samples = add_metric(metrics, "requests_total", "counter", "Requests that the endpoint answered");
+    for (int digit = 2; digit < STATUS_CLASSES; digit++)
+        add_sample(samples, "status", (char[]){ (char)('0' + digit), 'x', 'x', '\0' },
+                   json_integer(traffic.requests[digit]));
+    add_sample(add_metric(metrics, "request_seconds_total", "counter", "Time spent answering them"), NULL,
+               NULL, json_real((double)traffic.microseconds / 1e6));
+}
+
+static void add_disk(json_t *metrics, const struct site *site)
+{
+    AUTO(text_free) char *database = site_file(site, SITE_DATABASE);
+    struct stat status;
+    if (stat(database, &status) == 0)
+        add_single(metrics, "database_bytes", "The size of the database file", status.st_size);
+    json_t *samples = add_metric(metrics, "disk_free_bytes", "gauge", "Space left for the site to use");
+    const char *const places[][2] = { { "home", site->home }, { "docroot", site->docroot } };
+    for (size_t i = 0; i < COUNT_OF(places); i++) {
+        struct statvfs disk;
+        if (statvfs(places[i][1], &disk) == 0)
+            add_sample(samples, "folder", places[i][0],
+                       json_integer((json_int_t)(disk.f_bavail * disk.f_frsize)));
+    }
+}
+
+json_t *metrics_gather(struct site *site, const struct caller *caller, struct error *err)
+{
+    if (!caller_require_admin(caller, err))
+        return NULL;
+    json_auto_t *metrics = json_array();
+    const char *part;
+    struct error ignored;
+    add_sample(add_metric(metrics, "build_info", "gauge", "The release that is running"), "version",
+               PACKAGE_VERSION, json_integer(1));
+    add_single(metrics, "healthy", "1 when a write would succeed", health_check(site, &part, &ignored));
+    if (!add_hosting(metrics, site, caller, err))
+        return NULL;
+    add_traffic(metrics, site);
+    add_disk(metrics, site);
+    return json_incref(metrics);
+}
+
+/* No label holds a stranger's text, and for ours JSON's quoting is Prometheus's. */
+static void write_sample(struct buffer *out, const char *name, const json_t *sample)
+{
+    json_t *labels = json_object_get(sample, "labels");
+    char separator = '{';
+    const char *label;
+    json_t *text;
+    buffer_add_text(out, name);
+    json_object_foreach (labels, label, text) {
+        buffer_format(out, "%c%s=", separator, label);
+        json_write(out, text);
+        separator = ',';
+    }
+    buffer_add_text(out, json_object_size(labels) > 0 ? "} " : " ");
+    json_write(out, json_object_get(sample, "value"));
+    buffer_add_char(out, '\n');
+}
+
+void metrics_write(struct buffer *out, const json_t *metrics)
+{
+    for (size_t i = 0; i < json_array_size(metrics); i++) {
+        const json_t *metric = json_array_get(metrics, i);
+        const json_t *samples = json_object_get(metric, "samples");
+        const char *name = json_member_text(metric, "name");
+        buffer_format(out, "# HELP %s %s.\n# TYPE %s %s\n", name, json_member_text(metric, "help"), name,
+                      json_member_text(metric, "type"));
+        for (size_t j = 0; j < json_array_size(samples); j++)
+            write_sample(out, name, json_array_get(samples, j));
+    }
+}
+
+json_t *metrics_new_token(struct site *site, const struct caller *caller, struct error *err)
+{
+    uint8_t secret[32];
+    char hash[MULTIHASH_TEXT_SIZE];
+    AUTO(buffer_wipe) struct buffer token = { 0 };
+    randombytes_buf(secret, sizeof secret);
+    hex_encode(&token, bytes_of(secret, sizeof secret));
+    sodium_memzero(secret, sizeof secret);
+
+    AUTO(change_end) struct change change = { 0 };
+    if (!caller_require_admin(caller, err) || !change_begin(&change, site, caller, err) ||
+        !stored_settings_write(site->store, TOKEN_HASH_NAME, multihash_of(buffer_view(&token), hash), err) ||
+        !change_record(&change, "metrics-token", site->url, NULL, err))
+        return NULL;
+    json_auto_t *result = json_pack("{s:s}", "token", token.text);
+    return change_conclude(&change, result, err);
+}
+
+bool metrics_token_is_valid(struct site *site, struct bytes token)
+{
+    struct error ignored;
+    char hash[MULTIHASH_TEXT_SIZE];
+    json_auto_t *stored = stored_settings_read(site->store, &ignored);
+    return text_equal(json_member_text(stored, TOKEN_HASH_NAME), multihash_of(token, hash));
+}
