@@ -10,6 +10,9 @@ EXTRA_DIST += bootstrap tests/.npmrc tests/package.json tests/package-lock.json 
 
 JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
 E2E_TESTS = $(patsubst $(srcdir)/tests/e2e/%.test.js,%,$(wildcard $(srcdir)/tests/e2e/*.test.js))
+# Those that exercise the endpoint through the web server, and so run on each kind of server.
+HOSTING_TESTS = clients files history lifecycle limits login problems resolve-route rest rights witness
+HOSTING_SERVERS = nginx apache-cgi apache-fcgid
 NODE_MODULES = $(srcdir)/tests/node_modules/.package-lock.json
 
 # The tools that read every C file at once need the flags of every program.
@@ -35,9 +38,16 @@ check-e2e: all $(NODE_MODULES)
 	DIDPRESS_BUILD='$(abs_builddir)' node --test --test-reporter=spec --test-concurrency=$(JOBS) \
 		$(E2E_TESTS:%=$(srcdir)/tests/e2e/%.test.js)
 
+check-hosting:
+	@for server in $(HOSTING_SERVERS); do \
+		DIDPRESS_TEST_SERVER=$$server $(MAKE) $(AM_MAKEFLAGS) check-e2e E2E_TESTS='$(HOSTING_TESTS)' || \
+			{ echo "The hosting tests failed on $$server." >&2; exit 1; }; \
+	done
+
 check-local: unit-counts
 if E2E_IN_CHECK
-	@$(MAKE) $(AM_MAKEFLAGS) check-e2e
+	@$(MAKE) $(AM_MAKEFLAGS) check-e2e E2E_TESTS='$(filter-out $(HOSTING_TESTS),$(E2E_TESTS))'
+	@$(MAKE) $(AM_MAKEFLAGS) check-hosting
 endif
 
 # distcheck makes the sources read-only, and npm would install among them.
@@ -49,4 +59,4 @@ clean-local:
 # A failed unit test shows its log.
 export VERBOSE = yes
 
-.PHONY: unit-counts check-unit check-e2e
+.PHONY: unit-counts check-unit check-e2e check-hosting

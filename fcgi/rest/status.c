@@ -126,7 +126,8 @@ static bool get_series(struct request *request, struct response *response, struc
 {
     json_auto_t *result = counts_series(request->site, &request->caller, request_argument(request, "path"),
                                         target_query(&request->target, "range"), err);
-    return response_json(response, 200, result);
+    json_auto_t *body = result && !response->gives_result ? wire_camel_case(result) : json_incref(result);
+    return response_json(response, 200, body);
 }
 
 static const struct route routes[] = {

@@ -1,7 +1,7 @@
 // What is served beside a log: the whois, DID-URL files and the did:web twin.
 import assert from 'node:assert/strict';
 import test from 'node:test';
-import { Key, enrol, resolve, startSite } from './support/index.js';
+import { Key, ON_APACHE, enrol, resolve, startSite } from './support/index.js';
 
 const warningOf = (reply) => reply.expect(204).headers['didpress-warning'] ?? '';
 
@@ -74,13 +74,16 @@ test('DID-URL files', async (t) => {
     'x.php.json', '.htaccess', 'page.html', 'image.svg', 'script.js', 'no-extension', '.hidden/a.json', 'a%00.json', 'a%0A.json',
   ];
   for (const name of refused) {
-    await t.test(`the name ${name} is refused`, async () => (await site.unchangedBy(() => put(name))).expect(400));
+    // Apache answers %00 and %2F itself, with a 404.
+    const status = ON_APACHE && name.includes('%00') ? 404 : 400;
+    await t.test(`the name ${name} is refused`, async () => (await site.unchangedBy(() => put(name))).expect(status));
   }
 
   await t.test("a name cannot climb into another owner's folder", async () => {
     await (await enrol(site)).host('bob');
     for (const name of ['../bob/a.json', '%2e%2e/bob/a.json', '..%2fbob%2fa.json']) {
-      assert.ok([400, 403].includes((await site.unchangedBy(() => put(name))).status));
+      const statuses = ON_APACHE && name.includes('%2f') ? [404] : [400, 403];
+      assert.ok(statuses.includes((await site.unchangedBy(() => put(name))).status));
     }
   });
 

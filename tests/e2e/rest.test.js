@@ -1,7 +1,7 @@
 // What each REST route answers to those who may call it.
 import assert from 'node:assert/strict';
 import test from 'node:test';
-import { Client, Log, assertResolves, enrol, startSite } from './support/index.js';
+import { Client, Log, ON_APACHE, assertResolves, enrol, startSite } from './support/index.js';
 
 function assertHas(object, names) {
   for (const name of names.split(' ')) assert.ok(name in object, `${name} is missing from ${JSON.stringify(object)}`);
@@ -138,7 +138,8 @@ test('REST routes', async (t) => {
 
   await t.test('malformed requests get a JSON error', async () => {
     const cases = [
-      [404, 'GET', '/no-such-route'],
+      // On shared hosting, an address that is not one of our routes stays the website's.
+      ...(ON_APACHE ? [] : [[404, 'GET', '/no-such-route'], [404, 'GET', '/~id?id=dids']]),
       [405, 'PATCH', '/dids/alice'],
       [400, 'GET', '/dids/a%20b'],
       [400, 'POST', '/dids', { body: '{"path":', type: 'application/json' }],

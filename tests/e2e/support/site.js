@@ -9,6 +9,8 @@ import { docrootOf } from './servers/apache.js';
 /** A module of servers/, whose start(site) gives {port, request, stopEndpoint, stop}. */
 export const SERVER = process.env.DIDPRESS_TEST_SERVER || 'nginx';
 
+export const ON_APACHE = SERVER.startsWith('apache');
+
 /** Every file and link under a folder, as {"alice/did.jsonl": content}, with bytes kept as Latin-1. */
 export function readTree(folder, prefix = '') {
   const tree = {};
