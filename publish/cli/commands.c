@@ -38,6 +38,7 @@ static const struct command *const commands[] = {
     &command_export,
     &command_work,
     &command_metrics,
+    &command_journal,
     &command_help,
     NULL,
 };

@@ -31,6 +31,7 @@ extern const struct command command_rebuild;
 extern const struct command command_export;
 extern const struct command command_work;
 extern const struct command command_metrics;
+extern const struct command command_journal;
 extern const struct command command_resolve;
 extern const struct command command_rollback;
 extern const struct command command_rotate;

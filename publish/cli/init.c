@@ -87,6 +87,8 @@ static bool run_init(struct invocation *call, struct error *err)
         .phrases = &phrase,
         .phrase_count = 1,
     };
+    if (!disk_parse_journal(call_value(call, "journal"), &setup.journal, err))
+        return false;
     json_auto_t *site = setup_site(&setup, err);
     if (!site)
         return false;
@@ -128,6 +130,9 @@ const struct command command_init = {
                 .value = "DIR",
                 .kind = VALUE_FOLDER,
                 .help = "the folder that the web server serves at URL; www/ in the home unless given" },
+              { .name = "journal",
+                .value = "MODE",
+                .help = "wal, or rollback for a disk that machines share; by the kind of disk unless given" },
               { .name = "recover", .help = "make a lost site again, from its phrase and its logs" },
               { .name = "phrase-file",
                 .value = "FILE",

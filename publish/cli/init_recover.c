@@ -107,12 +107,16 @@ static void warn_of_dids(const json_t *dids)
 bool init_recover(struct invocation *call, const char *home, struct error *err)
 {
     AUTO(phrase_wipe) struct phrase phrase = { 0 };
+    enum journal_mode journal = JOURNAL_BY_DISK;
+    if (!disk_parse_journal(call_value(call, "journal"), &journal, err))
+        return false;
     const struct recovery recovery = {
         .setup = { .home = home,
                    .url = call_value(call, "url"),
                    .docroot = call_value(call, "docroot"),
                    .phrases = &phrase,
-                   .phrase_count = 1 },
+                   .phrase_count = 1,
+                   .journal = journal },
         .sources = call->operands,
         .source_count = call->operand_count,
     };

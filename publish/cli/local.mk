@@ -45,6 +45,7 @@ didpress_SOURCES = \
 	publish/cli/init_recover.h \
 	publish/cli/invocation.c \
 	publish/cli/invocation.h \
+	publish/cli/journal.c \
 	publish/cli/layout.c \
 	publish/cli/layout.h \
 	publish/cli/list.c \

@@ -36,6 +36,8 @@ libdidpress_a_SOURCES += \
 	publish/ops/directory.h \
 	publish/ops/export.c \
 	publish/ops/export.h \
+	publish/ops/disk.c \
+	publish/ops/disk.h \
 	publish/ops/files.c \
 	publish/ops/files.h \
 	publish/ops/flush.c \

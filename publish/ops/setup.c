@@ -1,10 +1,8 @@
 #include "ops/setup.h"
 
 #include <fcntl.h>
-#include <linux/magic.h>
 #include <stdlib.h>
 #include <sys/file.h>
-#include <sys/vfs.h>
 
 #include "base/file.h"
 #include "base/json.h"
@@ -42,28 +40,6 @@ char *setup_docroot(const char *home, const char *typed, struct error *err)
 
     /* Kept relative where it can be, so that the home can be moved. */
     return text_copy(is_inside(docroot, home) ? docroot + strlen(home) + 1 : docroot);
-}
-
-/* A write-ahead log needs memory that all its users share, which a disk shared between hosts cannot give. */
-static bool is_network_disk(int folder)
-{
-    static const uint32_t kinds[] = {
-        NFS_SUPER_MAGIC,   SMB_SUPER_MAGIC, AFS_SUPER_MAGIC, CODA_SUPER_MAGIC,
-        OCFS2_SUPER_MAGIC, V9FS_MAGIC,      0xff534d42, /* CIFS */
-        0xfe534d42,                                     /* SMB2 */
-        0x00c36400,                                     /* CephFS */
-        0x65735546,                                     /* FUSE, which GlusterFS and sshfs use */
-        0x01161970,                                     /* GFS2 */
-        0x0bd00bd0,                                     /* Lustre */
-        0x47504653,                                     /* GPFS */
-    };
-    struct statfs disk;
-    if (fstatfs(folder, &disk) != 0)
-        return true;
-    for (size_t i = 0; i < COUNT_OF(kinds); i++)
-        if ((uint32_t)disk.f_type == kinds[i])
-            return true;
-    return false;
 }
 
 /* A database with no DID, not even the site's own, is what an earlier try left. */
@@ -125,7 +101,8 @@ static bool build_site(const struct setup *setup, const char *home, const char *
     if (folder < 0)
         return fail_system(err, "cannot enter %s", home);
     flock(folder, LOCK_EX);
-    if (!setup_check_unused(home, err))
+    bool write_ahead = false;
+    if (!setup_check_unused(home, err) || !disk_choose_journal(home, setup->journal, &write_ahead, err))
         return false;
 
     AUTO(text_free) char *usual_docroot = text_format("%s/www", home);
@@ -133,7 +110,7 @@ static bool build_site(const struct setup *setup, const char *home, const char *
     AUTO(text_free) char *database = text_format("%s/%s", home, SITE_DATABASE);
     AUTO(text_free) char *docroot = setup_docroot(home, setup->docroot ? setup->docroot : usual_docroot, err);
     if (!docroot || !folder_make(logs, 0750, err) || !vault_create(home, err) ||
-        !format_create(database, !is_network_disk(folder), err))
+        !format_create(database, write_ahead, err))
         return false;
     if (fill_site(home, url, docroot, setup, result, err))
         return true;

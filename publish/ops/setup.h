@@ -2,6 +2,7 @@
 #pragma once
 
 #include "crypto/seed.h"
+#include "ops/disk.h"
 #include "ops/site.h"
 
 struct setup {
@@ -10,6 +11,7 @@ struct setup {
     const char *docroot;          /* NULL for www/ in the home */
     const struct phrase *phrases; /* one for each generation of seed, the oldest first */
     size_t phrase_count;
+    enum journal_mode journal;
 
     /* Publishes the site's own DID; when NULL, a new one is made. */
     bool (*make_identity)(void *context, struct site *site, json_t *warnings, struct error *err);

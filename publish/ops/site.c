@@ -8,6 +8,7 @@
 #include "base/file.h"
 #include "base/text.h"
 #include "methods/webvh/twin.h"
+#include "ops/disk.h"
 #include "ops/flush.h"
 #include "ops/lock.h"
 #include "ops/vault.h"
@@ -44,7 +45,7 @@ char *site_file(const struct site *site, const char *name)
 static bool connect_database(struct site *site, struct error *err)
 {
     AUTO(text_free) char *path = site_file(site, SITE_DATABASE);
-    site->store = store_open(path, err);
+    site->store = disk_settle(site, err) ? store_open(path, err) : NULL;
     bool outdated = false;
     if (!site->store || !format_check(site->store, &outdated, err))
         return false;

@@ -21,5 +21,8 @@ struct store {
     struct statement_slot slots[STATEMENT_SLOTS];
 };
 
+/* A connection that has not yet read the database. */
+struct store *store_connect(const char *path, struct error *err);
+
 /* Words SQLite's last error. Always false. */
 bool store_fail(struct store *store, struct error *err);

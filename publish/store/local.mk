@@ -14,6 +14,8 @@ libdidpress_a_SOURCES += \
 	publish/store/files.h \
 	publish/store/format.c \
 	publish/store/format.h \
+	publish/store/journal.c \
+	publish/store/journal.h \
 	publish/store/keys.c \
 	publish/store/keys.h \
 	publish/store/messages.c \

@@ -12,7 +12,6 @@
 
 static bool configure(struct store *store, struct error *err)
 {
-    sqlite3_busy_timeout(store->db, BUSY_TIMEOUT_MS);
     sqlite3_db_config(store->db, SQLITE_DBCONFIG_DQS_DML, 0, NULL);
     sqlite3_db_config(store->db, SQLITE_DBCONFIG_DQS_DDL, 0, NULL);
 
@@ -29,7 +28,7 @@ static bool configure(struct store *store, struct error *err)
     return query_run(&query, err);
 }
 
-struct store *store_open(const char *path, struct error *err)
+struct store *store_connect(const char *path, struct error *err)
 {
     struct store *store = memory_new(1, sizeof *store);
     if (sqlite3_open_v2(path, &store->db, SQLITE_OPEN_READWRITE | SQLITE_OPEN_NOMUTEX, NULL) != SQLITE_OK) {
@@ -37,9 +36,17 @@ struct store *store_open(const char *path, struct error *err)
         error_set(err, ERR_INTERNAL, "cannot open the database %s: %s", path,
                   cause ? strerror(cause) : sqlite3_errmsg(store->db));
         store_close(&store);
-    } else if (!configure(store, err)) {
-        store_close(&store);
+    } else {
+        sqlite3_busy_timeout(store->db, BUSY_TIMEOUT_MS);
     }
+    return store;
+}
+
+struct store *store_open(const char *path, struct error *err)
+{
+    struct store *store = store_connect(path, err);
+    if (store && !configure(store, err))
+        store_close(&store);
     return store;
 }
 
