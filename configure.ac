@@ -13,6 +13,13 @@ AC_SYS_LARGEFILE
 AM_CONDITIONAL([CROSS_COMPILING], [test "$cross_compiling" = yes])
 PKG_PROG_PKG_CONFIG
 
+AC_ARG_ENABLE([static-programs],
+    [AS_HELP_STRING([--enable-static-programs], [link statically, and dial out with the host's curl program])])
+AS_IF([test "$enable_static_programs" = yes], [PKG_CONFIG="$PKG_CONFIG --static"
+    with_libcurl=no
+    AC_DEFINE([STATIC_PROGRAMS], [1], [The programs load no library of the host's.])])
+AM_CONDITIONAL([STATIC_PROGRAMS], [test "$enable_static_programs" = yes])
+
 dnl DP_REQUIRE(VARIABLE, MODULE, DEBIAN-PACKAGE)
 AC_DEFUN([DP_REQUIRE], [PKG_CHECK_MODULES([$1], [$2], [],
     [AC_MSG_ERROR([$2 was not found; on Debian, install $3 or run ./bootstrap])])])
@@ -63,7 +70,8 @@ AS_IF([test "$enable_sanitizers" = yes],
     [HARDENING_CFLAGS="$HARDENING_CFLAGS -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer"],
     dnl Fortified calls would bypass ASan's checks, and a packager's own level stands.
     [AS_CASE([$CPPFLAGS$CFLAGS], [*_FORTIFY_SOURCE*], [], [DP_PROBE([HARDENING_CFLAGS], [-D_FORTIFY_SOURCE=3])])])
-DP_PROBE([HARDENING_LDFLAGS], ["-fPIE -pie"])
+AS_IF([test "$enable_static_programs" = yes], [HARDENING_LDFLAGS="$HARDENING_LDFLAGS -static-pie -Wl,--gc-sections"],
+    [DP_PROBE([HARDENING_LDFLAGS], ["-fPIE -pie"])])
 
 AC_CONFIG_FILES([Makefile])
 AC_OUTPUT

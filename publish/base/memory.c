@@ -4,6 +4,11 @@
 #include <sodium.h>
 #include <stdio.h>
 #include <stdlib.h>
+
+#ifdef STATIC_PROGRAMS
+#include <nss.h>
+#include <openssl/crypto.h>
+#endif
 #include <string.h>
 #include <unistd.h>
 
@@ -26,8 +31,25 @@ static void *allocate_for_json(size_t size)
     return checked(malloc(size));
 }
 
+/* A static program crashes on loading a module that was built for another C library, so it must ask for none.
+ */
+static void shun_host_modules(void)
+{
+#ifdef STATIC_PROGRAMS
+    __nss_configure_lookup("passwd", "files");
+    __nss_configure_lookup("group", "files");
+    __nss_configure_lookup("initgroups", "files");
+    __nss_configure_lookup("hosts", "files dns");
+
+    /* The host's openssl.cnf may name providers and engines. The default provider is linked in. */
+    if (!OPENSSL_init_crypto(OPENSSL_INIT_NO_LOAD_CONFIG, NULL))
+        give_up("OpenSSL could not start");
+#endif
+}
+
 void runtime_start(void)
 {
+    shun_host_modules();
     if (sodium_init() < 0)
         give_up("libsodium could not start");
     json_set_alloc_funcs(allocate_for_json, free);

@@ -10,10 +10,15 @@ libdidpress_net_a_SOURCES = \
 	publish/net/remote_hosting.h \
 	publish/net/remote_reply.c \
 	publish/net/remote_reply.h \
+	publish/net/transfer.c \
 	publish/net/transfer.h
 
 if HAVE_CURL
 libdidpress_net_a_SOURCES += publish/net/transfer_curl.c
 else
+if STATIC_PROGRAMS
+libdidpress_net_a_SOURCES += publish/net/transfer_program.c
+else
 libdidpress_net_a_SOURCES += publish/net/transfer_absent.c
+endif
 endif

@@ -1,15 +1,9 @@
-#include <ctype.h>
 #include <curl/curl.h>
-#include <inttypes.h>
 #include <stdlib.h>
 #include <strings.h>
 
-#include "base/limits.h"
 #include "base/text.h"
 #include "net/transfer.h"
-
-#define DEFAULT_TIMEOUT 30
-#define MAX_HEADER_BYTES (256 * KIB)
 
 struct transfer {
     const struct fetch_request *request;
@@ -64,23 +58,6 @@ static size_t take_body(char *data, size_t size, size_t count, void *context)
     return len;
 }
 
-static void add_header(json_t *headers, struct bytes line)
-{
-    const char *colon = memchr(line.text, ':', line.len);
-    if (!colon)
-        return;
-    size_t name_len = (size_t)(colon - line.text);
-    AUTO(text_free) char *name = text_of_bytes(bytes_of(line.text, name_len));
-    AUTO(text_free) char *value = text_of_bytes(bytes_trim(bytes_after(line, name_len + 1)));
-    text_make_printable(name);
-    text_make_printable(value);
-    for (char *at = name; *at; at++)
-        *at = (char)tolower((unsigned char)*at);
-    if (!json_object_get(headers, name))
-        json_object_set_new(headers, name, json_array());
-    json_array_append_new(json_object_get(headers, name), json_string(value));
-}
-
 static size_t take_header(char *data, size_t size, size_t count, void *context)
 {
     struct transfer *transfer = context;
@@ -88,37 +65,15 @@ static size_t take_header(char *data, size_t size, size_t count, void *context)
     transfer->header_bytes += (int64_t)line.len;
     if (transfer->header_bytes > MAX_HEADER_BYTES)
         return 0;
-
-    /* An interim reply, or a proxy's, comes before the one that counts. */
-    if (bytes_start_with(line, "HTTP/"))
-        json_object_clear(transfer->reply->headers);
-    else
-        add_header(transfer->reply->headers, line);
+    transfer_take_header(transfer->reply, line);
     return line.len;
-}
-
-static int64_t timeout_of(const struct fetch_request *request)
-{
-    return request->timeout > 0 ? request->timeout : DEFAULT_TIMEOUT;
-}
-
-/* The curl command reads these variables; the library does not. */
-static const char *private_authorities(void)
-{
-    static const char *const names[] = { "CURL_CA_BUNDLE", "SSL_CERT_FILE" };
-    for (size_t i = 0; i < COUNT_OF(names); i++) {
-        const char *path = getenv(names[i]);
-        if (path && *path)
-            return path;
-    }
-    return NULL;
 }
 
 #define SET(option, value) (curl_easy_setopt(transfer->curl, CURLOPT_##option, value) == CURLE_OK)
 
 static bool set_route(struct transfer *transfer, const struct fetch_policy *policy)
 {
-    const char *authorities = private_authorities();
+    const char *authorities = transfer_authorities();
     return SET(CURLU, transfer->url) && SET(PROTOCOLS_STR, "http,https") && SET(FOLLOWLOCATION, 0L) &&
            SET(NOSIGNAL, 1L) && SET(SSLVERSION, (long)CURL_SSLVERSION_TLSv1_2) &&
            (!authorities || SET(CAINFO, authorities)) && (!transfer->local || SET(PROXY, "")) &&
@@ -150,7 +105,7 @@ static bool set_request(struct transfer *transfer)
 
 static bool set_reply(struct transfer *transfer)
 {
-    return SET(ERRORBUFFER, transfer->cause) && SET(TIMEOUT, (long)timeout_of(transfer->request)) &&
+    return SET(ERRORBUFFER, transfer->cause) && SET(TIMEOUT, (long)transfer_timeout(transfer->request)) &&
            SET(ACCEPT_ENCODING, "") && SET(MAXFILESIZE_LARGE, (curl_off_t)transfer->request->max_bytes) &&
            SET(WRITEFUNCTION, take_body) && SET(WRITEDATA, transfer) && SET(HEADERFUNCTION, take_header) &&
            SET(HEADERDATA, transfer);
@@ -160,33 +115,10 @@ static bool explain(const struct transfer *transfer, const struct fetch_policy *
                     struct error *err)
 {
     const char *cause = *transfer->cause ? transfer->cause : curl_easy_strerror(code);
-    if (transfer->overflowed || code == CURLE_FILESIZE_EXCEEDED)
-        return fail(err, ERR_TOO_LARGE, "the reply is larger than the limit of %" PRId64 " bytes",
-                    transfer->request->max_bytes);
     if (transfer->header_bytes > MAX_HEADER_BYTES)
         return fail(err, ERR_TOO_LARGE, "the reply's headers are too large");
-    switch (code) {
-    case CURLE_COULDNT_RESOLVE_HOST:
-        if (policy->doh_url)
-            return fail(err, ERR_UNREACHABLE, "DNS over HTTPS at %.100s gave no address for the name",
-                        policy->doh_url);
-        return fail(err, ERR_UNREACHABLE, "the host's name was not found in DNS");
-    case CURLE_COULDNT_CONNECT:
-        return fail(err, ERR_UNREACHABLE, "no connection could be made (%s)", cause);
-    case CURLE_OPERATION_TIMEDOUT:
-        return fail(err, ERR_UNREACHABLE, "no whole reply came within the time limit of %" PRId64 " s",
-                    timeout_of(transfer->request));
-    case CURLE_PEER_FAILED_VERIFICATION:
-        return fail(err, ERR_UNREACHABLE,
-                    "the certificate is not trusted (%s); CURL_CA_BUNDLE can name a private CA's file",
-                    cause);
-    case CURLE_SSL_CACERT_BADFILE:
-        return fail(err, ERR_UNREACHABLE,
-                    "the trusted certificates cannot be read (%s); see CURL_CA_BUNDLE and SSL_CERT_FILE",
-                    cause);
-    default:
-        return fail(err, ERR_UNREACHABLE, "%s", cause);
-    }
+    return transfer_explain(policy, transfer->request, transfer->overflowed ? TRANSFER_TOO_LARGE : (int)code,
+                            cause, err);
 }
 
 bool transfer_perform(const struct fetch_policy *policy, const struct fetch_request *request,
