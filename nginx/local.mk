@@ -1,5 +1,19 @@
 # The templates become string literals, so that the installed program needs none of these files.
-NGINX_TEMPLATES = nginx/http.conf nginx/json_reply.conf nginx/serve.conf nginx/site.conf
+NGINX_TEMPLATES = \
+	nginx/edge.conf \
+	nginx/edge_did.conf \
+	nginx/edge_log.conf \
+	nginx/edge_proofs.conf \
+	nginx/endpoint.conf \
+	nginx/http.conf \
+	nginx/json_reply.conf \
+	nginx/redirect.conf \
+	nginx/serve.conf \
+	nginx/server.conf \
+	nginx/site.conf \
+	nginx/snippet.conf \
+	nginx/tls.conf \
+	nginx/uploads.conf
 NGINX_LITERALS = $(NGINX_TEMPLATES:nginx/%.conf=publish/cli/nginx_%.inc)
 
 NGINX_TEMPLATES += nginx/htaccess.conf nginx/htaccess_script.conf

@@ -5,6 +5,7 @@ static const struct command *const commands[] = {
     /* Setting up */
     &command_init,
     &command_serve,
+    &command_nginx,
     &command_cgi,
     &command_config,
     &command_acl,

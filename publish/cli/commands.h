@@ -25,6 +25,7 @@ extern const struct command command_init;
 extern const struct command command_list;
 extern const struct command command_login;
 extern const struct command command_move;
+extern const struct command command_nginx;
 extern const struct command command_owner;
 extern const struct command command_publish;
 extern const struct command command_rebuild;

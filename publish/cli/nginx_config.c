@@ -1,6 +1,5 @@
 #include "cli/nginx_config.h"
 
-#include <ctype.h>
 #include <grp.h>
 #include <inttypes.h>
 #include <pwd.h>
@@ -10,97 +9,52 @@
 #include "base/encoding.h"
 #include "base/json.h"
 #include "base/text.h"
+#include "cli/nginx_template.h"
 
+static const char edge_template[] =
+#include "cli/nginx_edge.inc"
+    ;
+static const char edge_did_template[] =
+#include "cli/nginx_edge_did.inc"
+    ;
+static const char edge_log_template[] =
+#include "cli/nginx_edge_log.inc"
+    ;
+static const char edge_proofs_template[] =
+#include "cli/nginx_edge_proofs.inc"
+    ;
+static const char endpoint_template[] =
+#include "cli/nginx_endpoint.inc"
+    ;
 static const char http_template[] =
 #include "cli/nginx_http.inc"
     ;
 static const char json_reply_template[] =
 #include "cli/nginx_json_reply.inc"
     ;
-static const char site_template[] =
-#include "cli/nginx_site.inc"
+static const char redirect_template[] =
+#include "cli/nginx_redirect.inc"
     ;
 static const char serve_template[] =
 #include "cli/nginx_serve.inc"
     ;
+static const char server_template[] =
+#include "cli/nginx_server.inc"
+    ;
+static const char site_template[] =
+#include "cli/nginx_site.inc"
+    ;
+static const char snippet_template[] =
+#include "cli/nginx_snippet.inc"
+    ;
+static const char tls_template[] =
+#include "cli/nginx_tls.inc"
+    ;
+static const char uploads_template[] =
+#include "cli/nginx_uploads.inc"
+    ;
 
-/* nginx reads no word longer than its 4 KiB buffer. */
-#define LONGEST_VALUE 3800
-
-/* Further lines of a value are indented like the line that it starts on. */
-static void add_indented(struct buffer *out, struct bytes value)
-{
-    const char *line_end = memrchr(buffer_view(out).text, '\n', out->len);
-    int depth = line_end ? (int)strspn(line_end + 1, " ") : 0;
-    AUTO(text_free) char *line_break = text_format("\n%*s", depth, "");
-    buffer_add_replaced(out, value, "\n", line_break);
-}
-
-/* Replaces each @NAME@ in one pass, so that a value is never taken for a placeholder. */
-static void expand(const char *template, const json_t *values, struct buffer *out)
-{
-    for (const char *at = template; *at;) {
-        size_t len = *at == '@' ? strspn(at + 1, "ABCDEFGHIJKLMNOPQRSTUVWXYZ_") : 0;
-        const json_t *value = len > 0 && at[len + 1] == '@' ? json_object_getn(values, at + 1, len) : NULL;
-        if (value) {
-            add_indented(out, json_bytes(value));
-            at += len + 2;
-        } else {
-            buffer_add_char(out, *at++);
-        }
-    }
-}
-
-/* A path need not be UTF-8, hence no check. */
-static void set_value(json_t *values, const char *name, struct buffer *value)
-{
-    json_object_set_new(values, name, json_stringn_nocheck(buffer_view(value).text, value->len));
-    buffer_truncate(value, 0);
-}
-
-static void set_template(json_t *values, const char *name, const char *template)
-{
-    AUTO(buffer_free) struct buffer text = { 0 };
-    expand(template, values, &text);
-    buffer_truncate(&text, text.len - 1);
-    set_value(values, name, &text);
-}
-
-/* For use between double quotes. nginx has no escape for '$', which starts a variable. */
-static bool add_quotable(struct buffer *out, const char *text, const char *what, struct error *err)
-{
-    for (const char *at = text; *at; at++) {
-        if (*at == '$' || iscntrl((unsigned char)*at))
-            return fail(err, ERR_INVALID, "nginx cannot be given %s with %s in it; choose another than %s",
-                        what, *at == '$' ? "a '$'" : "a control character", text);
-        if (*at == '"' || *at == '\\')
-            buffer_add_char(out, '\\');
-        buffer_add_char(out, *at);
-    }
-    return out->len <= LONGEST_VALUE || fail(err, ERR_INVALID, "nginx cannot be given %s that long", what);
-}
-
-static bool set_quotable(json_t *values, const char *name, const char *text, const char *what,
-                         struct error *err)
-{
-    AUTO(buffer_free) struct buffer value = { 0 };
-    if (!add_quotable(&value, text, what, err))
-        return false;
-    set_value(values, name, &value);
-    return true;
-}
-
-static void set_pattern(json_t *values, const char *name, const char *literal)
-{
-    AUTO(buffer_free) struct buffer value = { 0 };
-    for (const char *at = literal; *at; at++) {
-        if (isalnum((unsigned char)*at) || strchr("/-_~", *at))
-            buffer_add_char(&value, *at);
-        else
-            buffer_format(&value, "\\x%02x", (unsigned char)*at);
-    }
-    set_value(values, name, &value);
-}
+#define UPLOAD_EXTENSIONS "json|jsonld|jwt|txt|pdf|png|jpe?g|gif|webp"
 
 /* Names that nginx shares between sites end in this, so that one nginx can serve several. */
 static void set_id(json_t *values, const struct site *site)
@@ -109,7 +63,7 @@ static void set_id(json_t *values, const struct site *site)
     crypto_generichash(hash, sizeof hash, (const uint8_t *)site->url, strlen(site->url), NULL, 0);
     AUTO(buffer_free) struct buffer value = { 0 };
     hex_encode(&value, bytes_of(hash, 4));
-    set_value(values, "ID", &value);
+    nginx_set_value(values, "ID", &value);
 }
 
 static bool set_resolve_log(json_t *values, const struct site *site, struct error *err)
@@ -121,32 +75,89 @@ static bool set_resolve_log(json_t *values, const struct site *site, struct erro
     AUTO(text_free) char *path = site_file(site, site->settings.access_log);
     AUTO(buffer_free) struct buffer value = { 0 };
     buffer_add_char(&value, '"');
-    if (!add_quotable(&value, path, "an access log's path", err))
+    if (!nginx_add_quotable(&value, path, "an access log's path", err))
         return false;
     buffer_format(&value, "\" didpress_%s buffer=64k flush=1s", json_member_text(values, "ID"));
-    set_value(values, "RESOLVE_LOG", &value);
+    nginx_set_value(values, "RESOLVE_LOG", &value);
     return true;
 }
 
-/* Among them are HTTP and SITE, the two parts that every configuration of this site is built round. */
-static json_t *site_values(const struct site *site, const char *socket, struct error *err)
+static void set_number(json_t *values, const char *name, int64_t number)
+{
+    AUTO(text_free) char *text = text_format("%" PRId64, number);
+    json_set_text(values, name, text);
+}
+
+/* Puts the site's locations under `above`, which is "" or a path. */
+static bool set_prefix(json_t *values, const struct site *site, const char *above, struct error *err)
+{
+    AUTO(text_free) char *prefix =
+        text_format("%s%s%s", above, site->location.path[0] ? "/" : "", site->location.path);
+    nginx_set_pattern(values, "PREFIX_PATTERN", prefix);
+    nginx_set_pattern(values, "PUBLIC_PATTERN", prefix + strlen(above));
+    json_set_text(values, "INTERNAL", above[0] ? "internal;" : "");
+    return nginx_set_quotable(values, "PREFIX", prefix, "a URL", err);
+}
+
+/* What follows from the site's URL and limits, and so holds on an edge too. */
+static json_t *public_values(const struct site *site, struct error *err)
 {
     json_auto_t *values = json_object();
-    AUTO(text_free) char *prefix =
-        text_format("%s%s", site->location.path[0] ? "/" : "", site->location.path);
-    AUTO(text_free) char *body_bytes = text_format("%" PRId64, site->settings.body_bytes);
+    const char *authority = strstr(site->url, "://") + strlen("://");
+    const char *path = authority + strcspn(authority, "/");
+    AUTO(text_free) char *host_and_port = text_of_bytes(bytes_of(authority, (size_t)(path - authority)));
     set_id(values, site);
-    set_pattern(values, "PREFIX_PATTERN", prefix);
-    json_set_text(values, "BODY_BYTES", body_bytes);
-    if (!set_quotable(values, "PREFIX", prefix, "a URL", err) ||
-        !set_quotable(values, "DOCROOT", site->docroot, "a document root", err) ||
-        !set_quotable(values, "SOCKET", socket, "a socket's path", err) ||
-        !set_resolve_log(values, site, err))
+    set_number(values, "BODY_BYTES", site->settings.body_bytes);
+    set_number(values, "ANONYMOUS_BYTES", site->settings.anonymous_body_bytes);
+    json_set_text(values, "EXTENSIONS", UPLOAD_EXTENSIONS);
+    json_set_text(values, "URL", site->url);
+    json_set_text(values, "HOST", site->location.host);
+    json_set_text(values, "AUTHORITY", host_and_port);
+    if (!set_prefix(values, site, "", err) || !nginx_set_quotable(values, "URL_PATH", path, "a URL", err))
         return NULL;
-    set_template(values, "JSON_REPLY", json_reply_template);
-    set_template(values, "HTTP", http_template);
-    set_template(values, "SITE", site_template);
     return json_incref(values);
+}
+
+/* Sets SITE, the locations that every configuration of an origin is built round. */
+static bool set_site(json_t *values, const struct site *site, const char *socket, bool uploads,
+                     struct error *err)
+{
+    if (!nginx_set_quotable(values, "DOCROOT", site->docroot, "a document root", err) ||
+        !nginx_set_quotable(values, "SOCKET", socket, "a socket's path", err) ||
+        !set_resolve_log(values, site, err))
+        return false;
+    nginx_set_template(values, "JSON_REPLY", json_reply_template);
+    nginx_set_template(values, "HTTP", http_template);
+    nginx_set_template(values, "ENDPOINT", endpoint_template);
+    nginx_set_template(values, "UPLOADS", uploads ? uploads_template : "\n");
+    nginx_set_template(values, "SITE", site_template);
+    return true;
+}
+
+static void set_listen(json_t *values, const char *name, const json_t *addresses, const char *options)
+{
+    AUTO(buffer_free) struct buffer lines = { 0 };
+    for (size_t i = 0; i < json_array_size(addresses); i++)
+        buffer_format(&lines, "%slisten %s%s;", i ? "\n" : "", json_text(json_array_get(addresses, i)),
+                      options);
+    nginx_set_value(values, name, &lines);
+}
+
+static bool set_front(json_t *values, const struct nginx_front *front, struct error *err)
+{
+    set_listen(values, "LISTEN", front->listen, front->certificate ? " ssl" : "");
+    json_set_text(values, "TLS", "");
+    json_set_text(values, "REDIRECT", "");
+    if (!front->certificate)
+        return true;
+    if (!nginx_set_quotable(values, "CERTIFICATE", front->certificate, "a certificate's path", err) ||
+        !nginx_set_quotable(values, "CERTIFICATE_KEY", front->certificate_key, "a key's path", err) ||
+        !nginx_set_quotable(values, "ACME_ROOT", front->acme_root, "a folder", err))
+        return false;
+    set_listen(values, "LISTEN_HTTP", front->listen_http, "");
+    nginx_set_template(values, "TLS", tls_template);
+    nginx_set_template(values, "REDIRECT", redirect_template);
+    return true;
 }
 
 /* Started by root, nginx would run its workers as nobody, who may not enter the home. */
@@ -158,20 +169,71 @@ static void set_user(json_t *values)
         const struct group *group = getgrgid(getegid());
         buffer_format(&value, "user %s %s;", user ? user->pw_name : "root", group ? group->gr_name : "root");
     }
-    set_value(values, "USER", &value);
+    nginx_set_value(values, "USER", &value);
 }
 
 bool nginx_write_standalone(const struct site *site, const char *socket, const json_t *listen,
                             struct buffer *out, struct error *err)
 {
-    json_auto_t *values = site_values(site, socket, err);
+    json_auto_t *values = public_values(site, err);
+    if (!values || !set_site(values, site, socket, true, err))
+        return false;
+    set_listen(values, "LISTEN", listen, "");
+    set_user(values);
+    nginx_expand(serve_template, values, out);
+    return true;
+}
+
+bool nginx_write_server(const struct site *site, const char *socket, const struct nginx_front *front,
+                        struct buffer *out, struct error *err)
+{
+    json_auto_t *values = public_values(site, err);
+    if (!values || !set_site(values, site, socket, true, err) || !set_front(values, front, err))
+        return false;
+    nginx_expand(server_template, values, out);
+    return true;
+}
+
+bool nginx_write_snippet(const struct site *site, const char *socket, bool uploads, struct buffer *out,
+                         struct error *err)
+{
+    json_auto_t *values = public_values(site, err);
     if (!values)
         return false;
-    AUTO(buffer_free) struct buffer lines = { 0 };
-    for (size_t i = 0; i < json_array_size(listen); i++)
-        buffer_format(&lines, "%slisten %s;", i ? "\n" : "", json_text(json_array_get(listen, i)));
-    set_value(values, "LISTEN", &lines);
-    set_user(values);
-    expand(serve_template, values, out);
+    AUTO(text_free) char *hidden = text_format("/.didpress-%s", json_member_text(values, "ID"));
+    if (!set_prefix(values, site, hidden, err) || !set_site(values, site, socket, uploads, err))
+        return false;
+    json_set_text(values, "UPLOAD_NAMES", uploads ? "|[^/]*\\.(?i:" UPLOAD_EXTENSIONS ")" : "");
+    nginx_expand(snippet_template, values, out);
+    return true;
+}
+
+void nginx_write_http(const struct site *site, struct buffer *out)
+{
+    json_auto_t *values = json_object();
+    set_id(values, site);
+    nginx_expand(http_template, values, out);
+}
+
+bool nginx_write_edge(const struct site *site, const struct nginx_edge *edge, const struct nginx_front *front,
+                      struct buffer *out, struct error *err)
+{
+    json_auto_t *values = public_values(site, err);
+    if (!values)
+        return false;
+    const char *id = json_member_text(values, "ID");
+    AUTO(text_free) char *url =
+        text_format("%s://didpress_%s_origin", edge->origin_tls ? "https" : "http", id);
+    AUTO(text_free) char *cache =
+        edge->cache ? text_copy(edge->cache) : text_format("/var/lib/nginx/didpress-%s", id);
+    json_set_text(values, "ORIGIN_URL", url);
+    if (!nginx_set_quotable(values, "ORIGIN", edge->origin, "an origin", err) ||
+        !nginx_set_quotable(values, "ORIGIN_CA", edge->origin_ca, "a certificate's path", err) ||
+        !nginx_set_quotable(values, "CACHE", cache, "a folder", err) || !set_front(values, front, err))
+        return false;
+    nginx_set_template(values, "EDGE_DID", edge_did_template);
+    nginx_set_template(values, "EDGE_LOG", edge_log_template);
+    nginx_set_template(values, "EDGE_PROOFS", edge_proofs_template);
+    nginx_expand(edge_template, values, out);
     return true;
 }

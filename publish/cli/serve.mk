@@ -1,6 +1,9 @@
 didpress_SOURCES += \
+	publish/cli/nginx.c \
 	publish/cli/nginx_config.c \
 	publish/cli/nginx_config.h \
+	publish/cli/nginx_template.c \
+	publish/cli/nginx_template.h \
 	publish/cli/serve.c \
 	publish/cli/serve_chores.c \
 	publish/cli/serve_chores.h \

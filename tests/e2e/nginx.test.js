@@ -1,14 +1,10 @@
 // The nginx site: what it serves, with which headers, and what it never does.
 import assert from 'node:assert/strict';
-import { mkdirSync, readdirSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { mkdirSync, readdirSync, rmSync, symlinkSync } from 'node:fs';
+import { join } from 'node:path';
 import { test } from 'node:test';
 import { assertResolves, createSite, enrol, eventually, scratchFolder, startSite } from './support/index.js';
-
-function put(folder, name, content = name) {
-  mkdirSync(dirname(join(folder, name)), { recursive: true });
-  writeFileSync(join(folder, name), content);
-}
+import { put } from './support/machine.js';
 
 function assertMissing(reply) {
   reply.expect(404, /^\{"error":"not found/);
@@ -95,11 +91,11 @@ for (const url of ['https://example.org', 'https://example.org:8443/~ann/v1.0'])
       }
     });
 
-    await t.test('symbolic links are not followed', async () => {
-      put(site.folder, 'outside/did.jsonl');
+    await t.test('symbolic links are not followed to uploaded types', async () => {
+      put(site.folder, 'outside/private.json');
       symlinkSync(join(site.folder, 'outside'), join(site.docroot, 'linked'));
       symlinkSync(join(site.home, 'secret.key'), join(site.docroot, 'a/key.txt'));
-      assertMissing(await site.get('/linked/did.jsonl'));
+      assertMissing(await site.get('/linked/private.json'));
       assertMissing(await site.get('/a/key.txt'));
     });
 
@@ -151,4 +147,10 @@ test('nginx\'s own refusals under the API are JSON, and files outlast the endpoi
   assert.equal(down.headers['content-type'], 'application/json');
   assert.match(down.json.error, /^unavailable/);
   await assertResolves(site, log);
+
+  const anonymous = (bytes, headers) => site.request('POST', '/api/didcomm', { body: ' '.repeat(bytes), headers });
+  (await anonymous(256 * 1024)).expect(502);
+  (await anonymous(256 * 1024 + 1)).expect(413, /without a token.* 262144 bytes/);
+  (await anonymous(256 * 1024 + 1, { authorization: 'Bearer x' })).expect(502);
+  assertMissing(await site.get('/.anonymous'));
 });

@@ -1,6 +1,7 @@
 // A plain HTTP client. Unlike fetch, it sends the path and the headers exactly as given, and only to loopback.
 import assert from 'node:assert/strict';
 import { request as httpRequest } from 'node:http';
+import { request as httpsRequest } from 'node:https';
 import { createServer } from 'node:net';
 
 export const LOOPBACK = '127.0.0.1';
@@ -52,10 +53,12 @@ export function encodeRequest({ body, json, type, token, headers } = {}) {
   };
 }
 
+/** With `options.tls`, which is {ca, servername}, it goes over HTTPS. */
 export function request(port, method, path, options) {
   const { content, headers } = encodeRequest(options);
   return new Promise((resolve, reject) => {
-    const outgoing = httpRequest({ host: LOOPBACK, port, method, path, headers, agent: false, timeout: TIMEOUT_MS });
+    const send = options?.tls ? httpsRequest : httpRequest;
+    const outgoing = send({ ...options?.tls, host: LOOPBACK, port, method, path, headers, agent: false, timeout: TIMEOUT_MS });
     outgoing.on('response', (incoming) => {
       const chunks = [];
       incoming.on('data', (chunk) => chunks.push(chunk)).on('error', reject).on('end', () => {
