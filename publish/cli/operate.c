@@ -4,6 +4,7 @@
 #include "cli/commands.h"
 #include "cli/invocation.h"
 #include "cli/layout.h"
+#include "cli/owner.h"
 #include "ops/export.h"
 #include "ops/metrics.h"
 
@@ -19,9 +20,12 @@ static void print_export(const json_t *result)
 static bool run_export(struct invocation *call, struct error *err)
 {
     struct site *site = call_site(call, err);
+    const char *folder = call_operand(call, 0);
+
+    /* The copy is for whoever asked, unless its folder is one that the site's own user keeps up to date. */
+    AUTO(owner_resume) bool paused = !owner_may_write(folder) && owner_pause();
     return site &&
-           call_answer(call, export_site(site, &call->caller, call_operand(call, 0), output_progress, err),
-                       print_export);
+           call_answer(call, export_site(site, &call->caller, folder, output_progress, err), print_export);
 }
 
 const struct command command_export = {

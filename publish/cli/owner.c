@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <grp.h>
+#include <libgen.h>
 #include <linux/capability.h>
 #include <pwd.h>
 #include <stdio.h>
@@ -130,6 +131,17 @@ void owner_keep_reading(void)
         return;
     sets[0].effective = CAP_TO_MASK(CAP_DAC_READ_SEARCH);
     (void)syscall(SYS_capset, &header, sets);
+}
+
+bool owner_may_write(const char *path)
+{
+    if (access(path, W_OK | X_OK) == 0)
+        return true;
+    if (errno != ENOENT)
+        return false;
+    AUTO(text_free) char *copy = text_copy(path);
+    const char *parent = dirname(copy);
+    return !text_equal(parent, path) && owner_may_write(parent);
 }
 
 static bool make_as_root(const char *path, struct error *err)

@@ -23,5 +23,8 @@ void owner_stay(void);
 /* Keeps root's right to read, for a command that searches the user's folders while it writes the home. */
 void owner_keep_reading(void);
 
+/* Whether the present user may write in a folder, or make it. */
+bool owner_may_write(const char *path);
+
 /* Makes a missing folder for the owner, wherever root could. One that is there must be theirs to write. */
 MUST_CHECK bool owner_provide_folder(const char *path, struct error *err);

@@ -7,6 +7,7 @@
 #include "cli/commands.h"
 #include "cli/invocation.h"
 #include "cli/output.h"
+#include "cli/owner.h"
 #include "ops/upkeep.h"
 
 #define ROUND_SECONDS 2
@@ -28,6 +29,7 @@ static void print_nothing(const json_t *result)
 static bool run_work(struct invocation *call, struct error *err)
 {
     struct site *site = call_site(call, err);
+    owner_stay();
     if (!site || call_has(call, "once"))
         return site && call_answer(call, do_round(site, err), print_nothing);
 

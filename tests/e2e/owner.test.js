@@ -64,6 +64,18 @@ test('a new document root is the owner\'s, and one that they cannot write is ref
   assert.equal(statSync(join(folder, 'web')).uid, 0);
 });
 
+test('an export is root\'s in root\'s folder, and the after-change command is never root\'s', AS_ROOT, async (t) => {
+  const { home, desk, command } = arrange(t);
+  await command(['init', ...URL]);
+  await command(['export', 'copy']);
+  assert.equal(statSync(join(desk, 'copy/server/did.jsonl')).uid, 0);
+  await command(['export', join(home, 'pages/ids')]);
+  await command(['config', 'after-change', 'grep ^Uid: /proc/self/status > ran']);
+  await command(['create', 'alice']);
+  assert.equal(readFileSync(join(home, 'ran'), 'utf8'), `Uid:${`\t${OWNER}`.repeat(4)}\n`);
+  assertAllOwners(home);
+});
+
 test('a site is recovered from copies that only root can read', AS_ROOT, async (t) => {
   const lost = arrange(t);
   const { recovery_phrase: phrase } = await lost.command(['init', ...URL]);
