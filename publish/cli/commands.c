@@ -34,6 +34,7 @@ static const struct command *const commands[] = {
     /* Checking and mending */
     &command_verify,
     &command_resolve,
+    &command_doctor,
     &command_check,
     &command_rebuild,
     &command_export,

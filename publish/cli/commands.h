@@ -16,6 +16,7 @@ extern const struct command command_create;
 extern const struct command command_deactivate;
 extern const struct command command_delete;
 extern const struct command command_disable;
+extern const struct command command_doctor;
 extern const struct command command_enable;
 extern const struct command command_file;
 extern const struct command command_help;

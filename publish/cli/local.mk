@@ -29,6 +29,15 @@ didpress_SOURCES = \
 	publish/cli/dialling.h \
 	publish/cli/diff.c \
 	publish/cli/diff.h \
+	publish/cli/doctor.c \
+	publish/cli/doctor.h \
+	publish/cli/doctor_did.c \
+	publish/cli/doctor_endpoint.c \
+	publish/cli/doctor_findings.c \
+	publish/cli/doctor_home.c \
+	publish/cli/doctor_reach.c \
+	publish/cli/doctor_reply.c \
+	publish/cli/doctor_served.c \
 	publish/cli/edit_flags.c \
 	publish/cli/edit_flags.h \
 	publish/cli/editor.c \

@@ -19,7 +19,8 @@ struct fetch_request {
     const char *const *headers; /* "Name: value", ending in NULL; may be NULL */
     struct bytes body;
     int64_t max_bytes;
-    int64_t timeout; /* in seconds, for all of it; 0 for 30 */
+    int64_t timeout;     /* in seconds, for all of it; 0 for 30 */
+    bool wants_validity; /* of the host's certificate */
 };
 
 /* AUTO(fetch_reply_free) struct fetch_reply reply = { 0 }; */
@@ -27,6 +28,10 @@ struct fetch_reply {
     int status;
     json_t *headers; /* {name in lower case: [value, …]} */
     struct buffer body;
+
+    /* When the host's certificate begins and ends; 0 when that was not asked for, or is not known. */
+    int64_t valid_from;
+    int64_t valid_until;
 };
 
 void fetch_reply_free(struct fetch_reply *reply);

@@ -121,6 +121,21 @@ static bool explain(const struct transfer *transfer, const struct fetch_policy *
                             cause, err);
 }
 
+/* `label` starts a line of libcurl's account of the host's own certificate. */
+static int64_t certificate_time(CURL *curl, const char *label)
+{
+    struct curl_certinfo *chain = NULL;
+    if (curl_easy_getinfo(curl, CURLINFO_CERTINFO, &chain) != CURLE_OK || !chain || chain->num_of_certs < 1)
+        return 0;
+    for (const struct curl_slist *line = chain->certinfo[0]; line; line = line->next) {
+        time_t seconds =
+            text_starts_with(line->data, label) ? curl_getdate(line->data + strlen(label), NULL) : 0;
+        if (seconds > 0)
+            return seconds;
+    }
+    return 0;
+}
+
 bool transfer_perform(const struct fetch_policy *policy, const struct fetch_request *request,
                       struct fetch_reply *reply, struct error *err)
 {
@@ -134,11 +149,16 @@ bool transfer_perform(const struct fetch_policy *policy, const struct fetch_requ
     if (!set_route(&transfer, policy) || !set_request(&transfer) || !set_reply(&transfer))
         return fail(err, ERR_INTERNAL, "this libcurl lacks TLS or DNS over HTTPS");
 
+    bool dated = request->wants_validity && curl_easy_setopt(transfer.curl, CURLOPT_CERTINFO, 1L) == CURLE_OK;
     reply->headers = json_object();
     long status = 0;
     CURLcode code = curl_easy_perform(transfer.curl);
     if (code == CURLE_OK)
         code = curl_easy_getinfo(transfer.curl, CURLINFO_RESPONSE_CODE, &status);
     reply->status = (int)status;
+    if (dated) {
+        reply->valid_from = certificate_time(transfer.curl, "Start date:");
+        reply->valid_until = certificate_time(transfer.curl, "Expire date:");
+    }
     return code == CURLE_OK || explain(&transfer, policy, code, err);
 }

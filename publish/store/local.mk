@@ -24,6 +24,8 @@ libdidpress_a_SOURCES += \
 	publish/store/proofs.h \
 	publish/store/query.c \
 	publish/store/query.h \
+	publish/store/sample.c \
+	publish/store/sample.h \
 	publish/store/served.c \
 	publish/store/served.h \
 	publish/store/sessions.c \
