@@ -50,10 +50,14 @@ static void judge_silence(struct doctor *doctor, const struct error *why)
 }
 
 /* Renewal is usually due with a third of the life left, so a short-lived certificate gets shorter notice. */
-static void judge_expiry(struct doctor *doctor, const struct fetch_reply *reply)
+static void judge_expiry(struct doctor *doctor, const char *url, const struct fetch_reply *reply)
 {
     char when[TIME_TEXT_SIZE];
     int64_t left = reply->valid_until - clock_now();
+    if (!reply->valid_until && text_starts_with(url, "https://"))
+        doctor_note(doctor, "skipped",
+                    "Run `didpress doctor DID` with a didpress that is linked with libcurl.",
+                    "the certificate is valid today, but this build cannot tell when it expires");
     if (reply->valid_until && left < EXPIRY_NOTICE && left < (reply->valid_until - reply->valid_from) / 4)
         doctor_fault(doctor, "certificate-expiring", CURE_RENEW, "the certificate expires soon, at %s",
                      time_format(reply->valid_until, when));
@@ -116,7 +120,7 @@ bool doctor_get(struct doctor *doctor, const char *url, int64_t max_bytes, struc
         return false;
     }
     if (!doctor->answered) {
-        judge_expiry(doctor, reply);
+        judge_expiry(doctor, url, reply);
         judge_clock(doctor, reply, asked_at);
     }
     doctor->answered = true;
