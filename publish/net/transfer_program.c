@@ -10,9 +10,9 @@
 #include <signal.h>
 #include <spawn.h>
 #include <stdlib.h>
-#include <strings.h>
 #include <sys/mman.h>
 #include <sys/wait.h>
+#include <time.h>
 #include <unistd.h>
 
 #include "base/clock.h"
@@ -93,6 +93,10 @@ static void add_request(struct buffer *options, const struct fetch_request *requ
         add_option(options, "header", *header);
     if (request->body.len > 0 || text_equal(method, "POST") || text_equal(method, "PUT"))
         buffer_format(options, "data-binary = @/dev/fd/%d\n", BODY_IN);
+
+    /* A curl older than 7.88 only warns of this, and the dates stay unknown. */
+    if (request->wants_validity)
+        add_option(options, "write-out", "%{stderr}%{certs}");
     buffer_format(options,
                   "silent\nshow-error\ncompressed\ndump-header = /dev/fd/%d\nmax-time = %" PRId64
                   "\nmax-filesize = %" PRId64 "\n",
@@ -201,6 +205,14 @@ static bool finish(struct exchange *exchange, const struct fetch_policy *policy,
                             err);
 }
 
+/* The host's own certificate comes first in curl's account of the chain. */
+static int64_t certificate_time(const struct exchange *exchange, const char *label)
+{
+    const char *line = strstr(buffer_view(&exchange->received[MESSAGE_OUT]).text, label);
+    struct tm date = { 0 };
+    return line && strptime(line + strlen(label), " %b %d %T %Y GMT", &date) ? timegm(&date) : 0;
+}
+
 bool transfer_perform(const struct fetch_policy *policy, const struct fetch_request *request,
                       struct fetch_reply *reply, struct error *err)
 {
@@ -217,6 +229,8 @@ bool transfer_perform(const struct fetch_policy *policy, const struct fetch_requ
     if (!start(&exchange, buffer_view(&options), err) || !collect(&exchange, err) ||
         !finish(&exchange, policy, err))
         return false;
+    reply->valid_from = certificate_time(&exchange, "\nStart date:");
+    reply->valid_until = certificate_time(&exchange, "\nExpire date:");
     reply->body = exchange.received[BODY_OUT];
     exchange.received[BODY_OUT] = (struct buffer){ 0 };
     return transfer_read_headers(buffer_view(&exchange.received[HEADERS_OUT]), reply, err);

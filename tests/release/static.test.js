@@ -29,7 +29,7 @@ test('the static programs', async (t) => {
     }
   });
 
-  await t.test('run in a chroot that holds nothing else', async (t) => {
+  await t.test('run in a chroot that holds nothing else', async () => {
     const root = scratchFolder(t);
     cpSync(BUILT, root, { recursive: true });
     const enter = [...(process.getuid() === 0 ? [] : ['--map-root-user']), `--root=${root}`];
@@ -48,7 +48,7 @@ test('the static programs', async (t) => {
     assert.deepEqual(readdirSync(root), [...PROGRAMS, 'site']);
   });
 
-  await t.test('ignore an openssl.cnf that names a provider which they cannot load', async (t) => {
+  await t.test('ignore an openssl.cnf that names a provider which they cannot load', async () => {
     const folder = scratchFolder(t);
     const OPENSSL_CONF = join(folder, 'openssl.cnf');
     writeFileSync(OPENSSL_CONF, 'openssl_conf = a\n[a]\nproviders = b\nalg_section = d\n[b]\nfips = c\n[c]\nactivate = 1\n'
@@ -56,7 +56,7 @@ test('the static programs', async (t) => {
     await succeed(join(BUILT, 'didpress'), ['init', '--url', 'https://example.org', '--home', folder], { env: { OPENSSL_CONF } });
   });
 
-  await t.test('give curl no request in its arguments, ignore its .curlrc, and say when it is missing', async (t) => {
+  await t.test('give curl no request in its arguments, ignore its .curlrc, and say when it is missing', async () => {
     const folder = scratchFolder(t);
     const origin = await startOrigin(t);
     const log = await Log.create(origin, 'alice');
