@@ -3,6 +3,7 @@
 #include <ctype.h>
 
 #include "base/text.h"
+#include "cli/api_routes.h"
 
 #define SIGNATURE "# Written by `didpress cgi`."
 
@@ -12,12 +13,6 @@ static const char rules_template[] =
 static const char folder_template[] =
 #include "cli/nginx_htaccess_script.inc"
     ;
-
-/* What the endpoint takes below /api/. The website keeps the rest, so a new route must be added here. */
-static const char routes[] = "(?:config|didcomm|health|metrics|server-info|services)/?$"
-                             "|auth(?:/|/challenge/?|/refresh/?)?$"
-                             "|(?:1\\.0/identifiers|acl|dids|disable|enable|files|log|owner|raw|rollback"
-                             "|stats|timeseries|tombstones|whois|witness)(?:/|$)";
 
 static const char cgi_handler[] = "SetHandler cgi-script";
 
@@ -46,7 +41,7 @@ void cgi_write_rules(const struct site *site, bool fcgid, struct buffer *out)
 {
     AUTO(text_free) char *prefix = rewrite_prefix(site->location.path);
     const char *const values[][2] = {
-        { "@ROUTES@", routes },
+        { "@ROUTES@", API_ROUTES },
         { "@DID_FILE@", "(?:did\\.jsonl?|did-witness\\.json|whois\\.vp)" },
         { "@UPLOAD@", "[\\w-]+\\.(?:json|jsonld|jwt|txt|pdf|png|jpe?g|gif|webp)" },
         { "@ROOT_LOG@", site->location.path[0] ? "did.jsonl" : ROOT_DID_PATH "/did.jsonl" },

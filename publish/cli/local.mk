@@ -4,6 +4,7 @@ didpress_SOURCES = \
 	publish/cli/acl.c \
 	publish/cli/after_change.c \
 	publish/cli/after_change.h \
+	publish/cli/api_routes.h \
 	publish/cli/operate.c \
 	publish/cli/work.c \
 	publish/cli/arguments.c \

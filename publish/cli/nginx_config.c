@@ -9,6 +9,7 @@
 #include "base/encoding.h"
 #include "base/json.h"
 #include "base/text.h"
+#include "cli/api_routes.h"
 #include "cli/nginx_template.h"
 
 static const char edge_template[] =
@@ -95,6 +96,7 @@ static bool set_prefix(json_t *values, const struct site *site, const char *abov
         text_format("%s%s%s", above, site->location.path[0] ? "/" : "", site->location.path);
     nginx_set_pattern(values, "PREFIX_PATTERN", prefix);
     nginx_set_pattern(values, "PUBLIC_PATTERN", prefix + strlen(above));
+    json_set_text(values, "ROUTES", API_ROUTES);
     json_set_text(values, "INTERNAL", above[0] ? "internal;" : "");
     return nginx_set_quotable(values, "PREFIX", prefix, "a URL", err);
 }

@@ -1,0 +1,12 @@
+/*
+ * What the endpoint takes below /api/, as a pattern for nginx and Apache: the routes that end with their
+ * name, and those that go on. A website that shares the host keeps the rest, so a new route must be added
+ * here.
+ */
+#pragma once
+
+#define API_ROUTES                                                                                    \
+    "(?:acl|auth|auth/challenge|auth/refresh|config|didcomm|dids|health|metrics|server-info|services" \
+    "|stats|timeseries)/?$"                                                                           \
+    "|(?:1\\.0/identifiers|acl|dids|disable|enable|files|log|owner|raw|rollback|stats|timeseries"     \
+    "|tombstones|whois|witness)/"
