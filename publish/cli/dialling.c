@@ -1,8 +1,10 @@
 #include "cli/dialling.h"
 
 #include <stdlib.h>
+#include <unistd.h>
 
 #include "base/text.h"
+#include "cli/owner.h"
 
 #define DOH_VARIABLE "DIDPRESS_DOH_URL"
 
@@ -12,7 +14,10 @@ static bool has_site(const struct invocation *call)
     if (call->site || call_has(call, "home"))
         return true;
     AUTO(text_free) char *home = site_find_home(NULL);
-    return site_exists(home);
+
+    /* The system's site has no say over users who cannot open it. */
+    return text_equal(home, SYSTEM_HOME) ? access(SYSTEM_HOME "/" SITE_DATABASE, R_OK) == 0
+                                         : site_exists(home);
 }
 
 bool call_fetch_policy(struct invocation *call, struct fetch_policy *policy, struct error *err)
@@ -30,4 +35,19 @@ bool call_fetch_policy(struct invocation *call, struct fetch_policy *policy, str
         return true;
     policy->doh_url = named;
     return settings_check_doh_url(named, err) || fail_within(err, ERR_INVALID, DOH_VARIABLE);
+}
+
+bool call_remote_policy(struct invocation *call, struct fetch_policy *policy, struct error *err)
+{
+    if (call->site)
+        return call_fetch_policy(call, policy, err);
+    bool known = call_fetch_policy(call, policy, err);
+    if (policy->doh_url) {
+        if (!call->doh_url)
+            call->doh_url = text_copy(policy->doh_url);
+        policy->doh_url = call->doh_url;
+    }
+    call_close_site(call);
+    owner_leave();
+    return known;
 }

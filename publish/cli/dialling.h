@@ -10,3 +10,7 @@
  * hold a site, lest a slip of the hand switch `outbound` on. The policy lasts while the site's settings do.
  */
 MUST_CHECK bool call_fetch_policy(struct invocation *call, struct fetch_policy *policy, struct error *err);
+
+/* The same for work on another site. One that is opened only for its policy is closed again, and root is
+ * itself. */
+MUST_CHECK bool call_remote_policy(struct invocation *call, struct fetch_policy *policy, struct error *err);

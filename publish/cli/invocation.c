@@ -18,6 +18,7 @@ void invocation_free(struct invocation *call)
     call_close_site(call);
     free((void *)call->operands);
     free(call->flags);
+    free(call->doh_url);
     json_decref(call->findings);
     *call = (struct invocation){ 0 };
 }

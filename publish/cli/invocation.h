@@ -28,6 +28,7 @@ struct invocation {
     bool input_taken;
     bool answered;
     json_t *findings;
+    char *doh_url;       /* outlives the site that set it */
     struct reach *reach; /* what cli/target.c holds open */
 };
 

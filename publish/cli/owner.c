@@ -55,6 +55,9 @@ static bool take_account(const struct stat *owned)
 {
     const char *folder = getenv("HOME");
     const struct passwd *entry = getpwuid(owned->st_uid);
+    free(root.folder);
+    free(owner.name);
+    text_free(&owner.folder);
     root = (struct account){ .group = getegid(), .folder = folder ? text_copy(folder) : NULL };
     owner.user = owned->st_uid;
     if (entry) {
@@ -102,12 +105,17 @@ bool owner_become(const char *home, struct error *err)
                 home, owner.name, owner.name, home);
 }
 
+void owner_leave(void)
+{
+    if (acting)
+        must_switch_to(&root, 0);
+}
+
 bool owner_pause(void)
 {
-    if (!acting)
-        return false;
-    must_switch_to(&root, 0);
-    return true;
+    bool was_acting = acting;
+    owner_leave();
+    return was_acting;
 }
 
 void owner_resume(const bool *paused)

@@ -17,6 +17,9 @@ MUST_CHECK bool owner_become(const char *home, struct error *err);
 MUST_CHECK bool owner_pause(void);
 void owner_resume(const bool *paused);
 
+/* Is root again, until the next owner_become. The site must be closed. */
+void owner_leave(void);
+
 /* Gives up the way back, for a command that goes on running. */
 void owner_stay(void);
 

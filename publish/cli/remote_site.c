@@ -22,7 +22,7 @@ bool remote_site_open(struct invocation *call, const struct identity *identity, 
                       struct remote *remote, struct error *err)
 {
     remote->key = &identity->key;
-    if (!call_fetch_policy(call, &remote->policy, err) || !remote_open(remote, place, err))
+    if (!call_remote_policy(call, &remote->policy, err) || !remote_open(remote, place, err))
         return false;
 
     /* A token that cannot be read costs only a login. */

@@ -76,6 +76,16 @@ test('an export is root\'s in root\'s folder, and the after-change command is ne
   assertAllOwners(home);
 });
 
+test('root\'s login at another site stays root\'s, though this one\'s policy holds', AS_ROOT, async (t) => {
+  const { home, desk, command } = arrange(t);
+  await command(['init', ...URL]);
+  await command(['config', 'outbound', 'off']);
+  const env = { DIDPRESS_HOME: home, HOME: desk, XDG_CONFIG_HOME: undefined };
+  const { stderr } = await didpress(['login', '--server', 'http://localhost:1'], { env });
+  assert.match(stderr, /outbound/);
+  assert.equal(statSync(join(desk, '.config/didpress/identity')).uid, 0);
+});
+
 test('a site is recovered from copies that only root can read', AS_ROOT, async (t) => {
   const lost = arrange(t);
   const { recovery_phrase: phrase } = await lost.command(['init', ...URL]);
