@@ -9,7 +9,7 @@ source_files = $(sort $(shell cd $(srcdir) && \
 
 LINT_C = $(call source_files,*.c)
 LINT_FORMATTED = $(call source_files,*.[ch])
-LINT_SHELL = bootstrap .ci/run publish/cli/completion/didpress $(call source_files,*.sh)
+LINT_SHELL = bootstrap .ci/run debian/didpress.postinst debian/didpress.postrm publish/cli/completion/didpress $(call source_files,*.sh)
 LINT_JAVASCRIPT = $(call source_files,*.js)
 
 lint: $(LINT_DIR)/format $(LINT_DIR)/shellcheck $(LINT_DIR)/eslint $(LINT_C:%=$(LINT_DIR)/%.tidy)
