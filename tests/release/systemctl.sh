@@ -12,8 +12,9 @@ confine() {
     for path in $(setting service ReadOnlyPaths); do mount --bind -o ro "$path" "$path"; done
     mount -o remount,bind,ro /
     umask "$(setting service UMask)"
-    eval "$(setting service Environment); set -- $(setting service ExecStart)"
-    exec setpriv --reuid "$(setting service User)" --regid "$(setting service Group)" --init-groups --no-new-privs "$@"
+    eval "$(setting service Environment)"
+    eval "exec setpriv --reuid $(setting service User) --regid $(setting service Group) --init-groups --no-new-privs \
+        $(setting service ExecStart)"
 }
 
 start() {
