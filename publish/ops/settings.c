@@ -17,6 +17,8 @@
 /* SQLite's bound on one value is a little under this, and every limit on bytes ends in one. */
 #define MAX_BYTES (512 * MIB)
 
+#define MAX_RATE 60000000 /* one a microsecond */
+
 enum setting_kind {
     SETTING_TEXT,
     SETTING_FLAG,
@@ -82,6 +84,11 @@ static const struct setting table[] = {
       32 * MIB, KIB, .most = MAX_BYTES },
     { "max-anonymous-body-bytes", SETTING_BYTES, AT(anonymous_body_bytes), "The largest request without one",
       NULL, 256 * KIB, KIB, .most = MAX_BYTES },
+    { "rate-limit", SETTING_COUNT, AT(rate_limit), "Requests a minute from one proven caller; 0 for no limit",
+      NULL, 30000, 0, .most = MAX_RATE },
+    { "anonymous-rate-limit", SETTING_COUNT, AT(anonymous_rate_limit),
+      "Requests a minute from one address without a valid token; 0 for no limit", NULL, 6000, 0,
+      .most = MAX_RATE },
     { "message-window", SETTING_SECONDS, AT(message_window),
       "How far a message's created_time may be from now", NULL, 5 * MINUTE, 1, .most = MAX_MESSAGE_WINDOW },
     { "challenge-lifetime", SETTING_SECONDS, AT(challenge_lifetime),

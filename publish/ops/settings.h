@@ -25,6 +25,10 @@ struct settings {
     int64_t max_dids;             /* an owner's quota, where their entry sets none */
     int64_t max_bytes;
 
+    /* In requests a minute, and 0 for no limit. */
+    int64_t rate_limit;
+    int64_t anonymous_rate_limit;
+
     /* In seconds. */
     int64_t message_window;
     int64_t challenge_lifetime;
