@@ -3,7 +3,7 @@ import assert from 'node:assert/strict';
 import { Reply, encodeRequest } from './http.js';
 import { DIDPRESS_FCGI, run } from './programs.js';
 
-function variablesOf(method, target, headers) {
+export function variablesOf(method, target, headers) {
   const [path, query = ''] = target.split('?');
   const variables = Object.entries(headers).map(([name, value]) =>
     [(name.startsWith('content-') ? '' : 'HTTP_') + name.toUpperCase().replaceAll('-', '_'), String(value)]);
@@ -21,7 +21,7 @@ function variablesOf(method, target, headers) {
   };
 }
 
-function parseOutput(output, asked) {
+export function parseOutput(output, asked) {
   const end = output.indexOf('\r\n\r\n');
   assert.notEqual(end, -1, `${asked}: no end of headers in ${output}`);
   const headers = Object.fromEntries(output.slice(0, end).split('\r\n').map((line) => {

@@ -1,0 +1,98 @@
+// Every kind of write, for the tests that interrupt one. A new kind joins them all by adding a row.
+//
+// A row's `prepare(site, journal)` is given a fresh site, brings it to the old state, and returns the action:
+//   start(home)        {program, args, env, input}: the write, on any copy of the site's home
+//   succeeded(result)  whether {status, stdout} tells the caller that it is done
+//   settle(home, said) optional: what the caller does after the interruption, with its own assertions. It must leave
+//                      the new state. `said` is the result if the write reported success
+// The old state is what the prepared site serves, and the new one is what it serves after an undisturbed run.
+//   varies  The new files differ from run to run, so they are told by their names and must verify
+//   noSite  The home starts empty, and the operator's cure for an interrupted run is to run it again
+import assert from 'node:assert/strict';
+import { parseOutput, useCgi, variablesOf } from '../e2e/support/cgi.js';
+import { DIDPRESS, DIDPRESS_FCGI, Key, Log, encodeRequest, enrol, expectType, run, unpack } from '../e2e/support/index.js';
+
+/** The action of running a command. */
+export function command(...args) {
+  return {
+    start: (home) => ({ program: DIDPRESS, args: [...args, '--json', '--home', home] }),
+    succeeded: ({ status }) => status === 0,
+  };
+}
+
+/** Runs an action undisturbed. */
+export function perform(action, home) {
+  const { program, args, ...options } = action.start(home);
+  return run(program, args, options);
+}
+
+const witnessed = (site) => Log.create(site, 'team/alice', { twin: true, witnesses: [new Key(), new Key()] });
+const proofsOf = async (site, log) => site.file(JSON.stringify([await log.approval()]));
+const publishing = async (site, log) => ['publish', 'team/alice', site.file(log.text), '--witness', await proofsOf(site, log)];
+
+/** A DID with every kind of file. */
+async function furnish(site) {
+  const log = await witnessed(site);
+  await site.command(...await publishing(site, log), '--whois', site.file(await log.whois()));
+  await site.command('file', 'add', 'team/alice', site.file('first'), '--name', 'notes/one.txt');
+  return log;
+}
+
+/** The next entry, which also changes the twin. */
+const revise = (log) =>
+  log.update({ services: [{ id: '#home', type: 'LinkedDomains', serviceEndpoint: 'https://example.org' }] });
+
+const onFurnished = (makeArgs) => async (site) => command(...await makeArgs(site, await furnish(site)));
+
+/** The action of posting a message to the CGI endpoint. Its sender sends it again, and must be answered as if once. */
+async function didcomm(site, makeMessage, answerType) {
+  const alice = await enrol(useCgi(site));
+  const body = await alice.pack(await makeMessage(alice));
+  const { content, headers } = encodeRequest({ body, type: 'application/didcomm-encrypted+json', token: alice.token });
+  const variables = variablesOf('POST', '/api/didcomm', headers);
+  const answerIn = ({ stdout }) => unpack(site, alice.identity, parseOutput(stdout, 'the message').expect(200).text);
+  const action = {
+    start: (home) => ({ program: DIDPRESS_FCGI, args: [], env: { DIDPRESS_HOME: home, ...variables }, input: content }),
+    succeeded: async (result) => /^Status: 200 .*\}\s*$/s.test(result.stdout) && (await answerIn(result)).type.endsWith(answerType),
+    async settle(home, said) {
+      const repeat = await answerIn(await perform(action, home));
+      expectType(repeat, answerType);
+      if (said) assert.equal(repeat.id, (await answerIn(said)).id, 'the repeat got a reply of its own');
+    },
+  };
+  return action;
+}
+
+export const SCENARIOS = [
+  { name: 'init', varies: true, noSite: true, prepare: (site, journal) => command('init', '--url', site.url, '--journal', journal) },
+  { name: 'create', varies: true, prepare: () => command('create', 'team/alice') },
+  { name: 'publish', prepare: async (site) => command(...await publishing(site, await witnessed(site))) },
+  { name: 'update', prepare: onFurnished(async (site, log) => publishing(site, await revise(log))) },
+  {
+    name: 'witness',
+    prepare: onFurnished(async (site, log) => {
+      const next = await revise(log);
+      assert.equal((await site.command('publish', 'team/alice', site.file(next.text))).status, 'pending-witness');
+      return ['publish', 'team/alice', '--witness', await proofsOf(site, next)];
+    }),
+  },
+  {
+    name: 'whois',
+    prepare: onFurnished(async (site, log) =>
+      ['publish', 'team/alice', '--whois', site.file(await log.whois({ more: { id: 'urn:example:second' } }))]),
+  },
+  {
+    name: 'file',
+    prepare: onFurnished((site) => ['file', 'add', 'team/alice', site.file('text '.repeat(2000)), '--name', 'more/two.txt']),
+  },
+  { name: 'delete', prepare: onFurnished(() => ['delete', 'team/alice', '--yes']) },
+  { name: 'disable', prepare: onFurnished(() => ['disable', 'team/alice']) },
+  {
+    // Acted on twice, it would be answered with not-found.
+    name: 'didcomm',
+    prepare: (site) => didcomm(site, async (alice) => {
+      await alice.host('alice', { twin: true });
+      return alice.message('delete', { mnemonic: 'alice' });
+    }, 'delete-confirm'),
+  },
+];
