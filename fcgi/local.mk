@@ -3,6 +3,8 @@ noinst_LIBRARIES += libendpoint.a
 ENDPOINT_CPPFLAGS = $(AM_CPPFLAGS) -I$(srcdir)/fcgi $(FCGI_CFLAGS)
 libendpoint_a_CPPFLAGS = $(ENDPOINT_CPPFLAGS)
 libendpoint_a_SOURCES = \
+	fcgi/describe.c \
+	fcgi/describe.h \
 	fcgi/didcomm/basics.c \
 	fcgi/didcomm/dispatch.c \
 	fcgi/didcomm/dispatch.h \
@@ -39,6 +41,7 @@ libendpoint_a_SOURCES = \
 	fcgi/pool.c \
 	fcgi/pool.h \
 	fcgi/rest/access.c \
+	fcgi/rest/audit.c \
 	fcgi/rest/auth.c \
 	fcgi/rest/content.c \
 	fcgi/rest/didcomm.c \

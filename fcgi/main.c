@@ -10,6 +10,7 @@
 
 #include "base/quantity.h"
 #include "base/text.h"
+#include "describe.h"
 #include "http/transport.h"
 #include "pool.h"
 
@@ -23,6 +24,7 @@ static const char usage[] =
     "\n"
     "  --home DIR   the site's home; else DIDPRESS_HOME, from the environment or the web server\n"
     "  --workers N  keep N FastCGI workers, 1 to 256, on the socket; else this process is the one\n"
+    "  --describe   list the routes and message types, as JSON\n"
     "  --help       show this text\n"
     "  --version    show the version\n";
 
@@ -70,6 +72,8 @@ static int read_arguments(char **arguments, const char **home, int64_t *workers)
             return fputs(usage, stdout) < 0 ? EXIT_FAILURE : EXIT_SUCCESS;
         if (text_equal(*arguments, "--version"))
             return puts("didpress-fcgi " PACKAGE_VERSION) < 0 ? EXIT_FAILURE : EXIT_SUCCESS;
+        if (text_equal(*arguments, "--describe"))
+            return describe_endpoint() ? EXIT_SUCCESS : EXIT_FAILURE;
         if (text_starts_with(*arguments, "--home=")) {
             *home = *arguments + strlen("--home=");
         } else if (text_equal(*arguments, "--home") && arguments[1]) {

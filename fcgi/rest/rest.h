@@ -7,6 +7,7 @@
 extern const struct dialect hosting_dialect;
 
 extern const struct api access_api;
+extern const struct api audit_api;
 extern const struct api auth_api;
 extern const struct api content_api;
 extern const struct api didcomm_api;

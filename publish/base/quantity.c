@@ -2,6 +2,7 @@
 
 #include <strings.h>
 
+#include "base/clock.h"
 #include "base/input.h"
 #include "base/limits.h"
 #include "base/text.h"
@@ -57,6 +58,41 @@ bool quantity_seconds(const char *typed, int64_t *seconds, struct error *err)
     };
     return read_amount(typed, units, COUNT_OF(units), seconds) ||
            fail(err, ERR_INVALID, "\"%s\" is not a length of time, such as 90s, 15m, 24h or 7d", typed);
+}
+
+/* Completes a date, or a time that lacks its seconds or its zone, to RFC 3339. */
+static bool read_date(char *text, int64_t *seconds)
+{
+    static const char midnight[] = "0000-00-00T00:00:00Z";
+    size_t length = strlen(text);
+    size_t date_length = strlen("0000-00-00");
+    if (length > date_length && text[date_length] == ' ')
+        text[date_length] = 'T';
+    bool partial =
+        length == date_length || length == strlen("0000-00-00T00:00") || length == strlen(midnight) - 1;
+    AUTO(text_free) char *whole = text_format("%s%s", text, partial ? midnight + length : "");
+    struct instant instant;
+    if (!instant_parse(bytes_of_text(whole), &instant, NULL))
+        return false;
+    *seconds = instant.seconds;
+    return true;
+}
+
+bool quantity_time(const char *typed, int64_t *seconds, struct error *err)
+{
+    AUTO(text_free) char *text = input_trim(typed);
+    int64_t age = 0;
+
+    /* A bare number could be a year, an age or a Unix time. */
+    if (text[strspn(text, "0123456789")] && quantity_seconds(text, &age, err))
+        *seconds = clock_now() - age;
+    else if (!read_date(text, seconds))
+        return fail(err, ERR_INVALID,
+                    "\"%s\" is not a time, such as 2026-03-01, 2026-03-01T09:30:00Z or 7d for a week ago",
+                    typed);
+    if (*seconds < 0)
+        *seconds = 0;
+    return true;
 }
 
 bool quantity_flag(const char *typed, bool *flag, struct error *err)

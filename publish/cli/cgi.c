@@ -10,6 +10,7 @@
 #include "cli/invocation.h"
 #include "cli/output.h"
 #include "cli/serve_process.h"
+#include "ops/audit.h"
 
 static char *find_endpoint(const struct invocation *call, struct error *err)
 {
@@ -56,19 +57,31 @@ static void print_removed(const json_t *result)
     print_copy(result);
 }
 
+/* Passes the result on. The files are in place by now, so a failure here is only a warning. */
+static json_t *record(struct invocation *call, json_t *result)
+{
+    struct error err;
+    if (json_is_true(json_object_get(result, "changed")) &&
+        !audit_note(call->site, &call->caller, "cgi", call->site->url, json_member_text(result, "mode"),
+                    &err))
+        output_warning("%s", err.message);
+    return result;
+}
+
 static bool run_cgi(struct invocation *call, struct error *err)
 {
     bool removing = call_has(call, "remove");
     if (removing && (call_has(call, "fcgid") || call_has(call, "endpoint")))
         return fail(err, ERR_USAGE, "--remove goes with neither --fcgid nor --endpoint");
-    const struct site *site = call_site(call, err);
+    struct site *site = call_site(call, err);
     if (!site)
         return false;
     if (removing)
-        return call_answer(call, cgi_remove(site, err), print_removed);
+        return call_answer(call, record(call, cgi_remove(site, err)), print_removed);
     AUTO(text_free) char *endpoint = find_endpoint(call, err);
     return endpoint &&
-           call_answer(call, cgi_install(site, endpoint, call_has(call, "fcgid"), err), print_installed);
+           call_answer(call, record(call, cgi_install(site, endpoint, call_has(call, "fcgid"), err)),
+                       print_installed);
 }
 
 const struct command command_cgi = {

@@ -36,6 +36,7 @@ static const struct command *const commands[] = {
     &command_resolve,
     &command_doctor,
     &command_check,
+    &command_audit,
     &command_rebuild,
     &command_export,
     &command_work,

@@ -9,6 +9,7 @@
     }
 
 extern const struct command command_acl;
+extern const struct command command_audit;
 extern const struct command command_cgi;
 extern const struct command command_check;
 extern const struct command command_config;

@@ -7,6 +7,7 @@
 #include "base/text.h"
 #include "cli/commands.h"
 #include "cli/layout.h"
+#include "cli/pages.h"
 #include "cli/target.h"
 
 #define PAGE_SIZE 1000
@@ -38,15 +39,9 @@ static void print_page(struct invocation *call, const json_t *page, struct print
 {
     const json_t *dids = json_object_get(page, "dids");
     if (call->json) {
-        AUTO(buffer_free) struct buffer text = { 0 };
-        if (!call->answered)
-            buffer_format(&text, "{\n  \"total\": %" PRId64 ",\n  \"dids\": [",
-                          json_member_integer(page, "total"));
-        for (size_t i = 0; i < json_array_size(dids); i++) {
-            buffer_add_text(&text, printed->count > 0 || i > 0 ? ",\n    " : "\n    ");
-            json_write(&text, json_array_get(dids, i));
-        }
-        output_json_text(buffer_view(&text));
+        AUTO(text_free) char *opening =
+            text_format("\"total\": %" PRId64 ",\n  \"dids\"", json_member_integer(page, "total"));
+        pages_json_add(call, opening, dids, printed->count);
     } else {
         print_rows(&printed->table, dids);
     }
@@ -78,20 +73,6 @@ static bool print_pages(struct invocation *call, int64_t limit, struct printed *
     }
 }
 
-/* A list that breaks off is still one JSON document, which says why. */
-static void close_json(const struct error *failure)
-{
-    AUTO(buffer_free) struct buffer text = { 0 };
-    buffer_add_text(&text, "\n  ]");
-    if (failure) {
-        json_auto_t *error = call_describe_error(failure);
-        buffer_add_text(&text, ",\n  \"error\": ");
-        json_write(&text, error);
-    }
-    buffer_add_text(&text, "\n}\n");
-    output_json_text(buffer_view(&text));
-}
-
 static bool run_list(struct invocation *call, struct error *err)
 {
     int64_t limit = INT64_MAX;
@@ -106,7 +87,7 @@ static bool run_list(struct invocation *call, struct error *err)
     bool complete = print_pages(call, limit, &printed, err);
     table_free(&printed.table);
     if (call->json && call->answered)
-        close_json(complete ? NULL : err);
+        pages_json_close(complete ? NULL : err);
     else if (complete && printed.count == 0)
         output_note("No DIDs to list.");
     return complete;

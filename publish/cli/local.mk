@@ -9,6 +9,7 @@ didpress_SOURCES = \
 	publish/cli/work.c \
 	publish/cli/arguments.c \
 	publish/cli/arguments.h \
+	publish/cli/audit.c \
 	publish/cli/beside.c \
 	publish/cli/beside.h \
 	publish/cli/cgi.c \
@@ -73,6 +74,8 @@ didpress_SOURCES = \
 	publish/cli/output.h \
 	publish/cli/owner.c \
 	publish/cli/owner.h \
+	publish/cli/pages.c \
+	publish/cli/pages.h \
 	publish/cli/phrase_io.c \
 	publish/cli/phrase_io.h \
 	publish/cli/publish.c \

@@ -112,6 +112,14 @@ json_t *target_list(struct invocation *call, const struct listing *listing, stru
     return remote ? remote_list(remote, listing, err) : hosting_list(call->site, &call->caller, listing, err);
 }
 
+json_t *target_audit(struct invocation *call, const struct audit_filter *filter, struct error *err)
+{
+    struct remote *remote;
+    if (!find_site(call, &remote, err))
+        return NULL;
+    return remote ? remote_audit(remote, filter, err) : audit_list(call->site, &call->caller, filter, err);
+}
+
 json_t *target_info(struct invocation *call, const char *path, struct error *err)
 {
     struct remote *remote;

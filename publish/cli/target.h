@@ -8,6 +8,7 @@
 
 #include "cli/invocation.h"
 #include "ops/access.h"
+#include "ops/audit.h"
 #include "ops/control.h"
 #include "ops/hosting.h"
 
@@ -45,3 +46,6 @@ json_t *target_access_add(struct invocation *call, const struct grant *grant, st
 json_t *target_access_update(struct invocation *call, const struct grant *grant, struct error *err);
 json_t *target_access_remove(struct invocation *call, const char *did, struct error *err);
 json_t *target_access_list(struct invocation *call, struct error *err);
+
+/* audit_list of ops/audit.h. */
+json_t *target_audit(struct invocation *call, const struct audit_filter *filter, struct error *err);

@@ -120,6 +120,23 @@ json_t *remote_list(struct remote *remote, const struct listing *listing, struct
     return ask(remote, "GET", route.text, NULL, err);
 }
 
+json_t *remote_audit(struct remote *remote, const struct audit_filter *filter, struct error *err)
+{
+    AUTO(buffer_free) struct buffer route = { 0 };
+    buffer_format(&route, "/api/audit?since=%" PRId64 "&until=%" PRId64 "&before=%" PRId64 "&limit=%" PRId64,
+                  filter->since, filter->until, filter->before, filter->limit);
+    add_parameter(&route, "subject", filter->subject);
+    add_parameter(&route, "actor", filter->actor);
+    add_parameter(&route, "action", filter->action);
+    json_auto_t *page = ask(remote, "GET", route.text, NULL, err);
+    int64_t next = json_member_integer(page, "next");
+    if (page && (!json_is_array(json_object_get(page, "records")) || next < 0 ||
+                 (next > 0 && next >= filter->before)))
+        return fail_null(err, ERR_UNREACHABLE, "the answer of %s is not the page that was asked for",
+                         remote->address);
+    return json_incref(page);
+}
+
 json_t *remote_info(struct remote *remote, const char *path, struct error *err)
 {
     return ask_about(remote, "GET", "dids", path, NULL, err);

@@ -3,6 +3,7 @@
 
 #include "net/remote.h"
 #include "ops/access.h"
+#include "ops/audit.h"
 #include "ops/hosting.h"
 
 json_t *remote_upload(struct remote *remote, const struct upload *upload, struct error *err);
@@ -30,3 +31,6 @@ json_t *remote_access_add(struct remote *remote, const struct grant *grant, stru
 json_t *remote_access_update(struct remote *remote, const struct grant *grant, struct error *err);
 json_t *remote_access_remove(struct remote *remote, const char *did, struct error *err);
 json_t *remote_access_list(struct remote *remote, struct error *err);
+
+/* audit_list of ops/audit.h. */
+json_t *remote_audit(struct remote *remote, const struct audit_filter *filter, struct error *err);

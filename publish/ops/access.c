@@ -49,6 +49,20 @@ static void set_quota(json_t *entry, const char *name, int64_t quota)
         json_object_set_new(entry, name, quota < 0 ? json_null() : json_integer(quota));
 }
 
+/* The role alone would not show that an admin's context limit was lifted. */
+static void describe_rights(struct buffer *out, const json_t *entry)
+{
+    static const char *const limits[] = { "contexts", "max_dids", "max_bytes" };
+    buffer_format(out, "%s", json_member_text(entry, "role"));
+    for (size_t i = 0; i < COUNT_OF(limits); i++) {
+        const json_t *limit = json_object_get(entry, limits[i]);
+        if (json_is_integer(limit) || json_array_size(limit) > 0) {
+            buffer_format(out, " %s=", limits[i]);
+            json_write(out, limit);
+        }
+    }
+}
+
 static json_t *apply(struct change *change, json_t *entry, const struct grant *grant, const char *action,
                      struct error *err)
 {
@@ -58,8 +72,10 @@ static json_t *apply(struct change *change, json_t *entry, const struct grant *g
         return NULL;
     set_quota(entry, "max_dids", grant->max_dids);
     set_quota(entry, "max_bytes", grant->max_bytes);
+    AUTO(buffer_free) struct buffer rights = { 0 };
+    describe_rights(&rights, entry);
     if (!stored_access_save(change->site->store, entry, err) ||
-        !change_record(change, action, json_member_text(entry, "did"), json_member_text(entry, "role"), err))
+        !change_record(change, action, json_member_text(entry, "did"), rights.text, err))
         return NULL;
     return change_conclude(change, entry, err);
 }

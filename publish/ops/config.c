@@ -41,6 +41,12 @@ static bool move_docroot(struct site *site, char **value, json_t *warnings, stru
     return served_forget_all(site->store, err);
 }
 
+/* A deploy command, or a private resolver's URL, often carries a token. */
+static bool may_hold_secret(const char *name, const char *value)
+{
+    return *value && (text_equal(name, "after-change") || text_equal(name, "doh-url"));
+}
+
 static bool store_setting(struct site *site, const struct caller *caller, const char *name, char **value,
                           json_t *warnings, struct error *err)
 {
@@ -48,8 +54,9 @@ static bool store_setting(struct site *site, const struct caller *caller, const 
     return change_begin(&change, site, caller, err) &&
            (!text_equal(name, "docroot") || move_docroot(site, value, warnings, err)) &&
            stored_settings_write(site->store, name, *value, err) &&
-           change_record(&change, "config", name, *value, err) && change_commit(&change, NULL, err) &&
-           site_load_settings(site, err);
+           change_record(&change, "config", name, may_hold_secret(name, *value) ? "(not recorded)" : *value,
+                         err) &&
+           change_commit(&change, NULL, err) && site_load_settings(site, err);
 }
 
 static bool rewrite_files(struct site *site, const struct caller *caller, json_t *warnings, struct error *err)

@@ -66,5 +66,6 @@ bool site_control_adopt(struct site_control *control, const char *path, bool *co
     return json_array_size(keys) == 0 ||
            (change_begin(&change, site, control->caller, err) &&
             site_control_store_keys(&change, json_text(chronicle.state.did), keys, err) &&
+            change_record(&change, "adopt-keys", record.path, NULL, err) &&
             change_commit(&change, NULL, err));
 }

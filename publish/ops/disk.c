@@ -6,6 +6,7 @@
 
 #include "base/json.h"
 #include "base/text.h"
+#include "ops/audit.h"
 #include "ops/lock.h"
 #include "store/journal.h"
 
@@ -96,8 +97,12 @@ json_t *disk_journal(struct site *site, const struct caller *caller, enum journa
     if (!caller->local)
         return fail_null(err, ERR_FORBIDDEN, "the journal is a matter for the site's own machine");
     AUTO(text_free) char *database = site_file(site, SITE_DATABASE);
+    bool was_write_ahead = journal_file_is_write_ahead(database);
     if (mode != JOURNAL_BY_DISK && !reopen_with(site, database, mode, err))
         return NULL;
-    return json_pack("{s:s, s:b}", "journal", journal_file_is_write_ahead(database) ? "wal" : "rollback",
-                     "network_disk", is_network_disk(site->home));
+    bool write_ahead = journal_file_is_write_ahead(database);
+    const char *name = write_ahead ? "wal" : "rollback";
+    if (write_ahead != was_write_ahead && !audit_note(site, caller, "journal", site->url, name, err))
+        return NULL;
+    return json_pack("{s:s, s:b}", "journal", name, "network_disk", is_network_disk(site->home));
 }

@@ -98,8 +98,9 @@ static bool record_deeds(const struct intake *intake, struct change *change, str
 {
     const char *path = intake->record.path;
     const char *version_id = intake->head.version_id;
-    return (intake->tail_count == intake->kept_count ||
-            change_record(change, "publish", path, version_id, err)) &&
+    bool publishes =
+        intake->tail_count > intake->kept_count || (goes_live(intake) && intake->fresh.count == 0);
+    return (!publishes || change_record(change, "publish", path, version_id, err)) &&
            (intake->fresh.count == 0 || change_record(change, "witness", path, version_id, err)) &&
            (!intake->has_whois || change_record(change, "whois", path, NULL, err));
 }

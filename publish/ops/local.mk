@@ -5,6 +5,8 @@ libdidpress_a_SOURCES += \
 	publish/ops/access_log.h \
 	publish/ops/aftermath.c \
 	publish/ops/aftermath.h \
+	publish/ops/audit.c \
+	publish/ops/audit.h \
 	publish/ops/caller.c \
 	publish/ops/caller.h \
 	publish/ops/change.c \

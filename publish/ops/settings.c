@@ -99,6 +99,8 @@ static const struct setting table[] = {
       24 * HOUR, 1, .most = YEAR },
     { "reservation-lifetime", SETTING_SECONDS, AT(reservation_lifetime),
       "How long a path is held with nothing published", NULL, 24 * HOUR, 1, .most = YEAR },
+    { "login-record-lifetime", SETTING_SECONDS, AT(login_record_lifetime),
+      "How long the audit record keeps logins and refreshes", NULL, 30 * (24 * HOUR), 1, .most = 100 * YEAR },
     { "lock-timeout", SETTING_SECONDS, AT(lock_timeout),
       "How long a write waits for another before it is told to retry", NULL, 10, 1, .most = HOUR },
 };

@@ -35,6 +35,7 @@ struct settings {
     int64_t access_lifetime;
     int64_t refresh_lifetime;
     int64_t reservation_lifetime;
+    int64_t login_record_lifetime;
     int64_t lock_timeout;
 };
 

@@ -66,8 +66,9 @@ static bool store_seeds(struct site *site, const struct setup *setup, struct err
 static bool store_basics(struct site *site, const char *url, const char *docroot, const struct setup *setup,
                          struct error *err)
 {
+    const struct caller caller = { .role = ROLE_ADMIN, .local = true };
     AUTO(change_end) struct change change = { 0 };
-    return change_begin(&change, site, NULL, err) && stored_settings_write(site->store, "url", url, err) &&
+    return change_begin(&change, site, &caller, err) && stored_settings_write(site->store, "url", url, err) &&
            stored_settings_write(site->store, "docroot", docroot, err) && store_seeds(site, setup, err) &&
            change_record(&change, "init", url, NULL, err) && change_commit(&change, NULL, err) &&
            site_load_settings(site, err);

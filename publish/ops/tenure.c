@@ -8,6 +8,7 @@
 #include "ops/place.h"
 #include "ops/quota.h"
 #include "ops/record.h"
+#include "store/audit.h"
 #include "store/entries.h"
 #include "store/tombstones.h"
 
@@ -113,12 +114,18 @@ bool tenure_check_free(struct site *site, const struct caller *caller, const cha
             (check_website(site, path, SERVED_LOG, err) && check_website(site, path, SERVED_TWIN, err)));
 }
 
+bool tenure_drop_expired(struct change *change, struct error *err)
+{
+    struct store *store = change->site->store;
+    int64_t now = clock_now();
+    return audit_insert_expiries(store, now, err) && dids_drop_expired(store, now, err);
+}
+
 bool tenure_take(struct change *change, const char *path, const char *owner, struct did_record *record,
                  struct error *err)
 {
     struct site *site = change->site;
-    if (!dids_drop_expired(site->store, clock_now(), err) ||
-        !tenure_check_free(site, change->caller, path, owner, err))
+    if (!tenure_drop_expired(change, err) || !tenure_check_free(site, change->caller, path, owner, err))
         return false;
     struct did_record taken = {
         .owner = text_copy(owner),

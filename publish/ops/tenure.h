@@ -28,3 +28,6 @@ MUST_CHECK bool tenure_seize(struct change *change, struct did_record *record, c
 
 /* Deletes a DID, leaving a tombstone if it was published. */
 MUST_CHECK bool tenure_release(struct change *change, const struct did_record *record, struct error *err);
+
+/* Frees the paths whose reservations have run out, and records that. */
+MUST_CHECK bool tenure_drop_expired(struct change *change, struct error *err);

@@ -13,6 +13,8 @@
 #include "ops/counts.h"
 #include "ops/plan.h"
 #include "ops/report.h"
+#include "ops/tenure.h"
+#include "store/audit.h"
 #include "store/messages.h"
 #include "store/sessions.h"
 
@@ -79,9 +81,11 @@ static bool drop_expired(struct site *site, struct error *err)
     if (!change_begin_if_free(&change, site, err))
         return false;
     futimens(site->lock_fd, NULL);
-    return dids_drop_expired(site->store, change.now, err) && sessions_expire(site->store, change.now, err) &&
-           messages_expire(site->store, change.now, err) && served_drop_gone(site->store, change.now, err) &&
-           counts_expire(&change, err) && change_commit(&change, NULL, err);
+    return tenure_drop_expired(&change, err) &&
+           audit_expire_logins(site->store, change.now - site->settings.login_record_lifetime, err) &&
+           sessions_expire(site->store, change.now, err) && messages_expire(site->store, change.now, err) &&
+           served_drop_gone(site->store, change.now, err) && counts_expire(&change, err) &&
+           change_commit(&change, NULL, err);
 }
 
 bool upkeep_if_due(struct site *site, struct error *err)

@@ -12,3 +12,27 @@ struct audit_record {
 };
 
 MUST_CHECK bool audit_insert(struct store *store, const struct audit_record *record, struct error *err);
+
+/* Records, as the site's doing, each reservation that dids_drop_expired would drop now. */
+MUST_CHECK bool audit_insert_expiries(struct store *store, int64_t now, struct error *err);
+
+struct audit_filter {
+    const char *subject; /* in any case, as paths are; NULL for any, as with the next two */
+    const char *actor;
+    const char *action;
+    int64_t since;  /* the first second that counts */
+    int64_t until;  /* the first that does not */
+    int64_t before; /* only lower ids */
+    int64_t limit;
+};
+
+#define AUDIT_EVERYTHING                                            \
+    {                                                               \
+        .until = INT64_MAX, .before = INT64_MAX, .limit = INT64_MAX \
+    }
+
+/* [{id, created_at, actor, action, subject, detail}], newest first. */
+json_t *audit_select(struct store *store, const struct audit_filter *filter, struct error *err);
+
+/* Drops records of logins and refreshes from before that time: a batch, so that the lock is not held long. */
+MUST_CHECK bool audit_expire_logins(struct store *store, int64_t time, struct error *err);

@@ -1,0 +1,41 @@
+#include "describe.h"
+
+#include <stdio.h>
+
+#include "base/json.h"
+#include "didcomm/protocol.h"
+#include "http/route.h"
+
+static json_t *describe_routes(void)
+{
+    json_t *routes = json_array();
+    for (const struct api *const *api = all_apis; *api; api++) {
+        for (size_t i = 0; i < (*api)->count; i++) {
+            const struct route *route = &(*api)->routes[i];
+            json_array_append_new(
+                routes, json_pack("{s:s, s:s}", "method", route->method, "pattern", route->pattern));
+        }
+    }
+    return routes;
+}
+
+static json_t *describe_messages(void)
+{
+    json_t *messages = json_array();
+    for (const struct protocol *const *protocol = all_protocols; *protocol; protocol++) {
+        for (size_t i = 0; i < (*protocol)->count; i++) {
+            const struct message_type *type = &(*protocol)->types[i];
+            json_array_append_new(messages,
+                                  json_pack("{s:s, s:s?}", "type", type->uri, "reply", type->reply_uri));
+        }
+    }
+    return messages;
+}
+
+bool describe_endpoint(void)
+{
+    json_auto_t *all = json_pack("{s:o, s:o}", "routes", describe_routes(), "messages", describe_messages());
+    AUTO(buffer_free) struct buffer text = { 0 };
+    json_write_indented(&text, all);
+    return fputs(text.text, stdout) >= 0 && fflush(stdout) == 0;
+}
