@@ -1,79 +1,154 @@
-// Every REST route, called by each kind of caller who may not.
+// Every route and message type, called by every kind of caller. The table is support/rights.js.
 import assert from 'node:assert/strict';
 import test from 'node:test';
-import { Client, Key, enrol, keyIdentity, startSite } from './support/index.js';
+import { Client, DIDPRESS_FCGI, ON_APACHE, enrol, eventually, now, run, startSite, unpack } from './support/index.js';
+import { assertNoSecretRecorded, assertRecorded, assertSameState, stateOf } from './support/ledger.js';
+import { EVERYONE, GIVEN, LISTED, MESSAGES, ROUTES, WITHOUT_LOGIN } from './support/rights.js';
+
+const declared = JSON.parse((await run(DIDPRESS_FCGI, ['--describe'])).stdout);
+
+async function makeCallers(site) {
+  await site.config('access-lifetime', '1s');
+  const expired = await enrol(site, 'admin');
+  await site.config('access-lifetime', '1h');
+  const callers = {
+    nobody: new Client(site),
+    'made-up token': Object.assign(new Client(site), { token: 'ab'.repeat(32) }),
+    'metrics token': Object.assign(new Client(site), await site.command('metrics', '--new-token')),
+    expired,
+    removed: await enrol(site, 'admin'),
+    application: await enrol(site, 'application'),
+    initiator: await enrol(site, 'initiator'),
+    'context admin': await enrol(site, 'admin', { flags: ['--context', 'sales'] }),
+    'another owner': await enrol(site),
+    owner: await enrol(site),
+    admin: await enrol(site, 'admin'),
+  };
+  await site.command('acl', 'remove', callers.removed.did, '--yes');
+  await eventually(() => now() > expired.session.data.accessExpiresAt, 'the token to expire');
+  assert.deepEqual(Object.keys(callers), EVERYONE);
+  for (const [kind, caller] of Object.entries(callers)) caller.kind = kind;
+  return callers;
+}
+
+const lacksLogin = (row, { kind }) => !row.login && WITHOUT_LOGIN.includes(kind);
+
+function routeRow([name, who, status, options]) {
+  const [method, pattern] = name.split(' ');
+  const row = { name, who, ...options };
+  row.call = async (scene, caller) => {
+    const address = pattern.replace(/\{.*\}/, row.at?.(scene) ?? scene.path);
+    const reply = await scene.site.request(method, address, { token: caller.token, ...await row.send?.(scene, caller) });
+    return { outcome: reply.status >= 400 ? `${reply.status} ${reply.json.error.split(':')[0]}` : reply.status, text: reply.text };
+  };
+  row.wanted = (caller) => {
+    if (who.includes(caller.kind)) return status;
+    if (lacksLogin(row, caller)) return '401 unauthorized';
+    return row.refusal === 401 && LISTED.includes(caller.kind) ? '401 authentication error' : '403 forbidden';
+  };
+  return row;
+}
+
+function messageRow([name, who, options]) {
+  const row = { name, who, isMessage: true, ...options };
+  row.call = async (scene, caller) => {
+    const reply = await caller.post(await caller.pack(caller.message(name, await row.send?.(scene, caller))));
+    if (reply.status !== 200) return { outcome: reply.status, text: reply.text };
+    const { type, body } = await unpack(scene.site, caller.identity, reply.text);
+    return { outcome: type.includes('/problem-report') ? body.code : type, text: JSON.stringify(body) };
+  };
+  row.wanted = (caller) => {
+    if (who.includes(caller.kind)) return declared.messages.find(({ type }) => type === name).reply;
+    return lacksLogin(row, caller) ? 401 : 'e.p.did.unauthorized';
+  };
+  return row;
+}
+
+/**
+ * Those who may not go first, so that the success after them shows that only their rights stood in the way. Rights do
+ * not depend on the web server, so under Apache, where a request costs a process, one of each will do.
+ */
+function kindsFor({ who }) {
+  const refused = EVERYONE.filter((kind) => !who.includes(kind));
+  return ON_APACHE ? [...refused.slice(-1), ...who.slice(-1)] : [...refused, ...who];
+}
+
+async function crossRow(row, callers, setScene, tally) {
+  let scene = await setScene(row);
+  let before = await stateOf(scene.site);
+  let spent = false;
+  for (const kind of kindsFor(row)) {
+    if (spent) [scene, before] = [await setScene(row), await stateOf(scene.site)];
+    const caller = callers[kind];
+    const started = now();
+    const { outcome, text } = await row.call(scene, caller);
+    assert.equal(outcome, row.wanted(caller), `${kind} wanted ${row.wanted(caller)}, got ${outcome} ${text.slice(0, 400)}`);
+
+    const after = await stateOf(scene.site);
+    const allowed = row.who.includes(kind);
+    if (allowed && row.records) {
+      const subject = row.subject?.(scene, caller) ?? scene.path;
+      assertRecorded(before, after, { actions: row.records[kind] ?? row.records, actor: caller.did, subject, started }, kind);
+      tally.recorded++;
+      spent = !row.login;
+    } else {
+      // A listed sender's refusal is remembered, so that a repeat of the message gets it too.
+      const remembered = !allowed && (row.isMessage || row.login) && LISTED.includes(kind) && !lacksLogin(row, caller);
+      assertSameState(before, after, kind, remembered ? ['messages'] : []);
+    }
+    if (row.login) tally.secrets.push(...text.match(/\b[0-9a-f]{64}\b/g) ?? []);
+    tally[allowed ? 'allowed' : 'refused']++;
+    before = after;
+  }
+}
+
+test('the table has every route and message type of the endpoint, and no other', () => {
+  const names = (rows) => [...new Set(rows.map(([name]) => name))].sort();
+  assert.deepEqual(names(ROUTES), declared.routes.map(({ method, pattern }) => `${method} ${pattern}`).sort());
+  assert.deepEqual(names(MESSAGES), declared.messages.map(({ type }) => type).sort());
+});
 
 test('rights', async (t) => {
-  const site = await startSite(t);
-  const [alice, stranger, admin] = [await enrol(site), await enrol(site), await enrol(site, 'admin')];
-  const log = await alice.host('alice');
-  const next = await log.update();
-  await alice.host('gone');
-  (await alice.rest('DELETE', '/dids/gone')).expect(204);
-  const whois = await log.whois();
-  (await alice.rest('PUT', '/whois/alice', { body: whois })).expect(204);
-  (await alice.rest('PUT', '/files/alice/note.txt', { body: 'kept' })).expect(204);
+  const site = await startSite(t, { config: { 'max-dids': 1000, 'rate-limit': 0, 'anonymous-rate-limit': 0 } });
+  const callers = await makeCallers(site);
+  const { owner, 'another owner': other, admin } = callers;
+  const tally = { allowed: 0, refused: 0, recorded: 0, secrets: [callers['metrics token'].token] };
+  let scenes = 0;
+  const setScene = async ({ given = [] }) => {
+    const scene = { site, owner, other, admin, path: `place-${++scenes}` };
+    for (const step of given) await GIVEN[step](scene);
+    return scene;
+  };
 
-  const forHosts = [
-    ['POST', '/dids/check', { json: { path: 'free' } }],
-    ['POST', '/dids', { json: { path: 'free' } }],
-    ['GET', '/dids'], ['GET', '/services'],
-    ['GET', '/stats'], ['GET', '/stats/alice'], ['GET', '/timeseries'], ['GET', '/timeseries/alice'],
-  ];
-  const forOwner = [
-    ['GET', '/dids/alice'], ['GET', '/log/alice'], ['GET', '/raw/alice'],
-    ['PUT', '/dids/alice', { body: next.text }],
-    ['POST', '/dids/register', { json: { path: 'alice', did_data: next.text, force: true } }],
-    ['PUT', '/witness/alice', { json: [await log.approval([new Key()])] }],
-    ['PUT', '/whois/alice', { body: whois }], ['DELETE', '/whois/alice'],
-    ['PUT', '/files/alice/note.txt', { body: 'changed' }], ['DELETE', '/files/alice/note.txt'],
-    ['PUT', '/disable/alice'], ['PUT', '/enable/alice'], ['POST', '/rollback/alice'],
-    ['PUT', '/owner/alice', { json: { new_owner: stranger.did } }],
-    ['DELETE', '/dids/alice'],
-  ];
-  const forAdmins = [
-    ['GET', '/acl'], ['GET', '/config'],
-    ['POST', '/acl', { json: { did: keyIdentity().did, role: 'admin' } }],
-    ['PUT', `/acl/${alice.did}`, { json: { max_did_count: 1000 } }],
-    ['DELETE', `/acl/${alice.did}`],
-    ['DELETE', '/tombstones/gone'],
-    ['POST', '/dids', { json: { path: 'gift', owner: admin.did } }],
-    ['POST', '/dids', { json: { path: '.well-known' } }],
-  ];
-  const everything = [...forHosts, ...forOwner, ...forAdmins];
-  const state = async () => [await admin.read('/dids'), await admin.read('/acl'), site.snapshot()];
-
-  const cases = [
-    ['without a token', new Client(site), 401, everything],
-    ['with a made-up token', Object.assign(new Client(site), { token: 'made.up.token' }), 401, everything],
-    ['an application', await enrol(site, 'application'), 403, everything],
-    ['an initiator', await enrol(site, 'initiator'), 403, everything],
-    ['another owner', stranger, 403, [...forOwner, ...forAdmins]],
-    ['the owner', alice, 403, forAdmins],
-  ];
-  for (const [name, client, status, routes] of cases) {
-    await t.test(`${name}: ${status} from ${routes.length} routes`, async () => {
-      const before = await state();
-      for (const route of routes) {
-        const { error } = (await client.rest(...route)).expect(status).json;
-        assert.match(error, status === 401 ? /^(unauthorized|authentication error): / : /^forbidden: /);
-      }
-      assert.deepEqual(await state(), before);
-    });
+  const rows = [...ROUTES.map(routeRow), ...MESSAGES.map(messageRow)];
+  for (const row of rows) {
+    await t.test([row.name, row.note].filter(Boolean).join(', '), () => crossRow(row, callers, setScene, tally));
   }
+  t.diagnostic(`${declared.routes.length} routes, ${declared.messages.length} message types, ${rows.length} rows, ` +
+    `${EVERYONE.length} callers: ${tally.refused} calls refused, ${tally.allowed} allowed, ${tally.recorded} recorded`);
 
-  await t.test("force does not give an owner another's path", async () => {
-    const { status } = await site.unchangedBy(() => stranger.reserve('alice', { force: true }));
-    assert.ok([403, 409].includes(status));
+  await t.test('no token or challenge is in the audit record', () => assertNoSecretRecorded(site, tally.secrets));
+
+  await t.test("an owner's list never shows another's DIDs", async () => {
+    const owners = (dids) => [...new Set(dids.map((did) => did.owner))].filter((did) => did !== other.did);
+    assert.deepEqual(owners(await other.read(`/dids?owner=${owner.did}`)), []);
+    const own = (await other.read('/dids')).map((did) => did.mnemonic);
+    const { dids } = await other.ask('list-request', { owner: owner.did, all: true }, 'list');
+    assert.deepEqual(dids.map((did) => did.mnemonic), own);
   });
 
-  await t.test("not even an admin can delete, disable or wipe the site's own DID", () => site.unchangedBy(async () => {
-    const routes = [['DELETE', '/dids/server'], ['PUT', '/disable/server'], ['POST', '/dids', { json: { path: 'server', force: true } }]];
-    for (const route of routes) assert.ok([400, 403, 409].includes((await admin.rest(...route)).status));
-  }));
+  await t.test("not even an admin can delete, disable, give away or wipe the site's own DID", async () => {
+    const before = await stateOf(site);
+    (await admin.rest('DELETE', '/dids/server')).expect(403);
+    (await admin.rest('PUT', '/disable/server')).expect(403);
+    (await admin.rest('PUT', '/owner/server', { json: { new_owner: owner.did } })).expect(403);
+    (await admin.reserve('server', { force: true })).expect(400);
+    assertSameState(before, await stateOf(site), 'the admin');
+  });
 
   await t.test("an admin may act on anyone's DID, which stays theirs", async () => {
-    (await admin.publish('alice', next)).expect(204);
-    assert.equal((await admin.read('/dids/alice')).owner, alice.did);
+    const { path, log } = await setScene({ given: ['hosted', 'update'] });
+    (await admin.publish(path, log)).expect(204);
+    assert.equal((await admin.read(`/dids/${path}`)).owner, owner.did);
   });
 });

@@ -1,0 +1,57 @@
+// What a call did to a site's database, seen from outside with the sqlite3 shell.
+import assert from 'node:assert/strict';
+import { utimesSync } from 'node:fs';
+import { join } from 'node:path';
+import { now } from './keys.js';
+import { run } from './programs.js';
+
+/** Runs SQL and dot-commands on the site's database, and gives what they print. */
+export async function sqlite(site, ...commands) {
+  const args = ['-init', '/dev/null', '-cmd', '.timeout 30000', join(site.home, 'didpress.db'), ...commands];
+  const { status, stdout, stderr } = await run('sqlite3', args, site.account);
+  assert.equal(status, 0, stderr);
+  return stdout;
+}
+
+/** Housekeeping goes by the lock file's age. */
+export function setUpkeepDue(site, due) {
+  const time = due ? 0 : now();
+  utimesSync(join(site.home, 'didpress.lock'), time, time);
+}
+
+/** {files, tables: {name: hash of every row}, records: the newest of the audit record, oldest first}. */
+export async function stateOf(site) {
+  setUpkeepDue(site, false);
+  const text = await sqlite(site, '.mode json', 'SELECT * FROM audit ORDER BY id DESC LIMIT 50', '.print ---', '.mode list', '.sha3sum %');
+  const [records, sums] = text.split('\n---\n');
+  const tables = Object.fromEntries(sums.trim().split('\n').map((line) => line.split('|').reverse()));
+  assert.ok(tables.dids && tables.audit, sums);
+  return { files: site.snapshot(), tables, records: JSON.parse(records).reverse() };
+}
+
+/** `except` names tables that may differ. */
+export function assertSameState(before, after, what, except = []) {
+  const changed = Object.keys(after.tables).filter((name) => after.tables[name] !== before.tables[name]);
+  assert.deepEqual(changed.filter((name) => !except.includes(name)), [], `${what} changed the database`);
+  assert.deepEqual(after.files, before.files, `${what} changed the served files`);
+}
+
+/** Asserts the records made between two states: exactly these actions, by `actor`, of `subject`, since `started`. */
+export function assertRecorded(before, after, { actions, actor, subject, started }, what) {
+  const fresh = after.records.filter(({ id }) => id > before.records.at(-1).id);
+  assert.deepEqual(fresh.map(({ action }) => action), actions, `the records of ${what}`);
+  for (const record of fresh) {
+    assert.equal(record.actor, actor, what);
+    assert.ok([subject].flat().includes(record.subject), `${what} is recorded as about ${record.subject}`);
+    // A clock read in whole seconds may lag by a tick.
+    assert.ok(record.time >= started - 1 && record.time <= now(), `${what} is recorded at ${record.time}`);
+  }
+}
+
+export async function assertNoSecretRecorded(site, secrets) {
+  const everything = await sqlite(site, 'SELECT * FROM audit');
+  for (const secret of secrets) {
+    assert.ok(secret.length >= 16);
+    assert.ok(!everything.includes(secret), `the audit record holds ${secret}`);
+  }
+}
