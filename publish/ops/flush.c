@@ -64,7 +64,10 @@ bool flush_is_needed(struct site *site)
 void flush_leftovers(struct site *site)
 {
     struct error ignored;
-    for (int64_t did_id = next_marked(site, 0); did_id != 0; did_id = next_marked(site, did_id))
+    int64_t first = next_marked(site, 0);
+    if (first != 0 && !store_sync(site->store, &ignored))
+        return;
+    for (int64_t did_id = first; did_id != 0; did_id = next_marked(site, did_id))
         if (!flush_did(site, did_id, &ignored))
             continue;
 }

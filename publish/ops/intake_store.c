@@ -132,11 +132,13 @@ json_t *intake_store(struct intake *intake, struct change *change, struct error 
                    goes_live(intake);
 
     /* An upload that changes nothing may be the retry of one whose files could not be written. */
-    if (!changed)
+    if (!changed) {
         change_touch(change, intake->record.id);
-    else if (!store_entries(intake, err) || !store_proofs(intake, err) || !store_whois(intake, change, err) ||
-             !store_record(intake, change, err) || !mark_files(intake, change, err) ||
-             !record_deeds(intake, change, err))
+        return store_sync(intake->site->store, err) ? describe(intake, false) : NULL;
+    }
+    if (!store_entries(intake, err) || !store_proofs(intake, err) || !store_whois(intake, change, err) ||
+        !store_record(intake, change, err) || !mark_files(intake, change, err) ||
+        !record_deeds(intake, change, err))
         return NULL;
-    return describe(intake, changed);
+    return describe(intake, true);
 }

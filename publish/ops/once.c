@@ -87,7 +87,7 @@ bool once_recall(struct site *site, struct once *once, struct error *err)
     json_auto_t *outcome = json_read_signed(buffer_view(&plain), MAX_JSON_DEPTH + 8, err);
     if (!outcome)
         return fail_within(err, ERR_INTERNAL, "a stored reply is damaged");
-    if (!ensure_served(site, json_object_get(outcome, "touched"), err))
+    if (!store_sync(site->store, err) || !ensure_served(site, json_object_get(outcome, "touched"), err))
         return false;
     adopt(once, outcome);
     return true;

@@ -125,6 +125,17 @@ bool store_has_written(struct store *store)
     return sqlite3_total_changes64(store->db) > 0;
 }
 
+bool store_sync(struct store *store, struct error *err)
+{
+    sqlite3_file *log = NULL;
+    if (!store->write_ahead_log ||
+        sqlite3_file_control(store->db, "main", SQLITE_FCNTL_JOURNAL_POINTER, (void *)&log) != SQLITE_OK ||
+        !log || !log->pMethods)
+        return true;
+    return log->pMethods->xSync(log, SQLITE_SYNC_NORMAL) == SQLITE_OK ||
+           fail(err, ERR_INTERNAL, "the database's write-ahead log cannot be synced");
+}
+
 void store_checkpoint(struct store *store)
 {
     sqlite3_busy_timeout(store->db, 0);

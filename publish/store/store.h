@@ -34,6 +34,13 @@ MUST_CHECK bool store_try_write(struct store *store, struct error *err);
 /* Whether this connection has written anything. */
 bool store_has_written(struct store *store);
 
+/*
+ * Makes all that can be read durable. A process that dies between writing its commit and syncing it leaves
+ * one that others can read and a power cut can still undo, so whoever acts on another's commit calls this
+ * first.
+ */
+MUST_CHECK bool store_sync(struct store *store, struct error *err);
+
 /* Moves the write-ahead log into the database file, as far as readers allow. */
 void store_checkpoint(struct store *store);
 
