@@ -1,7 +1,7 @@
 // Stands in for a web server by running the endpoint as plain CGI (RFC 3875), one process for each request.
 import assert from 'node:assert/strict';
 import { Reply, encodeRequest } from './http.js';
-import { DIDPRESS_FCGI, run } from './programs.js';
+import { DIDPRESS_FCGI, launch, run } from './programs.js';
 
 export function variablesOf(method, target, headers) {
   const [path, query = ''] = target.split('?');
@@ -31,12 +31,21 @@ export function parseOutput(output, asked) {
   return new Reply(parseInt(headers.status ?? '200'), headers, Buffer.from(output.slice(end + 4)), asked);
 }
 
+function invocationOf(site, method, path, options) {
+  const { content, headers } = encodeRequest(options);
+  return { env: { DIDPRESS_HOME: site.home, ...variablesOf(method, site.basePath + path, headers), ...options?.env }, input: content };
+}
+
+/** Starts one request. Gives what `launch` does, and `replyOf`, which reads the finished process's Reply. */
+export function launchCgi(site, method, path, options) {
+  const replyOf = ({ stdout }) => parseOutput(stdout, `${method} ${path}`);
+  return { ...launch(DIDPRESS_FCGI, [], invocationOf(site, method, path, options)), replyOf };
+}
+
 /** From now on, site.request runs the endpoint. Its option `env` changes the CGI variables. */
 export function useCgi(site) {
   site.request = async (method, path, options) => {
-    const { content, headers } = encodeRequest(options);
-    const env = { DIDPRESS_HOME: site.home, ...variablesOf(method, site.basePath + path, headers), ...options?.env };
-    const { stdout } = await run(DIDPRESS_FCGI, [], { env, input: content });
+    const { stdout } = await run(DIDPRESS_FCGI, [], invocationOf(site, method, path, options));
     return parseOutput(stdout, `${method} ${path}`);
   };
   return site;
