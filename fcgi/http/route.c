@@ -4,6 +4,7 @@
 #include "base/text.h"
 #include "http/repeat.h"
 #include "log.h"
+#include "ops/rate.h"
 #include "ops/refusal.h"
 #include "rest/rest.h"
 
@@ -83,14 +84,26 @@ static bool admit(struct request *request, const struct match *match, struct err
     return false;
 }
 
+static bool has_valid_token(const struct request *request)
+{
+    return request->caller.did && request->credential.code == ERR_NONE;
+}
+
+/* Only a token names a caller here. A message would not do, since whoever saw it can send it again. */
+static bool check_rate(const struct request *request, struct error *err)
+{
+    if (has_valid_token(request))
+        return rate_admit_caller(request->site, request->caller.did, err);
+    return rate_admit_address(request->site, gateway_variable(request->gateway, "REMOTE_ADDR"), err);
+}
+
 static bool read_body(struct request *request, const struct route *route, struct error *err)
 {
     if (!text_equal(route->method, "POST") && !text_equal(route->method, "PUT"))
         return true;
     const struct settings *settings = &request->site->settings;
-    bool known = route->who != WHO_PUBLIC && request->credential.code == ERR_NONE;
-    if (gateway_read_body(request->gateway, known ? settings->body_bytes : settings->anonymous_body_bytes,
-                          &request->body, err))
+    int64_t limit = has_valid_token(request) ? settings->body_bytes : settings->anonymous_body_bytes;
+    if (gateway_read_body(request->gateway, limit, &request->body, err))
         return true;
     if (err->code != ERR_TOO_LARGE || request->credential.code == ERR_NONE)
         return false;
@@ -140,7 +153,7 @@ void route_request(struct site *site, const struct gateway *gateway, struct resp
     target_match(&request.target, match.route->pattern, request.arguments);
     bool admitted = admit(&request, &match, &err);
     text_store(response->summary.caller, sizeof response->summary.caller, request.caller.did);
-    if (admitted && read_body(&request, match.route, &err) &&
+    if (check_rate(&request, &err) && admitted && read_body(&request, match.route, &err) &&
         repeat_handle(&request, match.route, response, &err))
         return;
     AUTO(text_free) char *doing = text_format("%s %s", match.route->method, match.route->pattern);

@@ -79,6 +79,8 @@ libdidpress_a_SOURCES += \
 	publish/ops/plan.h \
 	publish/ops/quota.c \
 	publish/ops/quota.h \
+	publish/ops/rate.c \
+	publish/ops/rate.h \
 	publish/ops/record.c \
 	publish/ops/record.h \
 	publish/ops/recover.c \
@@ -96,6 +98,8 @@ libdidpress_a_SOURCES += \
 	publish/ops/reserve.c \
 	publish/ops/resolving.c \
 	publish/ops/resolving.h \
+	publish/ops/scratch.c \
+	publish/ops/scratch.h \
 	publish/ops/settings.c \
 	publish/ops/settings.h \
 	publish/ops/setup.c \
