@@ -141,9 +141,25 @@ static bool allow_any_origin(struct request *request, struct response *response,
     return true;
 }
 
+/* DID Resolution has no error for a rate limit, so it is one that passes no verdict on the DID. */
+static void refuse_as_result(struct response *response, int status, const struct error *err)
+{
+    if (err->code == ERR_RATE_LIMITED) {
+        struct resolution resolution = { .problem = PROBLEM_INTERNAL, .error = *err };
+        json_auto_t *result = resolution_result(&resolution);
+        send_json(response, status, result, RESULT_TYPE);
+    } else {
+        hosting_dialect.refuse(response, status, err);
+    }
+    response_header(response, "Access-Control-Allow-Origin", "*");
+    response_header(response, "Access-Control-Expose-Headers", "Retry-After");
+}
+
+static const struct dialect resolution_dialect = { .refuse = refuse_as_result };
+
 static const struct route routes[] = {
     { "GET", PATTERN, WHO_PUBLIC, get_identifier },
     { "OPTIONS", PATTERN, WHO_PUBLIC, allow_any_origin },
 };
 
-const struct api identifiers_api = { &hosting_dialect, routes, COUNT_OF(routes) };
+const struct api identifiers_api = { &resolution_dialect, routes, COUNT_OF(routes) };
