@@ -4,6 +4,7 @@ include tests/unit/local.mk
 include tests/fuzz/local.mk
 include tests/interop/local.mk
 include tests/release/local.mk
+include tests/soak/local.mk
 include tests/lint.mk
 
 EXTRA_DIST += bootstrap tests/.npmrc tests/package.json tests/package-lock.json tests/eslint.config.js tests/e2e
@@ -53,7 +54,7 @@ endif
 # distcheck makes the sources read-only, and npm would install among them.
 AM_DISTCHECK_CONFIGURE_FLAGS = --disable-e2e-tests
 
-clean-local:
+clean-local: clean-soak
 	rm -rf $(LINT_DIR) $(FUZZ_DIR)/objects $(FUZZ_DIR)/programs
 
 # A failed unit test shows its log.
