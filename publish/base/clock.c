@@ -1,6 +1,7 @@
 #include "base/clock.h"
 
 #include <errno.h>
+#include <stdio.h>
 #include <time.h>
 
 #define SECONDS_PER_DAY 86400
@@ -140,7 +141,12 @@ char *time_format(int64_t seconds, char text[TIME_TEXT_SIZE])
 {
     time_t when = (time_t)seconds;
     struct tm parts;
-    if (!gmtime_r(&when, &parts) || strftime(text, TIME_TEXT_SIZE, "%Y-%m-%dT%H:%M:%SZ", &parts) == 0)
-        text[0] = '\0';
+    text[0] = '\0';
+    if (!gmtime_r(&when, &parts) || parts.tm_year < -1900 || parts.tm_year > 9999 - 1900)
+        return text;
+
+    /* strftime does not pad a year to four digits. */
+    int year_len = snprintf(text, TIME_TEXT_SIZE, "%04d", parts.tm_year + 1900);
+    strftime(text + year_len, TIME_TEXT_SIZE - (size_t)year_len, "-%m-%dT%H:%M:%SZ", &parts);
     return text;
 }

@@ -30,7 +30,7 @@ int instant_compare(struct instant left, struct instant right);
 /* A real calendar instant with upper-case 'T', and 'Z' or an offset. `form` may be NULL. */
 MUST_CHECK bool instant_parse(struct bytes text, struct instant *instant, struct time_form *form);
 
-/* Whole seconds in UTC. Returns `text`. */
+/* Whole seconds in UTC; empty outside the years 0000 to 9999. Returns `text`. */
 char *time_format(int64_t seconds, char text[TIME_TEXT_SIZE]);
 
 /* Seconds since 1970 of a UTC date and time. False when the calendar has no such instant. */
