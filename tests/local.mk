@@ -2,6 +2,7 @@
 
 include tests/unit/local.mk
 include tests/fuzz/local.mk
+include tests/property/local.mk
 include tests/interop/local.mk
 include tests/release/local.mk
 include tests/soak/local.mk
@@ -46,7 +47,9 @@ check-hosting:
 	done
 
 check-local: unit-counts
+	@$(MAKE) $(AM_MAKEFLAGS) check-seeds
 if E2E_IN_CHECK
+	@$(MAKE) $(AM_MAKEFLAGS) check-properties
 	@$(MAKE) $(AM_MAKEFLAGS) check-e2e E2E_TESTS='$(filter-out $(HOSTING_TESTS),$(E2E_TESTS))'
 	@$(MAKE) $(AM_MAKEFLAGS) check-hosting
 endif

@@ -39,5 +39,42 @@ fuzz-%: $(FUZZ_DIR)/programs/%
 
 -include $(FUZZED_UNITS:.o=.d) $(FUZZ_TARGETS:%=$(FUZZ_DIR)/objects/tests/fuzz/%.d)
 
+# `make check-seeds` needs no libFuzzer: it links every target into one program, with this build's own objects.
+REPLAY_DIR = $(FUZZ_DIR)/objects/replay
+REPLAY = $(FUZZ_DIR)/programs/replay-seeds
+REPLAY_UNITS = $(FUZZ_TARGETS:%=$(REPLAY_DIR)/tests/fuzz/%.o) $(REPLAY_DIR)/tests/fuzz/support/replay.o \
+	$(REPLAY_DIR)/publish/net/transfer_absent.o
+REPLAY_LIST = publish/fuzz_targets.inc
+CLEANFILES += $(REPLAY_LIST)
+
+# Adding or removing a target changes its folder's time.
+$(REPLAY_LIST): $(FUZZ_SOURCE_DIR)
+	$(AM_V_GEN)$(MKDIR_P) $(@D) && printf 'TARGET(%s)\n' $(FUZZ_TARGETS) >$@
+
+$(REPLAY_DIR)/tests/fuzz/support/replay.o $(LINT_DIR)/tests/fuzz/support/replay.c.tidy: $(REPLAY_LIST)
+
+$(REPLAY_DIR)/%.o: $(srcdir)/%.c | $(BUILT_SOURCES)
+	@$(MKDIR_P) $(@D)
+	$(AM_V_CC)$(CC) $(WHOLE_TREE_CPPFLAGS) $(AM_CFLAGS) $(CFLAGS) -DLLVMFuzzerTestOneInput=fuzz_$(*F) \
+		-MMD -MP -c -o $@ $<
+
+$(REPLAY_DIR)/commands.a: $(didpress_OBJECTS)
+	@$(MKDIR_P) $(@D)
+	$(AM_V_AR)rm -f $@ && $(AR) qcs $@ $(filter-out %main.$(OBJEXT),$^)
+
+$(REPLAY): $(REPLAY_UNITS) $(REPLAY_DIR)/commands.a libendpoint.a libdidpress-net.a libdidpress.a
+	@$(MKDIR_P) $(@D)
+	$(AM_V_CCLD)$(CCLD) $(AM_CFLAGS) $(CFLAGS) $(AM_LDFLAGS) $(LDFLAGS) -o $@ $^ $(CORE_LIBS) $(FCGI_LIBS)
+
+check-seeds: all
+	@$(MAKE) $(AM_MAKEFLAGS) $(REPLAY)
+	@for name in $(FUZZ_TARGETS); do \
+		$(REPLAY) $$name $(FUZZ_SOURCE_DIR)/seeds/$$name/* >$(FUZZ_DIR)/seeds.log 2>&1 || \
+			{ cat $(FUZZ_DIR)/seeds.log; echo "The fuzz target $$name failed on its seeds." >&2; exit 1; }; \
+	done
+	@echo '  REPLAY   $(words $(wildcard $(FUZZ_SOURCE_DIR)/seeds/*/*)) inputs, $(words $(FUZZ_TARGETS)) targets'
+
+-include $(REPLAY_UNITS:.o=.d)
+
 .PRECIOUS: $(FUZZ_DIR)/programs/% $(FUZZ_DIR)/objects/%.o
-.PHONY: fuzz
+.PHONY: fuzz check-seeds
