@@ -40,7 +40,7 @@ export function assertDone({ verdict, code, message }) {
 }
 
 function assertOutrun({ code, message }) {
-  assert.match(`${code}: ${message}`, /^(invalid-log|conflict): /, 'the loser of a race got the wrong refusal');
+  assert.equal(code, 'invalid-log', `the loser of a race was refused with ${code}: ${message}`);
 }
 
 async function update(subject, send) {

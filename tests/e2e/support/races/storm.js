@@ -15,6 +15,7 @@ const WITNESS_COUNTS = [0, 1, 0, 2];
 const READERS = 2;
 const ENTRIES_PER_DID = 16;
 const MOST_ATTEMPTS = 50;
+const MOST_MISSES = 10_000;
 const RESOLVED_AT_END = 8;
 
 const pick = (items) => items[Math.floor(Math.random() * items.length)];
@@ -28,6 +29,7 @@ export class Storm {
   #lanes = [];
   #retired = [];
   #failed = false;
+  #misses = 0;
 
   /** `processShare` is the part of the writes that start a process: half as CGI, half as commands. */
   static async start(t, { processShare }) {
@@ -77,6 +79,7 @@ export class Storm {
   /** A kill at a random moment seldom lands inside a write, so every other one waits for a holder of the lock. */
   async #kill() {
     await sleep(Math.random() * 8);
+    assert.ok(++this.#misses < MOST_MISSES, "no writer could be caught holding the site's lock");
     const aimed = this.tally.holderKills * 2 < this.tally.kills;
     const holder = lockHolder(this.site);
     if (aimed && (!holder || this.spared.includes(holder))) return;
@@ -94,6 +97,7 @@ export class Storm {
     } else {
       return;
     }
+    this.#misses = 0;
     this.tally.kills++;
     if (victim === holder) this.tally.holderKills++;
   }
