@@ -1,0 +1,118 @@
+// Shows that the tests can fail: builds didpress with one safeguard taken out at a time, and expects a named test to
+// pass without that change and to fail with it, for the right reason. Usage: node mutants.js FOLDER [NAME...]
+import assert from 'node:assert/strict';
+import { spawnSync } from 'node:child_process';
+import { cpSync, mkdirSync, readFileSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { availableParallelism } from 'node:os';
+import { basename, join, resolve } from 'node:path';
+import { SOURCE_DIR } from '../e2e/support/programs.js';
+
+const POWER = { file: 'crash/power.test.js', name: 'a power cut during update, journal wal' };
+const RACE = { file: 'e2e/races.test.js', name: 'readers and answered writes are safe among rival writers that get killed' };
+
+const MUTANTS = [
+  {
+    name: 'file-sync',
+    source: 'publish/docroot/docroot.c',
+    edit: ['futimens(fd, times) == 0 && fsync(fd) == 0', 'futimens(fd, times) == 0'],
+    test: POWER,
+    symptom: /a reader gets a torn file.*/,
+  },
+  {
+    name: 'folder-sync',
+    source: 'publish/docroot/trail.c',
+    edit: ['fsync(trail->folders[i]) != 0', 'false'],
+    test: POWER,
+    symptom: /(a reader gets a log without its proofs|an answered write is not served).*/,
+  },
+  {
+    name: 'database-sync',
+    source: 'publish/store/store.c',
+    edit: ['synchronous = EXTRA', 'synchronous = OFF'],
+    test: POWER,
+    symptom: /check is not clean|an answered write is lost/,
+  },
+  {
+    name: 'healing-sync',
+    source: 'publish/ops/flush.c',
+    edit: ['!store_sync(site->store, &ignored)', 'false'],
+    test: POWER,
+    symptom: /in the next start after a kill.*/,
+  },
+  {
+    name: 'witness-order',
+    source: 'publish/store/served.c',
+    edit: ['WHEN 1 THEN kind ELSE -kind END', 'WHEN 1 THEN -kind ELSE -kind END'],
+    test: POWER,
+    symptom: /a reader gets a log without its proofs.*/,
+  },
+  {
+    name: 'lock',
+    source: 'publish/ops/lock.c',
+    edit: ['flock(site->lock_fd, LOCK_EX | LOCK_NB) != 0', 'false'],
+    test: RACE,
+    symptom: /AssertionError.*/,
+  },
+];
+
+const [folder, ...wanted] = process.argv.slice(2);
+assert.ok(folder, 'usage: node mutants.js FOLDER [NAME...]');
+for (const name of wanted) assert.ok(MUTANTS.some((mutant) => mutant.name === name), `there is no mutant ${name}`);
+const copy = join(resolve(folder), 'source');
+const build = join(copy, 'build');
+
+function execute(program, args, options) {
+  const { status, stdout, stderr, error } = spawnSync(program, args, { cwd: build, encoding: 'utf8', maxBuffer: Infinity, ...options });
+  assert.ifError(error);
+  return { status, output: stdout + stderr };
+}
+
+function mustRun(program, ...args) {
+  const { status, output } = execute(program, args, { env: { ...process.env, MAKEFLAGS: '' } });
+  assert.equal(status, 0, `${program} failed:\n${output}`);
+}
+
+const make = () => mustRun('make', `-j${availableParallelism()}`);
+
+function copySource() {
+  const left = [resolve(folder), join(SOURCE_DIR, 'build')];
+  const filter = (path) => !left.includes(path) && !['.git', 'node_modules', 'autom4te.cache'].includes(basename(path));
+  rmSync(copy, { recursive: true, force: true });
+  mkdirSync(build, { recursive: true });
+  for (const name of readdirSync(SOURCE_DIR)) {
+    const path = join(SOURCE_DIR, name);
+    if (filter(path) && !copy.startsWith(`${path}/`)) cpSync(path, join(copy, name), { recursive: true, preserveTimestamps: true, filter });
+  }
+}
+
+function runTest({ file, name }) {
+  const args = ['--test-reporter=spec', `--test-name-pattern=^${name}$`, join(SOURCE_DIR, 'tests', file)];
+  return execute(process.execPath, args, { env: { ...process.env, DIDPRESS_BUILD: build } });
+}
+
+/** Gives the symptom that the test reported, if it did. */
+function hunt({ source, edit: [from, to], test, symptom }) {
+  const path = join(copy, source);
+  const original = readFileSync(path, 'utf8');
+  assert.ok(original.includes(from), `${source} no longer has "${from}"; bring mutants.js up to date`);
+  writeFileSync(path, original.replaceAll(from, to));
+  make();
+  const { status, output } = runTest(test);
+  writeFileSync(path, original);
+  if (status !== 0 && !symptom.test(output)) console.error(output);
+  return status !== 0 && symptom.exec(output)?.[0];
+}
+
+copySource();
+mustRun('../configure', 'CFLAGS=-O0');
+make();
+const mutants = MUTANTS.filter(({ name }) => wanted.length === 0 || wanted.includes(name));
+for (const test of new Set(mutants.map((mutant) => mutant.test))) {
+  const { status, output } = runTest(test);
+  assert.ok(status === 0 && output.includes(`✔ ${test.name}`), `"${test.name}" must pass on the source as it is:\n${output}`);
+}
+for (const mutant of mutants) {
+  const symptom = hunt(mutant);
+  console.log(symptom ? `${mutant.name}: caught by "${mutant.test.name}": ${symptom.slice(0, 100)}` : `${mutant.name}: SURVIVED`);
+  if (!symptom) process.exitCode = 1;
+}

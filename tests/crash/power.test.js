@@ -1,0 +1,147 @@
+// Cuts the power after each system call of each kind of write, on the model of power-disk.js.
+import assert from 'node:assert/strict';
+import { createHash } from 'node:crypto';
+import { join } from 'node:path';
+import test, { after as afterAll } from 'node:test';
+import { DIDPRESS } from '../e2e/support/index.js';
+import { Disk, readImage } from './power-disk.js';
+import { Judge, servedIn } from './power-judge.js';
+import { record } from './power-trace.js';
+import { SCENARIOS } from './scenarios.js';
+import { stage } from './stage.js';
+
+const SEED = process.env.POWER_SEED ?? '1';
+const THOROUGH = Boolean(process.env.POWER_THOROUGH);
+const RANDOM_FATES = THOROUGH ? 4 : 1;
+const ALL_LOST = 'nothing unsynced kept';
+const TORN = 'names kept and data torn';
+
+const totals = { cuts: 0, disks: 0, restarts: 0 };
+
+const digest = (...parts) => parts.reduce((hash, part) => hash.update(part).update('\0'), createHash('sha1')).digest('hex');
+
+function seeded(label) {
+  let state = parseInt(digest(SEED, label).slice(0, 8), 16) || 1;
+  return () => {
+    state ^= state << 13;
+    state ^= state >>> 17;
+    state ^= state << 5;
+    return (state >>> 0) / 2 ** 32;
+  };
+}
+
+function fatesAt(label) {
+  const fates = {
+    [ALL_LOST]: () => false,
+    'everything kept': () => true,
+    'only names kept': ({ kind }) => kind === 'name',
+    'only data kept': ({ kind }) => kind === 'data',
+    'only the last change kept': ({ index, count }) => index === count - 1,
+    'all but the first change kept': ({ index }) => index > 0,
+  };
+  const random = seeded(label);
+  const coin = () => random() < 0.5;
+  fates[TORN] = ({ kind }) => kind === 'name' || coin;
+  for (let round = 1; round <= RANDOM_FATES; round++) fates[`random subset ${round}`] = () => coin() && (random() < 0.75 || coin);
+  return Object.entries(fates);
+}
+
+// Most files are the very same Buffer from one disk to the next.
+const digests = new WeakMap();
+function fingerprint(entries) {
+  return digest(...entries.flatMap(([path, content]) => {
+    if (content && !digests.has(content)) digests.set(content, digest(content));
+    return [path, content ? digests.get(content) : 'folder'];
+  }));
+}
+
+/**
+ * Gives a function that cuts the power in every way, and judges each disk that it has not met. Starting didpress is
+ * what costs time, so a brief run does it for two disks with each set of served files, one of which has lost all that
+ * it could, and for a torn one before each sync of the database.
+ */
+function cutter(judge) {
+  const met = new Set();
+  const isFirst = (key) => !met.has(key) && met.add(key);
+  return async (disk, label, answered, beforeCommit) => {
+    totals.cuts++;
+    for (const [fateName, fate] of fatesAt(label)) {
+      const image = disk.image(fate);
+      const name = `${answered} ${fingerprint([...image])}`;
+      const served = servedIn(image);
+      const chosen = THOROUGH || (beforeCommit && fateName === TORN) ||
+        isFirst(`served ${answered} ${fateName === ALL_LOST} ${digest(JSON.stringify(served))}`);
+      try {
+        if (isFirst(`read ${name}`)) {
+          totals.disks++;
+          await judge.asReader(served, answered);
+        }
+        if (!chosen || !isFirst(`started ${name}`)) continue;
+        totals.restarts++;
+        await judge.asOperator(image, answered);
+      } catch (error) {
+        throw new Error(`${error.message}\ncut ${label}, with ${fateName} (POWER_SEED=${SEED})`, { cause: error });
+      }
+    }
+  };
+}
+
+const isSync = (call) => Boolean(call?.name.endsWith('sync'));
+const isDatabaseSync = (call) => isSync(call) && call.args[0].path.includes('didpress.db');
+const isAnswer = ({ name, args }) => name === 'write' && args[0].fd === 1;
+
+/** Cuts after each call. The first byte of output counts as the answer; with none, the exit does. */
+async function cutThrough(cut, disk, calls, { prefix = '', answers = true } = {}) {
+  let answered = false;
+  for (const [index, call] of calls.entries()) {
+    const answer = answers && !answered && isAnswer(call);
+    answered ||= answer;
+    const step = answer ? 'the answer' : disk.play(call);
+    if (step) await cut(disk, `${prefix}after call ${index}, ${step}`, answered, answers && isDatabaseSync(calls[index + 1]));
+  }
+  if (answers) await cut(disk, 'after the exit', true);
+}
+
+function assertModelMatches(disk) {
+  const digested = (image) => [...image].map((entry) => `${entry[0]} ${fingerprint([entry])}`);
+  assert.deepEqual(digested(disk.image(() => true)), digested(readImage(disk.root)), 'the model has missed a system call');
+}
+
+async function recordWrite(t, scenario, journal) {
+  const staged = await stage(t, scenario, journal);
+  const home = staged.copyTo(join(staged.site.folder, 'recorded'));
+  const first = readImage(home);
+  const { program, args, ...options } = staged.action.start(home);
+  const result = await record(program, args, options);
+  assert.ok(await staged.action.succeeded(result), `the write fails under strace: ${result.stderr}`);
+  const judge = new Judge(staged, servedIn(readImage(home)), result);
+  return { judge, calls: result.calls, newDisk: () => new Disk(home, first) };
+}
+
+/** A writer that is killed just before a sync leaves what the next start can read, but a power cut can still take. */
+async function killThenCut({ judge, calls, newDisk }, index) {
+  const disk = newDisk();
+  for (const call of calls.slice(0, index)) disk.play(call);
+  disk.endProcess();
+  disk.root = judge.boot(disk.image(() => true));
+  const next = await record(DIDPRESS, ['list', '--home', disk.root]);
+  await cutThrough(cutter(judge), disk, next.calls, { prefix: `in the next start after a kill at call ${index}, `, answers: false });
+}
+
+for (const journal of ['wal', 'rollback']) {
+  for (const scenario of SCENARIOS) {
+    test(`a power cut during ${scenario.name}, journal ${journal}`, async (t) => {
+      const write = await recordWrite(t, scenario, journal);
+      const disk = write.newDisk();
+      await cutThrough(cutter(write.judge), disk, write.calls);
+      assertModelMatches(disk);
+      if (!THOROUGH && scenario.name !== 'update') return;
+      for (const [index, call] of write.calls.entries()) {
+        // A brief run kills only the syncs in the home itself, which make a commit safe.
+        if (isSync(call) && (THOROUGH || !call.args[0].path.includes('/www'))) await killThenCut(write, index);
+      }
+    });
+  }
+}
+
+afterAll(() => console.log(`power: ${totals.cuts} cuts, ${totals.disks} different disks, ${totals.restarts} restarts`));
