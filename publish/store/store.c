@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "base/file.h"
 #include "base/text.h"
 #include "store/connection.h"
 #include "store/query.h"
@@ -127,9 +128,11 @@ bool store_has_written(struct store *store)
 
 bool store_sync(struct store *store, struct error *err)
 {
+    /* With a rollback journal, the commit is the removal of its name. */
+    if (!store->write_ahead_log)
+        return file_sync_parent(sqlite3_db_filename(store->db, "main"), err);
     sqlite3_file *log = NULL;
-    if (!store->write_ahead_log ||
-        sqlite3_file_control(store->db, "main", SQLITE_FCNTL_JOURNAL_POINTER, (void *)&log) != SQLITE_OK ||
+    if (sqlite3_file_control(store->db, "main", SQLITE_FCNTL_JOURNAL_POINTER, (void *)&log) != SQLITE_OK ||
         !log || !log->pMethods)
         return true;
     return log->pMethods->xSync(log, SQLITE_SYNC_NORMAL) == SQLITE_OK ||
