@@ -30,13 +30,20 @@ const MUTANTS = [
     source: 'publish/store/store.c',
     edit: ['synchronous = EXTRA', 'synchronous = OFF'],
     test: POWER,
-    symptom: /check is not clean|an answered write is lost/,
+    symptom: /the next start does not heal|check is not clean|an answered write is lost/,
   },
   {
     name: 'healing-sync',
     source: 'publish/ops/flush.c',
     edit: ['!store_sync(site->store, &ignored)', 'false'],
     test: POWER,
+    symptom: /in the next start after a kill.*/,
+  },
+  {
+    name: 'healing-folder-sync',
+    source: 'publish/store/store.c',
+    edit: ['file_sync_parent(sqlite3_db_filename(store->db, "main"), err)', 'true'],
+    test: { ...POWER, name: 'a power cut during update, journal rollback' },
     symptom: /in the next start after a kill.*/,
   },
   {

@@ -46,10 +46,15 @@ export class Judge {
     return this.home;
   }
 
-  /** `check` is the next start: like any command it heals first, and it repairs nothing by itself. */
+  /** From the next start on. */
   async asOperator(image, answered) {
     const { before, after, home } = this;
     this.boot(image);
+    // `check` takes the lock on seeing a fault, which heals; a command that only reads must do so too.
+    if (!this.scenario.noSite && !this.#isWhole(image)) {
+      await didpress(['list', '--home', home]);
+      assert.ok(this.#isWhole(readImage(home)), 'the next start does not heal');
+    }
     let checked = await this.#check();
     const again = checked.status !== 0 && this.scenario.noSite && !answered;
     if (again) {
@@ -69,6 +74,10 @@ export class Judge {
     if (!this.action.settle) return;
     await this.action.settle(home, answered ? this.said : undefined);
     assert.deepEqual(servedIn(readImage(home)), after, 'the caller cannot get to the new state');
+  }
+
+  #isWhole(image) {
+    return [this.before, this.after].some((state) => isDeepStrictEqual(servedIn(image), state));
   }
 
   #check() {
