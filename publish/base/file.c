@@ -6,6 +6,7 @@
 #include <libgen.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <sys/file.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -89,19 +90,74 @@ bool file_sync_parent(const char *path, struct error *err)
     return true;
 }
 
-bool file_replace(const char *path, struct bytes content, mode_t mode, struct error *err)
+/* Waits for the file's lock, and tells whether `path` still names it. Some network disks have no locks. */
+static bool lock_named(int fd, const char *path)
 {
-    AUTO(text_free) char *temporary = text_format("%s.XXXXXX", path);
-    AUTO(descriptor_close) int fd = mkostemp(temporary, O_CLOEXEC);
+    while (flock(fd, LOCK_EX) != 0 && errno == EINTR)
+        continue;
+    struct stat held, named;
+    return fstat(fd, &held) == 0 && lstat(path, &named) == 0 && held.st_dev == named.st_dev &&
+           held.st_ino == named.st_ino;
+}
+
+/* A writer holds its temporary file's lock until it has renamed it, so one that is still there was abandoned.
+ */
+static bool clear_abandoned(const char *temporary)
+{
+    AUTO(descriptor_close) int fd = open(temporary, O_RDWR | O_NOFOLLOW | O_NONBLOCK | O_CLOEXEC);
+    if (fd >= 0 && !lock_named(fd, temporary))
+        return true;
+    return (fd < 0 && errno == ENOENT) || unlink(temporary) == 0 || errno == ENOENT;
+}
+
+static int open_temporary(const char *temporary)
+{
+    for (;;) {
+        int fd = open(temporary, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0600);
+        if (fd >= 0 && lock_named(fd, temporary))
+            return fd;
+        if (fd < 0 && (errno != EEXIST || !clear_abandoned(temporary)))
+            return -1;
+        descriptor_close(&fd);
+    }
+}
+
+static bool write_whole(const char *path, struct bytes content, mode_t mode, bool replace, struct error *err)
+{
+    /* Always the same name, so that what a crash leaves, perhaps a secret, goes with the next try. */
+    AUTO(text_free) char *temporary = text_format("%s.didpress-tmp", path);
+    AUTO(descriptor_close) int fd = open_temporary(temporary);
     if (fd < 0)
         return fail_system(err, "cannot write %s", path);
-    if (fchmod(fd, mode) != 0 || !descriptor_write(fd, content) || fsync(fd) != 0 ||
-        rename(temporary, path) != 0) {
+
+    /* A link, unlike a rename, fails when the name is taken. */
+    bool written = fchmod(fd, mode) == 0 && descriptor_write(fd, content) && fsync(fd) == 0 &&
+                   (replace ? rename(temporary, path) : link(temporary, path)) == 0;
+    if (!written && !replace && errno == EEXIST)
+        error_set(err, ERR_CONFLICT, "%s already exists", path);
+    else if (!written)
         error_set_system(err, "cannot write %s", path);
+    if (!written || !replace)
         unlink(temporary);
-        return false;
-    }
-    return file_sync_parent(path, err);
+    return written && file_sync_parent(path, err);
+}
+
+bool file_replace(const char *path, struct bytes content, mode_t mode, struct error *err)
+{
+    return write_whole(path, content, mode, true, err);
+}
+
+bool file_create(const char *path, struct bytes content, mode_t mode, struct error *err)
+{
+    return write_whole(path, content, mode, false, err);
+}
+
+bool folder_make_at(int parent, const char *name, mode_t mode)
+{
+    mode_t usual = umask(0);
+    bool made = mkdirat(parent, name, mode) == 0 || errno == EEXIST;
+    umask(usual);
+    return made;
 }
 
 bool folder_make(const char *path, mode_t mode, struct error *err)
@@ -116,7 +172,7 @@ bool folder_make(const char *path, mode_t mode, struct error *err)
     const char *parent = dirname(copy);
     if (!text_equal(parent, path) && !folder_make(parent, mode, err))
         return false;
-    if (mkdir(path, mode) == 0 ? chmod(path, mode) != 0 : errno != EEXIST)
+    if (!folder_make_at(AT_FDCWD, path, mode))
         return fail_system(err, "cannot make the folder %s", path);
     return file_sync_parent(path, err);
 }

@@ -19,8 +19,15 @@ MUST_CHECK bool file_read(const char *path, int64_t limit, struct buffer *out, s
 /* Replaces a file outside the document root, whole or not at all, and durably. */
 MUST_CHECK bool file_replace(const char *path, struct bytes content, mode_t mode, struct error *err);
 
+/* The same for a file that must be new; else ERR_CONFLICT. */
+MUST_CHECK bool file_create(const char *path, struct bytes content, mode_t mode, struct error *err);
+
 /* Makes the entry of `path` in its folder durable. */
 MUST_CHECK bool file_sync_parent(const char *path, struct error *err);
+
+/* Makes one folder unless the name is taken, or sets errno. It has `mode` at once, whatever the umask, since
+ * a crash could come before a chmod. */
+MUST_CHECK bool folder_make_at(int parent, const char *name, mode_t mode);
 
 /* Makes a folder and any missing parents, durably, each with `mode` whatever the umask. */
 MUST_CHECK bool folder_make(const char *path, mode_t mode, struct error *err);

@@ -101,20 +101,11 @@ bool identity_load(struct identity *identity, struct error *err)
     return parse(buffer_view(&raw), file, identity, err);
 }
 
-/* A link, unlike a rename, fails when the name is taken. */
 static bool write_new(const char *file, struct bytes content, struct error *err)
 {
-    AUTO(text_free) char *temporary = text_format("%s.XXXXXX", file);
-    AUTO(descriptor_close) int fd = mkostemp(temporary, O_CLOEXEC);
-    if (fd < 0)
-        return fail_system(err, "cannot write %s", file);
-    bool written = descriptor_write(fd, content) && fsync(fd) == 0 && link(temporary, file) == 0;
-    if (!written && errno == EEXIST)
-        error_set(err, ERR_CONFLICT, "%s already holds an identity, which is never replaced", file);
-    else if (!written)
-        error_set_system(err, "cannot write %s", file);
-    unlink(temporary);
-    return written && file_sync_parent(file, err);
+    return file_create(file, content, S_IRUSR | S_IWUSR, err) ||
+           (err->code == ERR_CONFLICT &&
+            fail(err, ERR_CONFLICT, "%s already holds an identity, which is never replaced", file));
 }
 
 bool identity_save(const struct identity *identity, struct error *err)

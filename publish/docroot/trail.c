@@ -11,19 +11,10 @@
 #define FOLDER_FLAGS (O_RDONLY | O_DIRECTORY | O_CLOEXEC)
 #define FOLDER_MODE 0755
 
-/* The web server must get in whatever our umask is, and a crash between mkdir and chmod would shut it out. */
-static bool make_folder(int parent, const char *name)
-{
-    mode_t usual = umask(0);
-    bool made = mkdirat(parent, name, FOLDER_MODE) == 0 || errno == EEXIST;
-    umask(usual);
-    return made;
-}
-
 static int open_folder(int parent, const char *name, int flags, bool make)
 {
     int fd = openat(parent, name, flags);
-    if (fd < 0 && errno == ENOENT && make && make_folder(parent, name))
+    if (fd < 0 && errno == ENOENT && make && folder_make_at(parent, name, FOLDER_MODE))
         fd = openat(parent, name, flags);
     return fd;
 }
