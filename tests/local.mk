@@ -1,6 +1,7 @@
 # `make check` runs the unit tests and then the end-to-end tests; `check-unit` and `check-e2e` run one kind.
 
 include tests/unit/local.mk
+include tests/crash/steps.mk
 include tests/fuzz/local.mk
 include tests/property/local.mk
 include tests/interop/local.mk
@@ -52,6 +53,7 @@ if E2E_IN_CHECK
 	@$(MAKE) $(AM_MAKEFLAGS) check-properties
 	@$(MAKE) $(AM_MAKEFLAGS) check-e2e E2E_TESTS='$(filter-out $(HOSTING_TESTS),$(E2E_TESTS))'
 	@$(MAKE) $(AM_MAKEFLAGS) check-hosting
+	@$(MAKE) $(AM_MAKEFLAGS) check-crash
 endif
 
 # distcheck makes the sources read-only, and npm would install among them.
@@ -59,6 +61,8 @@ AM_DISTCHECK_CONFIGURE_FLAGS = --disable-e2e-tests
 
 clean-local: clean-soak
 	rm -rf $(LINT_DIR) $(FUZZ_DIR)/objects $(FUZZ_DIR)/programs
+clean-local:
+	rm -rf $(CRASH_PLAIN) $(LINT_DIR) $(FUZZ_DIR)/objects $(FUZZ_DIR)/programs
 
 # A failed unit test shows its log.
 export VERBOSE = yes

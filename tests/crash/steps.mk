@@ -1,0 +1,26 @@
+# `make check-crash` fails every step of every write in three ways; `make crash` in all five, with both journals.
+
+EXTRA_DIST += tests/crash
+
+check_PROGRAMS += tests/crash/saboteur
+tests_crash_saboteur_SOURCES = tests/crash/saboteur.c
+
+# Starting a program is most of what a run costs, and the sanitizers and libcurl multiply that. So a build with the
+# sanitizers tests a plain copy of itself, unless it is given CRASH_BUILD=. on make's command line.
+CRASH_PLAIN = crash-build
+CRASH_BUILD = $(if $(findstring -fsanitize,$(HARDENING_CFLAGS)),$(CRASH_PLAIN),.)
+
+crash-programs:
+	@$(MKDIR_P) $(CRASH_BUILD)
+	@cd $(CRASH_BUILD) && { test -f Makefile || \
+		'$(abs_top_srcdir)/configure' --quiet --without-libcurl CC='$(CC)' CFLAGS=-O1; }
+	@$(MAKE) $(AM_MAKEFLAGS) -C $(CRASH_BUILD) all
+	@$(MAKE) $(AM_MAKEFLAGS) -C $(CRASH_BUILD) tests/crash/saboteur
+
+check-crash: crash-programs $(NODE_MODULES)
+	DIDPRESS_BUILD=$(CRASH_BUILD) node --test --test-reporter=spec $(srcdir)/tests/crash/steps.test.js
+
+crash:
+	@$(MAKE) $(AM_MAKEFLAGS) check-crash CRASH_FAULTS='kill ENOSPC ENOSPC+ EIO EIO+' CRASH_JOURNALS='wal rollback'
+
+.PHONY: crash-programs check-crash crash

@@ -1,0 +1,98 @@
+// Every step of every kind of write is made to fail, in each way that a process or a disk can.
+import assert from 'node:assert/strict';
+import { mkdtempSync, readFileSync, rmSync, statfsSync } from 'node:fs';
+import { availableParallelism, tmpdir } from 'node:os';
+import { join } from 'node:path';
+import test from 'node:test';
+import { BUILD_DIR, run } from '../e2e/support/index.js';
+import { SCENARIOS } from './scenarios.js';
+import { stage } from './stage.js';
+import { inventory, judge } from './verdict.js';
+
+const SABOTEUR = join(BUILD_DIR, 'tests/crash/saboteur');
+const KILLED = 128 + 9;
+
+const chosen = (variable, usual) => (process.env[variable] || usual).trim().split(/\s+/);
+const KINDS = chosen('CRASH_KINDS', SCENARIOS.map(({ name }) => name).join(' '));
+const FAULTS = chosen('CRASH_FAULTS', 'kill ENOSPC+ EIO');
+const JOURNALS = chosen('CRASH_JOURNALS', 'wal');
+
+// A mode that is set in a second step, and so can be missed, shows only under a strict mask.
+process.umask(0o077);
+
+/** A folder in memory where there is room, since thousands of runs would otherwise wait on real syncs. */
+function workFolder(t) {
+  let parent = '/dev/shm';
+  try {
+    const { bavail, bsize } = statfsSync(parent);
+    if (bavail * bsize < 32 * 1024 * 1024) parent = tmpdir();
+  } catch {
+    parent = tmpdir();
+  }
+  const folder = mkdtempSync(join(parent, 'didpress-'));
+  t.after(() => rmSync(folder, { recursive: true, force: true }));
+  return folder;
+}
+
+/** Runs the write on a fresh copy of the old home: its result, and the `steps` that it reached. */
+async function sabotage(staged, home, fault, step) {
+  const { program, args, ...options } = staged.action.start(staged.copyTo(home));
+  const trace = `${home}.trace`;
+  const result = await run(SABOTEUR, [fault, String(step), trace, program, ...args], options);
+  assert.ok([0, 1, KILLED].includes(result.status), `it ended with status ${result.status}\n${result.stderr}`);
+  return { ...result, steps: readFileSync(trace, 'utf8').replaceAll(`${home}/`, '').split('\n').slice(0, -1) };
+}
+
+async function trial(staged, home, { fault, step }) {
+  const result = await sabotage(staged, home, fault, step);
+  const killed = result.status === KILLED;
+  if (result.steps.length < step) return 'unreached';
+  assert.equal(killed, fault === 'kill');
+  const said = await staged.action.succeeded(result) ? result : undefined;
+  if (!said && !killed) assert.match(result.stdout + result.stderr, /\S/, 'it failed without a word');
+  const state = await judge(staged, home, { said, killed });
+  return said ? 'succeeded' : state;
+}
+
+async function failEveryStep(t, scenario, journal) {
+  const staged = await stage(t, scenario, journal);
+  staged.known = new Map([...inventory(staged.site.home), ...inventory(staged.finished)]);
+  const folder = workFolder(t);
+  const { steps } = await sabotage(staged, join(folder, 'undisturbed'), 'kill', 0);
+  assert.ok(steps.some((step) => /^f(data)?sync /.test(step)), 'the write was not seen to sync anything');
+
+  const queue = FAULTS.flatMap((fault) => steps.map((call, index) => ({ fault, call, step: index + 1 })));
+  const tally = { steps: steps.length, runs: queue.length, old: 0, new: 0, succeeded: 0, unreached: 0 };
+  const failures = [];
+  await Promise.all(Array.from({ length: availableParallelism() + 1 }, async (_, worker) => {
+    for (let next; (next = queue.shift());) {
+      try {
+        const outcome = await trial(staged, join(folder, `home-${worker}`), next);
+        tally[outcome]++;
+      } catch (error) {
+        failures.push(`${next.fault} at step ${next.step} (${next.call}): ${error.message.trim().slice(0, 600)}`);
+      }
+    }
+  }));
+  assert.ok(failures.length === 0, `${failures.length} of ${tally.runs} runs failed:\n${failures.slice(0, 12).join('\n')}`);
+  // Random keys can move a row to another page of the database, and so save a write or two.
+  assert.ok(tally.unreached <= tally.runs / 10, `${tally.unreached} runs ended before their fault`);
+  return tally;
+}
+
+const describe = (tally) => Object.entries(tally).map(([name, count]) => `${count} ${name}`).join(', ');
+
+test('every step fails', async (t) => {
+  const total = {};
+  for (const journal of JOURNALS) {
+    for (const kind of KINDS) {
+      await t.test(`${kind}, ${journal} journal`, async (part) => {
+        const scenario = SCENARIOS.find(({ name }) => name === kind) ?? assert.fail(`there is no scenario ${kind}`);
+        const tally = await failEveryStep(part, scenario, journal);
+        part.diagnostic(describe(tally));
+        for (const [name, count] of Object.entries(tally)) total[name] = (total[name] ?? 0) + count;
+      });
+    }
+  }
+  t.diagnostic(`in all: ${describe(total)}`);
+});
