@@ -2,6 +2,7 @@
 
 include tests/unit/local.mk
 include tests/crash/steps.mk
+include tests/crash/power.mk
 include tests/fuzz/local.mk
 include tests/property/local.mk
 include tests/interop/local.mk
@@ -54,12 +55,13 @@ if E2E_IN_CHECK
 	@$(MAKE) $(AM_MAKEFLAGS) check-e2e E2E_TESTS='$(filter-out $(HOSTING_TESTS),$(E2E_TESTS))'
 	@$(MAKE) $(AM_MAKEFLAGS) check-hosting
 	@$(MAKE) $(AM_MAKEFLAGS) check-crash
+	@$(MAKE) $(AM_MAKEFLAGS) check-power
 endif
 
 # distcheck makes the sources read-only, and npm would install among them.
 AM_DISTCHECK_CONFIGURE_FLAGS = --disable-e2e-tests
 
-clean-local: clean-soak
+clean-local: clean-mutants clean-soak
 	rm -rf $(LINT_DIR) $(FUZZ_DIR)/objects $(FUZZ_DIR)/programs
 clean-local:
 	rm -rf $(CRASH_PLAIN) $(LINT_DIR) $(FUZZ_DIR)/objects $(FUZZ_DIR)/programs
