@@ -62,8 +62,6 @@ endif
 AM_DISTCHECK_CONFIGURE_FLAGS = --disable-e2e-tests
 
 clean-local: clean-mutants clean-soak
-	rm -rf $(LINT_DIR) $(FUZZ_DIR)/objects $(FUZZ_DIR)/programs
-clean-local:
 	rm -rf $(CRASH_PLAIN) $(LINT_DIR) $(FUZZ_DIR)/objects $(FUZZ_DIR)/programs
 
 # A failed unit test shows its log.
