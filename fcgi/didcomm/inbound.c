@@ -99,6 +99,10 @@ bool inbound_check_clock(const struct inbound *inbound, int64_t max_age, struct 
                     "the message's created_time, %" PRId64 ", is too far from this site's time, %" PRId64
                     " (Unix seconds); check the sender's clock and make the message anew",
                     time, now);
+    if (read_time(inbound, "created_time", &time) && time < inbound->site->forgot_before)
+        return fail(err, ERR_INVALID,
+                    "the message was made before this site was restored from a backup, and may have been "
+                    "acted on already; make it anew");
     if (read_time(inbound, "expires_time", &time) && time < now)
         return fail(err, ERR_INVALID, "the message expired at %" PRId64 ", and this site's time is %" PRId64,
                     time, now);

@@ -38,6 +38,8 @@ static const struct command *const commands[] = {
     &command_check,
     &command_audit,
     &command_rebuild,
+    &command_backup,
+    &command_restore,
     &command_export,
     &command_work,
     &command_metrics,

@@ -10,6 +10,7 @@
 
 extern const struct command command_acl;
 extern const struct command command_audit;
+extern const struct command command_backup;
 extern const struct command command_cgi;
 extern const struct command command_check;
 extern const struct command command_config;
@@ -36,6 +37,7 @@ extern const struct command command_work;
 extern const struct command command_metrics;
 extern const struct command command_journal;
 extern const struct command command_resolve;
+extern const struct command command_restore;
 extern const struct command command_rollback;
 extern const struct command command_rotate;
 extern const struct command command_serve;

@@ -1,3 +1,5 @@
+#include "cli/init.h"
+
 #include <stdlib.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -22,7 +24,7 @@ static bool system_home_is_ours(void)
            (geteuid() == 0 || geteuid() == status.st_uid);
 }
 
-static const char *chosen_home(const struct invocation *call)
+const char *init_chosen_home(const struct invocation *call)
 {
     const char *home = call_has(call, "home") ? call_value(call, "home") : getenv("DIDPRESS_HOME");
     if (home && *home)
@@ -73,7 +75,7 @@ static bool run_init(struct invocation *call, struct error *err)
         return fail(err, ERR_USAGE,
                     "a new site takes only --url URL and --docroot DIR; logs, folders and --phrase-file go "
                     "with --recover");
-    const char *home = chosen_home(call);
+    const char *home = init_chosen_home(call);
     if (!owner_become(home, err) || !owner_provide_folder(call_value(call, "docroot"), err))
         return false;
     if (recovering)

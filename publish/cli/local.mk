@@ -5,7 +5,10 @@ didpress_SOURCES = \
 	publish/cli/after_change.c \
 	publish/cli/after_change.h \
 	publish/cli/api_routes.h \
+	publish/cli/backup.c \
+	publish/cli/init.h \
 	publish/cli/operate.c \
+	publish/cli/restore.c \
 	publish/cli/work.c \
 	publish/cli/arguments.c \
 	publish/cli/arguments.h \

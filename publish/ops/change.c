@@ -15,7 +15,7 @@ static bool begin(struct change *change, struct site *site, int64_t timeout, str
     change->touched = json_array();
 
     /* The document root, or a quota, may have changed while we waited. */
-    if (site->url && !site_load_settings(site, err))
+    if (!site_confirm(site, err) || (site->url && !site_load_settings(site, err)))
         return false;
     flush_leftovers(site);
     change->now = clock_now();

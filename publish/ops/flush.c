@@ -36,6 +36,8 @@ static void clear_marks(struct site *site, const struct served_files *files, siz
 
 bool flush_did(struct site *site, int64_t did_id, struct error *err)
 {
+    if (site->is_draft)
+        return true;
     AUTO(served_files_free) struct served_files files = { 0 };
     AUTO(did_record_free) struct did_record record = { 0 };
     if (!served_marked(site->store, did_id, &files, err) ||
@@ -53,7 +55,7 @@ static int64_t next_marked(struct site *site, int64_t after_id)
 {
     struct error ignored;
     int64_t did_id = 0;
-    return served_next_marked(site->store, after_id, &did_id, &ignored) ? did_id : 0;
+    return !site->is_draft && served_next_marked(site->store, after_id, &did_id, &ignored) ? did_id : 0;
 }
 
 bool flush_is_needed(struct site *site)

@@ -5,8 +5,12 @@ libdidpress_a_SOURCES += \
 	publish/ops/access_log.h \
 	publish/ops/aftermath.c \
 	publish/ops/aftermath.h \
+	publish/ops/archive.c \
+	publish/ops/archive.h \
 	publish/ops/audit.c \
 	publish/ops/audit.h \
+	publish/ops/backup.c \
+	publish/ops/backup.h \
 	publish/ops/caller.c \
 	publish/ops/caller.h \
 	publish/ops/change.c \
@@ -98,6 +102,11 @@ libdidpress_a_SOURCES += \
 	publish/ops/reserve.c \
 	publish/ops/resolving.c \
 	publish/ops/resolving.h \
+	publish/ops/restore.c \
+	publish/ops/restore.h \
+	publish/ops/restore_history.c \
+	publish/ops/restore_merge.c \
+	publish/ops/restore_merge.h \
 	publish/ops/scratch.c \
 	publish/ops/scratch.h \
 	publish/ops/settings.c \
@@ -106,6 +115,8 @@ libdidpress_a_SOURCES += \
 	publish/ops/setup.h \
 	publish/ops/site.c \
 	publish/ops/site.h \
+	publish/ops/stage.c \
+	publish/ops/stage.h \
 	publish/ops/tenure.c \
 	publish/ops/tenure.h \
 	publish/ops/traffic.c \

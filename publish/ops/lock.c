@@ -58,3 +58,13 @@ void lock_release(struct site *site)
         flock(site->lock_fd, LOCK_UN);
     site->locked = false;
 }
+
+int lock_home(const char *home, struct error *err)
+{
+    int folder = open(home, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    if (folder < 0)
+        error_set_system(err, "cannot enter %s", home);
+    else
+        flock(folder, LOCK_EX);
+    return folder;
+}

@@ -20,8 +20,9 @@
 static bool challenge_make(struct site *site, const char *session_id, const char *did, uint64_t issued_at,
                            uint8_t challenge[CHALLENGE_SIZE], struct error *err)
 {
-    AUTO(text_free) char *message =
-        text_format("%" PRIu64 " %zu %s %s", issued_at, strlen(session_id), session_id, did);
+    /* A restore forgets which challenges were used, so it must void them all. */
+    AUTO(text_free) char *message = text_format("%" PRId64 " %" PRIu64 " %zu %s %s", site->restore_id,
+                                                issued_at, strlen(session_id), session_id, did);
     uint8_t mac[VAULT_MAC_SIZE];
     if (!vault_mac(site, "login challenge", bytes_of_text(message), mac, err))
         return false;

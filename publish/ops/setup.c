@@ -1,20 +1,19 @@
 #include "ops/setup.h"
 
-#include <fcntl.h>
 #include <stdlib.h>
-#include <sys/file.h>
 
 #include "base/file.h"
 #include "base/json.h"
 #include "base/text.h"
 #include "ops/change.h"
 #include "ops/identity.h"
+#include "ops/lock.h"
 #include "ops/vault.h"
 #include "store/dids.h"
 #include "store/format.h"
 #include "store/settings.h"
 
-static bool is_inside(const char *inner, const char *outer)
+bool setup_is_inside(const char *inner, const char *outer)
 {
     size_t len = text_equal(outer, "/") ? 0 : strlen(outer);
     return strncmp(inner, outer, len) == 0 && (inner[len] == '/' || inner[len] == '\0');
@@ -31,7 +30,7 @@ char *setup_docroot(const char *home, const char *typed, struct error *err)
         error_set_system(err, "cannot enter %s", typed);
         return NULL;
     }
-    if (is_inside(home, docroot))
+    if (setup_is_inside(home, docroot))
         return fail_null(
             err, ERR_INVALID,
             "the home %s is inside the document root %s, where the web could read its keys; choose a home "
@@ -39,7 +38,7 @@ char *setup_docroot(const char *home, const char *typed, struct error *err)
             home, docroot);
 
     /* Kept relative where it can be, so that the home can be moved. */
-    return text_copy(is_inside(docroot, home) ? docroot + strlen(home) + 1 : docroot);
+    return text_copy(setup_is_inside(docroot, home) ? docroot + strlen(home) + 1 : docroot);
 }
 
 /* A database with no DID, not even the site's own, is what an earlier try left. */
@@ -98,10 +97,9 @@ static bool build_site(const struct setup *setup, const char *home, const char *
                        struct error *err)
 {
     /* The lock keeps a second init from taking ours, half done, for one that was abandoned. */
-    AUTO(descriptor_close) int folder = open(home, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    AUTO(descriptor_close) int folder = lock_home(home, err);
     if (folder < 0)
-        return fail_system(err, "cannot enter %s", home);
-    flock(folder, LOCK_EX);
+        return false;
     bool write_ahead = false;
     if (!setup_check_unused(home, err) || !disk_choose_journal(home, setup->journal, &write_ahead, err))
         return false;

@@ -27,3 +27,6 @@ MUST_CHECK bool setup_check_unused(const char *home, struct error *err);
 /* Makes a folder to serve from, refusing one that would expose `home`, a full path. Gives the setting's
  * value. */
 char *setup_docroot(const char *home, const char *typed, struct error *err);
+
+/* Whether one full path is the other, or lies below it. */
+bool setup_is_inside(const char *inner, const char *outer);

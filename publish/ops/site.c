@@ -11,9 +11,11 @@
 #include "ops/disk.h"
 #include "ops/flush.h"
 #include "ops/lock.h"
+#include "ops/stage.h"
 #include "ops/vault.h"
 #include "store/dids.h"
 #include "store/format.h"
+#include "store/milestones.h"
 
 /* Another process may be migrating a large database. */
 #define MIGRATION_WAIT 60
@@ -42,6 +44,29 @@ char *site_file(const struct site *site, const char *name)
     return name[0] == '/' ? text_format("%s", name) : text_format("%s/%s", site->home, name);
 }
 
+static void forget_identity(struct site *site)
+{
+    vault_forget(site);
+    location_free(&site->location);
+    site->location = (struct location){ 0 };
+    text_free(&site->url);
+    text_free(&site->did);
+    text_free(&site->twin_did);
+}
+
+/* After a restore this may be another site altogether. */
+static bool follow_restore(struct site *site, struct error *err)
+{
+    struct milestones milestones;
+    if (!milestones_read(site->store, &milestones, err))
+        return false;
+    if (milestones.restore_id != site->restore_id)
+        forget_identity(site);
+    site->restore_id = milestones.restore_id;
+    site->forgot_before = milestones.forgot_before;
+    return true;
+}
+
 static bool connect_database(struct site *site, struct error *err)
 {
     AUTO(text_free) char *path = site_file(site, SITE_DATABASE);
@@ -51,7 +76,7 @@ static bool connect_database(struct site *site, struct error *err)
         return false;
     bool current = !outdated || (lock_take(site, MIGRATION_WAIT, err) && format_migrate(site->store, err));
     lock_release(site);
-    return current;
+    return current && follow_restore(site, err);
 }
 
 struct site *site_open_bare(const char *home, struct error *err)
@@ -126,11 +151,57 @@ static void heal(struct site *site)
     lock_release(site);
 }
 
+bool site_confirm(struct site *site, struct error *err)
+{
+    bool outdated;
+    struct milestones milestones;
+    if (!store_has_moved(site->store)) {
+        if (!format_check(site->store, &outdated, err) || !milestones_read(site->store, &milestones, err))
+            return false;
+        if (milestones.restore_id == site->restore_id)
+            return true;
+    }
+    error_set(err, ERR_BUSY,
+              "the site has just been restored from a backup; nothing was changed, so try again");
+    err->retry_after = 1;
+    return false;
+}
+
+/* A stage under a lock that is held is a restore in progress. */
+static void settle_restore(struct site *site)
+{
+    struct error ignored;
+    if (!stage_exists(site->home) || !lock_take(site, 0, &ignored))
+        return;
+    if (site_confirm(site, &ignored) && stage_settle(site->home, site->restore_id, &ignored))
+        vault_forget(site);
+    lock_release(site);
+}
+
+/* The old connection stays until there is a new one, so that a failure leaves the site fit to try again. */
+static bool reconnect_if_moved(struct site *site, struct error *err)
+{
+    if (!store_has_moved(site->store))
+        return true;
+    struct store *old = site->store;
+    descriptor_close(&site->lock_fd);
+    bool connected = connect_database(site, err);
+    store_close(connected ? &old : &site->store);
+    if (connected)
+        forget_identity(site);
+    else
+        site->store = old;
+    return connected;
+}
+
 bool site_refresh(struct site *site, struct error *err)
 {
     bool outdated;
-    if (!format_check(site->store, &outdated, err) || !site_load_settings(site, err) ||
-        (!site->did && !load_own_did(site, err)))
+    if (!reconnect_if_moved(site, err) || !format_check(site->store, &outdated, err) ||
+        !follow_restore(site, err))
+        return false;
+    settle_restore(site);
+    if (!site_load_settings(site, err) || (!site->did && !load_own_did(site, err)))
         return false;
     heal(site);
     return true;
@@ -152,14 +223,10 @@ void site_close(struct site **site)
     checkpoint(closing);
     store_close(&closing->store);
     descriptor_close(&closing->lock_fd);
-    vault_forget(closing);
+    forget_identity(closing);
     settings_free(&closing->settings);
-    location_free(&closing->location);
     free(closing->home);
-    free(closing->url);
     free(closing->docroot);
-    free(closing->did);
-    free(closing->twin_did);
     free(closing);
     *site = NULL;
 }

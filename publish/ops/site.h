@@ -24,6 +24,10 @@ struct site {
     char *did;                /* the site's own did:webvh */
     char *twin_did;
 
+    int64_t restore_id; /* these two as in store/milestones.h */
+    int64_t forgot_before;
+
+    bool is_draft; /* a restore is preparing it, so its marks are not carried out */
     int lock_fd;
     bool locked;
     bool owes_aftermath;          /* this process changed served files: see ops/aftermath.h */
@@ -44,6 +48,10 @@ void site_close(struct site **site);
 /* A process that lives on calls this before each request: it reads the settings, and heals what a crash left.
  */
 MUST_CHECK bool site_refresh(struct site *site, struct error *err);
+
+/* Just after taking the lock: refuses to go on when the database was migrated or restored since site_refresh.
+ */
+MUST_CHECK bool site_confirm(struct site *site, struct error *err);
 
 /* A path in the home folder; a full path stays as it is. */
 __attribute__((returns_nonnull)) char *site_file(const struct site *site, const char *name);

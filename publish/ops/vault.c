@@ -13,19 +13,18 @@
 #include "base/text.h"
 #include "store/keys.h"
 
-#define SECRET_SIZE 32
 #define NONCE_SIZE crypto_aead_xchacha20poly1305_ietf_NPUBBYTES
 #define TAG_SIZE crypto_aead_xchacha20poly1305_ietf_ABYTES
 #define SECRET_FILE_LIMIT 1024
 
 struct site_secrets {
-    uint8_t sealing_key[SECRET_SIZE];
-    uint8_t mac_key[SECRET_SIZE];
+    uint8_t sealing_key[VAULT_SECRET_SIZE];
+    uint8_t mac_key[VAULT_SECRET_SIZE];
     bool has_keys;
     struct site_keys keys;
 };
 
-static bool read_secret(struct site *site, uint8_t secret[SECRET_SIZE], struct error *err)
+bool vault_read_secret(struct site *site, uint8_t secret[VAULT_SECRET_SIZE], struct error *err)
 {
     AUTO(text_free) char *path = site_file(site, SITE_SECRET);
     AUTO(descriptor_close) int fd = open(path, O_RDONLY | O_CLOEXEC);
@@ -36,7 +35,7 @@ static bool read_secret(struct site *site, uint8_t secret[SECRET_SIZE], struct e
     ssize_t got = fd < 0 ? -1 : read(fd, text, sizeof text);
     if (got < 0)
         return fail_system(err, "cannot read %s", path);
-    bool sound = hex_decode(bytes_trim(bytes_of(text, (size_t)got)), secret, SECRET_SIZE);
+    bool sound = hex_decode(bytes_trim(bytes_of(text, (size_t)got)), secret, VAULT_SECRET_SIZE);
     sodium_memzero(text, sizeof text);
     return sound || fail(err, ERR_INTERNAL,
                          "%s is damaged: it should hold 64 hex digits; put back the original", path);
@@ -78,12 +77,12 @@ static bool unlock(struct site *site, struct error *err)
 {
     if (site->secrets)
         return true;
-    uint8_t secret[SECRET_SIZE];
-    if (!read_secret(site, secret, err))
+    uint8_t secret[VAULT_SECRET_SIZE];
+    if (!vault_read_secret(site, secret, err))
         return false;
     site->secrets = memory_new(1, sizeof *site->secrets);
-    crypto_kdf_derive_from_key(site->secrets->sealing_key, SECRET_SIZE, 1, "didpress", secret);
-    crypto_kdf_derive_from_key(site->secrets->mac_key, SECRET_SIZE, 2, "didpress", secret);
+    crypto_kdf_derive_from_key(site->secrets->sealing_key, VAULT_SECRET_SIZE, 1, "didpress", secret);
+    crypto_kdf_derive_from_key(site->secrets->mac_key, VAULT_SECRET_SIZE, 2, "didpress", secret);
     sodium_memzero(secret, sizeof secret);
 
     AUTO(seed_wipe) struct seed seed = { 0 };
@@ -118,12 +117,19 @@ bool vault_create(const char *home, struct error *err)
     AUTO(text_free) char *path = text_format("%s/%s", home, SITE_SECRET);
     if (access(path, F_OK) == 0)
         return true;
-    uint8_t secret[SECRET_SIZE];
+    uint8_t secret[VAULT_SECRET_SIZE];
     randombytes_buf(secret, sizeof secret);
-    AUTO(buffer_wipe) struct buffer text = { 0 };
-    hex_encode(&text, bytes_of(secret, sizeof secret));
-    buffer_add_char(&text, '\n');
+    bool written = vault_write_secret(home, secret, err);
     sodium_memzero(secret, sizeof secret);
+    return written;
+}
+
+bool vault_write_secret(const char *home, const uint8_t secret[VAULT_SECRET_SIZE], struct error *err)
+{
+    AUTO(text_free) char *path = text_format("%s/%s", home, SITE_SECRET);
+    AUTO(buffer_wipe) struct buffer text = { 0 };
+    hex_encode(&text, bytes_of(secret, VAULT_SECRET_SIZE));
+    buffer_add_char(&text, '\n');
     return file_replace(path, buffer_view(&text), 0600, err);
 }
 
@@ -156,7 +162,7 @@ bool vault_mac(struct site *site, const char *purpose, struct bytes message, uin
     if (!unlock(site, err))
         return false;
     crypto_generichash_state state;
-    crypto_generichash_init(&state, site->secrets->mac_key, SECRET_SIZE, VAULT_MAC_SIZE);
+    crypto_generichash_init(&state, site->secrets->mac_key, VAULT_SECRET_SIZE, VAULT_MAC_SIZE);
     crypto_generichash_update(&state, (const uint8_t *)purpose, strlen(purpose) + 1);
     crypto_generichash_update(&state, message.data, message.len);
     crypto_generichash_final(&state, mac, VAULT_MAC_SIZE);

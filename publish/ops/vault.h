@@ -5,6 +5,7 @@
 #include "ops/keyring.h"
 #include "ops/site.h"
 
+#define VAULT_SECRET_SIZE 32
 #define VAULT_MAC_SIZE 32
 
 /* The first two keys of context 0, from the first seed. */
@@ -40,6 +41,11 @@ const struct site_keys *vault_site_keys(struct site *site, struct error *err);
 
 /* Writes a new secret.key, unless the home has one. */
 MUST_CHECK bool vault_create(const char *home, struct error *err);
+
+/* The secret itself, for backups. */
+MUST_CHECK bool vault_read_secret(struct site *site, uint8_t secret[VAULT_SECRET_SIZE], struct error *err);
+MUST_CHECK bool vault_write_secret(const char *home, const uint8_t secret[VAULT_SECRET_SIZE],
+                                   struct error *err);
 
 /* Inside a change: stores a phrase and its seed as generation `id`. */
 MUST_CHECK bool vault_add_seed(struct site *site, int64_t id, const struct phrase *phrase, struct error *err);

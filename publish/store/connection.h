@@ -5,6 +5,8 @@
 
 #include "store/store.h"
 
+#define APPLICATION_ID 0x44494450 /* "DIDP" */
+
 /* More than the statements that we have, so that each is prepared once. */
 #define STATEMENT_SLOTS 509
 

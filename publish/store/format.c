@@ -1,5 +1,6 @@
 #include "store/format.h"
 
+#include <errno.h>
 #include <fcntl.h>
 #include <inttypes.h>
 #include <stdio.h>
@@ -10,8 +11,6 @@
 #include "store/connection.h"
 #include "store/query.h"
 
-#define APPLICATION_ID 0x44494450 /* "DIDP" */
-
 /* The files of store/migrations/, in order. The Nth takes format N-1 to N, and once released never changes.
  */
 static const char *const migrations[] = {
@@ -19,6 +18,9 @@ static const char *const migrations[] = {
 };
 
 #define CURRENT_FORMAT ((int64_t)COUNT_OF(migrations))
+
+/* A database and its journals. */
+static const char *const suffixes[] = { "", "-journal", "-wal", "-shm" };
 
 static bool read_pragma(struct store *store, const char *sql, int64_t *value, struct error *err)
 {
@@ -78,7 +80,6 @@ bool format_migrate(struct store *store, struct error *err)
 
 void format_remove(const char *path)
 {
-    static const char *const suffixes[] = { "", "-journal", "-wal", "-shm" };
     for (size_t i = 0; i < COUNT_OF(suffixes); i++) {
         AUTO(text_free) char *file = text_format("%s%s", path, suffixes[i]);
         unlink(file);
@@ -99,6 +100,17 @@ static bool adopt_draft(const char *draft, const char *path, struct error *err)
     if (fd < 0 || fsync(fd) != 0 || rename(draft, path) != 0)
         return fail_system(err, "cannot write %s", path);
     return file_sync_parent(path, err);
+}
+
+bool format_install(const char *draft, const char *path, struct error *err)
+{
+    /* A journal that outlived its database would be played into the new one. */
+    for (size_t i = 1; i < COUNT_OF(suffixes); i++) {
+        AUTO(text_free) char *journal = text_format("%s%s", path, suffixes[i]);
+        if (unlink(journal) != 0 && errno != ENOENT)
+            return fail_system(err, "cannot remove %s", journal);
+    }
+    return file_sync_parent(path, err) && adopt_draft(draft, path, err);
 }
 
 static bool fill_draft(const char *draft, bool write_ahead_log, struct error *err)

@@ -17,5 +17,8 @@ MUST_CHECK bool format_migrate(struct store *store, struct error *err);
  * `path`. */
 MUST_CHECK bool format_copy(struct store *store, const char *path, struct error *err);
 
+/* Moves a closed database to `path`, durably, in place of any that is there. */
+MUST_CHECK bool format_install(const char *draft, const char *path, struct error *err);
+
 /* Removes a database that no process has open, with its journals. */
 void format_remove(const char *path);

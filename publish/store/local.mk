@@ -20,6 +20,8 @@ libdidpress_a_SOURCES += \
 	publish/store/keys.h \
 	publish/store/messages.c \
 	publish/store/messages.h \
+	publish/store/milestones.c \
+	publish/store/milestones.h \
 	publish/store/proofs.c \
 	publish/store/proofs.h \
 	publish/store/query.c \
@@ -34,12 +36,15 @@ libdidpress_a_SOURCES += \
 	publish/store/settings.h \
 	publish/store/store.c \
 	publish/store/store.h \
+	publish/store/succession.c \
+	publish/store/succession.h \
 	publish/store/tombstones.c \
 	publish/store/tombstones.h
 
 # Each migration becomes one C string, so the installed programs carry their own schema.
 MIGRATIONS = \
-	publish/store/migrations/001.sql
+	publish/store/migrations/001.sql \
+	publish/store/migrations/002.sql
 EXTRA_DIST += $(MIGRATIONS)
 BUILT_SOURCES += publish/store/migrations.inc
 CLEANFILES += publish/store/migrations.inc

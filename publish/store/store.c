@@ -121,6 +121,13 @@ bool store_try_write(struct store *store, struct error *err)
     return run(store, "DELETE FROM settings WHERE name = ''", err);
 }
 
+bool store_has_moved(struct store *store)
+{
+    int moved = 0;
+    sqlite3_file_control(store->db, "main", SQLITE_FCNTL_HAS_MOVED, &moved);
+    return moved != 0;
+}
+
 bool store_has_written(struct store *store)
 {
     return sqlite3_total_changes64(store->db) > 0;

@@ -31,6 +31,9 @@ void snapshot_end(struct snapshot *snapshot);
 /* Inside a transaction that will be rolled back: fails if the database is read-only. */
 MUST_CHECK bool store_try_write(struct store *store, struct error *err);
 
+/* Whether the file that this connection has open was removed, or another has taken its name. */
+bool store_has_moved(struct store *store);
+
 /* Whether this connection has written anything. */
 bool store_has_written(struct store *store);
 

@@ -1,0 +1,72 @@
+#include "ops/backup.h"
+
+#include <fcntl.h>
+#include <sys/stat.h>
+
+#include "base/clock.h"
+#include "base/file.h"
+#include "base/text.h"
+#include "ops/archive.h"
+#include "ops/change.h"
+#include "ops/lock.h"
+#include "store/dids.h"
+#include "store/format.h"
+#include "store/milestones.h"
+
+/* A backup that cannot be restored is worse than none. */
+static bool inspect(const char *path, struct usage *total, struct error *err)
+{
+    AUTO(store_close) struct store *store = store_open(path, err);
+    return store && store_check_integrity(store, err) && dids_usage(store, NULL, clock_now(), total, err);
+}
+
+/* The file has no name once this returns; one that a crash left is replaced by the next. */
+static int take_snapshot(struct site *site, struct archive_header *header, struct usage *total,
+                         struct error *err)
+{
+    AUTO(descriptor_close) int home = lock_home(site->home, err);
+    if (home < 0 || !site_refresh(site, err) || !vault_check(site, err) ||
+        !vault_read_secret(site, header->secret, err))
+        return -1;
+    AUTO(text_free) char *path = site_file(site, SITE_DATABASE ".snapshot");
+    header->created_at = clock_now();
+    bool taken = format_copy(site->store, path, err) && inspect(path, total, err);
+    int snapshot = taken ? open(path, O_RDONLY | O_CLOEXEC) : -1;
+    struct stat status;
+    if (snapshot >= 0 && fstat(snapshot, &status) == 0) {
+        header->database_size = status.st_size;
+    } else if (taken) {
+        error_set_system(err, "cannot read %s", path);
+        descriptor_close(&snapshot);
+    }
+    format_remove(path);
+    return snapshot;
+}
+
+json_t *backup_write(struct site *site, const struct caller *caller, int archive, progress_callback *progress,
+                     struct error *err)
+{
+    if (!caller->local)
+        return fail_null(err, ERR_FORBIDDEN, "a backup is taken on the site's own machine");
+    AUTO(archive_header_wipe) struct archive_header header = { 0 };
+    struct usage total = { 0 };
+    AUTO(descriptor_close) int snapshot = take_snapshot(site, &header, &total, err);
+    if (snapshot < 0 || !archive_pack(archive, &header, snapshot, progress, err))
+        return NULL;
+    json_int_t size = ARCHIVE_HEADER_SIZE + header.database_size + ARCHIVE_CHECKSUM_SIZE;
+    return json_pack("{s:s, s:I, s:I, s:I, s:b, s:[]}", "url", site->url, "created_at",
+                     (json_int_t)header.created_at, "size", size, "dids", (json_int_t)total.dids,
+                     "holds_secrets", true, "warnings");
+}
+
+bool backup_record(struct site *site, const struct caller *caller, const char *name, int64_t created_at,
+                   struct error *err)
+{
+    AUTO(change_end) struct change change = { 0 };
+    struct milestones milestones;
+    if (!change_begin(&change, site, caller, err) || !milestones_read(site->store, &milestones, err))
+        return false;
+    milestones.backed_up_at = created_at;
+    return milestones_write(site->store, &milestones, err) &&
+           change_record(&change, "backup", site->url, name, err) && change_commit(&change, NULL, err);
+}

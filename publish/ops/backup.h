@@ -1,0 +1,15 @@
+/* Taking a backup of a site that may be running. */
+#pragma once
+
+#include "ops/upkeep.h"
+
+/*
+ * For the command line alone: writes one moment of the database, and the secret, to a descriptor. It takes no
+ * write lock. Gives {url, created_at, size, dids, holds_secrets, warnings}.
+ */
+json_t *backup_write(struct site *site, const struct caller *caller, int archive, progress_callback *progress,
+                     struct error *err);
+
+/* Once the backup is safely stored: notes its time, and puts it in the audit record. */
+MUST_CHECK bool backup_record(struct site *site, const struct caller *caller, const char *name,
+                              int64_t created_at, struct error *err);

@@ -1,0 +1,32 @@
+/* One database taking the place of another: a draft, made from a backup, and the one that it displaces. */
+#pragma once
+
+#include "store/store.h"
+
+/* Whether a file is damaged or is not a didpress database. A fault of the disk is a failure, not a verdict.
+ */
+MUST_CHECK bool succession_is_wreck(const char *path, bool *wreck, struct error *err);
+
+/* Gives up the draft's syncs and journal, since a crash discards it whole, and ends its sessions. */
+MUST_CHECK bool succession_begin(struct store *draft, struct error *err);
+
+/* Outside a transaction: lets the next five read a copy of the displaced database, of the same format. */
+MUST_CHECK bool succession_attach(struct store *draft, const char *path, struct error *err);
+
+/* Its names in the document root become the draft's only ones, marked for removal until they are claimed. */
+MUST_CHECK bool succession_take_names(struct store *draft, struct error *err);
+
+/* The audit records that the draft lacks. */
+MUST_CHECK bool succession_take_audit(struct store *draft, struct error *err);
+
+/* The messages that were acted on. Both databases must have the same secret. */
+MUST_CHECK bool succession_take_messages(struct store *draft, struct error *err);
+
+/* [{path, scid, owner, version_id}] of the DIDs that it has deleted, and does not host again. */
+json_t *succession_deleted(struct store *draft, struct error *err);
+
+/* [{did, role}] of the draft's access entries that it has removed or changed. */
+json_t *succession_regained_access(struct store *draft, struct error *err);
+
+/* Gives `live` the draft's content in one durable transaction, which its other connections see like any. */
+MUST_CHECK bool succession_overwrite(struct store *live, struct store *draft, struct error *err);
