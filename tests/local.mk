@@ -10,7 +10,7 @@ include tests/release/local.mk
 include tests/soak/local.mk
 include tests/lint.mk
 
-EXTRA_DIST += bootstrap tests/.npmrc tests/package.json tests/package-lock.json tests/eslint.config.js tests/e2e
+EXTRA_DIST += bootstrap tests/.npmrc tests/package.json tests/package-lock.json tests/eslint.config.js tests/e2e tests/fixtures
 
 JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
 E2E_TESTS = $(patsubst $(srcdir)/tests/e2e/%.test.js,%,$(wildcard $(srcdir)/tests/e2e/*.test.js))

@@ -1,0 +1,26 @@
+// The sites of tests/fixtures/, one for each format of the database.
+import assert from 'node:assert/strict';
+import { chmodSync, cpSync, mkdirSync, readFileSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { SOURCE_DIR, run } from './programs.js';
+
+const FIXTURES = join(SOURCE_DIR, 'tests/fixtures');
+
+export const fixtureFolder = (format) => join(FIXTURES, `format-${format}`);
+
+export const fixtureFormats = () =>
+  readdirSync(FIXTURES).flatMap((name) => /^format-(\d+)$/.exec(name)?.[1] ?? []).map(Number).sort((a, b) => a - b);
+
+/** Makes `home` hold the fixture's site and nothing else. No didpress has opened it yet. */
+export async function plantFixture(home, format, journal = 'wal') {
+  const folder = fixtureFolder(format);
+  const database = join(home, 'didpress.db');
+  rmSync(home, { recursive: true, force: true });
+  mkdirSync(join(home, 'log'), { recursive: true });
+  cpSync(join(folder, 'served'), join(home, 'www'), { recursive: true });
+  writeFileSync(join(home, 'secret.key'), readFileSync(join(folder, 'secret.txt')), { mode: 0o600 });
+  const input = `${readFileSync(join(folder, 'site.sql'), 'utf8')}PRAGMA journal_mode = ${journal === 'wal' ? 'wal' : 'delete'};\n`;
+  const { status, stderr } = await run('sqlite3', ['-init', '/dev/null', '-bail', database], { input });
+  assert.equal(status, 0, stderr);
+  chmodSync(database, 0o600);
+}
