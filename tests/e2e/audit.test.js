@@ -1,5 +1,6 @@
 // The audit record: that every command which changes something is in it, and reading it.
 import assert from 'node:assert/strict';
+import { join } from 'node:path';
 import test from 'node:test';
 import { Key, Log, assertRefused, createSite, enrol, eventually, keyIdentity, newLaptop, now, startDistantSite }
   from './support/index.js';
@@ -7,14 +8,15 @@ import { assertNoSecretRecorded, assertRecorded, setUpkeepDue, sqlite, stateOf }
 
 const SECRET = 'deploy-token-5f1c9a7e40b2';
 
-/** Commands that change neither the site's data nor what it serves. `init` and `work` have tests of their own below. */
-const WITHOUT_ROW = ['init', 'work', 'serve', 'nginx', 'login', 'acl list', 'file list', 'list', 'info', 'history',
+/** Commands that change neither the site's data nor what it serves, but for the first three, which are tested apart. */
+const WITHOUT_ROW = ['init', 'work', 'restore', 'serve', 'nginx', 'login', 'acl list', 'file list', 'list', 'info', 'history',
   'verify', 'resolve', 'doctor', 'check', 'audit', 'export', 'help'];
 
 /** [command line, the actions that it records, their subject], run in this order. */
 async function changingCommands(site) {
   const { did } = keyIdentity();
   const pending = await Log.create(site, 'carol', { witnesses: [new Key()] });
+  const backup = join(site.folder, 'site.backup');
   const credential = JSON.stringify(pending.presentation().verifiableCredential[0]);
   const credentialOf = async (path) => site.file(credential.replaceAll(pending.did, (await site.command('info', path)).did));
   return [
@@ -43,6 +45,7 @@ async function changingCommands(site) {
     [['acl', 'remove', did, '--yes'], ['remove-access'], did],
     [['rebuild'], ['rebuild'], site.url],
     [['metrics', '--new-token'], ['metrics-token'], site.url],
+    [['backup', backup], ['backup'], site.url],
     [['journal', 'rollback'], ['journal'], site.url],
     [['cgi'], ['cgi'], site.url],
     [['cgi', '--remove'], ['cgi'], site.url],
@@ -73,6 +76,10 @@ test('every command that changes something is recorded, with no secret', async (
   await assertNoSecretRecorded(site, secrets);
   const { records } = await site.command('audit', rows.find(([line]) => line[0] === 'acl')[2]);
   assert.deepEqual(records.map(({ detail }) => detail), [null, 'admin max_dids=3', 'admin contexts=["sales"]']);
+
+  await site.command('restore', rows.find(([line]) => line[0] === 'backup')[0][1], '--yes');
+  const [restored] = (await site.command('audit', '--action', 'restore')).records;
+  assert.deepEqual([restored.actor, restored.subject], ['command line', site.url]);
   t.diagnostic(`${rows.length} command lines`);
 });
 

@@ -2,7 +2,8 @@
 
 CREATE INDEX audit_by_time ON audit (time);
 CREATE INDEX audit_by_actor ON audit (actor);
-CREATE INDEX audit_by_subject ON audit (subject);
+CREATE INDEX audit_by_subject ON audit (subject COLLATE NOCASE);
+CREATE INDEX audit_logins ON audit (time) WHERE action IN ('login', 'refresh');
 
 -- store/milestones.h explains the columns.
 CREATE TABLE milestones (
