@@ -1,0 +1,107 @@
+// Stored data lasts: every format that there has been still opens, and a migration is all or nothing.
+import assert from 'node:assert/strict';
+import { createHash } from 'node:crypto';
+import { readFileSync, readdirSync, readlinkSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import test from 'node:test';
+import { fixtureFolder, fixtureFormats, plantFixture } from './support/fixtures.js';
+import { DIDPRESS, Site, createSite, eventually, launch, readTree, run } from './support/index.js';
+import { sqlite } from './support/ledger.js';
+
+const formatOf = async (site) => Number(await sqlite(site, 'PRAGMA user_version'));
+const schemaOf = (site) => sqlite(site, 'SELECT sql FROM sqlite_schema ORDER BY name');
+const servedIn = (format) => readTree(join(fixtureFolder(format), 'served'));
+
+function emptySite(t) {
+  const site = new Site({});
+  t.after(() => site.dispose());
+  return site;
+}
+
+async function planted(t, format, journal) {
+  const site = emptySite(t);
+  await plantFixture(site.home, format, journal);
+  return site;
+}
+
+test('each format up to the present one has a fixture', async (t) => {
+  const all = Array.from({ length: await formatOf(await createSite(t)) }, (_, index) => index + 1);
+  assert.deepEqual(fixtureFormats(), all, 'make the new one with: node tests/fixtures/make.js');
+});
+
+for (const format of fixtureFormats()) {
+  test(`a site of format ${format} opens with all that it held`, async (t) => {
+    const [site, fresh] = [await planted(t, format), await createSite(t)];
+    rmSync(site.docroot, { recursive: true });
+    await site.command('rebuild');
+    assert.deepEqual(site.snapshot(), servedIn(format));
+    assert.equal(await schemaOf(site), await schemaOf(fresh), 'a migration was changed after its fixture was made');
+    await site.command('check');
+
+    const alice = await site.command('info', 'team/alice');
+    assert.equal(alice.pending_count, 1);
+    assert.ok(JSON.stringify(await site.command('acl', 'list')).includes(alice.owner));
+    assert.equal((await site.command('config', 'max-dids')).value, 7);
+    assert.equal((await site.command('info', 'off')).status, 'disabled');
+    assert.match((await site.command('rotate', 'kept')).version_id, /^3-/);
+  });
+
+  test(`a backup of format ${format} restores`, async (t) => {
+    const [old, site] = [await planted(t, format, 'rollback'), emptySite(t)];
+    const database = readFileSync(join(old.home, 'didpress.db'));
+    const numbers = [1700000000, database.length].map((number) => `${String(number).padStart(18, '0')}\n`).join('');
+    const body = Buffer.concat([Buffer.from(`didpress backup 1\n${numbers}`), readFileSync(join(old.home, 'secret.key')), database]);
+    await site.command('restore', site.file(Buffer.concat([body, createHash('blake2b512').update(body).digest()])));
+    assert.deepEqual(site.snapshot(), servedIn(format));
+    await site.command('check');
+  });
+}
+
+for (const journal of ['wal', 'rollback']) {
+  test(`with the ${journal} journal, rival processes migrate once, after making a copy`, async (t) => {
+    const site = await planted(t, 1, journal);
+    const before = await sqlite(site, '.sha3sum --schema');
+    await Promise.all([1, 2, 3, 4].map(() => site.command('list')));
+    assert.equal(await formatOf(site), fixtureFormats().at(-1));
+    const copy = join(site.home, 'didpress.db.format-1');
+    assert.equal(statSync(copy).mode & 0o777, 0o600);
+    assert.equal((await run('sqlite3', ['-init', '/dev/null', copy, '.sha3sum --schema'])).stdout, before);
+  });
+}
+
+test('a migration that fails at its last step changes nothing', async (t) => {
+  const site = await planted(t, 1);
+  await sqlite(site, 'CREATE TABLE milestones (in_the_way)');
+  const before = await schemaOf(site);
+  assert.equal((await site.run(['list'])).status, 1);
+  assert.equal(await formatOf(site), 1);
+  assert.equal(await schemaOf(site), before);
+});
+
+function hasOpen(pid, path) {
+  try {
+    return readdirSync(`/proc/${pid}/fd`).some((fd) => readlinkSync(`/proc/${pid}/fd/${fd}`) === path);
+  } catch {
+    return false;
+  }
+}
+
+for (const [event, sql, refusal] of [
+  ['migrated', 'PRAGMA user_version = 9999', /newer release/],
+  ['restored', 'UPDATE milestones SET restore_id = 5', /just been restored/],
+]) {
+  test(`a writer that waits for the lock while the site is ${event} writes nothing`, async (t) => {
+    const site = await createSite(t, { config: { 'lock-timeout': 60 } });
+    const [lock, gate] = [join(site.home, 'didpress.lock'), join(site.folder, 'gate')];
+    const holder = launch('flock', [lock, 'sh', '-c', 'echo held; until [ -e "$0" ] || [ ! -e "$1" ]; do sleep 0.05; done', gate, lock]);
+    await eventually(() => holder.output.stdout, 'the lock to be held');
+    const writer = launch(DIDPRESS, ['config', 'max-dids', '3', '--home', site.home]);
+    await eventually(() => hasOpen(writer.child.pid, lock), 'the writer to wait');
+    await sqlite(site, sql);
+    writeFileSync(gate, '');
+    const [{ status, stderr }] = await Promise.all([writer.finished, holder.finished]);
+    assert.equal(status, 1);
+    assert.match(stderr, refusal);
+    assert.equal(await sqlite(site, 'SELECT value FROM settings WHERE name = \'max-dids\''), '');
+  });
+}

@@ -1,0 +1,21 @@
+/* The header of a backup. One that is accepted is written back the same, but for the case of its secret. */
+#include <stdlib.h>
+#include <strings.h>
+
+#include "ops/archive.h"
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+    struct archive_header header = { 0 };
+    struct error err;
+    if (!archive_header_read(bytes_of(data, size), &header, &err))
+        return 0;
+    AUTO(buffer_free) struct buffer again = { 0 };
+    archive_header_write(&header, &again);
+    if (header.database_size < 0 || again.len != ARCHIVE_HEADER_SIZE || size < again.len ||
+        strncasecmp(again.text, (const char *)data, again.len) != 0)
+        abort();
+    return 0;
+}
