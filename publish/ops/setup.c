@@ -5,12 +5,14 @@
 #include "base/file.h"
 #include "base/json.h"
 #include "base/text.h"
+#include "docroot/docroot.h"
 #include "ops/change.h"
 #include "ops/identity.h"
 #include "ops/lock.h"
 #include "ops/vault.h"
 #include "store/dids.h"
 #include "store/format.h"
+#include "store/served.h"
 #include "store/settings.h"
 
 bool setup_is_inside(const char *inner, const char *outer)
@@ -93,6 +95,27 @@ static bool fill_site(const char *home, const char *url, const char *docroot, co
     return true;
 }
 
+/* A new identity's files would be in the way of the next try. Recovered ones may have been there before us.
+ */
+static bool withdraw_identity(const char *home, const struct setup *setup)
+{
+    if (setup->make_identity)
+        return true;
+    struct error ignored;
+    AUTO(site_close) struct site *site = site_open_bare(home, &ignored);
+    AUTO(did_record_free) struct did_record own = { 0 };
+    AUTO(served_files_free) struct served_files files = { 0 };
+    if (!site || !dids_get_next(site->store, 0, &own, &ignored))
+        return false;
+    if (own.id &&
+        (!site_load_settings(site, &ignored) || !served_of_did(site->store, own.id, &files, &ignored)))
+        return false;
+    for (size_t i = files.count; i-- > 0;)
+        if (!docroot_remove(site->docroot, files.items[i].name, &files.items[i].stamp, &ignored))
+            return false;
+    return true;
+}
+
 static bool build_site(const struct setup *setup, const char *home, const char *url, json_t *result,
                        struct error *err)
 {
@@ -114,8 +137,9 @@ static bool build_site(const struct setup *setup, const char *home, const char *
     if (fill_site(home, url, docroot, setup, result, err))
         return true;
 
-    /* The site has made nothing yet, so nothing is lost, and the same command can be tried again. */
-    format_remove(database);
+    /* Nothing is lost, and the same command can be tried again. Files that stay must keep their database. */
+    if (withdraw_identity(home, setup))
+        format_remove(database);
     return false;
 }
 
