@@ -9,7 +9,9 @@
 //   varies  The new files differ from run to run, so they are told by their names and must verify
 //   noSite  The home starts empty, and the operator's cure for an interrupted run is to run it again
 import assert from 'node:assert/strict';
+import { join } from 'node:path';
 import { parseOutput, useCgi, variablesOf } from '../e2e/support/cgi.js';
+import { fixtureFormats, plantFixture } from '../e2e/support/fixtures.js';
 import { DIDPRESS, DIDPRESS_FCGI, Key, Log, encodeRequest, enrol, expectType, run, unpack } from '../e2e/support/index.js';
 
 /** The action of running a command. */
@@ -63,6 +65,39 @@ async function didcomm(site, makeMessage, answerType) {
   return action;
 }
 
+async function backupOf(site) {
+  const file = join(site.folder, 'site.backup');
+  await site.command('backup', file);
+  return file;
+}
+
+/** The backup is of another site, so that the database is no use unless its secret comes with it. */
+async function restoreOverSite(site, journal) {
+  const file = await backupOf(site);
+  await plantFixture(site.home, fixtureFormats().at(-1), journal);
+  for (const path of ['/', 'kept', 'off', 'team/alice']) await site.command('delete', path, '--yes');
+  return command('restore', file, '--yes');
+}
+
+async function query(home, name, sql) {
+  const { status, stdout, stderr } = await run('sqlite3', ['-init', '/dev/null', '-readonly', join(home, name), sql]);
+  assert.equal(status, 0, stderr);
+  return stdout;
+}
+
+/** Any command migrates. The served files stay as they are, so the formats tell old from new. */
+async function migration(site, journal) {
+  await plantFixture(site.home, 1, journal);
+  const original = await query(site.home, 'didpress.db', '.sha3sum --schema');
+  return {
+    ...command('list'),
+    async settle(home) {
+      assert.equal(Number(await query(home, 'didpress.db', 'PRAGMA user_version')), fixtureFormats().at(-1));
+      assert.equal(await query(home, 'didpress.db.format-1', '.sha3sum --schema'), original, 'the copy is not the old database');
+    },
+  };
+}
+
 export const SCENARIOS = [
   { name: 'init', varies: true, noSite: true, prepare: (site, journal) => command('init', '--url', site.url, '--journal', journal) },
   { name: 'create', varies: true, prepare: () => command('create', 'team/alice') },
@@ -87,6 +122,9 @@ export const SCENARIOS = [
   },
   { name: 'delete', prepare: onFurnished(() => ['delete', 'team/alice', '--yes']) },
   { name: 'disable', prepare: onFurnished(() => ['disable', 'team/alice']) },
+  { name: 'migration', prepare: migration },
+  { name: 'restore', noSite: true, prepare: async (site) => command('restore', await furnish(site).then(() => backupOf(site))) },
+  { name: 'restore-over', prepare: restoreOverSite },
   {
     // Acted on twice, it would be answered with not-found.
     name: 'didcomm',

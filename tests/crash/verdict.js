@@ -59,7 +59,7 @@ async function mustRun(home, ...args) {
 async function runAgain({ action }, home) {
   const result = await perform(action, home);
   if (await action.succeeded(result)) return true;
-  assert.match(result.stdout, /already holds a site/);
+  assert.match(result.stdout, /already holds a site|add --yes to go on/);
   return false;
 }
 
