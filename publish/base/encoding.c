@@ -4,6 +4,9 @@
 
 #define BASE64URL sodium_base64_VARIANT_URLSAFE_NO_PADDING
 
+/* Text this short may be a key, and is decoded in constant time. That is too slow for megabytes. */
+#define CONSTANT_TIME_DIGITS 4096
+
 void base64url_encode(struct buffer *out, struct bytes bytes)
 {
     size_t size = sodium_base64_encoded_len(bytes.len, BASE64URL);
@@ -20,15 +23,47 @@ static bool is_ascii(struct bytes text)
     return seen < 0x80;
 }
 
+/* Gives how many digits it read: whole groups of four, up to the first that holds anything else. */
+static size_t decode_groups(struct bytes text, uint8_t *out)
+{
+    static const char digits[] = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_";
+    uint8_t values[UINT8_MAX + 1];
+    memset(values, UINT8_MAX, sizeof values);
+    for (uint8_t value = 0; value < 64; value++)
+        values[(uint8_t)digits[value]] = value;
+
+    size_t at = 0;
+    for (; at + 4 <= text.len; at += 4) {
+        uint32_t first = values[text.data[at]];
+        uint32_t second = values[text.data[at + 1]];
+        uint32_t third = values[text.data[at + 2]];
+        uint32_t fourth = values[text.data[at + 3]];
+        if ((first | second | third | fourth) == UINT8_MAX)
+            break;
+        *out++ = (uint8_t)(first << 2 | second >> 4);
+        *out++ = (uint8_t)(second << 4 | third >> 2);
+        *out++ = (uint8_t)(third << 6 | fourth);
+    }
+    return at;
+}
+
 bool base64url_decode(struct bytes text, struct buffer *out)
 {
     size_t room = text.len / 4 * 3 + 2;
-    size_t len = 0;
     uint8_t *end = (uint8_t *)buffer_reserve(out, room);
-    bool decoded = text.len == 0 || (is_ascii(text) && sodium_base642bin(end, room, text.text, text.len, NULL,
-                                                                         &len, NULL, BASE64URL) == 0);
-    buffer_advance(out, decoded ? len : 0);
-    return decoded;
+    size_t read = text.len > CONSTANT_TIME_DIGITS ? decode_groups(text, end) : 0;
+    size_t written = read / 4 * 3;
+    size_t len = 0;
+    if (read < text.len) {
+        struct bytes rest = bytes_after(text, read);
+        if (!is_ascii(rest) || sodium_base642bin(end + written, room - written, rest.text, rest.len, NULL,
+                                                 &len, NULL, BASE64URL) != 0) {
+            buffer_advance(out, 0);
+            return false;
+        }
+    }
+    buffer_advance(out, written + len);
+    return true;
 }
 
 void hex_encode(struct buffer *out, struct bytes bytes)

@@ -32,10 +32,19 @@ static bool reads_back(struct decimal decimal, double number)
     return strtod(text, NULL) == number;
 }
 
+/*
+ * A double that fewer digits than these can name rounds to those digits followed by zeros, so the search need
+ * not try fewer. Subnormals lie 4.9e-324 apart, and are sure of their digits down to the place of 1e-322.
+ */
+static int sure_digits(double number)
+{
+    int digits = number < DBL_MIN ? (int)floor(log10(number)) + 323 : DBL_DIG;
+    return digits > 1 ? digits : 1;
+}
+
 static struct decimal shortest(double number)
 {
-    /* A normal double that fewer than DBL_DIG digits can name rounds to those digits followed by zeros. */
-    for (int digits = number < DBL_MIN ? 1 : DBL_DIG; digits < DBL_DECIMAL_DIG; digits++) {
+    for (int digits = sure_digits(number); digits < DBL_DECIMAL_DIG; digits++) {
         struct decimal decimal = round_to_digits(number, digits);
         if (reads_back(decimal, number))
             return decimal;
