@@ -33,7 +33,7 @@ static bool check_bounds(struct bytes text, int64_t max_depth, struct error *err
         if (character == '"') {
             at = string_end(text, at + 1);
         } else if (character == '[' || character == '{') {
-            values++;
+            values += character == '{' ? 2 : 1;
             if (++depth > max_depth)
                 return fail(err, ERR_INVALID, "the JSON is nested more than %" PRId64 " levels deep",
                             max_depth);
@@ -44,7 +44,8 @@ static bool check_bounds(struct bytes text, int64_t max_depth, struct error *err
         }
     }
     if (values > MAX_JSON_VALUES)
-        return fail(err, ERR_TOO_LARGE, "the JSON holds more than %d values", MAX_JSON_VALUES);
+        return fail(err, ERR_TOO_LARGE, "the JSON holds more than %d values, with an object counted as two",
+                    MAX_JSON_VALUES);
     return true;
 }
 

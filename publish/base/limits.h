@@ -23,5 +23,6 @@ struct limits {
 /* The most that the nesting limit can be raised to, since our walks over JSON recurse. */
 #define MAX_JSON_DEPTH 512
 
-/* A parsed value takes up to 200 bytes however short its text, so one document holds at most this many. */
+/* However short its text, a parsed value takes up to 160 bytes and an object twice that. One document holds
+ * at most this many, which with the largest body stays within 256 MB. */
 #define MAX_JSON_VALUES 600000

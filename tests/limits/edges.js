@@ -2,6 +2,7 @@
 // it when it is 1; `refusal` is the status and the words that the second must get.
 import assert from 'node:assert/strict';
 import { enrol, now } from '../e2e/support/index.js';
+import { fillingBody } from './growth.js';
 import { KIB, MIB } from './rig.js';
 import { Writer } from './writer.js';
 
@@ -15,6 +16,9 @@ const TOO_LARGE = { REST: 413, DIDComm: 'e.p.did.size-exceeded', command: 1 };
 const INVALID_LOG = { REST: 400, DIDComm: 'e.p.did.invalid-log', command: 1 };
 
 const nested = (depth) => JSON.parse('['.repeat(depth) + ']'.repeat(depth));
+
+// Nested, since that packs the most memory into the count of values: 101 for each fifty objects.
+const objects = (fifties) => `[${Array(fifties).fill(`${'{"a":'.repeat(50)}0${'}'.repeat(50)}`)}]`;
 
 function onEveryRoad(limit, statuses, pattern, write) {
   return Object.entries(ROADS).map(([road, publish]) => ({
@@ -89,6 +93,10 @@ export const EDGES = [
   {
     limit: 'body with no token, 256 KiB', road: 'REST', refusal: [413, /262144/],
     attempt: (rig, over) => rig.rest('POST', '/auth/challenge', { body: JSON.stringify({ did: rig.admin.did }).padEnd(256 * KIB + over) }),
+  },
+  {
+    limit: 'values, 600,000 in a body of 32 MiB', road: 'REST', refusal: [413, /600000 values/],
+    attempt: (rig, over) => fillingBody(objects)(rig, 5940 + over),
   },
   {
     limit: 'quota, 20 DIDs', road: 'REST', refusal: [403, /20/],

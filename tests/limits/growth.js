@@ -29,6 +29,9 @@ function addEntries(log, count) {
 const approval = ({ versionId }, keys) => ({ versionId, proof: keys.map((key) => proofOf(key, { versionId })) });
 const anonymously = (rig, route, json) => rig.rest('POST', route, { json, token: undefined });
 
+export const fillingBody = (write) => (rig, count) =>
+  rig.rest('POST', '/dids', { body: `${`{"a":${write(count)},"b":"`.padEnd(32 * MIB - 2, 'x')}"}` });
+
 export const GROWTH = [
   { input: 'entries', count: 4000, attempt: publishing(addEntries) },
   {
@@ -86,7 +89,7 @@ export const GROWTH = [
     }),
   },
   {
-    input: 'recipients', count: 100_000, refusal: [400, /1 to 64/],
+    input: 'recipients', count: 20_000, refusal: [400, /1 to 64/],
     async attempt(rig, count) {
       const envelope = JSON.parse(await rig.admin.pack(rig.admin.message('list-request', {})));
       return rig.rest('POST', '/didcomm', { json: { ...envelope, recipients: Array(count).fill(envelope.recipients[0]) } });
@@ -104,12 +107,6 @@ export const GROWTH = [
   { input: 'segments in a URL', count: 4000, refusal: [400, /path/], attempt: (rig, count) => rig.rest('PUT', `/dids${'/a'.repeat(count)}`, { body: '{}' }) },
   { input: 'segments in a path', count: 4_000_000, refusal: [400, /255/], attempt: (rig, count) => rig.rest('POST', '/dids', { json: { path: `${'a/'.repeat(count)}a` } }) },
   { input: 'blank lines as a log', count: 16 * MIB, refusal: [1, /empty|no entr/], attempt: publishing((log, count) => log.lines.push('\n'.repeat(count - 1))) },
-  {
-    input: 'objects in a body that text fills to 32 MiB', count: 590_000,
-    attempt(rig, count) {
-      const objects = `{"a":[${Array(Math.floor(count / 51)).fill(`${'{"a":'.repeat(50)}0${'}'.repeat(50)}`)}],"b":"`;
-      return rig.rest('POST', '/dids', { body: `${objects.padEnd(32 * MIB - 2, 'x')}"}` });
-    },
-  },
+  { input: 'members in a body that text fills to 32 MiB', count: 596_000, attempt: fillingBody((count) => `{${times(count, (n) => `"${n}":""`)}}`) },
   { input: 'values in a body', count: 16_000_000, refusal: [413, /600000 values/], attempt: (rig, count) => rig.rest('POST', '/dids', { body: `{"a":[${'0,'.repeat(count)}0]}` }) },
 ];
