@@ -6,6 +6,7 @@ include tests/crash/power.mk
 include tests/fuzz/local.mk
 include tests/property/local.mk
 include tests/interop/local.mk
+include tests/bench/local.mk
 include tests/limits/local.mk
 include tests/release/local.mk
 include tests/soak/local.mk
