@@ -5,6 +5,9 @@
 #include "base/clock.h"
 #include "base/text.h"
 #include "cli/doctor.h"
+#include "store/milestones.h"
+
+#define STALE_BACKUP_SECONDS (INT64_C(30) * 24 * 60 * 60)
 
 /* How many of the folder names that end the home's path are tried in a URL. */
 #define HOME_NAME_DEPTH 2
@@ -86,6 +89,17 @@ static void judge_private(struct doctor *doctor, const char *name, uid_t site_ow
                      time_format(status.st_mtime, when));
 }
 
+static void judge_backup(struct doctor *doctor)
+{
+    struct milestones milestones;
+    struct error ignored;
+    char when[TIME_TEXT_SIZE];
+    if (milestones_read(doctor->site->store, &milestones, &ignored) && milestones.backed_up_at > 0 &&
+        clock_now() - milestones.backed_up_at > STALE_BACKUP_SECONDS)
+        doctor_note(doctor, "backup", "Run `didpress backup FILE`, or mend the job that ran it.",
+                    "the last backup was taken at %s", time_format(milestones.backed_up_at, when));
+}
+
 bool doctor_check_home(struct doctor *doctor, struct error *err)
 {
     const struct site *site = doctor->site;
@@ -96,6 +110,7 @@ bool doctor_check_home(struct doctor *doctor, struct error *err)
         judge_private(doctor, private_files[i], database.st_uid);
     judge_writable(doctor, site->home);
     judge_writable(doctor, site->docroot);
+    judge_backup(doctor);
 
     AUTO(text_free) char *home = realpath(site->home, NULL);
     AUTO(text_free) char *docroot = realpath(site->docroot, NULL);

@@ -248,19 +248,20 @@ bool merge_former_logs(struct merge *merge, const struct caller *caller, struct 
 }
 
 static bool keep_served_log(struct merge *merge, const struct caller *caller, const struct survey *survey,
-                            const struct claim *claim, bool *kept, struct error *err)
+                            const struct claim *claim, struct error *err)
 {
     const struct found_log *found = claim->log;
     AUTO(later_log_free) struct later_log log = { .path = claim->path,
                                                   .scid = found->scid,
                                                   .served_count = found->count };
     AUTO(text_free) char *witness = place_file_name(merge->draft, claim->path, SERVED_WITNESS, NULL);
-    if (!is_wanted(merge, claim->path, found->scid, found->version_id, kept, err))
+    bool wanted = false;
+    if (!is_wanted(merge, claim->path, found->scid, found->version_id, &wanted, err))
         return false;
     if (found->has_witnesses && !docroot_read(survey->docroot, witness, ANY_SIZE, &log.witness, err) &&
         err->code != ERR_NOT_FOUND)
         return false;
-    if (!*kept)
+    if (!wanted)
         return log.witness.len == 0 ||
                upload(merge, caller,
                       &(struct upload){ .path = log.path, .witness = buffer_view(&log.witness) }, err) ||
@@ -345,10 +346,9 @@ bool merge_served_logs(struct merge *merge, const struct caller *caller, struct 
     json_auto_t *served = json_object(); /* the index of each path's claim */
     for (size_t i = 0; i < survey.claim_count; i++) {
         const struct claim *claim = &survey.claims[i];
-        bool kept = false;
         if (claim->standing != STANDING_SERVED)
             continue;
-        if (!keep_served_log(merge, caller, &survey, claim, &kept, err))
+        if (!keep_served_log(merge, caller, &survey, claim, err))
             return false;
         json_set_integer(served, claim->path, (int64_t)i);
     }

@@ -126,6 +126,17 @@ export const SCENARIOS = [
   { name: 'restore', noSite: true, prepare: async (site) => command('restore', await furnish(site).then(() => backupOf(site))) },
   { name: 'restore-over', prepare: restoreOverSite },
   {
+    // One file goes back and another goes, while the newer entry stays.
+    name: 'restore-old',
+    prepare: onFurnished(async (site, log) => {
+      const file = await backupOf(site);
+      await site.command(...await publishing(site, await revise(log)));
+      await site.command('file', 'add', 'team/alice', site.file('second'), '--name', 'notes/one.txt');
+      await site.command('file', 'add', 'team/alice', site.file('later'), '--name', 'later.txt');
+      return ['restore', file, '--yes'];
+    }),
+  },
+  {
     // Acted on twice, it would be answered with not-found.
     name: 'didcomm',
     prepare: (site) => didcomm(site, async (alice) => {

@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import test from 'node:test';
 import { namesOf } from './support/clinic.js';
 import { createSite } from './support/index.js';
+import { sqlite } from './support/ledger.js';
 import { startOrigin } from './support/origin.js';
 
 const NOBODY = 65534;
@@ -15,7 +16,7 @@ test('faults of the home', async (t) => {
   const at = (name) => join(site.home, name);
   const assertFound = async (names, words = /^/) => {
     const { status, stdout } = await site.run(['doctor', '--json']);
-    assert.deepEqual(namesOf({ status, report: JSON.parse(stdout) }), ['(skipped)', ...names], stdout);
+    assert.deepEqual(namesOf({ status, report: JSON.parse(stdout) }), ['(skipped)', ...names].sort(), stdout);
     assert.match(stdout, words);
   };
 
@@ -24,6 +25,13 @@ test('faults of the home', async (t) => {
     const { status, stderr } = await site.run(['doctor', site.did]);
     assert.match(stderr, /every check was skipped/);
     assert.deepEqual([status, origin.asked], [1, []]);
+  });
+
+  await t.test('a backup that has grown old is noted, until the next', async () => {
+    await sqlite(site, 'UPDATE milestones SET backed_up_at = 1700000000');
+    await assertFound(['(backup)'], /2023-11-14/);
+    await site.command('backup', join(site.folder, 'site.backup'));
+    await assertFound([]);
   });
 
   for (const [name, mode] of [['secret.key', 0o640], ['didpress.db', 0o644], ['.', 0o777], ['www', 0o777],

@@ -1,10 +1,8 @@
 /* The header of a backup. One that is accepted is written back the same, but for the case of its secret. */
-#include <stdlib.h>
 #include <strings.h>
 
 #include "ops/archive.h"
-
-int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
+#include "support/target.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
@@ -14,8 +12,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         return 0;
     AUTO(buffer_free) struct buffer again = { 0 };
     archive_header_write(&header, &again);
-    if (header.database_size < 0 || again.len != ARCHIVE_HEADER_SIZE || size < again.len ||
-        strncasecmp(again.text, (const char *)data, again.len) != 0)
-        abort();
+    REQUIRE(header.database_size >= 0 && again.len == ARCHIVE_HEADER_SIZE && size >= again.len);
+    REQUIRE(strncasecmp(again.text, (const char *)data, again.len) == 0);
     return 0;
 }
