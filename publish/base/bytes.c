@@ -30,15 +30,20 @@ struct bytes bytes_trim(struct bytes bytes)
     return bytes;
 }
 
+/* Out of line, so that adding to a buffer that has room takes a few instructions. */
+__attribute__((noinline)) static void grow(struct buffer *buffer, size_t needed)
+{
+    size_t grown = buffer->capacity < 64 ? 128 : buffer->capacity + buffer->capacity / 2;
+    buffer->capacity = needed > grown ? needed : grown;
+    buffer->text = memory_resize(buffer->text, buffer->capacity, 1);
+    buffer->text[buffer->len] = '\0';
+}
+
 char *buffer_reserve(struct buffer *buffer, size_t extra)
 {
     size_t needed = buffer->len + extra + 1;
-    if (needed > buffer->capacity || !buffer->text) {
-        size_t grown = buffer->capacity < 64 ? 128 : buffer->capacity + buffer->capacity / 2;
-        buffer->capacity = needed > grown ? needed : grown;
-        buffer->text = memory_resize(buffer->text, buffer->capacity, 1);
-        buffer->text[buffer->len] = '\0';
-    }
+    if (needed > buffer->capacity || !buffer->text)
+        grow(buffer, needed);
     return buffer->text + buffer->len;
 }
 
@@ -69,13 +74,22 @@ void buffer_add_char(struct buffer *buffer, char character)
 
 void buffer_format_list(struct buffer *buffer, const char *format, va_list arguments)
 {
+    /* Most text is short, and is formatted only once. */
+    char first[128];
     va_list again;
     va_copy(again, arguments);
-    int len = vsnprintf(NULL, 0, format, again);
+    int len = vsnprintf(first, sizeof first, format, again);
     va_end(again);
     size_t size = len > 0 ? (size_t)len : 0;
-    vsnprintf(buffer_reserve(buffer, size), size + 1, format, arguments);
+    char *end = buffer_reserve(buffer, size);
+    if (size < sizeof first)
+        memcpy(end, first, size);
+    else
+        vsnprintf(end, size + 1, format, arguments);
     buffer_advance(buffer, size);
+
+    /* It may have been a secret. */
+    sodium_memzero(first, sizeof first);
 }
 
 void buffer_format(struct buffer *buffer, const char *format, ...)

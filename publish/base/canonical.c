@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-#include "base/json.h"
+#include "base/json_scan.h"
 #include "base/number.h"
 
 /* Most objects are this small, and are sorted on the stack. */
@@ -12,11 +12,6 @@ struct member {
     struct bytes name;
     const json_t *value;
 };
-
-static bool needs_escape(uint8_t byte)
-{
-    return byte < 0x20 || byte == '"' || byte == '\\';
-}
 
 static void write_escape(struct buffer *out, uint8_t byte)
 {
@@ -31,19 +26,28 @@ static void write_escape(struct buffer *out, uint8_t byte)
     buffer_add_char(out, letters[found - characters]);
 }
 
-void canonical_write_string(struct buffer *out, struct bytes text)
+static void write_escaped(struct buffer *out, struct bytes text)
 {
     buffer_add_char(out, '"');
-    size_t start = 0;
-    for (size_t at = 0; at < text.len; at++) {
-        if (!needs_escape(text.data[at]))
-            continue;
-        buffer_add(out, bytes_of(text.data + start, at - start));
-        write_escape(out, text.data[at]);
-        start = at + 1;
+    for (size_t plain; (plain = json_plain_length(text)) < text.len; text = bytes_after(text, plain + 1)) {
+        buffer_add(out, bytes_of(text.data, plain));
+        write_escape(out, text.data[plain]);
     }
-    buffer_add(out, bytes_after(text, start));
+    buffer_add(out, text);
     buffer_add_char(out, '"');
+}
+
+void canonical_write_string(struct buffer *out, struct bytes text)
+{
+    if (text.len == 0 || json_plain_length(text) < text.len) {
+        write_escaped(out, text);
+        return;
+    }
+    char *quoted = buffer_reserve(out, text.len + 2);
+    quoted[0] = '"';
+    memcpy(quoted + 1, text.data, text.len);
+    quoted[text.len + 1] = '"';
+    buffer_advance(out, text.len + 2);
 }
 
 /*
@@ -66,16 +70,31 @@ static int compare_members(const void *left_member, const void *right_member)
     return (left.len > right.len) - (left.len < right.len);
 }
 
+/* Quicker than qsort for a few. */
+static void sort_by_insertion(struct member *members, size_t count)
+{
+    for (size_t i = 1; i < count; i++) {
+        struct member member = members[i];
+        size_t place = i;
+        for (; place > 0 && compare_members(&members[place - 1], &member) > 0; place--)
+            members[place] = members[place - 1];
+        members[place] = member;
+    }
+}
+
 static size_t sort_members(const json_t *object, const char *omitted, struct member *members)
 {
     size_t count = 0;
-    const char *name;
-    size_t len;
-    json_t *value;
-    json_object_keylen_foreach ((json_t *)object, name, len, value)
-        if (!omitted || !bytes_equal(bytes_of(name, len), bytes_of_text(omitted)))
-            members[count++] = (struct member){ bytes_of(name, len), value };
-    qsort(members, count, sizeof *members, compare_members);
+    json_t *source = (json_t *)object;
+    for (void *at = json_object_iter(source); at; at = json_object_iter_next(source, at)) {
+        struct bytes name = bytes_of(json_object_iter_key(at), json_object_iter_key_len(at));
+        if (!omitted || !bytes_equal(name, bytes_of_text(omitted)))
+            members[count++] = (struct member){ name, json_object_iter_value(at) };
+    }
+    if (count > FEW_MEMBERS)
+        qsort(members, count, sizeof *members, compare_members);
+    else
+        sort_by_insertion(members, count);
     return count;
 }
 
@@ -101,7 +120,7 @@ void canonical_write_without(struct buffer *out, const json_t *object, const cha
 static void write_array(struct buffer *out, const json_t *array)
 {
     buffer_add_char(out, '[');
-    for (size_t i = 0; i < json_array_size(array); i++) {
+    for (size_t i = 0, count = json_array_size(array); i < count; i++) {
         if (i > 0)
             buffer_add_char(out, ',');
         canonical_write(out, json_array_get(array, i));
@@ -112,7 +131,7 @@ static void write_array(struct buffer *out, const json_t *array)
 void canonical_write(struct buffer *out, const json_t *value)
 {
     if (json_is_string(value))
-        canonical_write_string(out, json_bytes(value));
+        canonical_write_string(out, bytes_of(json_string_value(value), json_string_length(value)));
     else if (json_is_object(value))
         canonical_write_without(out, value, NULL);
     else if (json_is_array(value))

@@ -4,13 +4,38 @@
 
 #define BASE64URL sodium_base64_VARIANT_URLSAFE_NO_PADDING
 
-/* Text this short may be a key, and is decoded in constant time. That is too slow for megabytes. */
+/* Text this short may be a key, and is coded in constant time. That is too slow for megabytes. */
 #define CONSTANT_TIME_DIGITS 4096
+
+/* On one cache line, so that the cache does not tell which digit was looked up. */
+static _Alignas(64) const char digits[] = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_";
+
+/* Gives how many bytes it read: all the whole groups of three. */
+static size_t encode_groups(struct bytes bytes, char *out)
+{
+    size_t at = 0;
+    for (; at + 3 <= bytes.len; at += 3) {
+        uint32_t group =
+            (uint32_t)bytes.data[at] << 16 | (uint32_t)bytes.data[at + 1] << 8 | bytes.data[at + 2];
+        *out++ = digits[group >> 18];
+        *out++ = digits[group >> 12 & 63];
+        *out++ = digits[group >> 6 & 63];
+        *out++ = digits[group & 63];
+    }
+    return at;
+}
 
 void base64url_encode(struct buffer *out, struct bytes bytes)
 {
     size_t size = sodium_base64_encoded_len(bytes.len, BASE64URL);
-    sodium_bin2base64(buffer_reserve(out, size), size, bytes.data, bytes.len, BASE64URL);
+    char *end = buffer_reserve(out, size);
+    size_t written = 0;
+    if (size - 1 > CONSTANT_TIME_DIGITS) {
+        size_t read = encode_groups(bytes, end);
+        written = read / 3 * 4;
+        bytes = bytes_after(bytes, read);
+    }
+    sodium_bin2base64(end + written, size - written, bytes.data, bytes.len, BASE64URL);
     buffer_advance(out, size - 1);
 }
 
@@ -26,7 +51,6 @@ static bool is_ascii(struct bytes text)
 /* Gives how many digits it read: whole groups of four, up to the first that holds anything else. */
 static size_t decode_groups(struct bytes text, uint8_t *out)
 {
-    static const char digits[] = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_";
     uint8_t values[UINT8_MAX + 1];
     memset(values, UINT8_MAX, sizeof values);
     for (uint8_t value = 0; value < 64; value++)

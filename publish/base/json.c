@@ -3,6 +3,7 @@
 #include <inttypes.h>
 #include <math.h>
 
+#include "base/json_scan.h"
 #include "base/limits.h"
 
 /* The offset of the quote that closes a string whose content starts at `at`, or text.len. */
@@ -23,7 +24,6 @@ static size_t string_end(struct bytes text, size_t at)
     return text.len;
 }
 
-/* Measured before parsing, so that no memory is spent on a document that will be refused. */
 static bool check_bounds(struct bytes text, int64_t max_depth, struct error *err)
 {
     int64_t depth = 0;
@@ -71,36 +71,45 @@ static void explain(const json_error_t *why, struct error *err)
     }
 }
 
-static json_t *parse(struct bytes text, int64_t max_depth, size_t flags, struct error *err)
+/* For text that json_scan refused. Jansson refuses the same, and can say where and why. */
+static void find_fault(struct bytes text, bool allow_nul, struct error *err)
 {
-    if (!check_bounds(text, max_depth, err))
+    json_error_t why;
+    size_t flags = JSON_REJECT_DUPLICATES | JSON_DECODE_ANY | JSON_DECODE_INT_AS_REAL;
+    json_auto_t *value = json_loadb(text.text, text.len, flags | (allow_nul ? JSON_ALLOW_NUL : 0), &why);
+    if (value)
+        error_set(err, ERR_INVALID, "malformed JSON");
+    else
+        explain(&why, err);
+}
+
+static json_t *parse(struct bytes text, int64_t max_depth, bool allow_nul, struct error *err)
+{
+    /* Text that could hold too many values is measured first, so that no memory is spent on refusing it. */
+    bool is_long = text.len > MAX_JSON_VALUES / 2;
+    if (is_long && !check_bounds(text, max_depth, err))
         return NULL;
+    json_t *value = json_scan(text, max_depth, allow_nul);
+    if (value || (!is_long && !check_bounds(text, max_depth, err)))
+        return value;
+
     if (text.len == 0)
         return fail_null(err, ERR_INVALID, "expected JSON, but there is nothing");
     /* Jansson's scanner can step over a raw NUL that follows a number or a word. */
     if (memchr(text.text, '\0', text.len))
         return fail_null(err, ERR_INVALID, "malformed JSON: it holds a NUL byte");
-
-    json_error_t why;
-    flags |= JSON_REJECT_DUPLICATES | JSON_DECODE_ANY;
-    json_t *value = json_loadb(text.text, text.len, flags, &why);
-
-    /* JSON's numbers are doubles, but Jansson refuses a whole one past 63 bits unless told to read all so. */
-    if (!value && json_error_code(&why) == json_error_numeric_overflow)
-        value = json_loadb(text.text, text.len, flags | JSON_DECODE_INT_AS_REAL, &why);
-    if (!value)
-        explain(&why, err);
-    return value;
+    find_fault(text, allow_nul, err);
+    return NULL;
 }
 
 json_t *json_read(struct bytes text, int64_t max_depth, struct error *err)
 {
-    return parse(text, max_depth, 0, err);
+    return parse(text, max_depth, false, err);
 }
 
 json_t *json_read_signed(struct bytes text, int64_t max_depth, struct error *err)
 {
-    return parse(text, max_depth, JSON_ALLOW_NUL, err);
+    return parse(text, max_depth, true, err);
 }
 
 const char *json_text(const json_t *value)

@@ -16,6 +16,8 @@ libdidpress_a_SOURCES += \
 	publish/base/input.h \
 	publish/base/json.c \
 	publish/base/json.h \
+	publish/base/json_scan.c \
+	publish/base/json_scan.h \
 	publish/base/json_write.c \
 	publish/base/limits.h \
 	publish/base/memory.c \

@@ -117,21 +117,25 @@ size_t utf8_character_length(struct bytes bytes)
     return len;
 }
 
-static bool eight_are_ascii(const uint8_t *data)
+/* How many bytes from the start are ASCII, counted in whole blocks. */
+static size_t ascii_blocks_length(struct bytes bytes)
 {
-    uint64_t word;
-    memcpy(&word, data, sizeof word);
-    return (word & UINT64_C(0x8080808080808080)) == 0;
+    size_t at = 0;
+    for (uint64_t words[4]; bytes.len - at >= sizeof words; at += sizeof words) {
+        memcpy(words, bytes.data + at, sizeof words);
+        if ((words[0] | words[1] | words[2] | words[3]) & UINT64_C(0x8080808080808080))
+            break;
+    }
+    return at;
 }
 
 size_t utf8_valid_length(struct bytes bytes)
 {
     size_t at = 0;
     while (at < bytes.len) {
-        if (bytes.len - at >= 8 && eight_are_ascii(bytes.data + at)) {
-            at += 8;
-            continue;
-        }
+        at += ascii_blocks_length(bytes_after(bytes, at));
+        while (at < bytes.len && bytes.data[at] < 0x80)
+            at++;
         size_t len = utf8_character_length(bytes_after(bytes, at));
         if (len == 0)
             break;

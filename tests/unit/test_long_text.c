@@ -18,6 +18,9 @@ static void long_base64url_is_as_strict_as_short(void **state)
         AUTO(buffer_free) struct buffer text = { 0 };
         AUTO(buffer_free) struct buffer out = { 0 };
         base64url_encode(&text, bytes_of(plain, len));
+        char expected[8004];
+        sodium_bin2base64(expected, sizeof expected, plain, len, sodium_base64_VARIANT_URLSAFE_NO_PADDING);
+        assert_string_equal(text.text, expected);
         assert_true(base64url_decode(buffer_view(&text), &out));
         assert_true(bytes_equal(buffer_view(&out), bytes_of(plain, len)));
 
