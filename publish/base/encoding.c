@@ -1,5 +1,6 @@
 #include "base/encoding.h"
 
+#include <endian.h>
 #include <sodium.h>
 
 #define BASE64URL sodium_base64_VARIANT_URLSAFE_NO_PADDING
@@ -48,25 +49,24 @@ static bool is_ascii(struct bytes text)
     return seen < 0x80;
 }
 
-/* Gives how many digits it read: whole groups of four, up to the first that holds anything else. */
+/* Gives how many digits it read: whole groups of four, up to the first that holds anything else. `out` needs
+ * one byte to spare. */
 static size_t decode_groups(struct bytes text, uint8_t *out)
 {
-    uint8_t values[UINT8_MAX + 1];
-    memset(values, UINT8_MAX, sizeof values);
-    for (uint8_t value = 0; value < 64; value++)
-        values[(uint8_t)digits[value]] = value;
+    /* For each place in a group, a digit's bits where they lie in memory; all ones for what is no digit. */
+    uint32_t bits[4][UINT8_MAX + 1];
+    memset(bits, UINT8_MAX, sizeof bits);
+    for (unsigned place = 0; place < 4; place++)
+        for (uint32_t value = 0; value < 64; value++)
+            bits[place][(uint8_t)digits[value]] = htobe32(value << (26 - 6 * place));
 
     size_t at = 0;
-    for (; at + 4 <= text.len; at += 4) {
-        uint32_t first = values[text.data[at]];
-        uint32_t second = values[text.data[at + 1]];
-        uint32_t third = values[text.data[at + 2]];
-        uint32_t fourth = values[text.data[at + 3]];
-        if ((first | second | third | fourth) == UINT8_MAX)
+    for (; at + 4 <= text.len; at += 4, out += 3) {
+        const uint8_t *in = text.data + at;
+        uint32_t group = bits[0][in[0]] | bits[1][in[1]] | bits[2][in[2]] | bits[3][in[3]];
+        if (group == UINT32_MAX)
             break;
-        *out++ = (uint8_t)(first << 2 | second >> 4);
-        *out++ = (uint8_t)(second << 4 | third >> 2);
-        *out++ = (uint8_t)(third << 6 | fourth);
+        memcpy(out, &group, sizeof group);
     }
     return at;
 }
