@@ -1,5 +1,6 @@
 # The templates become string literals, so that the installed program needs none of these files.
 NGINX_TEMPLATES = \
+	nginx/compress.conf \
 	nginx/edge.conf \
 	nginx/edge_did.conf \
 	nginx/edge_log.conf \

@@ -12,6 +12,9 @@
 #include "cli/api_routes.h"
 #include "cli/nginx_template.h"
 
+static const char compress_template[] =
+#include "cli/nginx_compress.inc"
+    ;
 static const char edge_template[] =
 #include "cli/nginx_edge.inc"
     ;
@@ -112,6 +115,7 @@ static json_t *public_values(const struct site *site, struct error *err)
     set_number(values, "BODY_BYTES", site->settings.body_bytes);
     set_number(values, "ANONYMOUS_BYTES", site->settings.anonymous_body_bytes);
     json_set_text(values, "EXTENSIONS", UPLOAD_EXTENSIONS);
+    nginx_set_template(values, "COMPRESS", compress_template);
     json_set_text(values, "URL", site->url);
     json_set_text(values, "HOST", site->location.host);
     json_set_text(values, "AUTHORITY", host_and_port);

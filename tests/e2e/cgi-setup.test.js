@@ -3,6 +3,7 @@ import assert from 'node:assert/strict';
 import { chmodSync, existsSync, mkdirSync, readFileSync, readdirSync, renameSync, statSync, symlinkSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { test } from 'node:test';
+import { gunzipSync } from 'node:zlib';
 import { handOver } from './support/account.js';
 import { useCgi } from './support/cgi.js';
 import { SOURCE_DIR, Site, createSite, enrol, run } from './support/index.js';
@@ -92,7 +93,7 @@ for (const server of ['apache-cgi', 'apache-fcgid']) {
       '/team/alice/a/b/note.txt': 'text/plain; charset=utf-8', '/team/alice/terms.jsonld': 'application/ld+json' })) {
       const reply = (await site.get(path, { headers })).expect(200);
       expectFileHeaders(reply, type);
-      assert.deepEqual(reply.bytes, readFileSync(join(site.docroot, path)));
+      assert.deepEqual(type === 'text/jsonl' ? gunzipSync(reply.bytes) : reply.bytes, readFileSync(join(site.docroot, path)));
       expectFileHeaders((await site.get(path, { headers: { 'if-none-match': reply.headers.etag } })).expect(304));
       const preflight = (await site.request('OPTIONS', path)).expect(204);
       expectFileHeaders(preflight);
