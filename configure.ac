@@ -10,6 +10,7 @@ AM_PROG_AR
 AC_PROG_RANLIB
 AC_PROG_SED
 AC_SYS_LARGEFILE
+AC_SEARCH_LIBS([pthread_create], [pthread])
 AM_CONDITIONAL([CROSS_COMPILING], [test "$cross_compiling" = yes])
 PKG_PROG_PKG_CONFIG
 

@@ -69,4 +69,4 @@ clean-local: clean-mutants clean-soak
 # A failed unit test shows its log.
 export VERBOSE = yes
 
-.PHONY: unit-counts check-unit check-e2e check-hosting
+.PHONY: unit-counts check-unit check-threads check-e2e check-hosting

@@ -8,6 +8,10 @@
 
 #define ED25519_KEY_SIZE 32
 
+/* Several to a row, so that witnesses who sign in turn do not push each other out. */
+#define VETTED_ROWS 64
+#define VETTED_PER_ROW 4
+
 static void hash_without(const json_t *object, const char *omitted, struct buffer *scratch,
                          uint8_t digest[SHA256_SIZE])
 {
@@ -61,13 +65,15 @@ bool proof_prepare(const json_t *proof, const uint8_t document_hash[SHA256_SIZE]
  */
 static bool vet_once(const struct public_key *key, struct error *err)
 {
-    static _Thread_local uint8_t vetted[UINT8_MAX + 1][ED25519_KEY_SIZE];
-    uint8_t *slot = vetted[key->data[0]];
-    if (memcmp(slot, key->data, ED25519_KEY_SIZE) == 0)
-        return true;
+    static _Thread_local uint8_t vetted[VETTED_ROWS][VETTED_PER_ROW][ED25519_KEY_SIZE];
+    uint8_t(*row)[ED25519_KEY_SIZE] = vetted[key->data[0] % VETTED_ROWS];
+    for (size_t i = 0; i < VETTED_PER_ROW; i++)
+        if (memcmp(row[i], key->data, ED25519_KEY_SIZE) == 0)
+            return true;
     if (!public_key_vet(key, err))
         return fail_within(err, ERR_PROOF_INVALID, "its key is unsound");
-    memcpy(slot, key->data, ED25519_KEY_SIZE);
+    memmove(row + 1, row, (VETTED_PER_ROW - 1) * sizeof *row);
+    memcpy(row[0], key->data, ED25519_KEY_SIZE);
     return true;
 }
 

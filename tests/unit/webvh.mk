@@ -29,3 +29,25 @@ check_PROGRAMS += tests/unit/test_webvh_witness
 TESTS += tests/unit/test_webvh_witness
 tests_unit_test_webvh_witness_SOURCES = tests/unit/test_webvh_witness.c $(FORGE)
 tests_unit_test_webvh_witness_LDADD = $(UNIT_LIBS)
+
+check_PROGRAMS += tests/unit/test_webvh_threads
+TESTS += tests/unit/test_webvh_threads
+tests_unit_test_webvh_threads_SOURCES = tests/unit/test_webvh_threads.c $(FORGE)
+tests_unit_test_webvh_threads_LDADD = $(UNIT_LIBS)
+tests_unit_test_webvh_threads_LDFLAGS = $(AM_LDFLAGS) -Wl,--wrap=pthread_create
+
+# The same test under ThreadSanitizer, which cannot share a build with the other sanitizers.
+THREADS_FILES = $(tests_unit_test_webvh_threads_SOURCES) \
+	$(filter publish/base/% publish/crypto/% publish/methods/%,$(libdidpress_a_SOURCES))
+THREADS_BUILT = $(patsubst %.c,.threads/%.o,$(sort $(filter %.c,$(THREADS_FILES))))
+CLEANFILES += $(THREADS_BUILT) .threads/test
+
+.threads/%.o: %.c $(filter %.h,$(THREADS_FILES)) $(BUILT_SOURCES)
+	@$(MKDIR_P) $(@D)
+	$(AM_V_CC)$(CC) $(AM_CPPFLAGS) $(CMOCKA_CFLAGS) -std=gnu11 -O1 -g -fsanitize=thread -c -o $@ $<
+
+.threads/test: $(THREADS_BUILT)
+	$(AM_V_CCLD)$(CC) -fsanitize=thread -Wl,--wrap=pthread_create -o $@ $^ $(filter-out %.a,$(UNIT_LIBS))
+
+check-threads: .threads/test
+	TSAN_OPTIONS=halt_on_error=1 .threads/test

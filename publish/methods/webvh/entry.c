@@ -220,23 +220,45 @@ static bool check_scid(const struct webvh_entry *entry, struct bytes canonical, 
     return true;
 }
 
+static bool hashes_to_version_id(const struct webvh_entry *entry, struct bytes chained)
+{
+    char hash[MULTIHASH_TEXT_SIZE];
+    return text_ends_with(json_string_value(entry->version_id), multihash_of(chained, hash));
+}
+
+static void hash_as_signed(const struct webvh_entry *entry, struct buffer *start, size_t start_len,
+                           uint8_t signed_hash[SHA256_SIZE])
+{
+    hash_sha256(write_end(start, start_len, entry, json_string_value(entry->version_id)), signed_hash);
+}
+
+void webvh_entry_hash_ahead(struct webvh_entry *entry, const char *previous, struct buffer *scratch)
+{
+    size_t start_len = write_start(scratch, entry);
+    if (previous && hashes_to_version_id(entry, write_end(scratch, start_len, entry, previous)))
+        text_store(entry->follows, sizeof entry->follows, previous);
+    hash_as_signed(entry, scratch, start_len, entry->signed_hash);
+}
+
 bool webvh_entry_check_hashes(const struct webvh_entry *entry, const char *previous, struct buffer *scratch,
                               uint8_t signed_hash[SHA256_SIZE], struct error *err)
 {
+    if (*entry->follows && text_equal(entry->follows, previous)) {
+        memcpy(signed_hash, entry->signed_hash, SHA256_SIZE);
+        return true;
+    }
+
     size_t start_len = write_start(scratch, entry);
     struct bytes chained = write_end(scratch, start_len, entry, previous);
     if (entry->number == 1 && !check_scid(entry, chained, previous, err))
         return false;
-
-    const char *version_id = json_string_value(entry->version_id);
-    char hash[MULTIHASH_TEXT_SIZE];
-    if (!text_ends_with(version_id, multihash_of(chained, hash)))
+    if (!hashes_to_version_id(entry, chained))
         return refuse_entry(
             entry, err,
             "does not hash to its versionId, so it was changed after it was made, or does not "
             "follow %s; use the log as its tool wrote it%s",
             previous, webvh_code_page_hint(entry->line));
-    hash_sha256(write_end(scratch, start_len, entry, version_id), signed_hash);
+    hash_as_signed(entry, scratch, start_len, signed_hash);
     return true;
 }
 

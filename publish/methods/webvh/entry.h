@@ -17,6 +17,11 @@ struct webvh_entry {
     json_t *parameters;
     json_t *document;
     json_t *proofs;
+
+    /* What was found ahead of the entry's turn, if anything. */
+    char follows[VERSION_ID_SIZE];    /* the versionId after which it hashes to its own, or "" */
+    uint8_t signed_hash[SHA256_SIZE]; /* set whenever one of the other two is */
+    bool signatures_hold;             /* each proof's does, by the key that the proof names */
 };
 
 /* Fails with ERR_LOG_INVALID and a sentence whose subject is the entry. */
@@ -34,6 +39,10 @@ MUST_CHECK bool webvh_entry_check_kind(const json_t *value, int64_t number, stru
 /* Checks 3 and 4, and the form and number of the versionId. */
 MUST_CHECK bool webvh_entry_read(struct bytes line, int64_t number, const struct limits *limits,
                                  struct webvh_entry *entry, struct error *err);
+
+/* Sets signed_hash, and `follows` if it does follow `previous`, which may be NULL. `scratch` is overwritten.
+ */
+void webvh_entry_hash_ahead(struct webvh_entry *entry, const char *previous, struct buffer *scratch);
 
 /*
  * Checks 10 and 11, and leaves the hash that the entry's proofs sign. `previous` is the versionId before it,

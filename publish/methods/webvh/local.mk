@@ -3,6 +3,8 @@ libdidpress_a_SOURCES += \
 	publish/crypto/proof.h \
 	publish/methods/location.c \
 	publish/methods/location.h \
+	publish/methods/webvh/ahead.c \
+	publish/methods/webvh/ahead.h \
 	publish/methods/webvh/caution.c \
 	publish/methods/webvh/caution.h \
 	publish/methods/webvh/changes.c \
@@ -11,6 +13,8 @@ libdidpress_a_SOURCES += \
 	publish/methods/webvh/difference.h \
 	publish/methods/webvh/entry.c \
 	publish/methods/webvh/entry.h \
+	publish/methods/webvh/feed.c \
+	publish/methods/webvh/feed.h \
 	publish/methods/webvh/history.c \
 	publish/methods/webvh/history.h \
 	publish/methods/webvh/log.c \

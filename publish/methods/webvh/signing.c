@@ -65,6 +65,17 @@ bool webvh_proof_check_form(const json_t *proof, struct error *err)
     return true;
 }
 
+bool webvh_proof_holds(const json_t *proof, const uint8_t signed_hash[SHA256_SIZE], struct buffer *scratch)
+{
+    char multikey[MULTIKEY_TEXT_SIZE];
+    struct public_key key;
+    struct proof_signature signature;
+    struct error ignored;
+    return webvh_proof_signer(proof, multikey, &key, &ignored) &&
+           proof_prepare(proof, signed_hash, &key, scratch, &signature, &ignored) &&
+           proof_signature_verify(&signature, &ignored);
+}
+
 static bool pre_rotating(const struct webvh_state *state)
 {
     return json_array_size(state->next_key_hashes) > 0;
@@ -184,12 +195,13 @@ bool webvh_signing_prepare(struct webvh_signing *signing, const struct webvh_ent
     if (!check_rotation(signing, entry, before, next, cautions, err))
         return false;
     json_t *authorised = authority_of(before, next)->update_keys;
-    for (signing->count = 0; signing->count < json_array_size(entry->proofs); signing->count++) {
-        const json_t *proof = json_array_get(entry->proofs, signing->count);
+    signing->count = 0;
+    for (size_t i = 0; i < json_array_size(entry->proofs); i++) {
+        const json_t *proof = json_array_get(entry->proofs, i);
         char multikey[MULTIKEY_TEXT_SIZE];
         struct public_key key;
         if (!webvh_proof_check_form(proof, err) || !webvh_proof_signer(proof, multikey, &key, err))
-            return refuse_proof(entry->number, signing->count, err);
+            return refuse_proof(entry->number, i, err);
         if (!index_has(&signing->index, authorised, multikey))
             return refuse_signer(signing, before, next, multikey, err);
         if (json_object_get(proof, "expires") &&
@@ -197,12 +209,14 @@ bool webvh_signing_prepare(struct webvh_signing *signing, const struct webvh_ent
                            "has a proof with \"expires\", after which resolvers may reject the whole log; "
                            "leave it out"))
             return false;
+        if (entry->signatures_hold)
+            continue;
 
         signing->signatures =
             memory_grow(signing->signatures, signing->count, &signing->capacity, sizeof *signing->signatures);
-        if (!proof_prepare(proof, signed_hash, &key, &signing->scratch, &signing->signatures[signing->count],
-                           err))
-            return refuse_proof(entry->number, signing->count, err);
+        if (!proof_prepare(proof, signed_hash, &key, &signing->scratch,
+                           &signing->signatures[signing->count++], err))
+            return refuse_proof(entry->number, i, err);
     }
     return true;
 }

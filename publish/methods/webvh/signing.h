@@ -35,7 +35,10 @@ MUST_CHECK bool webvh_proof_signer(const json_t *proof, char multikey[MULTIKEY_T
 /* The other members that checks 16 and 17 name, `expires` aside. Fails with ERR_INVALID. */
 MUST_CHECK bool webvh_proof_check_form(const json_t *proof, struct error *err);
 
-/* Checks 14 to 18: all but the signatures themselves, which it leaves in `signing`. */
+/* Whether the proof's signature verifies by the key that it names. Nothing else about it is checked. */
+bool webvh_proof_holds(const json_t *proof, const uint8_t signed_hash[SHA256_SIZE], struct buffer *scratch);
+
+/* Checks 14 to 18. Leaves the entry's signatures in `signing`, unless they are known to hold. */
 MUST_CHECK bool webvh_signing_prepare(struct webvh_signing *signing, const struct webvh_entry *entry,
                                       const struct webvh_state *before, const struct webvh_state *next,
                                       const uint8_t signed_hash[SHA256_SIZE], struct cautions *cautions,

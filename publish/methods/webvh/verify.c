@@ -7,6 +7,7 @@
 #include "base/json.h"
 #include "base/text.h"
 #include "methods/location.h"
+#include "methods/webvh/feed.h"
 #include "methods/webvh/parameters.h"
 #include "methods/webvh/signing.h"
 
@@ -15,6 +16,7 @@
 
 /* What one call keeps between entries. */
 struct verifier {
+    struct webvh_feed feed;
     struct cautions cautions;
     struct webvh_signing signing;
     bool owns_known_witnesses; /* no other state shares the object, so it may grow in place */
@@ -227,13 +229,13 @@ static void add_step(struct webvh_run *run, const struct webvh_state *state, jso
     run->document = json_incref(document);
 }
 
-static bool verify_line(struct verifier *verifier, struct bytes line, struct webvh_state *state,
+static bool verify_line(struct verifier *verifier, size_t index, struct webvh_state *state,
                         struct webvh_run *run, struct error *err)
 {
     AUTO(webvh_entry_free) struct webvh_entry entry = { 0 };
     AUTO(webvh_state_free) struct webvh_state next = { 0 };
     webvh_state_copy(&next, state);
-    if (!webvh_entry_read(line, state->number + 1, &verifier->cautions.options->limits, &entry, err) ||
+    if (!webvh_feed_take(&verifier->feed, index, &entry, err) ||
         !check_entry(verifier, &entry, state, &next, err) ||
         !webvh_signatures_verify(verifier->signing.signatures, verifier->signing.count, entry.number, err))
         return false;
@@ -248,6 +250,7 @@ static bool verify_line(struct verifier *verifier, struct bytes line, struct web
 
 static void verifier_free(struct verifier *verifier)
 {
+    webvh_feed_free(&verifier->feed);
     webvh_signing_free(&verifier->signing);
 }
 
@@ -256,8 +259,9 @@ bool webvh_verify(struct webvh_state *state, const struct bytes *lines, size_t c
 {
     AUTO(verifier_free) struct verifier verifier = { .cautions.options = options, .signing.lines = lines };
     webvh_state_copy(&verifier.signing.start, state);
+    webvh_feed_start(&verifier.feed, lines, count, state->number + 1, &options->limits);
     for (size_t i = 0; i < count; i++)
-        if (!verify_line(&verifier, lines[i], state, run, err))
+        if (!verify_line(&verifier, i, state, run, err))
             return false;
     return true;
 }

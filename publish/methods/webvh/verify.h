@@ -40,6 +40,7 @@ void webvh_run_free(struct webvh_run *run);
  * Verifies entries that follow `state`, advancing it and adding to `run` as each one passes. On failure both
  * stand at the last good entry, and the error names the entry, the rule and the cure: ERR_PROOF_INVALID for a
  * signature that is wrong or by a key that may not sign, and ERR_LOG_INVALID for any other fault.
+ * Many entries are shared out among threads, which end before it returns and do not affect the outcome.
  */
 MUST_CHECK bool webvh_verify(struct webvh_state *state, const struct bytes *lines, size_t count,
                              const struct webvh_options *options, struct webvh_run *run, struct error *err);

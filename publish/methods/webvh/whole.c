@@ -1,6 +1,29 @@
 /* A log and its witness file, verified together from nothing. */
+#include "methods/webvh/ahead.h"
 #include "methods/webvh/caution.h"
 #include "methods/webvh/witness.h"
+
+/* Drops the proofs of strangers, and those for versions that the run lacks. */
+static void keep_relevant(struct webvh_approvals *offered, const struct webvh_state *state,
+                          const struct webvh_run *run)
+{
+    size_t kept = 0;
+    for (size_t i = 0; i < offered->count; i++) {
+        const struct webvh_approval *approval = &offered->items[i];
+        if (webvh_approval_step(run, approval) && json_object_get(state->known_witnesses, approval->witness))
+            offered->items[kept++] = *approval;
+        else
+            json_decref(approval->proof);
+    }
+    offered->count = kept;
+}
+
+static void check_signatures(void *context, size_t first, size_t end)
+{
+    struct webvh_approval *approvals = context;
+    for (size_t i = first; i < end; i++)
+        webvh_approval_check_ahead(&approvals[i]);
+}
 
 /* Keeps the proofs that count. `fault` gets the first that should have and does not. */
 static bool collect_approvals(struct bytes witness, const struct webvh_state *state,
@@ -11,11 +34,11 @@ static bool collect_approvals(struct bytes witness, const struct webvh_state *st
     size_t skipped = 0;
     if (witness.len > 0 && !webvh_approvals_read(witness, NULL, options, &offered, &skipped, err))
         return false;
+    keep_relevant(&offered, state, run);
+    AUTO(ahead_stop) struct ahead *ahead = ahead_start(offered.count, check_signatures, offered.items);
     for (size_t i = 0; i < offered.count; i++) {
+        ahead_reach(ahead, i);
         const struct webvh_approval *approval = &offered.items[i];
-        if (!webvh_approval_step(run, approval) ||
-            !json_object_get(state->known_witnesses, approval->witness))
-            continue;
         struct error why;
         if (webvh_approval_verify(approval, options, &why))
             webvh_approvals_add(verified, approval);

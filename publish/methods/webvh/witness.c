@@ -119,6 +119,35 @@ bool webvh_approvals_read(struct bytes input, const char *newest_version_id,
     return done;
 }
 
+static void hash_as_signed(const struct webvh_approval *approval, struct buffer *scratch,
+                           uint8_t signed_hash[SHA256_SIZE])
+{
+    buffer_format(scratch, "{\"versionId\":\"%s\"}", approval->version_id);
+    hash_sha256(buffer_view(scratch), signed_hash);
+}
+
+void webvh_approval_check_ahead(struct webvh_approval *approval)
+{
+    AUTO(buffer_free) struct buffer scratch = { 0 };
+    uint8_t signed_hash[SHA256_SIZE];
+    hash_as_signed(approval, &scratch, signed_hash);
+    approval->signature_holds = webvh_proof_holds(approval->proof, signed_hash, &scratch);
+}
+
+static bool check_signature(const struct webvh_approval *approval, const struct public_key *key,
+                            struct error *err)
+{
+    AUTO(buffer_free) struct buffer scratch = { 0 };
+    uint8_t signed_hash[SHA256_SIZE];
+    hash_as_signed(approval, &scratch, signed_hash);
+    struct proof_signature signature;
+    if (!proof_prepare(approval->proof, signed_hash, key, &scratch, &signature, err))
+        return false;
+    return proof_signature_verify(&signature, err) ||
+           fail(err, ERR_INVALID, "%s; the witness must sign exactly {\"versionId\":\"%s\"}", err->message,
+                approval->version_id);
+}
+
 static bool check_approval(const struct webvh_approval *approval, const struct webvh_options *options,
                            struct error *err)
 {
@@ -129,17 +158,8 @@ static bool check_approval(const struct webvh_approval *approval, const struct w
         return false;
     if (!text_equal(multikey, approval->witness))
         return fail(err, ERR_INVALID, "it names another key, %s", multikey);
-
-    AUTO(buffer_free) struct buffer text = { 0 };
-    buffer_format(&text, "{\"versionId\":\"%s\"}", approval->version_id);
-    uint8_t signed_hash[SHA256_SIZE];
-    hash_sha256(buffer_view(&text), signed_hash);
-    struct proof_signature signature;
-    if (!proof_prepare(approval->proof, signed_hash, &key, &text, &signature, err))
+    if (!approval->signature_holds && !check_signature(approval, &key, err))
         return false;
-    if (!proof_signature_verify(&signature, err))
-        return fail(err, ERR_INVALID, "%s; the witness must sign exactly {\"versionId\":\"%s\"}",
-                    err->message, approval->version_id);
 
     struct cautions cautions = { .options = options };
     return !json_object_get(approval->proof, "expires") ||

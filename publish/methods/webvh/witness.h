@@ -10,6 +10,7 @@ struct webvh_approval {
     char version_id[VERSION_ID_SIZE];
     char witness[MULTIKEY_TEXT_SIZE]; /* its multikey, without "did:key:" */
     json_t *proof;
+    bool signature_holds; /* as webvh_approval_check_ahead found */
 };
 
 /* AUTO(webvh_approvals_free) struct webvh_approvals approvals = { 0 }; */
@@ -38,6 +39,9 @@ MUST_CHECK bool webvh_approvals_read(struct bytes input, const char *newest_vers
  * ERR_WITNESS_INVALID. */
 MUST_CHECK bool webvh_approval_verify(const struct webvh_approval *approval,
                                       const struct webvh_options *options, struct error *err);
+
+/* Does the costly part of webvh_approval_verify beforehand. It touches nothing else, so any thread may. */
+void webvh_approval_check_ahead(struct webvh_approval *approval);
 
 /* The step whose whole versionId the approval names, or NULL when the run has none (check 22). */
 const struct webvh_step *webvh_approval_step(const struct webvh_run *run,
