@@ -19,3 +19,15 @@ bench: all $(NODE_MODULES)
 	@DIDPRESS_BUILD='$(abs_builddir)' node $(srcdir)/tests/bench/run.js $(BENCH)
 
 .PHONY: bench
+
+BENCH_HELPERS += tests/bench/empty tests/bench/stopwatch tests/bench/tally
+tests_bench_empty_SOURCES = tests/bench/empty.c
+tests_bench_empty_CPPFLAGS = $(ENDPOINT_CPPFLAGS)
+tests_bench_empty_LDFLAGS = $(AM_LDFLAGS) -Wl,--no-as-needed
+tests_bench_empty_LDADD = $(CORE_LIBS) $(FCGI_LIBS)
+tests_bench_stopwatch_SOURCES = tests/bench/stopwatch.c
+tests_bench_stopwatch_LDADD = $(CORE_LIBS)
+tests_bench_tally_SOURCES = tests/bench/tally.c fcgi/main.c
+tests_bench_tally_CPPFLAGS = $(ENDPOINT_CPPFLAGS)
+tests_bench_tally_LDFLAGS = $(AM_LDFLAGS) -Wl,--wrap=crypto_sign_verify_detached
+tests_bench_tally_LDADD = $(didpress_fcgi_LDADD)

@@ -1,0 +1,14 @@
+/* Linked into a copy of the endpoint, this writes a '+' to standard error for each Ed25519 signature checked.
+ */
+#include <sodium.h>
+#include <stdio.h>
+
+__typeof__(crypto_sign_verify_detached) real_verify __asm__("__real_crypto_sign_verify_detached");
+__typeof__(crypto_sign_verify_detached) counted_verify __asm__("__wrap_crypto_sign_verify_detached");
+
+int counted_verify(const unsigned char *signature, const unsigned char *message, unsigned long long len,
+                   const unsigned char *key)
+{
+    (void)fputc('+', stderr);
+    return real_verify(signature, message, len, key);
+}
