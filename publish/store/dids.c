@@ -79,6 +79,14 @@ bool dids_insert(struct store *store, struct did_record *record, struct error *e
     return query_run_for_integer(&query, &record->id, err);
 }
 
+/* RETURNING would cost more than this second query, since it builds a temporary table. */
+static bool read_size(struct store *store, struct did_record *record, struct error *err)
+{
+    AUTO(query_close) struct query query = query_open(store, "SELECT size FROM dids WHERE id = ?");
+    query_bind_integer(&query, record->id);
+    return query_run_for_integer(&query, &record->size, err);
+}
+
 bool dids_save(struct store *store, struct did_record *record, struct error *err)
 {
     AUTO(query_close) struct query query = query_open(
@@ -87,7 +95,7 @@ bool dids_save(struct store *store, struct did_record *record, struct error *err
                "  (SELECT coalesce(sum(length(line) + 1), 0) FROM entries WHERE did_id = ?1) +"
                "  (SELECT coalesce(sum(length(CAST(proof AS BLOB))), 0) FROM proofs WHERE did_id = ?1) +"
                "  (SELECT coalesce(sum(length(content)), 0) FROM files WHERE did_id = ?1)"
-               " WHERE id = ?1 RETURNING size");
+               " WHERE id = ?1");
     query_bind_integer(&query, record->id);
     query_bind_text(&query, record->owner);
     query_bind_integer(&query, ++record->revision);
@@ -99,7 +107,7 @@ bool dids_save(struct store *store, struct did_record *record, struct error *err
     query_bind_integer(&query, record->served_count);
     query_bind_text(&query, record->scid);
     query_bind_text(&query, record->did);
-    return query_run_for_integer(&query, &record->size, err);
+    return query_run(&query, err) && read_size(store, record, err);
 }
 
 bool dids_delete(struct store *store, int64_t id, struct error *err)

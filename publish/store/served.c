@@ -75,11 +75,15 @@ bool served_marked(struct store *store, int64_t did_id, struct served_files *fil
                       did_id, files, err);
 }
 
+#define FIRST_MARKED(mark)                                              \
+    "SELECT min(did_id) AS first FROM served INDEXED BY served_by_mark" \
+    " WHERE mark <> 0 AND mark = " #mark " AND did_id > ?1"
+
 bool served_next_marked(struct store *store, int64_t after_id, int64_t *did_id, struct error *err)
 {
+    /* Every request asks this, and for "mark IN (1, 2)" SQLite would build a temporary table each time. */
     AUTO(query_close) struct query query =
-        query_open(store, "SELECT min(did_id) FROM served INDEXED BY served_by_mark"
-                          " WHERE mark <> 0 AND mark IN (1, 2) AND did_id > ?");
+        query_open(store, "SELECT min(first) FROM (" FIRST_MARKED(1) " UNION ALL " FIRST_MARKED(2) ")");
     query_bind_integer(&query, after_id);
     return query_run_for_integer(&query, did_id, err);
 }
