@@ -82,10 +82,11 @@ static void token_make(struct buffer *token)
     sodium_memzero(secret, sizeof secret);
 }
 
-/* A token is 256 random bits, so a plain hash of it leaves nothing to guess. */
+/* A token is 256 random bits, so a plain hash of it leaves nothing to guess. It is libsodium's, since
+ * starting OpenSSL would be most of the work of a CGI request that only reads. */
 static struct bytes token_hash(struct bytes token, uint8_t hash[SHA256_SIZE])
 {
-    hash_sha256(token, hash);
+    crypto_hash_sha256(hash, token.data, token.len);
     return bytes_of(hash, SHA256_SIZE);
 }
 
