@@ -63,7 +63,7 @@ char *public_key_to_multikey(const struct public_key *key, char text[MULTIKEY_TE
 char *private_key_to_multikey(const struct private_key *key, char text[MULTIKEY_TEXT_SIZE]);
 MUST_CHECK bool private_key_from_multikey(struct bytes text, struct private_key *key, struct error *err);
 
-/* The X25519 twin of an Ed25519 key. */
+/* The X25519 twin of an Ed25519 key. It refuses the public keys that vetting does. */
 MUST_CHECK bool public_key_to_x25519(const struct public_key *key, struct public_key *twin,
                                      struct error *err);
 void private_key_to_x25519(const struct private_key *key, struct private_key *twin);

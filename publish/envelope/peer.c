@@ -38,11 +38,13 @@ static json_t *resolve(const struct identity *identity, const char *did, struct 
 static bool key_of_did_key(const char *did, const char *relationship, struct public_key *key,
                            struct error *err)
 {
+    /* Converting vets the key, at the cost of a multiplication that parsing would spend again. */
+    bool agreeing = text_equal(relationship, FOR_KEY_AGREEMENT);
+    if (agreeing && public_key_decode_multikey(bytes_of_text(did + strlen(DID_KEY_PREFIX)), key, err) &&
+        public_key_to_x25519(key, key, err))
+        return true;
     if (!did_key_parse(did, key, err))
         return false;
-    bool agreeing = text_equal(relationship, FOR_KEY_AGREEMENT);
-    if (agreeing && key->type == KEY_ED25519)
-        return public_key_to_x25519(key, key, err);
     return (agreeing ? key_type_agrees(key->type) : key_type_signs(key->type)) ||
            fail(err, ERR_INVALID, "a did:key on %s has no key under %s", key_type_name(key->type),
                 relationship);

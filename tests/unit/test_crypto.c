@@ -1,5 +1,7 @@
 #include "support.h"
 
+#include <sodium.h>
+
 #include "base/encoding.h"
 #include "base/limits.h"
 #include "crypto/hash.h"
@@ -97,6 +99,46 @@ static void unsound_keys_are_refused(void **state)
 }
 
 /* RFC 8032 section 7.1, test 1. */
+/* Gives how many of the key and its twin with the other top bit are refused. */
+static size_t compare_vetting(struct public_key key)
+{
+    static const uint8_t scalar[32] = { 0 };
+    size_t refused = 0;
+    for (int i = 0; i < 2; i++, key.data[31] ^= 0x80) {
+        struct public_key other;
+        key.type = KEY_ED25519;
+        assert_int_equal(public_key_vet(&key, &err), public_key_to_x25519(&key, &other, &err));
+        key.type = KEY_X25519;
+        bool sound = crypto_scalarmult(other.data, scalar, key.data) == 0;
+        assert_int_equal(public_key_vet(&key, &err), sound);
+        refused += !sound;
+    }
+    return refused;
+}
+
+static void short_cuts_refuse_what_a_multiplication_does(void **state)
+{
+    (void)state;
+    static const char *const order_eight[] = {
+        "e0eb7a7c3b41b8ae1656e3faf19fc46ada098deb9c32b1fd866205165f49b800",
+        "5f9c95bca3508c24b1d0b1559c83ef5b04445cc4581c8e86d8224eddd09f1157",
+    };
+    struct public_key key = { .len = 32 };
+    size_t refused = 0;
+    for (size_t i = 0; i < COUNT_OF(order_eight); i++) {
+        assert_true(hex_decode(bytes_of_text(order_eight[i]), key.data, key.len));
+        refused += compare_vetting(key);
+    }
+
+    /* The least and the greatest coordinates, among them all that have two spellings. */
+    for (int i = 0; i < 128; i++) {
+        memset(key.data, i < 64 ? 0 : 0xff, key.len);
+        key.data[0] = (uint8_t)(i < 64 ? i : i + 128);
+        refused += compare_vetting(key);
+    }
+    assert_int_equal(refused, 14);
+}
+
 static void ed25519_signs_the_known_way(void **state)
 {
     (void)state;
@@ -297,6 +339,7 @@ int main(void)
         cmocka_unit_test(hashes_are_the_known_ones),
         cmocka_unit_test(keys_survive_their_text_forms),
         cmocka_unit_test(unsound_keys_are_refused),
+        cmocka_unit_test(short_cuts_refuse_what_a_multiplication_does),
         cmocka_unit_test(ed25519_signs_the_known_way),
         cmocka_unit_test(tokens_verify_only_with_their_key),
         cmocka_unit_test(malformed_tokens_are_refused),
