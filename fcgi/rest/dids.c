@@ -2,8 +2,11 @@
 #include <inttypes.h>
 
 #include "base/json.h"
+#include "base/text.h"
 #include "rest/rest.h"
 #include "wire.h"
+
+#define LIST_PART 500
 
 static const char *path_of(const struct request *request)
 {
@@ -34,6 +37,42 @@ static bool register_did(struct request *request, struct response *response, str
     return rest_reply_hosting(response, 200, result);
 }
 
+static void write_rows(const json_t *rows, struct buffer *body)
+{
+    for (size_t i = 0; i < json_array_size(rows); i++) {
+        json_auto_t *renamed = wire_hosting_names(json_array_get(rows, i));
+        json_auto_t *entry = wire_camel_case(renamed);
+        buffer_add_text(body, body->len > 1 ? "," : "");
+        json_write(body, entry);
+    }
+}
+
+/* A part at a time, since rows take several times the memory of their text. */
+static bool write_list(struct request *request, struct listing listing, struct buffer *body, int64_t *total,
+                       struct error *err)
+{
+    AUTO(text_free) char *last_path = NULL;
+    buffer_add_char(body, '[');
+    for (int64_t wanted = listing.limit < 0 ? INT64_MAX : listing.limit;;) {
+        listing.limit = wanted < LIST_PART ? wanted : LIST_PART;
+        json_auto_t *result = hosting_list(request->site, &request->caller, &listing, err);
+        if (!result)
+            return false;
+        const json_t *rows = json_object_get(result, "dids");
+        write_rows(rows, body);
+        *total = json_member_integer(result, "total");
+        wanted -= listing.limit;
+        if (wanted == 0 || json_array_size(rows) < LIST_PART)
+            break;
+        text_free(&last_path);
+        last_path = text_copy(json_member_text(json_array_get(rows, LIST_PART - 1), "path"));
+        listing.after = last_path;
+        listing.offset = 0;
+    }
+    buffer_add_char(body, ']');
+    return true;
+}
+
 static bool list_dids(struct request *request, struct response *response, struct error *err)
 {
     const struct target *target = &request->target;
@@ -45,24 +84,20 @@ static bool list_dids(struct request *request, struct response *response, struct
     if (!target_query_count(target, "limit", &listing.limit, err) ||
         !target_query_count(target, "offset", &listing.offset, err))
         return false;
-    json_auto_t *result = hosting_list(request->site, &request->caller, &listing, err);
-    if (!result || response->gives_result)
+    if (response->gives_result) {
+        json_auto_t *result = hosting_list(request->site, &request->caller, &listing, err);
         return response_json(response, 200, result);
-
-    /* Row by row, so that a long list is not held three times over. */
-    size_t index;
-    json_t *row;
-    buffer_add_char(&response->body, '[');
-    json_array_foreach (json_object_get(result, "dids"), index, row) {
-        json_auto_t *renamed = wire_hosting_names(row);
-        json_auto_t *entry = wire_camel_case(renamed);
-        buffer_add_text(&response->body, index ? "," : "");
-        json_write(&response->body, entry);
     }
-    buffer_add_char(&response->body, ']');
+    AUTO(buffer_free) struct buffer body = { 0 };
+    int64_t total = 0;
+    if (!write_list(request, listing, &body, &total, err))
+        return false;
+    buffer_free(&response->body);
+    response->body = body;
+    body = (struct buffer){ 0 };
     response->status = 200;
     response->media_type = "application/json";
-    response_header(response, "Didpress-Total", "%" PRId64, json_member_integer(result, "total"));
+    response_header(response, "Didpress-Total", "%" PRId64, total);
     return true;
 }
 

@@ -24,6 +24,7 @@ libdidpress_a_SOURCES += \
 	publish/base/memory.h \
 	publish/base/number.c \
 	publish/base/number.h \
+	publish/base/progress.h \
 	publish/base/quantity.c \
 	publish/base/quantity.h \
 	publish/base/random.c \

@@ -246,6 +246,9 @@ void output_progress(int64_t done, int64_t total)
     last_shown = now;
     if (!obeys_escapes(stderr))
         return;
-    (void)fprintf(stderr, ERASE_LINE "%" PRId64 " of %" PRId64, done, total);
+    if (total > 0)
+        (void)fprintf(stderr, ERASE_LINE "%" PRId64 " of %" PRId64, done, total);
+    else
+        (void)fprintf(stderr, ERASE_LINE "%" PRId64 " read so far", done);
     progress_showing = true;
 }

@@ -4,11 +4,13 @@
 
 #include "base/json.h"
 #include "base/text.h"
+#include "cli/output.h"
 #include "cli/owner.h"
 #include "cli/remote_control.h"
 #include "cli/remote_site.h"
 #include "net/remote_hosting.h"
 #include "ops/control_site.h"
+#include "ops/counts.h"
 #include "ops/files.h"
 
 struct absent_host {
@@ -104,12 +106,22 @@ json_t *target_upload(struct invocation *call, const struct upload *upload, stru
                   : hosting_upload(call->site, &call->caller, upload, err);
 }
 
+/* The operation would count too, but in silence. A failure to count must not hide the DIDs. */
+static struct site *with_fresh_counts(struct site *site)
+{
+    struct error ignored;
+    bool counted = counts_catch_up(site, output_progress, &ignored);
+    (void)counted;
+    return site;
+}
+
 json_t *target_list(struct invocation *call, const struct listing *listing, struct error *err)
 {
     struct remote *remote;
     if (!find_site(call, &remote, err))
         return NULL;
-    return remote ? remote_list(remote, listing, err) : hosting_list(call->site, &call->caller, listing, err);
+    return remote ? remote_list(remote, listing, err)
+                  : hosting_list(with_fresh_counts(call->site), &call->caller, listing, err);
 }
 
 json_t *target_audit(struct invocation *call, const struct audit_filter *filter, struct error *err)
@@ -125,7 +137,8 @@ json_t *target_info(struct invocation *call, const char *path, struct error *err
     struct remote *remote;
     if (!find_site(call, &remote, err))
         return NULL;
-    return remote ? remote_info(remote, path, err) : hosting_info(call->site, &call->caller, path, err);
+    return remote ? remote_info(remote, path, err)
+                  : hosting_info(with_fresh_counts(call->site), &call->caller, path, err);
 }
 
 json_t *target_rollback(struct invocation *call, const char *path, struct error *err)

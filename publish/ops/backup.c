@@ -14,15 +14,18 @@
 #include "store/milestones.h"
 
 /* A backup that cannot be restored is worse than none. */
-static bool inspect(const char *path, struct usage *total, struct error *err)
+static bool inspect(const char *path, struct usage *total, progress_callback *progress, struct error *err)
 {
     AUTO(store_close) struct store *store = store_open(path, err);
-    return store && store_check_integrity(store, err) && dids_usage(store, NULL, clock_now(), total, err);
+    if (!store)
+        return false;
+    store_watch(store, progress);
+    return store_check_integrity(store, err) && dids_usage(store, NULL, clock_now(), total, err);
 }
 
 /* The file has no name once this returns; one that a crash left is replaced by the next. */
 static int take_snapshot(struct site *site, struct archive_header *header, struct usage *total,
-                         struct error *err)
+                         progress_callback *progress, struct error *err)
 {
     AUTO(descriptor_close) int home = lock_home(site->home, err);
     if (home < 0 || !site_refresh(site, err) || !vault_check(site, err) ||
@@ -30,7 +33,9 @@ static int take_snapshot(struct site *site, struct archive_header *header, struc
         return -1;
     AUTO(text_free) char *path = site_file(site, SITE_DATABASE ".snapshot");
     header->created_at = clock_now();
-    bool taken = format_copy(site->store, path, err) && inspect(path, total, err);
+    store_watch(site->store, progress);
+    bool taken = format_copy(site->store, path, err) && inspect(path, total, progress, err);
+    store_watch(site->store, NULL);
     int snapshot = taken ? open(path, O_RDONLY | O_CLOEXEC) : -1;
     struct stat status;
     if (snapshot >= 0 && fstat(snapshot, &status) == 0) {
@@ -50,7 +55,7 @@ json_t *backup_write(struct site *site, const struct caller *caller, int archive
         return fail_null(err, ERR_FORBIDDEN, "a backup is taken on the site's own machine");
     AUTO(archive_header_wipe) struct archive_header header = { 0 };
     struct usage total = { 0 };
-    AUTO(descriptor_close) int snapshot = take_snapshot(site, &header, &total, err);
+    AUTO(descriptor_close) int snapshot = take_snapshot(site, &header, &total, progress, err);
     if (snapshot < 0 || !archive_pack(archive, &header, snapshot, progress, err))
         return NULL;
     json_int_t size = ARCHIVE_HEADER_SIZE + header.database_size + ARCHIVE_CHECKSUM_SIZE;

@@ -169,8 +169,10 @@ json_t *upkeep_check(struct site *site, const struct caller *caller, progress_ca
         return NULL;
     json_auto_t *report = report_new();
     struct error why;
+    store_watch(site->store, progress);
     if (!store_check_integrity(site->store, &why))
         report_problem(report, NULL, why.message);
+    store_watch(site->store, NULL);
     if (!vault_site_keys(site, &why))
         report_problem(report, NULL, why.message);
 

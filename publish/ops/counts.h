@@ -1,6 +1,7 @@
 /* How often DIDs are resolved and updated. Resolves come from the web server's access log. */
 #pragma once
 
+#include "base/progress.h"
 #include "ops/change.h"
 
 /* Whether there is an access log that can be read and understood. Having none is no error. */
@@ -13,6 +14,9 @@ json_t *counts_mark_uncounted(const struct site *site, json_t *counts);
 /* Counts the lines that are new in the access log, each exactly once. Takes the lock only when there are
  * some. */
 MUST_CHECK bool counts_collect(struct site *site, struct error *err);
+
+/* The same, telling `progress` how many resolves it has counted while more are to come. */
+MUST_CHECK bool counts_catch_up(struct site *site, progress_callback *progress, struct error *err);
 
 /* Inside a change: notes that new entries of a DID went live. */
 MUST_CHECK bool counts_note_update(struct change *change, int64_t did_id, struct error *err);

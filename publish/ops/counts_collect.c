@@ -138,7 +138,8 @@ static bool store_tallies(struct site *site, const json_t *from, const json_t *t
     return counts_save_position(site->store, to, err) && change_commit(&change, NULL, err);
 }
 
-static bool collect_batch(struct site *site, const char *log, bool *more, struct error *err)
+static bool collect_batch(struct site *site, const char *log, int64_t *resolves, bool *more,
+                          struct error *err)
 {
     json_auto_t *position = counts_load_position(site->store, err);
     AUTO(log_batch_free) struct log_batch batch = { 0 };
@@ -153,6 +154,8 @@ static bool collect_batch(struct site *site, const char *log, bool *more, struct
     if (!tally_lines(site, batch.lines, &tallies, err) ||
         !store_tallies(site, position, batch.position, &tallies, &overtaken, err))
         return false;
+    for (size_t i = 0; i < tallies.count && !overtaken; i++)
+        *resolves += tallies.items[i].resolves;
     *more = batch.more || overtaken;
     return true;
 }
@@ -179,13 +182,22 @@ bool counts_see_resolves(const struct site *site)
     return log_peek(log, &start) && !is_other_format(buffer_view(&start));
 }
 
-bool counts_collect(struct site *site, struct error *err)
+bool counts_catch_up(struct site *site, progress_callback *progress, struct error *err)
 {
     if (!counts_see_resolves(site))
         return true;
     AUTO(text_free) char *log = site_file(site, site->settings.access_log);
-    for (bool more = true; more;)
-        if (!collect_batch(site, log, &more, err))
+    int64_t resolves = 0;
+    for (bool more = true; more;) {
+        if (!collect_batch(site, log, &resolves, &more, err))
             return false;
+        if (more && progress)
+            progress(resolves, 0);
+    }
     return true;
+}
+
+bool counts_collect(struct site *site, struct error *err)
+{
+    return counts_catch_up(site, NULL, err);
 }

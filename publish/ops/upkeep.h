@@ -1,10 +1,8 @@
 /* Looking after a whole site. */
 #pragma once
 
+#include "base/progress.h"
 #include "ops/caller.h"
-
-/* Told how far a long job is. May be NULL. */
-typedef void progress_callback(int64_t done, int64_t total);
 
 /*
  * For admins: the database is sound, every log verifies, and the served files are what it says.

@@ -20,6 +20,7 @@ struct store {
     sqlite3 *db;
     bool write_ahead_log;
     bool unsynced;
+    progress_callback *progress;
     struct statement_slot slots[STATEMENT_SLOTS];
 };
 

@@ -11,6 +11,9 @@
  * programs. */
 #define BUSY_TIMEOUT_MS 3000
 
+/* Steps of SQLite's virtual machine between two reports of progress: about a millisecond. */
+#define PROGRESS_STEPS 20000
+
 static bool configure(struct store *store, struct error *err)
 {
     sqlite3_db_config(store->db, SQLITE_DBCONFIG_DQS_DML, 0, NULL);
@@ -151,6 +154,27 @@ void store_checkpoint(struct store *store)
     sqlite3_busy_timeout(store->db, 0);
     sqlite3_wal_checkpoint_v2(store->db, NULL, SQLITE_CHECKPOINT_TRUNCATE, NULL, NULL);
     sqlite3_busy_timeout(store->db, BUSY_TIMEOUT_MS);
+}
+
+void store_drop_cache(struct store *store)
+{
+    sqlite3_db_release_memory(store->db);
+}
+
+static int report_pages(void *context)
+{
+    struct store *store = context;
+    int pages = 0;
+    int unused = 0;
+    sqlite3_db_status(store->db, SQLITE_DBSTATUS_CACHE_MISS, &pages, &unused, 0);
+    store->progress(pages, 0);
+    return 0;
+}
+
+void store_watch(struct store *store, progress_callback *progress)
+{
+    store->progress = progress;
+    sqlite3_progress_handler(store->db, PROGRESS_STEPS, progress ? report_pages : NULL, store);
 }
 
 bool store_check_integrity(struct store *store, struct error *err)

@@ -3,6 +3,7 @@
 
 #include "base/bytes.h"
 #include "base/error.h"
+#include "base/progress.h"
 
 struct store;
 
@@ -46,6 +47,12 @@ MUST_CHECK bool store_sync(struct store *store, struct error *err);
 
 /* Moves the write-ahead log into the database file, as far as readers allow. */
 void store_checkpoint(struct store *store);
+
+/* Frees the pages that this connection keeps in memory. */
+void store_drop_cache(struct store *store);
+
+/* While a long statement runs, tells `progress` how many pages have been read. NULL ends that. */
+void store_watch(struct store *store, progress_callback *progress);
 
 /* SQLite's own check of its pages, indexes and references. */
 MUST_CHECK bool store_check_integrity(struct store *store, struct error *err);
