@@ -136,7 +136,7 @@ static void carry_files(struct control_host *host, const struct destination *des
                         json_t *warnings)
 {
     struct error why;
-    if (destination->host == host && host->carry_files &&
+    if (destination->host && destination->host == host && host->carry_files &&
         !host->carry_files(host, from, destination->path, &why))
         warning_add(warnings, "the DID's files are still at %s, and not all were copied: %s", from,
                     why.message);

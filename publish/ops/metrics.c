@@ -81,7 +81,7 @@ static void add_disk(json_t *metrics, const struct site *site)
         struct statvfs disk;
         if (statvfs(places[i][1], &disk) == 0)
             add_sample(samples, "folder", places[i][0],
-                       json_integer((json_int_t)(disk.f_bavail * disk.f_frsize)));
+                       json_integer((json_int_t)disk.f_bavail * (json_int_t)disk.f_frsize));
     }
 }
 
