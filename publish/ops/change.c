@@ -70,7 +70,8 @@ bool change_commit(struct change *change, const json_t *result, struct error *er
         once->stored = true;
 
     for (size_t i = 0; i < json_array_size(change->touched); i++)
-        if (!flush_did(change->site, json_integer_value(json_array_get(change->touched, i)), err))
+        if (!flush_did(change->site, json_integer_value(json_array_get(change->touched, i)), &change->ready,
+                       err))
             return fail_within(err, ERR_INTERNAL,
                                "the change is stored, and will be served once its files can be written");
     return true;

@@ -2,13 +2,15 @@
 #pragma once
 
 #include "ops/caller.h"
+#include "ops/flush.h"
 
 /* AUTO(change_end) struct change change = { 0 }; what is not committed is rolled back. */
 struct change {
     struct site *site;
     const struct caller *caller; /* NULL for the site's own housekeeping */
     int64_t now;
-    json_t *touched; /* the ids of the DIDs whose files this change marked */
+    json_t *touched;        /* the ids of the DIDs whose files this change marked */
+    struct ready_log ready; /* its text is borrowed until the commit */
 };
 
 /* Waits for the lock (ERR_BUSY when that takes too long), finishes what a crash left, and opens a

@@ -4,7 +4,7 @@
 #include "ops/render.h"
 
 static bool carry_out(struct site *site, const struct did_record *record, struct served_file *file,
-                      struct error *err)
+                      const struct ready_log *ready, struct error *err)
 {
     if (file->mark == MARK_REMOVE) {
         file->mark = MARK_GONE;
@@ -15,6 +15,8 @@ static bool carry_out(struct site *site, const struct did_record *record, struct
                     file->name);
     AUTO(buffer_free) struct buffer content = { 0 };
     file->mark = MARK_NONE;
+    if (file->kind == SERVED_LOG && ready->did_id == record->id && ready->text.len > 0)
+        return docroot_write(site->docroot, file->name, ready->text, &file->stamp, err);
     return render_file(site, record, file, &content, err) &&
            docroot_write(site->docroot, file->name, buffer_view(&content), &file->stamp, err);
 }
@@ -34,7 +36,7 @@ static void clear_marks(struct site *site, const struct served_files *files, siz
         store_rollback(site->store);
 }
 
-bool flush_did(struct site *site, int64_t did_id, struct error *err)
+bool flush_did(struct site *site, int64_t did_id, const struct ready_log *ready, struct error *err)
 {
     if (site->is_draft)
         return true;
@@ -44,7 +46,7 @@ bool flush_did(struct site *site, int64_t did_id, struct error *err)
         (files.count > 0 && !dids_get(site->store, did_id, &record, err)))
         return false;
     size_t done = 0;
-    while (done < files.count && carry_out(site, &record, &files.items[done], err))
+    while (done < files.count && carry_out(site, &record, &files.items[done], ready, err))
         done++;
     if (done > 0)
         clear_marks(site, &files, done);
@@ -70,6 +72,6 @@ void flush_leftovers(struct site *site)
     if (first != 0 && !store_sync(site->store, &ignored))
         return;
     for (int64_t did_id = first; did_id != 0; did_id = next_marked(site, did_id))
-        if (!flush_did(site, did_id, &ignored))
+        if (!flush_did(site, did_id, &(struct ready_log){ 0 }, &ignored))
             continue;
 }

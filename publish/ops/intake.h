@@ -23,6 +23,7 @@ struct intake {
     size_t tail_count;
     size_t kept_count;
     int64_t served_size;
+    struct bytes verbatim; /* the upload, if it is byte for byte the file of all the entries; else empty */
     struct webvh_run run;
 
     struct webvh_state former; /* after the entries that were served */

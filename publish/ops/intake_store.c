@@ -64,6 +64,7 @@ static bool store_record(struct intake *intake, struct change *change, struct er
     text_free(&record->did);
     record->scid = text_copy(intake->head.scid);
     record->did = text_copy(json_text(intake->served.did));
+    record->known_log_size = (int64_t)intake->verbatim.len;
     if (!quota_save_record(change, record, err))
         return false;
     if (!goes_live(intake))
@@ -90,6 +91,8 @@ static bool mark_files(const struct intake *intake, struct change *change, struc
     unsigned parts = intake->fresh.count > 0 || intake->held.count > 0 ? PLAN_WITNESS : 0;
     if (goes_live(intake))
         parts |= intake->former.number == 0 ? PLAN_ALL : PLAN_LOG | PLAN_TWIN;
+    if (intake->served.number == intake->head.number)
+        change->ready = (struct ready_log){ intake->record.id, intake->verbatim };
     return plan_files(change, &intake->record, parts, intake->options.warnings, err) &&
            (!intake->has_whois || plan_upload(change, &intake->record, WHOIS_NAME, err));
 }

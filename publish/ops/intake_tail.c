@@ -29,10 +29,24 @@ static bool refuse_difference(const struct intake *intake, const struct stored_e
                 stored->number, stored->version_id);
 }
 
-static enum webvh_likeness compare(const struct intake *intake, struct bytes stored, struct bytes uploaded)
+static enum webvh_likeness compare(struct intake *intake, struct bytes stored, struct bytes uploaded)
 {
-    return bytes_equal(stored, uploaded) ? WEBVH_SAME
-                                         : webvh_compare_entries(stored, uploaded, &intake->options.limits);
+    if (bytes_equal(stored, uploaded))
+        return WEBVH_SAME;
+    intake->verbatim = (struct bytes){ 0 };
+    return webvh_compare_entries(stored, uploaded, &intake->options.limits);
+}
+
+/* Whether the text is its entries, each with one line feed after it, and nothing else. */
+static bool is_plain(struct bytes text, const struct webvh_log *log)
+{
+    for (size_t i = 0; i < log->count; i++) {
+        struct bytes line = log->lines[i];
+        if (line.text != text.text || line.len >= text.len || text.text[line.len] != '\n')
+            return false;
+        text = bytes_after(text, line.len + 1);
+    }
+    return text.len == 0;
 }
 
 static bool match_served(const struct stored_entry *stored, void *context, struct error *err)
@@ -81,6 +95,7 @@ static void merge_upload(struct intake *intake)
     if (common == count && count < intake->tail_count) {
         warning_add(intake->options.warnings,
                     "entries after this log's last are still waiting for witnesses; a rollback drops them");
+        intake->verbatim = (struct bytes){ 0 };
         return;
     }
     intake->kept_count = common;
@@ -94,8 +109,11 @@ bool intake_find_tail(struct intake *intake, struct bytes log, struct error *err
     const struct did_record *record = &intake->record;
     if (!log.text)
         return load_pending(intake, err);
-    if (!webvh_log_read(log, &intake->options.limits, &intake->upload, err) ||
-        !entries_visit(intake->site->store, record->id, 1, record->served_count, match_served, intake, err) ||
+    if (!webvh_log_read(log, &intake->options.limits, &intake->upload, err))
+        return false;
+    if (is_plain(log, &intake->upload))
+        intake->verbatim = log;
+    if (!entries_visit(intake->site->store, record->id, 1, record->served_count, match_served, intake, err) ||
         !load_pending(intake, err))
         return false;
     if (intake->upload.count < (size_t)record->served_count)

@@ -92,7 +92,7 @@ bool dids_save(struct store *store, struct did_record *record, struct error *err
     AUTO(query_close) struct query query = query_open(
         store, "UPDATE dids SET owner = ?2, revision = ?3, updated_at = ?4, expires_at = ?5, disabled = ?6,"
                " deactivated = ?7, entry_count = ?8, served_count = ?9, scid = ?10, did = ?11, size ="
-               "  (SELECT coalesce(sum(length(line) + 1), 0) FROM entries WHERE did_id = ?1) +"
+               "  coalesce(?12, (SELECT sum(length(line) + 1) FROM entries WHERE did_id = ?1), 0) +"
                "  (SELECT coalesce(sum(length(CAST(proof AS BLOB))), 0) FROM proofs WHERE did_id = ?1) +"
                "  (SELECT coalesce(sum(length(content)), 0) FROM files WHERE did_id = ?1)"
                " WHERE id = ?1");
@@ -107,6 +107,8 @@ bool dids_save(struct store *store, struct did_record *record, struct error *err
     query_bind_integer(&query, record->served_count);
     query_bind_text(&query, record->scid);
     query_bind_text(&query, record->did);
+    query_bind_optional(&query, record->known_log_size, 0);
+    record->known_log_size = 0;
     return query_run(&query, err) && read_size(store, record, err);
 }
 

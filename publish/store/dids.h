@@ -20,6 +20,7 @@ struct did_record {
     int64_t entry_count;
     int64_t served_count; /* the rest wait for witnesses */
     int64_t size;
+    int64_t known_log_size; /* not stored: unless 0, it spares the next dids_save adding up the entries */
     char *scid;
     char *did; /* as served; NULL before that */
 };
