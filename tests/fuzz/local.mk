@@ -45,7 +45,7 @@ REPLAY = $(FUZZ_DIR)/programs/replay-seeds
 REPLAY_UNITS = $(FUZZ_TARGETS:%=$(REPLAY_DIR)/tests/fuzz/%.o) $(REPLAY_DIR)/tests/fuzz/support/replay.o \
 	$(REPLAY_DIR)/publish/net/transfer_absent.o
 REPLAY_LIST = publish/fuzz_targets.inc
-CLEANFILES += $(REPLAY_LIST)
+CLEANFILES += $(REPLAY_LIST) $(FUZZ_DIR)/seeds.log
 
 # Adding or removing a target changes its folder's time.
 $(REPLAY_LIST): $(FUZZ_SOURCE_DIR)
