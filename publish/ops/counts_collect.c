@@ -1,4 +1,5 @@
 /* From lines of the access log to counts. The reading is done outside the lock, a batch at a time. */
+#include <sodium.h>
 #include <stdlib.h>
 #include <time.h>
 
@@ -11,25 +12,40 @@
 #include "store/dids.h"
 #include "store/served.h"
 
+/*
+ * Storing a tally costs far more than reading a line, so batches are added up until this many files or
+ * tallies are in hand. The table has room for one more batch beyond that.
+ */
+#define ENOUGH_TO_STORE 16384
+#define FILE_SLOTS 65536
+
+/* So that a process which is stopped halfway through a huge log has kept most of its work. */
+#define MOST_BATCHES 32
+
+struct asked_file {
+    uint64_t hash;  /* of its name */
+    int64_t did_id; /* 0 when it is no DID's */
+    int64_t created_at;
+    int64_t tally; /* the index of its latest, or -1 */
+};
+
 struct tallies {
     struct tally *items;
     size_t count;
     size_t capacity;
 
-    /* By file name: [its DID's id or 0, when that was created, the index of its latest tally or -1]. */
-    json_t *files;
-};
-
-enum {
-    FILE_DID,
-    FILE_CREATED_AT,
-    FILE_TALLY
+    struct asked_file *files;
+    size_t file_count;
+    size_t file_capacity;
+    uint16_t *slots; /* by hash: an index in `files` plus 1, or 0 */
+    uint8_t hash_key[crypto_shorthash_KEYBYTES];
 };
 
 static void tallies_free(struct tallies *tallies)
 {
     free(tallies->items);
-    json_decref(tallies->files);
+    free(tallies->files);
+    free(tallies->slots);
 }
 
 /* The name in the document root of a log or twin that was asked for, or NULL. */
@@ -42,11 +58,15 @@ static const char *resolved_name(const struct site *site, const char *path)
     return text_ends_with(name, "did.jsonl") || text_ends_with(name, "did.json") ? name : NULL;
 }
 
-static json_t *look_up(struct site *site, struct tallies *tallies, const char *name, struct error *err)
+static struct asked_file *look_up(struct site *site, struct tallies *tallies, const char *name,
+                                  struct error *err)
 {
-    json_t *known = json_object_get(tallies->files, name);
-    if (known)
-        return known;
+    uint64_t hash;
+    crypto_shorthash((uint8_t *)&hash, (const uint8_t *)name, strlen(name), tallies->hash_key);
+    size_t slot = hash % FILE_SLOTS;
+    for (; tallies->files && tallies->slots[slot]; slot = (slot + 1) % FILE_SLOTS)
+        if (tallies->files[tallies->slots[slot] - 1].hash == hash)
+            return &tallies->files[tallies->slots[slot] - 1];
 
     AUTO(served_file_free) struct served_file file = { 0 };
     AUTO(did_record_free) struct did_record record = { 0 };
@@ -55,31 +75,29 @@ static json_t *look_up(struct site *site, struct tallies *tallies, const char *n
     bool resolves = file.name && (file.kind == SERVED_LOG || file.kind == SERVED_TWIN);
     if (resolves && !dids_get(site->store, file.did_id, &record, err))
         return NULL;
-    known = json_pack("[I, I, i]", (json_int_t)record.id, (json_int_t)record.created_at, -1);
-    json_object_set_new_nocheck(tallies->files, name, known);
-    return known;
+    tallies->files =
+        memory_grow(tallies->files, tallies->file_count, &tallies->file_capacity, sizeof *tallies->files);
+    struct asked_file *added = &tallies->files[tallies->file_count++];
+    *added = (struct asked_file){ hash, record.id, record.created_at, -1 };
+    if (tallies->file_count < FILE_SLOTS)
+        tallies->slots[slot] = (uint16_t)tallies->file_count;
+    return added;
 }
 
-static int64_t field_of(const json_t *file, size_t field)
-{
-    return json_integer_value(json_array_get(file, field));
-}
-
-static void add_resolve(struct tallies *tallies, json_t *file, int64_t time)
+static void add_resolve(struct tallies *tallies, struct asked_file *file, int64_t time)
 {
     /* An earlier line was about whatever had this path before. */
-    if (field_of(file, FILE_DID) == 0 || time < field_of(file, FILE_CREATED_AT))
+    if (file->did_id == 0 || time < file->created_at)
         return;
 
-    int64_t index = field_of(file, FILE_TALLY);
-    if (index < 0 || !tallies->items || tallies->items[index].time / COUNT_STEP != time / COUNT_STEP) {
+    if (file->tally < 0 || !tallies->items ||
+        tallies->items[file->tally].time / COUNT_STEP != time / COUNT_STEP) {
         tallies->items =
             memory_grow(tallies->items, tallies->count, &tallies->capacity, sizeof(struct tally));
-        index = (int64_t)tallies->count++;
-        tallies->items[index] = (struct tally){ .did_id = field_of(file, FILE_DID) };
-        json_integer_set(json_array_get(file, FILE_TALLY), index);
+        file->tally = (int64_t)tallies->count++;
+        tallies->items[file->tally] = (struct tally){ .did_id = file->did_id };
     }
-    struct tally *tally = &tallies->items[index];
+    struct tally *tally = &tallies->items[file->tally];
     tally->resolves++;
     if (time > tally->time)
         tally->time = time;
@@ -99,7 +117,7 @@ static bool tally_lines(struct site *site, struct bytes lines, struct tallies *t
         const char *name = access_log_parse(line, &time, &path) ? resolved_name(site, path.text) : NULL;
         if (!name || !access_log_is_about(line, site->location.host))
             continue;
-        json_t *file = look_up(site, tallies, name, err);
+        struct asked_file *file = look_up(site, tallies, name, err);
         if (!file)
             return false;
         add_resolve(tallies, file, time < now ? time : now);
@@ -138,25 +156,42 @@ static bool store_tallies(struct site *site, const json_t *from, const json_t *t
     return counts_save_position(site->store, to, err) && change_commit(&change, NULL, err);
 }
 
-static bool collect_batch(struct site *site, const char *log, int64_t *resolves, bool *more,
-                          struct error *err)
+/* Moves *position on past one batch. */
+static bool read_batch(struct site *site, const char *log, json_t **position, struct tallies *tallies,
+                       bool *more, struct error *err)
 {
-    json_auto_t *position = counts_load_position(site->store, err);
     AUTO(log_batch_free) struct log_batch batch = { 0 };
-    if (!position || !log_follow(log, position, clock_now(), &batch, err))
+    if (!log_follow(log, *position, clock_now(), &batch, err))
         return false;
-    *more = false;
-    if (json_equal(position, batch.position))
+    *more = batch.more && !json_equal(*position, batch.position);
+    json_decref(*position);
+    *position = json_incref(batch.position);
+    if (batch.lines.len > 0 && !tallies->slots) {
+        tallies->slots = memory_new(FILE_SLOTS, sizeof *tallies->slots);
+        crypto_shorthash_keygen(tallies->hash_key);
+    }
+    return tally_lines(site, batch.lines, tallies, err);
+}
+
+static bool collect_some(struct site *site, const char *log, int64_t *resolves, bool *more, struct error *err)
+{
+    json_auto_t *from = counts_load_position(site->store, err);
+    json_auto_t *to = json_incref(from);
+    AUTO(tallies_free) struct tallies tallies = { 0 };
+    for (int batches = 0; *more && batches < MOST_BATCHES && tallies.file_count < ENOUGH_TO_STORE &&
+                          tallies.count < ENOUGH_TO_STORE;
+         batches++)
+        if (!from || !read_batch(site, log, &to, &tallies, more, err))
+            return false;
+    if (json_equal(from, to))
         return true;
 
-    AUTO(tallies_free) struct tallies tallies = { .files = json_object() };
     bool overtaken = false;
-    if (!tally_lines(site, batch.lines, &tallies, err) ||
-        !store_tallies(site, position, batch.position, &tallies, &overtaken, err))
+    if (!store_tallies(site, from, to, &tallies, &overtaken, err))
         return false;
     for (size_t i = 0; i < tallies.count && !overtaken; i++)
         *resolves += tallies.items[i].resolves;
-    *more = batch.more || overtaken;
+    *more = *more || overtaken;
     return true;
 }
 
@@ -189,7 +224,7 @@ bool counts_catch_up(struct site *site, progress_callback *progress, struct erro
     AUTO(text_free) char *log = site_file(site, site->settings.access_log);
     int64_t resolves = 0;
     for (bool more = true; more;) {
-        if (!collect_batch(site, log, &resolves, &more, err))
+        if (!collect_some(site, log, &resolves, &more, err))
             return false;
         if (more && progress)
             progress(resolves, 0);

@@ -159,11 +159,13 @@ json_t *dids_below(struct store *store, const char *path, int64_t now, struct er
     return query_run_for_rows(&query, err);
 }
 
+/* While nothing has expired, the rows that an offset skips are passed over in the index and never read. */
 #define SELECT_PAGE(condition)                                                                       \
     "SELECT path, did, owner, disabled, deactivated, created_at, updated_at,"                        \
     " served_count AS version_count, entry_count - served_count AS pending_count,"                   \
     " coalesce((SELECT resolves FROM counts WHERE did_id = dids.id), 0) AS total_resolves FROM dids" \
-    " WHERE " condition " AND path > ?2 AND (expires_at IS NULL OR expires_at >= ?3)"                \
+    " WHERE " condition " AND path > ?2 AND (NOT EXISTS (SELECT 1 FROM dids WHERE expires_at < ?3)"  \
+    " OR expires_at IS NULL OR expires_at >= ?3)"                                                    \
     " ORDER BY path LIMIT ?4 OFFSET ?5"
 
 json_t *dids_list(struct store *store, const struct dids_page *page, struct error *err)

@@ -90,6 +90,19 @@ static void *run_thread(void *argument)
     return NULL;
 }
 
+/* Linux may leave a new thread on its maker's processor for longer than the whole job takes. This is only a
+ * hint. */
+static void keep_off_this_processor(const struct ahead *ahead)
+{
+    cpu_set_t others;
+    int here = sched_getcpu();
+    if (here < 0 || sched_getaffinity(0, sizeof others, &others) != 0)
+        return;
+    CPU_CLR((size_t)here, &others);
+    for (size_t i = 0; CPU_COUNT(&others) > 0 && i < ahead->thread_count; i++)
+        pthread_setaffinity_np(ahead->threads[i], sizeof others, &others);
+}
+
 /* As many as the host allows. They block every signal, so that handlers still interrupt the caller. */
 static void start_threads(struct ahead *ahead, size_t count)
 {
@@ -121,7 +134,12 @@ struct ahead *ahead_start(size_t count, ahead_work *work, void *context)
                              .lock = PTHREAD_MUTEX_INITIALIZER,
                              .room_made = PTHREAD_COND_INITIALIZER,
                              .batch_done = PTHREAD_COND_INITIALIZER };
+
+    /* With the lock held, no thread can have ended before it is moved. */
+    pthread_mutex_lock(&ahead->lock);
     start_threads(ahead, threads - 1);
+    keep_off_this_processor(ahead);
+    pthread_mutex_unlock(&ahead->lock);
     if (ahead->thread_count == 0)
         ahead_stop(&ahead);
     return ahead;
