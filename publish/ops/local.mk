@@ -36,14 +36,15 @@ libdidpress_a_SOURCES += \
 	publish/ops/counts.c \
 	publish/ops/counts.h \
 	publish/ops/counts_collect.c \
+	publish/ops/custody.h \
 	publish/ops/deliver.c \
 	publish/ops/deliver.h \
 	publish/ops/directory.c \
 	publish/ops/directory.h \
-	publish/ops/export.c \
-	publish/ops/export.h \
 	publish/ops/disk.c \
 	publish/ops/disk.h \
+	publish/ops/export.c \
+	publish/ops/export.h \
 	publish/ops/files.c \
 	publish/ops/files.h \
 	publish/ops/flush.c \
@@ -59,6 +60,7 @@ libdidpress_a_SOURCES += \
 	publish/ops/intake_proofs.c \
 	publish/ops/intake_store.c \
 	publish/ops/intake_tail.c \
+	publish/ops/key_use.h \
 	publish/ops/keyring.c \
 	publish/ops/keyring.h \
 	publish/ops/lineage.c \
@@ -117,6 +119,8 @@ libdidpress_a_SOURCES += \
 	publish/ops/site.h \
 	publish/ops/stage.c \
 	publish/ops/stage.h \
+	publish/ops/standing.c \
+	publish/ops/standing.h \
 	publish/ops/tenure.c \
 	publish/ops/tenure.h \
 	publish/ops/traffic.c \

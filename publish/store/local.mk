@@ -4,6 +4,8 @@ libdidpress_a_SOURCES += \
 	publish/store/audit.c \
 	publish/store/audit.h \
 	publish/store/connection.h \
+	publish/store/contexts.c \
+	publish/store/contexts.h \
 	publish/store/counts.c \
 	publish/store/counts.h \
 	publish/store/dids.c \
@@ -44,7 +46,8 @@ libdidpress_a_SOURCES += \
 # Each migration becomes one C string, so the installed programs carry their own schema.
 MIGRATIONS = \
 	publish/store/migrations/001.sql \
-	publish/store/migrations/002.sql
+	publish/store/migrations/002.sql \
+	publish/store/migrations/003.sql
 EXTRA_DIST += $(MIGRATIONS)
 BUILT_SOURCES += publish/store/migrations.inc
 CLEANFILES += publish/store/migrations.inc
