@@ -33,6 +33,7 @@ struct tallies {
     struct tally *items;
     size_t count;
     size_t capacity;
+    int64_t resolves; /* in all the items */
 
     struct asked_file *files;
     size_t file_count;
@@ -99,6 +100,7 @@ static void add_resolve(struct tallies *tallies, struct asked_file *file, int64_
     }
     struct tally *tally = &tallies->items[file->tally];
     tally->resolves++;
+    tallies->resolves++;
     if (time > tally->time)
         tally->time = time;
 }
@@ -173,24 +175,28 @@ static bool read_batch(struct site *site, const char *log, json_t **position, st
     return tally_lines(site, batch.lines, tallies, err);
 }
 
-static bool collect_some(struct site *site, const char *log, int64_t *resolves, bool *more, struct error *err)
+static bool collect_some(struct site *site, const char *log, progress_callback *progress, int64_t *resolves,
+                         bool *more, struct error *err)
 {
     json_auto_t *from = counts_load_position(site->store, err);
     json_auto_t *to = json_incref(from);
     AUTO(tallies_free) struct tallies tallies = { 0 };
     for (int batches = 0; *more && batches < MOST_BATCHES && tallies.file_count < ENOUGH_TO_STORE &&
                           tallies.count < ENOUGH_TO_STORE;
-         batches++)
+         batches++) {
         if (!from || !read_batch(site, log, &to, &tallies, more, err))
             return false;
+        if (*more && progress)
+            progress(*resolves + tallies.resolves, 0);
+    }
     if (json_equal(from, to))
         return true;
 
     bool overtaken = false;
     if (!store_tallies(site, from, to, &tallies, &overtaken, err))
         return false;
-    for (size_t i = 0; i < tallies.count && !overtaken; i++)
-        *resolves += tallies.items[i].resolves;
+    if (!overtaken)
+        *resolves += tallies.resolves;
     *more = *more || overtaken;
     return true;
 }
@@ -223,12 +229,9 @@ bool counts_catch_up(struct site *site, progress_callback *progress, struct erro
         return true;
     AUTO(text_free) char *log = site_file(site, site->settings.access_log);
     int64_t resolves = 0;
-    for (bool more = true; more;) {
-        if (!collect_some(site, log, &resolves, &more, err))
+    for (bool more = true; more;)
+        if (!collect_some(site, log, progress, &resolves, &more, err))
             return false;
-        if (more && progress)
-            progress(resolves, 0);
-    }
     return true;
 }
 
