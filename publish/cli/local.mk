@@ -29,6 +29,8 @@ didpress_SOURCES = \
 	publish/cli/confirm.c \
 	publish/cli/confirm.h \
 	publish/cli/create.c \
+	publish/cli/custody_call.c \
+	publish/cli/custody_call.h \
 	publish/cli/delete.c \
 	publish/cli/dialling.c \
 	publish/cli/dialling.h \

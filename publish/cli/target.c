@@ -71,8 +71,7 @@ static bool connect_to(struct invocation *call, const struct location *place, st
            remote_site_open(call, identity, place, remote, err);
 }
 
-/* Leaves *remote NULL when the site is on this computer, and then open in call->site. */
-static bool find_site(struct invocation *call, struct remote **remote, struct error *err)
+bool target_find(struct invocation *call, struct remote **remote, struct error *err)
 {
     const char *server = call_server(call);
     *remote = server ? &reach_of(call)->remote : NULL;
@@ -86,7 +85,7 @@ static bool find_site(struct invocation *call, struct remote **remote, struct er
 const struct limits *target_limits(struct invocation *call, struct error *err)
 {
     struct remote *remote;
-    if (!find_site(call, &remote, err))
+    if (!target_find(call, &remote, err))
         return NULL;
     return remote ? &remote->limits : &call->site->settings.limits;
 }
@@ -100,7 +99,7 @@ static json_t *abandon_unfinished(json_t *result)
 json_t *target_upload(struct invocation *call, const struct upload *upload, struct error *err)
 {
     struct remote *remote;
-    if (!find_site(call, &remote, err))
+    if (!target_find(call, &remote, err))
         return NULL;
     return remote ? remote_upload(remote, upload, err)
                   : hosting_upload(call->site, &call->caller, upload, err);
@@ -118,7 +117,7 @@ static struct site *with_fresh_counts(struct site *site)
 json_t *target_list(struct invocation *call, const struct listing *listing, struct error *err)
 {
     struct remote *remote;
-    if (!find_site(call, &remote, err))
+    if (!target_find(call, &remote, err))
         return NULL;
     return remote ? remote_list(remote, listing, err)
                   : hosting_list(with_fresh_counts(call->site), &call->caller, listing, err);
@@ -127,7 +126,7 @@ json_t *target_list(struct invocation *call, const struct listing *listing, stru
 json_t *target_audit(struct invocation *call, const struct audit_filter *filter, struct error *err)
 {
     struct remote *remote;
-    if (!find_site(call, &remote, err))
+    if (!target_find(call, &remote, err))
         return NULL;
     return remote ? remote_audit(remote, filter, err) : audit_list(call->site, &call->caller, filter, err);
 }
@@ -135,7 +134,7 @@ json_t *target_audit(struct invocation *call, const struct audit_filter *filter,
 json_t *target_info(struct invocation *call, const char *path, struct error *err)
 {
     struct remote *remote;
-    if (!find_site(call, &remote, err))
+    if (!target_find(call, &remote, err))
         return NULL;
     return remote ? remote_info(remote, path, err)
                   : hosting_info(with_fresh_counts(call->site), &call->caller, path, err);
@@ -144,7 +143,7 @@ json_t *target_info(struct invocation *call, const char *path, struct error *err
 json_t *target_rollback(struct invocation *call, const char *path, struct error *err)
 {
     struct remote *remote;
-    if (!find_site(call, &remote, err))
+    if (!target_find(call, &remote, err))
         return NULL;
     return remote ? abandon_unfinished(remote_rollback(remote, path, err))
                   : hosting_rollback(call->site, &call->caller, path, err);
@@ -153,7 +152,7 @@ json_t *target_rollback(struct invocation *call, const char *path, struct error 
 json_t *target_set_disabled(struct invocation *call, const char *path, bool disabled, struct error *err)
 {
     struct remote *remote;
-    if (!find_site(call, &remote, err))
+    if (!target_find(call, &remote, err))
         return NULL;
     return remote ? remote_set_disabled(remote, path, disabled, err)
                   : hosting_set_disabled(call->site, &call->caller, path, disabled, err);
@@ -162,7 +161,7 @@ json_t *target_set_disabled(struct invocation *call, const char *path, bool disa
 json_t *target_delete(struct invocation *call, const char *path, struct error *err)
 {
     struct remote *remote;
-    if (!find_site(call, &remote, err))
+    if (!target_find(call, &remote, err))
         return NULL;
     return remote ? abandon_unfinished(remote_delete(remote, path, err))
                   : hosting_delete(call->site, &call->caller, path, err);
@@ -171,7 +170,7 @@ json_t *target_delete(struct invocation *call, const char *path, struct error *e
 json_t *target_purge(struct invocation *call, const char *path, struct error *err)
 {
     struct remote *remote;
-    if (!find_site(call, &remote, err))
+    if (!target_find(call, &remote, err))
         return NULL;
     return remote ? remote_purge(remote, path, err) : hosting_purge(call->site, &call->caller, path, err);
 }
@@ -180,7 +179,7 @@ json_t *target_change_owner(struct invocation *call, const char *path, const cha
                             struct error *err)
 {
     struct remote *remote;
-    if (!find_site(call, &remote, err))
+    if (!target_find(call, &remote, err))
         return NULL;
     return remote ? remote_change_owner(remote, path, owner, nested, err)
                   : hosting_change_owner(call->site, &call->caller, path, owner, nested, err);
@@ -190,7 +189,7 @@ bool target_read_log(struct invocation *call, const char *path, bool with_pendin
                      struct error *err)
 {
     struct remote *remote;
-    if (!find_site(call, &remote, err))
+    if (!target_find(call, &remote, err))
         return false;
     return remote ? remote_read_log(remote, path, with_pending, log, err)
                   : hosting_read_log(call->site, &call->caller, path, with_pending, log, err);
@@ -200,7 +199,7 @@ json_t *target_file_put(struct invocation *call, const char *path, const char *n
                         struct error *err)
 {
     struct remote *remote;
-    if (!find_site(call, &remote, err))
+    if (!target_find(call, &remote, err))
         return NULL;
     return remote ? remote_file_put(remote, path, name, content, err)
                   : files_put(call->site, &call->caller, path, name, content, err);
@@ -209,7 +208,7 @@ json_t *target_file_put(struct invocation *call, const char *path, const char *n
 json_t *target_file_delete(struct invocation *call, const char *path, const char *name, struct error *err)
 {
     struct remote *remote;
-    if (!find_site(call, &remote, err))
+    if (!target_find(call, &remote, err))
         return NULL;
     return remote ? remote_file_delete(remote, path, name, err)
                   : files_delete(call->site, &call->caller, path, name, err);
@@ -218,7 +217,7 @@ json_t *target_file_delete(struct invocation *call, const char *path, const char
 json_t *target_whois_delete(struct invocation *call, const char *path, struct error *err)
 {
     struct remote *remote;
-    if (!find_site(call, &remote, err))
+    if (!target_find(call, &remote, err))
         return NULL;
     return remote ? remote_whois_delete(remote, path, err)
                   : files_delete_whois(call->site, &call->caller, path, err);
@@ -227,7 +226,7 @@ json_t *target_whois_delete(struct invocation *call, const char *path, struct er
 json_t *target_access_add(struct invocation *call, const struct grant *grant, struct error *err)
 {
     struct remote *remote;
-    if (!find_site(call, &remote, err))
+    if (!target_find(call, &remote, err))
         return NULL;
     return remote ? remote_access_add(remote, grant, err) : access_add(call->site, &call->caller, grant, err);
 }
@@ -235,7 +234,7 @@ json_t *target_access_add(struct invocation *call, const struct grant *grant, st
 json_t *target_access_update(struct invocation *call, const struct grant *grant, struct error *err)
 {
     struct remote *remote;
-    if (!find_site(call, &remote, err))
+    if (!target_find(call, &remote, err))
         return NULL;
     return remote ? remote_access_update(remote, grant, err)
                   : access_update(call->site, &call->caller, grant, err);
@@ -244,7 +243,7 @@ json_t *target_access_update(struct invocation *call, const struct grant *grant,
 json_t *target_access_remove(struct invocation *call, const char *did, struct error *err)
 {
     struct remote *remote;
-    if (!find_site(call, &remote, err))
+    if (!target_find(call, &remote, err))
         return NULL;
     return remote ? remote_access_remove(remote, did, err)
                   : access_remove(call->site, &call->caller, did, err);
@@ -253,7 +252,7 @@ json_t *target_access_remove(struct invocation *call, const char *did, struct er
 json_t *target_access_list(struct invocation *call, struct error *err)
 {
     struct remote *remote;
-    if (!find_site(call, &remote, err))
+    if (!target_find(call, &remote, err))
         return NULL;
     return remote ? remote_access_list(remote, err) : access_list(call->site, &call->caller, err);
 }
@@ -278,7 +277,7 @@ static char *describe_command(const struct invocation *call)
 struct control_host *target_host(struct invocation *call, struct error *err)
 {
     struct remote *remote;
-    if (!find_site(call, &remote, err))
+    if (!target_find(call, &remote, err))
         return NULL;
     struct reach *reach = reach_of(call);
     if (!remote)

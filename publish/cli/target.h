@@ -7,6 +7,7 @@
 #pragma once
 
 #include "cli/invocation.h"
+#include "net/remote.h"
 #include "ops/access.h"
 #include "ops/audit.h"
 #include "ops/control.h"
@@ -14,6 +15,9 @@
 
 /* For invocation_free. */
 void target_close(struct invocation *call);
+
+/* Leaves *remote NULL when the site is on this computer, and then open in call->site. */
+MUST_CHECK bool target_find(struct invocation *call, struct remote **remote, struct error *err);
 
 const struct limits *target_limits(struct invocation *call, struct error *err);
 

@@ -6,6 +6,8 @@ libdidpress_net_a_SOURCES = \
 	publish/net/fetch.h \
 	publish/net/remote.c \
 	publish/net/remote.h \
+	publish/net/remote_custody.c \
+	publish/net/remote_custody.h \
 	publish/net/remote_hosting.c \
 	publish/net/remote_hosting.h \
 	publish/net/remote_reply.c \

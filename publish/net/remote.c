@@ -47,7 +47,8 @@ static bool send_once(struct remote *remote, const struct remote_request *reques
         request->anonymous ? NULL : text_format("Authorization: Bearer %s", remote->token);
     const char *accept = "Accept: " RESULT_MEDIA_TYPE;
     const char *const headers[] = { accept,
-                                    "Content-Type: application/octet-stream",
+                                    request->is_json ? "Content-Type: application/json"
+                                                     : "Content-Type: application/octet-stream",
                                     "Cache-Control: no-cache",
                                     key_header,
                                     authorization,
@@ -99,7 +100,7 @@ static bool send_patiently(struct remote *remote, const struct remote_request *r
     }
 }
 
-static json_t *read_object(const struct remote *remote, const struct buffer *body, struct error *err)
+json_t *remote_read_object(const struct remote *remote, const struct buffer *body, struct error *err)
 {
     json_auto_t *result = json_read_signed(buffer_view(body), DEFAULT_JSON_DEPTH, err);
     if (json_is_object(result))
@@ -121,8 +122,9 @@ static json_t *ask_anonymously(struct remote *remote, const char *route, const j
         request.body = buffer_view(&text);
     }
     char key[UUID_TEXT_SIZE];
-    return send_patiently(remote, &request, uuid_random(key), &body, err) ? read_object(remote, &body, err)
-                                                                          : NULL;
+    return send_patiently(remote, &request, uuid_random(key), &body, err)
+               ? remote_read_object(remote, &body, err)
+               : NULL;
 }
 
 static bool sign_id_token(const struct remote *remote, const char *did, const json_t *challenge,
@@ -184,7 +186,7 @@ bool remote_send(struct remote *remote, const struct remote_request *request, st
 json_t *remote_ask(struct remote *remote, const struct remote_request *request, struct error *err)
 {
     AUTO(buffer_free) struct buffer body = { 0 };
-    return remote_send(remote, request, &body, err) ? read_object(remote, &body, err) : NULL;
+    return remote_send(remote, request, &body, err) ? remote_read_object(remote, &body, err) : NULL;
 }
 
 /* The site's own limit, short of one that would have us hold whatever it sends. */

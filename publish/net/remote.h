@@ -38,6 +38,7 @@ struct remote_request {
     const char *method;
     const char *route; /* escaped, and counted from the site's URL: "/api/dids/alice" */
     struct bytes body;
+    bool is_json; /* the body is labelled so */
     bool anonymous;
     int64_t max_bytes; /* of the reply; 0 suits any result */
 };
@@ -48,6 +49,9 @@ MUST_CHECK bool remote_send(struct remote *remote, const struct remote_request *
 
 /* The same for a reply that is a JSON object. */
 json_t *remote_ask(struct remote *remote, const struct remote_request *request, struct error *err);
+
+/* A reply's body as an object. Anything else is ERR_UNREACHABLE. */
+json_t *remote_read_object(const struct remote *remote, const struct buffer *body, struct error *err);
 
 /* Whether a write that failed so may have been stored all the same, or is worth sending again as it is. */
 bool remote_outcome_is_open(const struct error *err);

@@ -41,13 +41,37 @@ static int read_retry_after(const struct fetch_reply *reply)
     return seconds < MAX_RETRY_AFTER ? (int)seconds : MAX_RETRY_AFTER;
 }
 
+/* What follows "PREFIX: ", or NULL. */
+static const char *after_prefix(const char *message, const char *prefix)
+{
+    if (!prefix || !text_starts_with(message, prefix) || !text_starts_with(message + strlen(prefix), ": "))
+        return NULL;
+    return message + strlen(prefix) + strlen(": ");
+}
+
+/* The routes of key custody name no code, so it is told from the prefix. */
+static bool read_custody_refusal(int status, const char *message, struct error *err)
+{
+    const char *detail = after_prefix(message, "key derivation error");
+    enum error_code code = ERR_PATH_INVALID;
+    for (int each = ERR_INVALID; !detail && each < ERR_CODE_COUNT; each++) {
+        code = (enum error_code)each;
+        detail = after_prefix(message, refusal_of(code)->rest_prefix);
+    }
+    if (detail)
+        error_set(err, code, "%s", detail);
+    else if (status == refusal_of(ERR_INTERNAL)->http_status && after_prefix(message, "internal error"))
+        error_set(err, ERR_INTERNAL, "%s; the site's log has the detail", message);
+    else
+        return false;
+    return true;
+}
+
 static void read_site_refusal(const char *name, const char *message, struct error *err)
 {
     enum error_code code = refusal_code(name);
-    const char *prefix = refusal_of(code)->rest_prefix;
-    if (prefix && text_starts_with(message, prefix) && text_starts_with(message + strlen(prefix), ": "))
-        message += strlen(prefix) + strlen(": ");
-    error_set(err, code, "%s%s", message,
+    const char *detail = after_prefix(message, refusal_of(code)->rest_prefix);
+    error_set(err, code, "%s%s", detail ? detail : message,
               text_equal(name, refusal_of(ERR_INTERNAL)->name) ? "; the site's log has the detail" : "");
 }
 
@@ -79,7 +103,7 @@ bool remote_reply_refusal(const struct fetch_reply *reply, const char *url, stru
         error_set(err, ERR_INVALID,
                   "%s redirects to %.200s, and no redirect is followed; check the site's URL", url,
                   elsewhere);
-    else
+    else if (!message || !read_custody_refusal(reply->status, message, err))
         error_set(err, code_of_status(reply->status), "the web server answered %s with HTTP status %d", url,
                   reply->status);
     err->retry_after = read_retry_after(reply);

@@ -1,0 +1,14 @@
+/* Calling an operation of key custody on the site that a command is about, here or from afar. */
+#pragma once
+
+#include "cli/invocation.h"
+#include "ops/custody.h"
+
+/*
+ * `twin` is the operation's route as net/remote_custody.h takes it. `body` is taken over, and NULL stands for
+ * {}. The command sets `remote` in its declaration.
+ *
+ *     custody_call(call, custody_get_key, "GET /keys/{key_id}", json_pack("{s:s}", "key_id", id), err)
+ */
+json_t *custody_call(struct invocation *call, custody_operation *operation, const char *twin, json_t *body,
+                     struct error *err);
