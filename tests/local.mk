@@ -19,6 +19,8 @@ E2E_TESTS = $(patsubst $(srcdir)/tests/e2e/%.test.js,%,$(wildcard $(srcdir)/test
 # Those that exercise the endpoint through the web server, and so run on each kind of server.
 HOSTING_TESTS = clients files history lifecycle limits login problems resolve-route rest rights witness
 HOSTING_SERVERS = nginx apache-cgi apache-fcgid
+# Of those, the ones that a web server can most easily get wrong. `make check` runs only these on Apache.
+APACHE_TESTS = files lifecycle limits resolve-route
 NODE_MODULES = $(srcdir)/tests/node_modules/.package-lock.json
 
 # The tools that read every C file at once need the flags of every program.
@@ -41,7 +43,7 @@ check-unit: all
 	@$(MAKE) $(AM_MAKEFLAGS) unit-counts
 
 check-e2e: all $(NODE_MODULES)
-	DIDPRESS_BUILD='$(abs_builddir)' node --test --test-reporter=spec --test-concurrency=$(JOBS) \
+	DIDPRESS_BUILD='$(abs_builddir)' node --test --test-reporter=spec --test-concurrency=$$(($(JOBS) + 1)) \
 		$(E2E_TESTS:%=$(srcdir)/tests/e2e/%.test.js)
 
 check-hosting:
@@ -55,10 +57,16 @@ check-local: unit-counts
 if E2E_IN_CHECK
 	@$(MAKE) $(AM_MAKEFLAGS) check-properties
 	@$(MAKE) $(AM_MAKEFLAGS) check-e2e E2E_TESTS='$(filter-out $(HOSTING_TESTS),$(E2E_TESTS))'
-	@$(MAKE) $(AM_MAKEFLAGS) check-hosting
-	@$(MAKE) $(AM_MAKEFLAGS) check-crash
-	@$(MAKE) $(AM_MAKEFLAGS) check-power
+	@$(MAKE) $(AM_MAKEFLAGS) check-hosting HOSTING_SERVERS=nginx
+	@$(MAKE) $(AM_MAKEFLAGS) check-hosting HOSTING_SERVERS='apache-cgi apache-fcgid' HOSTING_TESTS='$(APACHE_TESTS)'
+	@$(MAKE) $(AM_MAKEFLAGS) --output-sync check-crash check-power
 endif
+
+# All of what `make check` and `make check-release` only sample.
+thorough:
+	@for target in check-hosting crash power 'check-release RELEASE_THOROUGH=yes'; do \
+		$(MAKE) $(AM_MAKEFLAGS) $$target || exit 1; \
+	done
 
 # distcheck makes the sources read-only, and npm would install among them.
 AM_DISTCHECK_CONFIGURE_FLAGS = --disable-e2e-tests
@@ -69,4 +77,4 @@ clean-local: clean-mutants clean-soak
 # A failed unit test shows its log.
 export VERBOSE = yes
 
-.PHONY: unit-counts check-unit check-threads check-e2e check-hosting
+.PHONY: unit-counts check-unit check-threads check-e2e check-hosting thorough

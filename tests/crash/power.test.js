@@ -88,6 +88,7 @@ function cutter(judge) {
 
 const isSync = (call) => Boolean(call?.name.endsWith('sync'));
 const isDatabaseSync = (call) => isSync(call) && call.args[0].path.includes('didpress.db');
+const isWrite = (call) => call?.name === 'pwrite64';
 const isAnswer = ({ name, args }) => name === 'write' && args[0].fd === 1;
 
 /** Cuts after each call. The first byte of output counts as the answer; with none, the exit does. */
@@ -97,7 +98,9 @@ async function cutThrough(cut, disk, calls, { prefix = '', answers = true } = {}
     const answer = answers && !answered && isAnswer(call);
     answered ||= answer;
     const step = answer ? 'the answer' : disk.play(call);
-    if (step) await cut(disk, `${prefix}after call ${index}, ${step}`, answered, answers && isDatabaseSync(calls[index + 1]));
+    // A brief run cuts only at the end of a row of writes to one file.
+    const goesOn = !THOROUGH && !answer && isWrite(call) && isWrite(calls[index + 1]) && call.args[0].path === calls[index + 1].args[0].path;
+    if (step && !goesOn) await cut(disk, `${prefix}after call ${index}, ${step}`, answered, answers && isDatabaseSync(calls[index + 1]));
   }
   if (answers) await cut(disk, 'after the exit', true);
 }
@@ -129,7 +132,7 @@ async function killThenCut({ judge, calls, newDisk }, index) {
 }
 
 for (const journal of ['wal', 'rollback']) {
-  for (const scenario of SCENARIOS) {
+  for (const scenario of SCENARIOS.filter(({ name }) => THOROUGH || journal === 'wal' || name === 'update')) {
     test(`a power cut during ${scenario.name}, journal ${journal}`, async (t) => {
       const write = await recordWrite(t, scenario, journal);
       const disk = write.newDisk();

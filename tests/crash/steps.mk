@@ -1,4 +1,4 @@
-# `make check-crash` fails every step of every write in three ways; `make crash` in all five, with both journals.
+# `make check-crash` fails a sample of the steps of every write; `make crash` every step in five ways, with both journals.
 
 EXTRA_DIST += tests/crash
 
@@ -21,6 +21,6 @@ check-crash: crash-programs $(NODE_MODULES)
 	DIDPRESS_BUILD=$(CRASH_BUILD) node --test --test-reporter=spec $(srcdir)/tests/crash/steps.test.js
 
 crash:
-	@$(MAKE) $(AM_MAKEFLAGS) check-crash CRASH_FAULTS='kill ENOSPC ENOSPC+ EIO EIO+' CRASH_JOURNALS='wal rollback'
+	@$(MAKE) $(AM_MAKEFLAGS) check-crash CRASH_WHOLE=all CRASH_FAULTS='kill ENOSPC ENOSPC+ EIO EIO+' CRASH_JOURNALS='wal rollback'
 
 .PHONY: crash-programs check-crash crash

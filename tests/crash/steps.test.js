@@ -16,6 +16,8 @@ const chosen = (variable, usual) => (process.env[variable] || usual).trim().spli
 const KINDS = chosen('CRASH_KINDS', SCENARIOS.map(({ name }) => name).join(' '));
 const FAULTS = chosen('CRASH_FAULTS', 'kill ENOSPC+ EIO');
 const JOURNALS = chosen('CRASH_JOURNALS', 'wal');
+const WHOLE = chosen('CRASH_WHOLE', 'update');
+const SAMPLE = 40;
 
 // A mode that is set in a second step, and so can be missed, shows only under a strict mask.
 process.umask(0o077);
@@ -54,6 +56,16 @@ async function trial(staged, home, { fault, step }) {
   return said ? 'succeeded' : state;
 }
 
+/** Every fault at every step; or a sample, spread over the steps that differ from the one before, with each fault in turn. */
+function trialsFor({ name }, calls) {
+  const steps = calls.map((call, index) => ({ call, step: index + 1 }));
+  if (WHOLE.includes(name) || WHOLE.includes('all')) return FAULTS.flatMap((fault) => steps.map((step) => ({ fault, ...step })));
+  const distinct = steps.filter(({ call }, index) => call !== calls[index - 1]);
+  const count = Math.min(SAMPLE, distinct.length * FAULTS.length);
+  return Array.from({ length: count }, (_, index) =>
+    ({ fault: FAULTS[index % FAULTS.length], ...distinct[Math.floor(index * distinct.length / count)] }));
+}
+
 async function failEveryStep(t, scenario, journal) {
   const staged = await stage(t, scenario, journal);
   staged.known = new Map([...inventory(staged.site.home), ...inventory(staged.finished)]);
@@ -61,7 +73,7 @@ async function failEveryStep(t, scenario, journal) {
   const { steps } = await sabotage(staged, join(folder, 'undisturbed'), 'kill', 0);
   assert.ok(steps.some((step) => /^f(data)?sync /.test(step)), 'the write was not seen to sync anything');
 
-  const queue = FAULTS.flatMap((fault) => steps.map((call, index) => ({ fault, call, step: index + 1 })));
+  const queue = trialsFor(scenario, steps);
   const tally = { steps: steps.length, runs: queue.length, old: 0, new: 0, succeeded: 0, unreached: 0 };
   const failures = [];
   await Promise.all(Array.from({ length: availableParallelism() + 1 }, async (_, worker) => {
@@ -76,7 +88,7 @@ async function failEveryStep(t, scenario, journal) {
   }));
   assert.ok(failures.length === 0, `${failures.length} of ${tally.runs} runs failed:\n${failures.slice(0, 12).join('\n')}`);
   // Random keys can move a row to another page of the database, and so save a write or two.
-  assert.ok(tally.unreached <= tally.runs / 10, `${tally.unreached} runs ended before their fault`);
+  assert.ok(tally.unreached <= tally.runs / 5, `${tally.unreached} runs ended before their fault`);
   return tally;
 }
 

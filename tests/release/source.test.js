@@ -9,7 +9,10 @@ import { SOURCE_DIR, assertResolves, createSite, enrol, run, scratchFolder } fro
 
 const JOBS = `-j${availableParallelism()}`;
 
-// Three builds are made, and what they test does not hang on the optimiser.
+// Otherwise only the tarball is built, and it is made from the clone.
+const THOROUGH = { skip: !process.env.RELEASE_THOROUGH && 'RELEASE_THOROUGH is not set' };
+
+// What these builds test does not hang on the optimiser.
 const BUILD_FLAGS = 'CFLAGS=-O0';
 
 const INSTALLED = [
@@ -67,9 +70,10 @@ test('the source, as a clone and as a tarball', { skip }, async (t) => {
   const files = await commitSource(origin);
   await must(sources, 'git', 'clone', '-q', pathToFileURL(origin).href, clone);
   await must(clone, 'autoreconf', '-fi');
-  await install(clone, join(root, 'from-clone'));
+  await (THOROUGH.skip ? must(clone, './configure') : install(clone, join(root, 'from-clone')));
+  await must(clone, 'make', 'dist');
 
-  await t.test('make distcheck passes', async () => {
+  await t.test('make distcheck passes', THOROUGH, async () => {
     const output = await must(clone, 'make', JOBS, 'distcheck', `DISTCHECK_CONFIGURE_FLAGS=${BUILD_FLAGS}`);
     assert.match(output, /^# PASS: +[1-9]/m);
   });
@@ -89,6 +93,6 @@ test('the source, as a clone and as a tarball', { skip }, async (t) => {
   await install(unpacked, join(root, 'from-tarball'));
   rmSync(sources, { recursive: true });
 
-  await t.test('the clone hosts a DID with its source gone', (sub) => assertHostsADid(sub, join(root, 'from-clone')));
-  await t.test('so does the tarball', (sub) => assertHostsADid(sub, join(root, 'from-tarball')));
+  await t.test('the clone hosts a DID with its source gone', THOROUGH, (sub) => assertHostsADid(sub, join(root, 'from-clone')));
+  await t.test('the tarball hosts a DID with its source gone', (sub) => assertHostsADid(sub, join(root, 'from-tarball')));
 });

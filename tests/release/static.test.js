@@ -18,7 +18,7 @@ async function succeed(program, args, options) {
 
 test('the static programs', async (t) => {
   const [command] = /^ {4}\.\/bootstrap .*/m.exec(readFileSync(join(SOURCE_DIR, 'docs/static-build.md'), 'utf8'));
-  await succeed('sh', ['-c', command], { cwd: SOURCE_DIR, ...LONG });
+  await succeed('sh', ['-c', command], { cwd: SOURCE_DIR, env: { CFLAGS: process.env.RELEASE_THOROUGH ? undefined : '-O0' }, ...LONG });
 
   await t.test('are stripped, position-independent, and name no library', async () => {
     assert.deepEqual(readdirSync(BUILT), PROGRAMS);
