@@ -9,8 +9,7 @@ function identity(did, [signingFragment, signingKey], [agreementFragment, agreem
   };
 }
 
-export function keyIdentity() {
-  const signing = new Key();
+export function keyIdentity(signing = new Key()) {
   const agreement = signing.toAgreement();
   return identity(signing.did, [signing.multikey, signing], [agreement.multikey, agreement]);
 }

@@ -1,6 +1,7 @@
 // All that a test needs, in one import.
 export * from './client.js';
 export * from './control.js';
+export * from './custody.js';
 export * from './envelope.js';
 export * from './http.js';
 export * from './identity.js';
