@@ -36,6 +36,8 @@ libdidpress_a_SOURCES += \
 	publish/ops/counts.c \
 	publish/ops/counts.h \
 	publish/ops/counts_collect.c \
+	publish/ops/credential.c \
+	publish/ops/credential.h \
 	publish/ops/custody.h \
 	publish/ops/deliver.c \
 	publish/ops/deliver.h \
