@@ -8,12 +8,12 @@
 #include "base/text.h"
 #include "docroot/docroot.h"
 #include "ops/files.h"
+#include "ops/key_use.h"
 #include "ops/place.h"
 #include "ops/record.h"
 #include "ops/render.h"
 #include "ops/vault.h"
 #include "store/files.h"
-#include "store/keys.h"
 #include "store/tombstones.h"
 
 #define KEPT_FOLDER "replaced"
@@ -38,20 +38,9 @@ static bool read_log(struct control_host *host, const char *path, bool with_witn
 
 bool site_control_store_keys(struct change *change, const char *did, const json_t *keys, struct error *err)
 {
-    for (size_t i = 0; i < json_array_size(keys); i++) {
-        const json_t *key = json_array_get(keys, i);
-        AUTO(text_free) char *id = text_format("%s#%s", did, json_member_text(key, "fragment"));
-        struct key_record record = {
-            .id = id,
-            .seed = json_member_integer(key, "seed"),
-            .path = json_member_text(key, "path"),
-            .type = json_member_text(key, "type"),
-            .public_key = json_member_text(key, "public_key"),
-            .created_at = change->now,
-        };
-        if (!keys_insert(change->site->store, &record, err))
+    for (size_t i = 0; i < json_array_size(keys); i++)
+        if (!key_use_record(change, did, json_array_get(keys, i), err))
             return false;
-    }
     return true;
 }
 
@@ -101,7 +90,8 @@ static bool accompany(struct change *change, const struct did_record *record, vo
     struct companion *companion = context;
     const struct publication *publication = companion->publication;
     const struct upload *upload = &publication->upload;
-    return site_control_store_keys(change, publication->did, publication->keys, err) &&
+    return key_use_require_active(change->site, publication->keys, err) &&
+           site_control_store_keys(change, publication->did, publication->keys, err) &&
            (!publication->replaces_did_web || take_over_did_web(change, record, &companion->kept, err)) &&
            (!upload->alongside || upload->alongside(change, record, upload->context, err));
 }

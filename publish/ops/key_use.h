@@ -1,4 +1,4 @@
-/* What the operations on contexts need to know and do about keys. */
+/* How keys are used by the site's DIDs and by contexts. A `key` is a record as in store/keys.h. */
 #pragma once
 
 #include "ops/change.h"
@@ -8,3 +8,20 @@ json_t *key_use_ids_in_context(struct site *site, const char *context, struct er
 
 /* Inside a change: deletes their records. ERR_CONFLICT, with the cure, when a DID still depends on one. */
 MUST_CHECK bool key_use_delete_context(struct change *change, const char *context, struct error *err);
+
+/* The same refusal for one key. `deed` completes "it cannot be …". */
+MUST_CHECK bool key_use_require_unused(struct site *site, const json_t *key, const char *deed,
+                                       struct error *err);
+
+/* Inside a change: records a key of a DID, as derived_key_describe gives it, unless it has a record. */
+MUST_CHECK bool key_use_record(struct change *change, const char *did, const json_t *derived,
+                               struct error *err);
+
+/* ERR_CONFLICT when one of an array of such keys was revoked, since no new entry may bring it in. */
+MUST_CHECK bool key_use_require_active(struct site *site, const json_t *derived, struct error *err);
+
+/* Whether the site keeps this path for its own keys and those of its DIDs, on every seed. */
+bool key_use_is_site_path(const char *path);
+
+/* Whether an id lies under a DID that the site controls, or under its did:web twin. */
+MUST_CHECK bool key_use_is_site_id(struct site *site, const char *id, bool *reserved, struct error *err);

@@ -39,6 +39,9 @@ libdidpress_a_SOURCES += \
 	publish/ops/credential.c \
 	publish/ops/credential.h \
 	publish/ops/custody.h \
+	publish/ops/custody_keys.c \
+	publish/ops/custody_keys_create.c \
+	publish/ops/custody_keys_list.c \
 	publish/ops/deliver.c \
 	publish/ops/deliver.h \
 	publish/ops/directory.c \
@@ -62,6 +65,9 @@ libdidpress_a_SOURCES += \
 	publish/ops/intake_proofs.c \
 	publish/ops/intake_store.c \
 	publish/ops/intake_tail.c \
+	publish/ops/key_record.c \
+	publish/ops/key_record.h \
+	publish/ops/key_use.c \
 	publish/ops/key_use.h \
 	publish/ops/keyring.c \
 	publish/ops/keyring.h \

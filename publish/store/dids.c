@@ -58,6 +58,14 @@ bool dids_get(struct store *store, int64_t id, struct did_record *record, struct
     return read_record(&query, record, err);
 }
 
+bool dids_find_by_scid(struct store *store, const char *scid, struct did_record *record, struct error *err)
+{
+    AUTO(query_close) struct query query =
+        query_open(store, SELECT_RECORD " WHERE scid = ? ORDER BY entry_count DESC, served_count LIMIT 1");
+    query_bind_text(&query, scid);
+    return read_record(&query, record, err);
+}
+
 bool dids_get_next(struct store *store, int64_t after_id, struct did_record *record, struct error *err)
 {
     AUTO(query_close) struct query query =

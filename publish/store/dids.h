@@ -32,6 +32,10 @@ MUST_CHECK bool dids_find(struct store *store, const char *path, int64_t now, st
                           struct error *err);
 MUST_CHECK bool dids_get(struct store *store, int64_t id, struct did_record *record, struct error *err);
 
+/* Of the places that hold a log with this SCID, the one that has the most of it. */
+MUST_CHECK bool dids_find_by_scid(struct store *store, const char *scid, struct did_record *record,
+                                  struct error *err);
+
 /* The record with the next higher id, for walking them all. */
 MUST_CHECK bool dids_get_next(struct store *store, int64_t after_id, struct did_record *record,
                               struct error *err);

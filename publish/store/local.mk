@@ -18,6 +18,8 @@ libdidpress_a_SOURCES += \
 	publish/store/format.h \
 	publish/store/journal.c \
 	publish/store/journal.h \
+	publish/store/key_pages.c \
+	publish/store/key_pages.h \
 	publish/store/keys.c \
 	publish/store/keys.h \
 	publish/store/messages.c \
