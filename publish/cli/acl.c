@@ -7,7 +7,6 @@
 #include "cli/layout.h"
 #include "cli/target.h"
 
-#define ROLES "owner, admin, initiator or application"
 #define OPERAND_DID                                                                               \
     {                                                                                             \
         .name = "DID", .help = "who calls: a did:key, a did:peer:2 or a DID that this site hosts" \
@@ -159,8 +158,9 @@ static const struct command add = {
     .summary = "Give a DID access",
     .mistaken = MISTAKEN("create", "grant"),
     .operands = OPERANDS(OPERAND_DID),
-    .flags = FLAGS({ .name = "role", .value = "ROLE", .help = ROLES, .choices = role_at, .required = true },
-                   FLAGS_OF_ENTRY),
+    .flags =
+        FLAGS({ .name = "role", .value = "ROLE", .help = ROLE_NAMES, .choices = role_at, .required = true },
+              FLAGS_OF_ENTRY),
     .examples =
         EXAMPLES({ "Let someone host up to five DIDs", "didpress acl add DID --role owner --max-dids 5" }),
     .run = run_add,
@@ -172,8 +172,8 @@ static const struct command update = {
     .description = "What is not named stays as it is. The change holds from their next request.",
     .mistaken = MISTAKEN("set", "edit", "change"),
     .operands = OPERANDS(OPERAND_DID),
-    .flags = FLAGS({ .name = "role", .value = "ROLE", .help = ROLES, .choices = role_at }, FLAGS_OF_ENTRY,
-                   { .name = "no-contexts", .help = "empty their list of contexts" }),
+    .flags = FLAGS({ .name = "role", .value = "ROLE", .help = ROLE_NAMES, .choices = role_at },
+                   FLAGS_OF_ENTRY, { .name = "no-contexts", .help = "empty their list of contexts" }),
     .examples = EXAMPLES({ "Give someone more room", "didpress acl update DID --max-bytes 64M" }),
     .run = run_update,
 };

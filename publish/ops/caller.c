@@ -7,10 +7,9 @@
 #include "store/access.h"
 
 static const char *const role_names[] = {
-    [ROLE_OWNER] = "owner",
-    [ROLE_APPLICATION] = "application",
-    [ROLE_INITIATOR] = "initiator",
-    [ROLE_ADMIN] = "admin",
+    [ROLE_OWNER] = "owner",         [ROLE_MONITOR] = "monitor",
+    [ROLE_READER] = "reader",       [ROLE_APPLICATION] = "application",
+    [ROLE_INITIATOR] = "initiator", [ROLE_ADMIN] = "admin",
 };
 
 const char *role_name(enum role role)
@@ -26,9 +25,7 @@ bool role_parse(const char *name, enum role *role, struct error *err)
             return true;
         }
     }
-    return fail(err, ERR_INVALID,
-                "\"%s\" is not a role; the roles are owner, admin, initiator and application",
-                name ? name : "");
+    return fail(err, ERR_INVALID, "\"%s\" is not a role; a role is " ROLE_NAMES, name ? name : "");
 }
 
 void caller_free(struct caller *caller)

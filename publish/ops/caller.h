@@ -3,8 +3,13 @@
 
 #include "ops/site.h"
 
+#define ROLE_NAMES "owner, admin, initiator, application, reader or monitor"
+
+/* After the first, in rising order of what they may grant. */
 enum role {
     ROLE_OWNER, /* hosts DIDs within a quota, and has no rights over keys */
+    ROLE_MONITOR,
+    ROLE_READER,
     ROLE_APPLICATION,
     ROLE_INITIATOR,
     ROLE_ADMIN,

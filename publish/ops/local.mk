@@ -42,6 +42,11 @@ libdidpress_a_SOURCES += \
 	publish/ops/custody_keys.c \
 	publish/ops/custody_keys_create.c \
 	publish/ops/custody_keys_list.c \
+	publish/ops/custody_acl.c \
+	publish/ops/custody_config.c \
+	publish/ops/custody_config.h \
+	publish/ops/custody_contexts.c \
+	publish/ops/custody_sessions.c \
 	publish/ops/deliver.c \
 	publish/ops/deliver.h \
 	publish/ops/directory.c \
@@ -54,6 +59,8 @@ libdidpress_a_SOURCES += \
 	publish/ops/files.h \
 	publish/ops/flush.c \
 	publish/ops/flush.h \
+	publish/ops/grant.c \
+	publish/ops/grant.h \
 	publish/ops/health.c \
 	publish/ops/health.h \
 	publish/ops/hosting.h \

@@ -8,6 +8,8 @@
 #include "base/json.h"
 #include "base/quantity.h"
 #include "base/text.h"
+#include "methods/document.h"
+#include "ops/credential.h"
 #include "store/settings.h"
 
 #define MINUTE INT64_C(60)
@@ -17,6 +19,7 @@
 /* SQLite's bound on one value is a little under this, and every limit on bytes ends in one. */
 #define MAX_BYTES (512 * MIB)
 
+#define MAX_VTA_NAME 256
 #define MAX_RATE 60000000 /* one a microsecond */
 
 enum setting_kind {
@@ -47,6 +50,22 @@ bool settings_check_doh_url(const char *url, struct error *err)
     return fail(err, ERR_INVALID, "it must be an https:// URL, such as https://dns.example.net/dns-query");
 }
 
+static bool check_vta_did(const char *did, struct error *err)
+{
+    return !*did || did_is_valid(did) || fail(err, ERR_INVALID, "it must be a DID, with no #fragment");
+}
+
+static bool check_vta_name(const char *name, struct error *err)
+{
+    return strlen(name) <= MAX_VTA_NAME ||
+           fail(err, ERR_INVALID, "it must be at most %d bytes", MAX_VTA_NAME);
+}
+
+static bool check_public_url(const char *url, struct error *err)
+{
+    return !*url || credential_check_url(url, err);
+}
+
 #define AT(member) offsetof(struct settings, member)
 
 static const struct setting table[] = {
@@ -64,6 +83,13 @@ static const struct setting table[] = {
     { "outbound", SETTING_FLAG, AT(outbound), "Whether the site may dial out", .default_number = true },
     { "doh-url", SETTING_TEXT, AT(doh_url), "A DNS over HTTPS server to look names up at; empty for none",
       .default_text = "", .check_text = settings_check_doh_url },
+    { "vta-name", SETTING_TEXT, AT(vta_name), "The name that key-custody clients show for the site",
+      .default_text = "", .check_text = check_vta_name },
+    { "vta-did", SETTING_TEXT, AT(vta_did), "The DID that new credentials name; empty for the site's own",
+      .default_text = "", .check_text = check_vta_did },
+    { "public-url", SETTING_TEXT, AT(public_url),
+      "The URL that new credentials name; empty for the site's /api/vta", .default_text = "",
+      .check_text = check_public_url },
     { "strict", SETTING_FLAG, AT(strict), "Refuse logs that some resolver cannot read, rather than warn",
       .default_number = false },
     { "always-twin", SETTING_FLAG, AT(always_twin),

@@ -17,6 +17,9 @@ struct settings {
     char *doh_url;      /* "" for the system's DNS */
     char *request_log;  /* "" for none, "-" for standard error */
     char *after_change; /* a shell command, or "" */
+    char *vta_did;      /* these three are for ops/custody_config.h; "" when not set */
+    char *vta_name;
+    char *public_url;
     bool strict;
     bool always_twin;
     struct limits limits;

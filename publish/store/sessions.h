@@ -33,6 +33,17 @@ MUST_CHECK bool sessions_find_by_token(struct store *store, struct bytes hash, i
 MUST_CHECK bool sessions_find_by_refresh(struct store *store, struct bytes hash, int64_t now,
                                          struct session *session, struct error *err);
 
+/* A session is live until it is revoked, or the last of its tokens expires. */
+MUST_CHECK bool sessions_find_live(struct store *store, const char *id, int64_t now, struct session *session,
+                                   struct error *err);
+MUST_CHECK bool sessions_count_live(struct store *store, const char *did, int64_t now, int64_t *count,
+                                    struct error *err);
+
+/* [{id, did, created_at, expires_at}], oldest first. */
+json_t *sessions_list_live(struct store *store, int64_t now, struct error *err);
+
+MUST_CHECK bool sessions_revoke(struct store *store, const char *id, struct error *err);
+
 /* Ends every login of a DID for good. The rows stay, so that their challenges stay used. */
 MUST_CHECK bool sessions_revoke_did(struct store *store, const char *did, struct error *err);
 
