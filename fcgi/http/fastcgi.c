@@ -1,6 +1,7 @@
 #include <errno.h>
 #include <fcgiapp.h>
 #include <signal.h>
+#include <sodium.h>
 #include <stdlib.h>
 #include <sys/resource.h>
 #include <sys/socket.h>
@@ -57,11 +58,17 @@ static void catch_signals(sigset_t *caught)
     (void)signal(SIGPIPE, SIG_IGN);
 }
 
+/* Takes no more than libfcgi has in its buffer, and wipes it there: a body may hold a recovery phrase. */
 static ssize_t read_input(void *streams, char *into, size_t size)
 {
-    FCGX_Request *request = streams;
-    int got = FCGX_GetStr(into, (int)size, request->in);
-    return FCGX_GetError(request->in) ? -1 : got;
+    FCGX_Stream *in = ((FCGX_Request *)streams)->in;
+    if (FCGX_GetStr(into, 1, in) != 1)
+        return FCGX_GetError(in) ? -1 : 0;
+    unsigned char *first = in->rdNext - 1;
+    size_t held = (size_t)(in->stop - first);
+    size_t got = 1 + (size_t)FCGX_GetStr(into + 1, (int)(held < size ? held : size) - 1, in);
+    sodium_memzero(first, got);
+    return (ssize_t)got;
 }
 
 static bool write_output(void *streams, struct bytes bytes)
@@ -112,8 +119,16 @@ static void serve_one(struct worker *worker, FCGX_Request *request)
         .write = write_output,
         .input_ends = true,
     };
+    unsigned char *output = request->out->wrNext;
+    size_t output_size = (size_t)(request->out->stop - output);
     worker_answer(worker, &gateway);
+
+    /* Closing sends the reply, which may be a private key, and libfcgi frees its buffer unwiped. */
+    FCGX_FClose(request->err);
+    FCGX_FClose(request->out);
+    sodium_memzero(output, output_size);
     FCGX_Finish_r(request);
+    memory_wipe_stack();
     worker_tidy(worker);
     give_back_memory(worker);
 }

@@ -23,7 +23,7 @@ static void refuse_in_json(struct response *response, int status, const struct e
     const struct refusal *refusal = refusal_of(err->code);
     AUTO(text_free) char *text =
         refusal->rest_prefix ? text_format("%s: %s", refusal->rest_prefix, refusal_public_message(err))
-                             : text_copy("internal server error");
+                             : text_copy(refusal_public_message(err));
     json_auto_t *body = json_pack("{s:s, s:s}", "error", text, "code", refusal->name);
     response_json(response, status, body);
     if (status == 401)

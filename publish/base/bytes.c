@@ -3,7 +3,6 @@
 #include <sodium.h>
 #include <stdarg.h>
 #include <stdio.h>
-#include <stdlib.h>
 
 bool bytes_equal(struct bytes left, struct bytes right)
 {
@@ -134,7 +133,7 @@ char *buffer_take(struct buffer *buffer)
 
 void buffer_free(struct buffer *buffer)
 {
-    free(buffer->text);
+    memory_release(buffer->text);
     *buffer = (struct buffer){ 0 };
 }
 

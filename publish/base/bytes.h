@@ -73,5 +73,5 @@ void buffer_truncate(struct buffer *buffer, size_t len);
 char *buffer_take(struct buffer *buffer);
 void buffer_free(struct buffer *buffer);
 
-/* For a buffer that held a secret. Reserve its whole size first: growing leaves a copy behind. */
+/* For a buffer that held a secret, however long. Past 64 KiB, growing leaves a copy behind. */
 void buffer_wipe(struct buffer *buffer);

@@ -30,12 +30,14 @@ void error_wrap(struct error *err, enum error_code code, const char *format, ...
 {
     char context[sizeof err->message];
     int retry_after = err->retry_after;
+    const char *public_message = err->public_message;
     va_list arguments;
     va_start(arguments, format);
     word(context, sizeof context, format, arguments);
     va_end(arguments);
     error_set(err, code, "%s: %s", context, err->message);
     err->retry_after = retry_after;
+    err->public_message = public_message;
 }
 
 void error_set_system(struct error *err, const char *format, ...)

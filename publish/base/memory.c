@@ -1,6 +1,7 @@
 #include "base/memory.h"
 
 #include <jansson.h>
+#include <malloc.h>
 #include <sodium.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -11,6 +12,13 @@
 #endif
 #include <string.h>
 #include <unistd.h>
+
+/* Far more than a message that carries a secret. A longer block is a log, and is not worth copying to wipe.
+ */
+#define WIPED_BYTES ((size_t)64 * 1024)
+
+/* Deeper than the calls that handle a secret go. */
+#define WIPED_STACK_BYTES ((size_t)64 * 1024)
 
 /* Not abort(), whose core dump could hold keys. Nothing is half-written by stopping at any point. */
 static _Noreturn void give_up(const char *why)
@@ -52,7 +60,7 @@ void runtime_start(void)
     shun_host_modules();
     if (sodium_init() < 0)
         give_up("libsodium could not start");
-    json_set_alloc_funcs(allocate_for_json, free);
+    json_set_alloc_funcs(allocate_for_json, memory_release);
 
     /* A seed that strangers cannot guess keeps them from choosing member names that collide. */
     json_object_seed(randombytes_random() | 1);
@@ -65,7 +73,15 @@ void *memory_new(size_t count, size_t size)
 
 void *memory_resize(void *memory, size_t count, size_t size)
 {
-    return checked(reallocarray(memory, count ? count : 1, size));
+    size_t held = malloc_usable_size(memory);
+    if (held == 0 || held > WIPED_BYTES)
+        return checked(reallocarray(memory, count ? count : 1, size));
+
+    /* realloc would leave a copy behind. */
+    void *moved = checked(reallocarray(NULL, count ? count : 1, size));
+    memcpy(moved, memory, held < count * size ? held : count * size);
+    memory_release(memory);
+    return moved;
 }
 
 void *memory_grow(void *items, size_t count, size_t *capacity, size_t size)
@@ -80,5 +96,19 @@ void memory_free(void *pointer_to_pointer)
 {
     void *memory;
     memcpy(&memory, pointer_to_pointer, sizeof memory);
+    memory_release(memory);
+}
+
+void memory_release(void *memory)
+{
+    if (!memory)
+        return;
+    size_t held = malloc_usable_size(memory);
+    sodium_memzero(memory, held < WIPED_BYTES ? held : WIPED_BYTES);
     free(memory);
+}
+
+void memory_wipe_stack(void)
+{
+    sodium_stackzero(WIPED_STACK_BYTES);
 }

@@ -1,4 +1,9 @@
-/* Allocation that cannot fail, and scoped cleanup. Running out of memory ends the process. */
+/*
+ * Allocation that cannot fail, and scoped cleanup. Running out of memory ends the process.
+ *
+ * Any JSON value, buffer or text may have held a phrase or a private key, so the first 64 KiB of each are
+ * wiped when it is freed or moved.
+ */
 #pragma once
 
 #include <stddef.h>
@@ -20,3 +25,9 @@ __attribute__((returns_nonnull)) void *memory_grow(void *items, size_t count, si
 
 /* For AUTO on any pointer that came from the functions above. */
 void memory_free(void *pointer_to_pointer);
+
+/* Wipes and frees. */
+void memory_release(void *memory);
+
+/* Wipes what the functions that have returned left on the stack. */
+void memory_wipe_stack(void);

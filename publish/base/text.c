@@ -1,10 +1,8 @@
 #include "base/text.h"
 
-#include <stdlib.h>
-
 void text_free(char **text)
 {
-    free(*text);
+    memory_release(*text);
     *text = NULL;
 }
 

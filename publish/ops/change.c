@@ -5,6 +5,7 @@
 #include "ops/flush.h"
 #include "ops/lock.h"
 #include "ops/once.h"
+#include "ops/vault.h"
 #include "store/audit.h"
 
 static bool begin(struct change *change, struct site *site, int64_t timeout, struct error *err)
@@ -25,7 +26,10 @@ static bool begin(struct change *change, struct site *site, int64_t timeout, str
 bool change_begin(struct change *change, struct site *site, const struct caller *caller, struct error *err)
 {
     change->caller = caller;
-    return begin(change, site, site->settings.lock_timeout, err) && store_begin(site->store, err);
+
+    /* With the wrong secret.key this may be the wrong database, so even a change that seals nothing waits. */
+    return begin(change, site, site->settings.lock_timeout, err) && (!caller || vault_unlock(site, err)) &&
+           store_begin(site->store, err);
 }
 
 bool change_begin_unsynced(struct change *change, struct site *site, struct error *err)

@@ -14,7 +14,7 @@ struct change {
 };
 
 /* Waits for the lock (ERR_BUSY when that takes too long), finishes what a crash left, and opens a
- * transaction. */
+ * transaction. A caller changes nothing while secret.key is missing or wrong. */
 MUST_CHECK bool change_begin(struct change *change, struct site *site, const struct caller *caller,
                              struct error *err);
 

@@ -42,5 +42,7 @@ enum error_code refusal_code(const char *name)
 
 const char *refusal_public_message(const struct error *err)
 {
-    return refusal_of(err->code)->rest_prefix ? err->message : "internal server error";
+    if (refusal_of(err->code)->rest_prefix)
+        return err->message;
+    return err->public_message ? err->public_message : "internal server error";
 }

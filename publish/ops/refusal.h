@@ -9,7 +9,7 @@
 struct refusal {
     const char *name; /* stable, for scripts and stored outcomes: "invalid-log" */
     int http_status;
-    const char *rest_prefix;  /* "validation error"; NULL when the text is only "internal server error" */
+    const char *rest_prefix;  /* "validation error"; NULL when the text is only the public message */
     const char *problem_code; /* "e.p.did.invalid-log" */
     int exit_status;
 };

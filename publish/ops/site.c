@@ -201,6 +201,7 @@ bool site_refresh(struct site *site, struct error *err)
         !follow_restore(site, err))
         return false;
     settle_restore(site);
+    vault_refresh(site);
     if (!site_load_settings(site, err) || (!site->did && !load_own_did(site, err)))
         return false;
     heal(site);

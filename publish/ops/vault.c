@@ -5,6 +5,7 @@
 #include <inttypes.h>
 #include <sodium.h>
 #include <stdlib.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "base/clock.h"
@@ -18,6 +19,7 @@
 #define SECRET_FILE_LIMIT 1024
 
 struct site_secrets {
+    struct stat source; /* secret.key, just before it was read */
     uint8_t sealing_key[VAULT_SECRET_SIZE];
     uint8_t mac_key[VAULT_SECRET_SIZE];
     bool has_keys;
@@ -72,15 +74,23 @@ static bool unseal_seed(struct site *site, int64_t id, struct seed *seed, struct
     return true;
 }
 
-/* A wrong secret is found out here, against the first seed, before anything can be sealed under it. */
-static bool unlock(struct site *site, struct error *err)
+/* All zero when it is missing. */
+static struct stat secret_status(const struct site *site)
 {
-    if (site->secrets)
-        return true;
+    AUTO(text_free) char *path = site_file(site, SITE_SECRET);
+    struct stat status;
+    return stat(path, &status) == 0 ? status : (struct stat){ 0 };
+}
+
+/* A wrong secret is found out here, against the first seed, before anything can be sealed under it. */
+static bool load_secrets(struct site *site, struct error *err)
+{
+    struct stat source = secret_status(site);
     uint8_t secret[VAULT_SECRET_SIZE];
     if (!vault_read_secret(site, secret, err))
         return false;
     site->secrets = memory_new(1, sizeof *site->secrets);
+    site->secrets->source = source;
     crypto_kdf_derive_from_key(site->secrets->sealing_key, VAULT_SECRET_SIZE, 1, "didpress", secret);
     crypto_kdf_derive_from_key(site->secrets->mac_key, VAULT_SECRET_SIZE, 2, "didpress", secret);
     sodium_memzero(secret, sizeof secret);
@@ -92,12 +102,32 @@ static bool unlock(struct site *site, struct error *err)
     return false;
 }
 
+bool vault_unlock(struct site *site, struct error *err)
+{
+    if (site->secrets || load_secrets(site, err))
+        return true;
+    err->public_message = "the site cannot use its " SITE_SECRET
+                          ", so nothing was changed; its operator should run `didpress doctor`";
+    return false;
+}
+
+void vault_refresh(struct site *site)
+{
+    if (!site->secrets)
+        return;
+    const struct stat *then = &site->secrets->source;
+    struct stat now = secret_status(site);
+    if (now.st_ino != then->st_ino || now.st_size != then->st_size ||
+        now.st_ctim.tv_sec != then->st_ctim.tv_sec || now.st_ctim.tv_nsec != then->st_ctim.tv_nsec)
+        vault_forget(site);
+}
+
 bool vault_check(struct site *site, struct error *err)
 {
     /* Read anew, since the next process will have to. */
     struct site_secrets *held = site->secrets;
     site->secrets = NULL;
-    bool usable = unlock(site, err);
+    bool usable = vault_unlock(site, err);
     vault_forget(site);
     site->secrets = held;
     return usable;
@@ -136,7 +166,7 @@ bool vault_write_secret(const char *home, const uint8_t secret[VAULT_SECRET_SIZE
 bool vault_seal(struct site *site, const char *purpose, struct bytes plain, struct buffer *sealed,
                 struct error *err)
 {
-    if (!unlock(site, err))
+    if (!vault_unlock(site, err))
         return false;
     size_t len = NONCE_SIZE + plain.len + TAG_SIZE;
     uint8_t *nonce = (uint8_t *)buffer_reserve(sealed, len);
@@ -151,7 +181,7 @@ bool vault_seal(struct site *site, const char *purpose, struct bytes plain, stru
 bool vault_open(struct site *site, const char *purpose, struct bytes sealed, struct buffer *plain,
                 struct error *err)
 {
-    return unlock(site, err) &&
+    return vault_unlock(site, err) &&
            (unseal(site->secrets, purpose, sealed, plain) ||
             fail(err, ERR_INTERNAL, "a sealed value in the database (%s) is damaged", purpose));
 }
@@ -159,7 +189,7 @@ bool vault_open(struct site *site, const char *purpose, struct bytes sealed, str
 bool vault_mac(struct site *site, const char *purpose, struct bytes message, uint8_t mac[VAULT_MAC_SIZE],
                struct error *err)
 {
-    if (!unlock(site, err))
+    if (!vault_unlock(site, err))
         return false;
     crypto_generichash_state state;
     crypto_generichash_init(&state, site->secrets->mac_key, VAULT_SECRET_SIZE, VAULT_MAC_SIZE);
@@ -188,14 +218,14 @@ bool vault_derive(struct site *site, int64_t seed, const char *path, enum key_ty
                   struct private_key *key, struct error *err)
 {
     AUTO(seed_wipe) struct seed unsealed = { 0 };
-    return unlock(site, err) && unseal_seed(site, seed, &unsealed, err) &&
+    return vault_unlock(site, err) && unseal_seed(site, seed, &unsealed, err) &&
            seed_derive(&unsealed, path, type, key, err);
 }
 
 bool vault_keyring(struct site *site, struct keyring *keyring, struct error *err)
 {
     AUTO(seed_wipe) struct seed seed = { 0 };
-    if (!unlock(site, err))
+    if (!vault_unlock(site, err))
         return false;
     while (unseal_seed(site, (int64_t)keyring->count, &seed, err))
         keyring_add(keyring, &seed);
@@ -204,7 +234,7 @@ bool vault_keyring(struct site *site, struct keyring *keyring, struct error *err
 
 const struct site_keys *vault_site_keys(struct site *site, struct error *err)
 {
-    if (!unlock(site, err))
+    if (!vault_unlock(site, err))
         return NULL;
     struct site_secrets *secrets = site->secrets;
     if (!secrets->has_keys)

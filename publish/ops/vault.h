@@ -50,6 +50,12 @@ MUST_CHECK bool vault_write_secret(const char *home, const uint8_t secret[VAULT_
 /* Inside a change: stores a phrase and its seed as generation `id`. */
 MUST_CHECK bool vault_add_seed(struct site *site, int64_t id, const struct phrase *phrase, struct error *err);
 
+/* Reads secret.key, unless this process already has. Whatever needs it does so by itself. */
+MUST_CHECK bool vault_unlock(struct site *site, struct error *err);
+
+/* Forgets a secret whose file has changed, so that a worker answers as a new process would. */
+void vault_refresh(struct site *site);
+
 /* Whether secret.key is there, and is the right one. */
 MUST_CHECK bool vault_check(struct site *site, struct error *err);
 
