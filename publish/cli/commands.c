@@ -10,6 +10,7 @@ static const struct command *const commands[] = {
     &command_config,
     &command_acl,
     &command_login,
+    &command_seed,
 
     /* Making and changing DIDs */
     &command_create,

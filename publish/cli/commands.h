@@ -40,6 +40,7 @@ extern const struct command command_resolve;
 extern const struct command command_restore;
 extern const struct command command_rollback;
 extern const struct command command_rotate;
+extern const struct command command_seed;
 extern const struct command command_serve;
 extern const struct command command_update;
 extern const struct command command_verify;

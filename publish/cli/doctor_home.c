@@ -3,9 +3,11 @@
 #include <sys/stat.h>
 
 #include "base/clock.h"
+#include "base/json.h"
 #include "base/text.h"
 #include "cli/doctor.h"
 #include "store/milestones.h"
+#include "store/seeds.h"
 
 #define STALE_BACKUP_SECONDS (INT64_C(30) * 24 * 60 * 60)
 
@@ -100,6 +102,19 @@ static void judge_backup(struct doctor *doctor)
                     "the last backup was taken at %s", time_format(milestones.backed_up_at, when));
 }
 
+static bool judge_phrases(struct doctor *doctor, struct error *err)
+{
+    json_auto_t *seeds = seeds_list(doctor->site->store, err);
+    for (size_t id = 0; id < json_array_size(seeds); id++) {
+        AUTO(text_free) char *cure = text_format("Run `didpress seed show %zu`, and write the phrase down.", id);
+        if (!json_member_integer(json_array_get(seeds, id), "phrase_known"))
+            doctor_note(doctor, "phrase", cure,
+                        "the recovery phrase of seed %zu was never shown, so its keys would be lost with the home",
+                        id);
+    }
+    return seeds != NULL;
+}
+
 bool doctor_check_home(struct doctor *doctor, struct error *err)
 {
     const struct site *site = doctor->site;
@@ -111,6 +126,8 @@ bool doctor_check_home(struct doctor *doctor, struct error *err)
     judge_writable(doctor, site->home);
     judge_writable(doctor, site->docroot);
     judge_backup(doctor);
+    if (!judge_phrases(doctor, err))
+        return false;
 
     AUTO(text_free) char *home = realpath(site->home, NULL);
     AUTO(text_free) char *docroot = realpath(site->docroot, NULL);

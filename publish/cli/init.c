@@ -12,6 +12,7 @@
 #include "cli/layout.h"
 #include "cli/owner.h"
 #include "cli/phrase_io.h"
+#include "ops/seed_phrase.h"
 #include "ops/setup.h"
 
 #define SAFE_IN_SHELL "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789/._-"
@@ -48,7 +49,7 @@ static bool show_to_user(const struct invocation *call, const json_t *site, cons
     field_text("Document root", json_member_text(site, "docroot"));
     field_text("Site's DID", json_member_text(site, "did"));
     output_newline();
-    output_part(TONE_STRONG, "Write down this recovery phrase and keep it safe. It is shown only once.");
+    output_part(TONE_STRONG, "Write down this recovery phrase and keep it safe.");
     output_newline();
     output_line("Every key of the site derives from it, so whoever has it controls them all.");
     output_newline();
@@ -66,6 +67,13 @@ static bool show_to_user(const struct invocation *call, const json_t *site, cons
     else
         output_line("    didpress serve                       # run the site on this machine");
     return output_flush(err);
+}
+
+static bool mark_shown(const char *home, struct error *err)
+{
+    AUTO(site_close) struct site *site = site_open(home, err);
+    const struct caller caller = { .role = ROLE_ADMIN, .local = true };
+    return site && seed_phrase_mark_shown(site, &caller, 0, err);
 }
 
 static bool run_init(struct invocation *call, struct error *err)
@@ -88,6 +96,7 @@ static bool run_init(struct invocation *call, struct error *err)
         .docroot = call_value(call, "docroot"),
         .phrases = &phrase,
         .phrase_count = 1,
+        .phrases_unseen = true,
     };
     if (!disk_parse_journal(call_value(call, "journal"), &setup.journal, err))
         return false;
@@ -96,13 +105,13 @@ static bool run_init(struct invocation *call, struct error *err)
         return false;
     call_warn(site);
     call->answered = true;
-    if (call->json ? phrase_show_in_json(site, &phrase, err) : show_to_user(call, site, &phrase, err))
-        return true;
-    return fail_within(
-        err, ERR_INTERNAL,
-        "the site was made, but its recovery phrase could not be shown; to start again, remove " SITE_DATABASE
-        " and " SITE_SECRET " from %s, and the folder " SITE_DID_PATH " from %s",
-        json_member_text(site, "home"), json_member_text(site, "docroot"));
+    if (!(call->json ? phrase_show_in_json(site, &phrase, err) : show_to_user(call, site, &phrase, err)))
+        return fail_within(err, ERR_INTERNAL,
+                           "the site was made, but its recovery phrase could not be shown; read it with "
+                           "`didpress seed show`");
+    if (!mark_shown(home, err))
+        output_warning("the site could not note that its phrase was shown: %s", err->message);
+    return true;
 }
 
 const struct command command_init = {
@@ -113,8 +122,8 @@ const struct command command_init = {
         "Makes the site's home in --home, else DIDPRESS_HOME, else the current folder, and publishes the "
         "site's own DID. It never touches a site that is already there.\n"
         "Where the package is installed, root's default is " SYSTEM_HOME ", which the service uses.\n"
-        "It shows a recovery phrase of 24 words, once. Every key of the site derives from it.\n"
-        "With --recover it asks for that phrase instead, and makes a lost site again from the logs that it "
+        "It shows a recovery phrase of 24 words. Every key of the site derives from it.\n"
+        "With --recover it asks for that phrase instead, and for those of later seeds, and makes a lost site again from the logs that it "
         "served: those named here, and those still in the document root. That can be run again at any time, "
         "and then only adds what is missing.",
     .operands = OPERANDS({ .name = "LOG-OR-FOLDER",
@@ -139,7 +148,8 @@ const struct command command_init = {
               { .name = "phrase-file",
                 .value = "FILE",
                 .kind = VALUE_FILE,
-                .help = "with --recover: read the phrase from here, not from a prompt or standard input" }),
+                .repeats = true,
+                .help = "with --recover: read phrases from here, not from a prompt or standard input" }),
     .examples =
         EXAMPLES({ "A site with a host name of its own", "didpress init --url https://id.example.org" },
                  { "A site in a folder of an existing website",

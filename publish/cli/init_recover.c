@@ -1,5 +1,6 @@
 #include "cli/init_recover.h"
 
+#include <inttypes.h>
 #include <unistd.h>
 
 #include "base/json.h"
@@ -23,21 +24,39 @@ static bool looks_like_phrase(const struct invocation *call)
     return words >= 12;
 }
 
-static bool read_phrase(const struct invocation *call, struct phrase *phrase, struct error *err)
+static bool read_from_input(const struct invocation *call, struct phrases *phrases, struct error *err)
+{
+    for (size_t i = 0; i < call->operand_count; i++)
+        if (text_equal(call->operands[i], "-"))
+            return fail(err, ERR_USAGE,
+                        "standard input cannot hold both a log and the phrase; use --phrase-file FILE");
+    return phrases_read(phrases, err);
+}
+
+static bool read_phrases(const struct invocation *call, struct phrases *phrases, struct error *err)
 {
     AUTO(owner_resume) bool paused = owner_pause();
     if (looks_like_phrase(call))
         return fail(err, ERR_USAGE,
                     "the recovery phrase is never an argument, where other users and the shell's history can "
                     "see it; give it at the prompt, on standard input or with --phrase-file");
-    const char *file = call_value(call, "phrase-file");
-    if (file && !text_equal(file, "-"))
-        return phrase_read_file(file, phrase, err);
-    for (size_t i = 0; i < call->operand_count; i++)
-        if (text_equal(call->operands[i], "-"))
-            return fail(err, ERR_USAGE,
-                        "standard input cannot hold both a log and the phrase; use --phrase-file FILE");
-    return phrase_read(phrase, err);
+    for (size_t i = 0; i < call->flag_count; i++) {
+        const char *file = call->flags[i].value;
+        if (text_equal(call->flags[i].flag->name, "phrase-file") &&
+            !(text_equal(file, "-") ? read_from_input(call, phrases, err) : phrases_read_file(file, phrases, err)))
+            return false;
+    }
+    return phrases->count > 0 || read_from_input(call, phrases, err);
+}
+
+static void print_seeds(const json_t *seeds)
+{
+    for (size_t i = 0; json_array_size(seeds) > 1 && i < json_array_size(seeds); i++) {
+        const json_t *seed = json_array_get(seeds, i);
+        field_format(i == 0 ? "Seeds" : "", TONE_PLAIN, "phrase %zu is seed %" PRId64 "%s", i + 1,
+                     json_member_integer(seed, "id"),
+                     json_is_true(json_object_get(seed, "active")) ? ", the active one" : "");
+    }
 }
 
 static void print_dids(const json_t *dids)
@@ -87,6 +106,7 @@ static void print_recovery(const json_t *result)
     field_text("Document root", json_member_text(result, "docroot"));
     field_format("Site's DID", TONE_PLAIN, "%s%s", json_member_text(result, "did"),
                  json_is_true(json_object_get(result, "new_did")) ? " (new)" : "");
+    print_seeds(json_object_get(result, "seeds"));
     print_dids(json_object_get(result, "dids"));
     print_problems(json_object_get(result, "problems"));
     print_heading(TONE_STRONG, "The phrase cannot bring back:");
@@ -106,22 +126,20 @@ static void warn_of_dids(const json_t *dids)
 
 bool init_recover(struct invocation *call, const char *home, struct error *err)
 {
-    AUTO(phrase_wipe) struct phrase phrase = { 0 };
+    AUTO(phrases_wipe) struct phrases phrases = { 0 };
     enum journal_mode journal = JOURNAL_BY_DISK;
-    if (!disk_parse_journal(call_value(call, "journal"), &journal, err))
+    if (!disk_parse_journal(call_value(call, "journal"), &journal, err) || !read_phrases(call, &phrases, err))
         return false;
     const struct recovery recovery = {
         .setup = { .home = home,
                    .url = call_value(call, "url"),
                    .docroot = call_value(call, "docroot"),
-                   .phrases = &phrase,
-                   .phrase_count = 1,
+                   .phrases = phrases.items,
+                   .phrase_count = phrases.count,
                    .journal = journal },
         .sources = call->operands,
         .source_count = call->operand_count,
     };
-    if (!read_phrase(call, &phrase, err))
-        return false;
     owner_keep_reading();
     json_t *result = recover_site(&recovery, err);
     warn_of_dids(json_object_get(result, "dids"));

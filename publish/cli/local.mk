@@ -9,6 +9,7 @@ didpress_SOURCES = \
 	publish/cli/init.h \
 	publish/cli/operate.c \
 	publish/cli/restore.c \
+	publish/cli/seed.c \
 	publish/cli/work.c \
 	publish/cli/arguments.c \
 	publish/cli/arguments.h \

@@ -16,3 +16,7 @@ MUST_CHECK bool phrase_read(struct phrase *phrase, struct error *err);
 
 /* Both also find the phrase in the JSON that phrase_show_in_json printed. */
 MUST_CHECK bool phrase_read_file(const char *path, struct phrase *phrase, struct error *err);
+
+/* The same two, adding any number. The prompt comes again until it is left empty. */
+MUST_CHECK bool phrases_read(struct phrases *phrases, struct error *err);
+MUST_CHECK bool phrases_read_file(const char *path, struct phrases *phrases, struct error *err);

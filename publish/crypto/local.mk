@@ -8,6 +8,7 @@ libdidpress_a_SOURCES += \
 	publish/crypto/library.c publish/crypto/library.h \
 	publish/crypto/multikey.c \
 	publish/crypto/phrase.c \
+	publish/crypto/phrases.c \
 	publish/crypto/seed.c publish/crypto/seed.h \
 	publish/crypto/signature.c publish/crypto/signature.h
 

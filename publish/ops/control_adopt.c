@@ -47,7 +47,7 @@ static bool search_entry(const struct stored_entry *stored, void *context, struc
     return entry != NULL;
 }
 
-bool site_control_adopt(struct site_control *control, const char *path, bool *controlled, struct error *err)
+bool site_control_adopt(struct site_control *control, const char *path, bool *controlled, json_t *warnings, struct error *err)
 {
     struct site *site = control->site;
     AUTO(chronicle_free) struct chronicle chronicle = { 0 };
@@ -59,8 +59,10 @@ bool site_control_adopt(struct site_control *control, const char *path, bool *co
         !record_find(site, path, &record, err) ||
         !entries_visit(site->store, record.id, 1, record.entry_count, search_entry, &search, err))
         return false;
-    struct error ignored;
-    *controlled = search.generation >= 0 && chronicle_find_key(&chronicle, &ignored);
+    struct error why = { 0 };
+    *controlled = search.generation >= 0 && chronicle_find_key(&chronicle, &why);
+    if (!*controlled && why.code == ERR_FORBIDDEN)
+        warning_add(warnings, "the update key of %s is from no seed held here; if it is a later seed's, run `didpress init --recover` on this home with every phrase", record.path);
 
     AUTO(change_end) struct change change = { 0 };
     return json_array_size(keys) == 0 ||

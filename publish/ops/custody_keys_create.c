@@ -13,7 +13,7 @@
 #include "store/keys.h"
 
 #define MAX_LABEL_BYTES 1024
-#define NEWEST_SEED (-1)
+#define ACTIVE_SEED (-1)
 
 /* AUTO(new_key_free) struct new_key key = { 0 }; */
 struct new_key {
@@ -39,7 +39,7 @@ static bool read_request(const json_t *body, struct new_key *key, struct error *
         return fail(
             err, ERR_INVALID,
             "mnemonic is not accepted here: keys come from the active seed, which rotate-seed replaces");
-    record->seed = NEWEST_SEED;
+    record->seed = ACTIVE_SEED;
     record->type = json_required_text(body, "key_type", err);
     if (!record->type || !lineage_parse_type(record->type, &key->type, err) ||
         !json_optional_text(body, "derivation_path", &record->path, err) ||
@@ -83,12 +83,12 @@ static bool load_context(struct site *site, struct new_key *key, struct error *e
 static bool choose_seed(struct site *site, const struct caller *caller, struct key_record *record,
                         struct error *err)
 {
-    int64_t newest = 0;
-    if (!keys_newest_seed(site->store, &newest, err))
+    int64_t active = 0;
+    if (!seeds_active(site->store, &active, err))
         return false;
-    if (record->seed == NEWEST_SEED)
-        record->seed = newest;
-    return record->seed == newest || caller_is_admin(caller) ||
+    if (record->seed == ACTIVE_SEED)
+        record->seed = active;
+    return record->seed == active || caller_is_admin(caller) ||
            fail(err, ERR_FORBIDDEN, "only a super admin can take a key from any seed but the active one");
 }
 

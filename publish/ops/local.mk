@@ -108,6 +108,8 @@ libdidpress_a_SOURCES += \
 	publish/ops/recover.h \
 	publish/ops/recover_host.c \
 	publish/ops/recover_host.h \
+	publish/ops/recover_order.c \
+	publish/ops/recover_order.h \
 	publish/ops/recover_survey.c \
 	publish/ops/recover_survey.h \
 	publish/ops/refusal.c \
@@ -122,10 +124,14 @@ libdidpress_a_SOURCES += \
 	publish/ops/restore.c \
 	publish/ops/restore.h \
 	publish/ops/restore_history.c \
+	publish/ops/restore_keys.c \
 	publish/ops/restore_merge.c \
 	publish/ops/restore_merge.h \
 	publish/ops/scratch.c \
 	publish/ops/scratch.h \
+	publish/ops/custody_seeds.c \
+	publish/ops/seed_phrase.c \
+	publish/ops/seed_phrase.h \
 	publish/ops/settings.c \
 	publish/ops/settings.h \
 	publish/ops/setup.c \

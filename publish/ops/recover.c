@@ -1,17 +1,21 @@
 #include "ops/recover.h"
 
+#include <inttypes.h>
 #include <stdlib.h>
 
 #include "base/json.h"
 #include "base/text.h"
+#include "ops/change.h"
 #include "ops/identity.h"
 #include "ops/recover_host.h"
+#include "ops/recover_order.h"
 #include "ops/vault.h"
 
 /* What was only ever in the database. */
 static const char *const not_recovered[] = {
     "the access list: add its entries again with `didpress acl add`",
     "who owned each DID: the site owns them all until `didpress owner` says otherwise",
+    "contexts, and the records of applications' keys: make the contexts again in their first order, and each key at its path, before any new one",
     "the settings, which are back at their defaults",
     "entries that still waited for witnesses, and disabled DIDs, as neither was served",
     "the tombstones of deleted DIDs: their paths are free, and old copies of their logs are accepted",
@@ -20,7 +24,8 @@ static const char *const not_recovered[] = {
 struct job {
     const struct recovery *recovery;
     struct location location;
-    struct keyring keyring;
+    struct keyring keyring; /* in the order given */
+    struct phrases by_age;
     char *docroot;
     struct survey survey;
     struct site *site;
@@ -33,27 +38,25 @@ static void job_free(struct job *job)
     survey_free(&job->survey);
     text_free(&job->docroot);
     keyring_wipe(&job->keyring);
+    phrases_wipe(&job->by_age);
     location_free(&job->location);
 }
 
-static bool check_same_seeds(struct job *job, struct error *err)
+static bool check_shares_seed(struct job *job, struct error *err)
 {
-    for (size_t i = 0; i < job->keyring.count; i++) {
-        AUTO(private_key_wipe) struct private_key held = { 0 };
-        AUTO(private_key_wipe) struct private_key given = { 0 };
-        char multikeys[2][MULTIKEY_TEXT_SIZE];
-        if (!vault_derive(job->site, (int64_t)i, SITE_SIGNING_PATH, KEY_ED25519, &held, err) ||
-            !seed_derive(&job->keyring.seeds[i], SITE_SIGNING_PATH, KEY_ED25519, &given, err))
+    const struct setup *setup = &job->recovery->setup;
+    for (size_t i = 0; i < setup->phrase_count; i++) {
+        int64_t held = NO_SEED;
+        if (!vault_find_phrase(job->site, &setup->phrases[i], &held, err))
             return fail_within(err, err->code, "to recover without what is in %s, choose another --home",
                                job->site->home);
-        public_key_to_multikey(&held.public, multikeys[0]);
-        public_key_to_multikey(&given.public, multikeys[1]);
-        if (!text_equal(multikeys[0], multikeys[1]))
-            return fail(err, ERR_CONFLICT,
-                        "%s already holds a site with another phrase; choose another folder with --home",
-                        job->site->home);
+        if (held != NO_SEED)
+            return true;
     }
-    return true;
+    return fail(err, ERR_CONFLICT,
+                "%s already holds a site with another phrase; choose another folder with --home, or give one "
+                "of its phrases too",
+                job->site->home);
 }
 
 /* Opens the site that an earlier run made, if there is one. */
@@ -72,7 +75,7 @@ static bool resume(struct job *job, struct error *err)
         return fail(err, ERR_CONFLICT,
                     "%s already holds the site %s, served from %s; choose another folder with --home",
                     job->site->home, job->site->url, job->site->docroot);
-    return check_same_seeds(job, err);
+    return check_shares_seed(job, err);
 }
 
 static bool take_survey(struct job *job, struct error *err)
@@ -110,14 +113,21 @@ static const struct claim *first_of_ours(const struct claim *claims, size_t coun
     return NULL;
 }
 
+static const struct claim *find_own_claim(const struct survey *survey)
+{
+    for (size_t i = 0, count = count_claims_to(survey, 0, SITE_DID_PATH); i < count; i++)
+        if (survey->claims[i].log->has_site_key)
+            return &survey->claims[i];
+    return NULL;
+}
+
 static bool check_fit(const struct survey *survey, struct error *err)
 {
-    size_t own_count = count_claims_to(survey, 0, SITE_DID_PATH);
-    if (own_count > 0)
-        return first_of_ours(survey->claims, own_count) ||
+    if (count_claims_to(survey, 0, SITE_DID_PATH) > 0)
+        return find_own_claim(survey) ||
                fail(err, ERR_FORBIDDEN,
                     "the recovery phrase is valid, but is not this site's: it did not make %s; nothing was "
-                    "made",
+                    "made. If the seed was rotated, give the first phrase too",
                     survey->claims[0].log->file);
     if (survey->claim_count > 0)
         return first_of_ours(survey->claims, survey->claim_count) ||
@@ -136,7 +146,7 @@ static bool make_identity(void *context, struct site *site, json_t *warnings, st
 {
     struct job *job = context;
     const struct survey *survey = &job->survey;
-    const struct claim *claim = first_of_ours(survey->claims, count_claims_to(survey, 0, SITE_DID_PATH));
+    const struct claim *claim = find_own_claim(survey);
     if (claim)
         return recover_identity(site, survey, claim, err);
     job->new_did = true;
@@ -148,11 +158,56 @@ static bool make_identity(void *context, struct site *site, json_t *warnings, st
     return identity_create(site, warnings, err);
 }
 
+static void order_phrases(struct job *job, json_t *warnings)
+{
+    const struct setup *setup = &job->recovery->setup;
+    size_t *order = memory_new(setup->phrase_count, sizeof *order);
+    if (!recover_order_seeds(&job->survey, order) && !job->site)
+        warning_add(warnings, "the logs do not show which phrase is the newest, so the order given decided; if a "
+                              "retired seed is now the active one, run `didpress seed rotate`");
+    for (size_t i = 0; i < setup->phrase_count; i++)
+        phrases_add(&job->by_age, &setup->phrases[order[i]]);
+    free(order);
+}
+
+static bool add_seed(struct change *change, struct seed_record *seed, const struct phrase *phrase,
+                     struct error *err)
+{
+    if (!vault_add_seed(change->site, seed, phrase, err))
+        return false;
+    AUTO(text_free) char *subject = text_format("seed %" PRId64, seed->id);
+    return change_record(change, "recover-seed", subject, NULL, err);
+}
+
+/* On a later run. A phrase that is older than one which the site holds must not become the active one. */
+static bool add_missing_seeds(struct job *job, struct error *err)
+{
+    AUTO(caller_free) struct caller caller = { 0 };
+    AUTO(change_end) struct change change = { 0 };
+    caller_local(job->site, &caller);
+    int64_t active = 0;
+    if (!change_begin(&change, job->site, &caller, err) || !seeds_active(job->site->store, &active, err))
+        return false;
+    bool passed_active = false;
+    for (size_t i = 0; i < job->by_age.count; i++) {
+        const struct phrase *phrase = &job->by_age.items[i];
+        struct seed_record seed = { .created_at = change.now, .phrase_known = true, .retired = !passed_active };
+        if (!vault_find_phrase(job->site, phrase, &seed.id, err) ||
+            !(seed.id == NO_SEED ? add_seed(&change, &seed, phrase, err)
+                                 : seeds_mark_known(job->site->store, seed.id, err)))
+            return false;
+        passed_active = passed_active || seed.id == active;
+    }
+    return change_commit(&change, NULL, err);
+}
+
 static bool make_site(struct job *job, json_t *warnings, struct error *err)
 {
     struct setup setup = job->recovery->setup;
     setup.make_identity = make_identity;
     setup.context = job;
+    setup.phrases = job->by_age.items;
+    setup.phrase_count = job->by_age.count;
     if (!check_fit(&job->survey, err))
         return false;
     json_auto_t *made = setup_site(&setup, err);
@@ -181,8 +236,27 @@ static bool host_all(struct job *job, json_t *dids, struct error *err)
     return true;
 }
 
-static json_t *describe(const struct job *job, json_t *dids, json_t *warnings)
+static json_t *describe_seeds(const struct job *job, struct error *err)
 {
+    const struct setup *setup = &job->recovery->setup;
+    json_auto_t *seeds = json_array();
+    int64_t active = 0;
+    if (!seeds_active(job->site->store, &active, err))
+        return NULL;
+    for (size_t i = 0; i < setup->phrase_count; i++) {
+        int64_t id = NO_SEED;
+        if (!vault_find_phrase(job->site, &setup->phrases[i], &id, err))
+            return NULL;
+        json_array_append_new(seeds, json_pack("{s:I, s:b}", "id", (json_int_t)id, "active", id == active));
+    }
+    return json_incref(seeds);
+}
+
+static json_t *describe(const struct job *job, json_t *dids, json_t *warnings, struct error *err)
+{
+    json_t *seeds = describe_seeds(job, err);
+    if (!seeds)
+        return NULL;
     json_t *lost = json_array();
     for (size_t i = 0; i < COUNT_OF(not_recovered); i++)
         json_array_append_new(lost, json_string(not_recovered[i]));
@@ -192,6 +266,7 @@ static json_t *describe(const struct job *job, json_t *dids, json_t *warnings)
     json_set_text(result, "url", job->site->url);
     json_set_text(result, "docroot", job->site->docroot);
     json_set_text(result, "did", job->site->did);
+    json_object_set_new(result, "seeds", seeds);
     json_object_update_new(result, json_pack("{s:b, s:O, s:O, s:o, s:O}", "new_did", job->new_did, "dids",
                                              dids, "problems", job->survey.problems, "not_recovered", lost,
                                              "warnings", warnings));
@@ -214,8 +289,10 @@ json_t *recover_site(const struct recovery *recovery, struct error *err)
     json_auto_t *dids = json_array();
     json_auto_t *warnings = json_array();
     if (!location_of_url(recovery->setup.url, &job.location, NULL, err) || !resume(&job, err) ||
-        !take_survey(&job, err) || (!job.site && !make_site(&job, warnings, err)) ||
-        !host_all(&job, dids, err))
+        !take_survey(&job, err))
         return NULL;
-    return describe(&job, dids, warnings);
+    order_phrases(&job, warnings);
+    if (!(job.site ? add_missing_seeds(&job, err) : make_site(&job, warnings, err)) || !host_all(&job, dids, err))
+        return NULL;
+    return describe(&job, dids, warnings, err);
 }

@@ -247,7 +247,7 @@ static bool add_row(struct restoring *job, struct site_control *control, json_t 
 {
     const struct did_record *record = &job->record;
     bool controlled = false;
-    if (!site_control_adopt(control, job->path, &controlled, err)) {
+    if (!site_control_adopt(control, job->path, &controlled, job->warnings, err)) {
         if (is_fault_of_site(err))
             return false;
         warning_add(job->warnings, "its keys were not looked for: %s", err->message);

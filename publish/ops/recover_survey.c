@@ -73,10 +73,9 @@ static bool derive_multikey(const struct seed *seed, const char *path, char mult
 }
 
 static bool was_made_with(const struct keyring *keyring, const struct webvh_state *first,
-                          const struct location *birthplace)
+                          const struct lineage *lineage)
 {
-    struct lineage lineage = lineage_of(birthplace, first->time.seconds);
-    AUTO(text_free) char *path = lineage_update_path(&lineage, 0);
+    AUTO(text_free) char *path = lineage_update_path(lineage, 0);
     char multikey[MULTIKEY_TEXT_SIZE];
     for (size_t i = 0; i < keyring->count; i++)
         if (derive_multikey(&keyring->seeds[i], path, multikey) &&
@@ -85,16 +84,19 @@ static bool was_made_with(const struct keyring *keyring, const struct webvh_stat
     return false;
 }
 
-static bool has_site_key(const struct keyring *keyring, const json_t *document)
+static bool find_site_key(const struct keyring *keyring, const json_t *document, size_t *seed)
 {
     struct public_key key;
     char listed[MULTIKEY_TEXT_SIZE];
     char derived[MULTIKEY_TEXT_SIZE];
     AUTO(text_free) char *id = document_first_key(document, FOR_AUTHENTICATION, KEY_ED25519, &key);
-    if (!id || !derive_multikey(&keyring->seeds[0], SITE_SIGNING_PATH, derived))
+    if (!id)
         return false;
     public_key_to_multikey(&key, listed);
-    return text_equal(listed, derived);
+    for (*seed = 0; *seed < keyring->count; ++*seed)
+        if (derive_multikey(&keyring->seeds[*seed], SITE_SIGNING_PATH, derived) && text_equal(listed, derived))
+            return true;
+    return false;
 }
 
 /* The site's own DID says where the site was, and a site made anywhere else could never have it back. */
@@ -103,12 +105,14 @@ static bool check_birth(const struct survey *survey, struct found_log *log, cons
 {
     AUTO(location_free) struct location birthplace = { 0 };
     struct error ignored;
-    log->is_ours = location_of_did(json_text(first->did), &birthplace, &ignored) &&
-                   was_made_with(survey->keyring, first, &birthplace);
-    if (!log->is_ours || text_equal(location_within(survey->location, &birthplace), SITE_DID_PATH))
+    if (!location_of_did(json_text(first->did), &birthplace, &ignored))
         return true;
+    log->lineage = lineage_of(&birthplace, first->time.seconds);
+    log->is_ours = was_made_with(survey->keyring, first, &log->lineage);
     AUTO(text_free) char *url = location_url(&birthplace);
-    if (!text_ends_with(url, "/" SITE_DID_PATH) || !has_site_key(survey->keyring, document))
+    log->has_site_key = log->is_ours && text_ends_with(url, "/" SITE_DID_PATH) &&
+                        find_site_key(survey->keyring, document, &log->site_seed);
+    if (!log->has_site_key || text_equal(location_within(survey->location, &birthplace), SITE_DID_PATH))
         return true;
     url[strlen(url) - strlen("/" SITE_DID_PATH)] = '\0';
     return fail(err, ERR_CONFLICT, "this phrase's site was at %s, as %s shows; give that as --url", url,

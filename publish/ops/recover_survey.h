@@ -2,7 +2,7 @@
 #pragma once
 
 #include "methods/webvh/state.h"
-#include "ops/keyring.h"
+#include "ops/lineage.h"
 #include "ops/site.h"
 
 #define LOG_NAME "did.jsonl"
@@ -16,6 +16,9 @@ struct found_log {
     bool is_ours;            /* entry 1 has an update key from the keyring */
     bool was_found_in_place; /* its folder is named for one of its paths */
     bool has_witnesses;
+    bool has_site_key; /* it is the site's own DID, and its #key-0 comes from the keyring's `site_seed` */
+    size_t site_seed;
+    struct lineage lineage;
     char scid[MULTIHASH_TEXT_SIZE];
     char version_id[VERSION_ID_SIZE];
     int64_t count;

@@ -13,10 +13,10 @@ struct restore {
 
 /*
  * All or nothing, also beside running workers. What the document root or the displaced database has gained in
- * entries, proofs and DIDs is kept; where that cannot be done, nothing is restored.
+ * entries, proofs, DIDs, seeds, contexts and keys is kept; where that cannot be done, nothing is restored.
  *
  * Gives {home, url, docroot, did, created_at, dids, displaced?, since, warnings}. `displaced` is the folder
  * with the former database and secret. `since`: [{subject, change, message}], where `change` is "extended",
- * "added", "replaced", "undeleted", "deleted", "missing" or "access".
+ * "added", "replaced", "undeleted", "deleted", "missing", "access" or "seed".
  */
 json_t *restore_site(const struct restore *restore, struct error *err);

@@ -308,7 +308,7 @@ static bool adopt_grown(struct merge *merge, struct site_control *control, struc
             json_array_extend(merge->warnings, json_object_get(json_array_get(rows, 0), "warnings"));
             json_array_clear(rows);
         } else if ((added || text_equal(change, "extended")) &&
-                   !site_control_adopt(control, path, &controlled, err) && is_fault_of_site(err)) {
+                   !site_control_adopt(control, path, &controlled, merge->warnings, err) && is_fault_of_site(err)) {
             return false;
         }
     }

@@ -102,7 +102,7 @@ static bool take_from_former(struct merge *merge, const struct caller *caller, s
 {
     if (!has_same_url(merge))
         return true;
-    return succession_take_audit(merge->draft->store, err) && report_access(merge, err) &&
+    return succession_take_audit(merge->draft->store, err) && report_access(merge, err) && merge_former_keys(merge, caller, err) &&
            merge_former_logs(merge, caller, err);
 }
 

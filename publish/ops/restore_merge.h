@@ -18,6 +18,9 @@ struct merge {
 /* Leaves the draft ready to be the site, with every file marked for writing. */
 MUST_CHECK bool merge_run(struct merge *merge, struct error *err);
 
+/* In ops/restore_keys.c. */
+MUST_CHECK bool merge_former_keys(struct merge *merge, const struct caller *caller, struct error *err);
+
 /* The rest is in ops/restore_history.c. These two take over the logs of one source each. */
 MUST_CHECK bool merge_former_logs(struct merge *merge, const struct caller *caller, struct error *err);
 MUST_CHECK bool merge_served_logs(struct merge *merge, const struct caller *caller, struct error *err);

@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "base/clock.h"
 #include "base/file.h"
 #include "base/json.h"
 #include "base/text.h"
@@ -58,8 +59,9 @@ bool setup_check_unused(const char *home, struct error *err)
 
 static bool store_seeds(struct site *site, const struct setup *setup, struct error *err)
 {
+    struct seed_record seed = { .created_at = clock_now(), .phrase_known = !setup->phrases_unseen };
     for (size_t i = 0; i < setup->phrase_count; i++)
-        if (!vault_add_seed(site, (int64_t)i, &setup->phrases[i], err))
+        if (!vault_add_seed(site, &seed, &setup->phrases[i], err))
             return false;
     return true;
 }

@@ -11,6 +11,7 @@ struct setup {
     const char *docroot;          /* NULL for www/ in the home */
     const struct phrase *phrases; /* one for each generation of seed, the oldest first */
     size_t phrase_count;
+    bool phrases_unseen; /* until seed_phrase_mark_shown */
     enum journal_mode journal;
 
     /* Publishes the site's own DID; when NULL, a new one is made. */

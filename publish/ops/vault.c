@@ -8,11 +8,9 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "base/clock.h"
 #include "base/encoding.h"
 #include "base/file.h"
 #include "base/text.h"
-#include "store/keys.h"
 
 #define NONCE_SIZE crypto_aead_xchacha20poly1305_ietf_NPUBBYTES
 #define TAG_SIZE crypto_aead_xchacha20poly1305_ietf_ABYTES
@@ -200,18 +198,43 @@ bool vault_mac(struct site *site, const char *purpose, struct bytes message, uin
     return true;
 }
 
-bool vault_add_seed(struct site *site, int64_t id, const struct phrase *phrase, struct error *err)
+bool vault_add_seed(struct site *site, struct seed_record *record, const struct phrase *phrase, struct error *err)
 {
+    if (!seeds_count(site->store, &record->id, err))
+        return false;
     AUTO(seed_wipe) struct seed seed = { 0 };
     seed_from_phrase(phrase, &seed);
-    AUTO(text_free) char *phrase_purpose = text_format("phrase %" PRId64, id);
-    AUTO(text_free) char *seed_purpose = text_format("seed %" PRId64, id);
+    AUTO(text_free) char *phrase_purpose = text_format("phrase %" PRId64, record->id);
+    AUTO(text_free) char *seed_purpose = text_format("seed %" PRId64, record->id);
     AUTO(buffer_free) struct buffer sealed_phrase = { 0 };
     AUTO(buffer_free) struct buffer sealed_seed = { 0 };
     return vault_seal(site, phrase_purpose, bytes_of_text(phrase->text), &sealed_phrase, err) &&
            vault_seal(site, seed_purpose, bytes_of(seed.data, seed.len), &sealed_seed, err) &&
-           seeds_insert(site->store, id, buffer_view(&sealed_phrase), buffer_view(&sealed_seed), clock_now(),
-                        err);
+           seeds_insert(site->store, record, buffer_view(&sealed_phrase), buffer_view(&sealed_seed), err);
+}
+
+bool vault_phrase(struct site *site, struct store *store, int64_t id, struct phrase *phrase, struct error *err)
+{
+    AUTO(text_free) char *purpose = text_format("phrase %" PRId64, id);
+    AUTO(buffer_free) struct buffer sealed = { 0 };
+    AUTO(buffer_wipe) struct buffer plain = { 0 };
+    return seeds_read_phrase(store, id, &sealed, err) &&
+           vault_open(site, purpose, buffer_view(&sealed), &plain, err) &&
+           phrase_parse(buffer_view(&plain), phrase, err);
+}
+
+bool vault_find_phrase(struct site *site, const struct phrase *phrase, int64_t *id, struct error *err)
+{
+    if (!seeds_count(site->store, id, err))
+        return false;
+    while (--*id != NO_SEED) {
+        AUTO(phrase_wipe) struct phrase held = { 0 };
+        if (!vault_phrase(site, site->store, *id, &held, err))
+            return false;
+        if (sodium_memcmp(held.text, phrase->text, sizeof held.text) == 0)
+            break;
+    }
+    return true;
 }
 
 bool vault_derive(struct site *site, int64_t seed, const char *path, enum key_type type,
@@ -225,11 +248,13 @@ bool vault_derive(struct site *site, int64_t seed, const char *path, enum key_ty
 bool vault_keyring(struct site *site, struct keyring *keyring, struct error *err)
 {
     AUTO(seed_wipe) struct seed seed = { 0 };
-    if (!vault_unlock(site, err))
+    int64_t known = 0;
+    if (!vault_unlock(site, err) || !seeds_last_known(site->store, &known, err))
         return false;
     while (unseal_seed(site, (int64_t)keyring->count, &seed, err))
         keyring_add(keyring, &seed);
-    return err->code == ERR_NOT_FOUND && keyring->count > 0;
+    keyring->active = (size_t)known;
+    return err->code == ERR_NOT_FOUND && keyring->count > keyring->active;
 }
 
 const struct site_keys *vault_site_keys(struct site *site, struct error *err)

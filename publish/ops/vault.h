@@ -4,6 +4,7 @@
 #include "crypto/seed.h"
 #include "ops/keyring.h"
 #include "ops/site.h"
+#include "store/seeds.h"
 
 #define VAULT_SECRET_SIZE 32
 #define VAULT_MAC_SIZE 32
@@ -27,7 +28,7 @@ MUST_CHECK bool vault_mac(struct site *site, const char *purpose, struct bytes m
 MUST_CHECK bool vault_derive(struct site *site, int64_t seed, const char *path, enum key_type type,
                              struct private_key *key, struct error *err);
 
-/* Adds every generation of the site's seeds. */
+/* Adds every generation of the site's seeds. DIDs take new keys from the last one whose phrase is known. */
 MUST_CHECK bool vault_keyring(struct site *site, struct keyring *keyring, struct error *err);
 
 /* #key-0 and #key-1 of the site's own DID and of its twin. */
@@ -47,8 +48,19 @@ MUST_CHECK bool vault_read_secret(struct site *site, uint8_t secret[VAULT_SECRET
 MUST_CHECK bool vault_write_secret(const char *home, const uint8_t secret[VAULT_SECRET_SIZE],
                                    struct error *err);
 
-/* Inside a change: stores a phrase and its seed as generation `id`. */
-MUST_CHECK bool vault_add_seed(struct site *site, int64_t id, const struct phrase *phrase, struct error *err);
+/* Inside a change: stores a phrase and its seed as the next generation, and sets record->id. */
+MUST_CHECK bool vault_add_seed(struct site *site, struct seed_record *record, const struct phrase *phrase,
+                               struct error *err);
+
+/* The phrase of a seed in `store`, which is the site's or another under the same secret. */
+MUST_CHECK bool vault_phrase(struct site *site, struct store *store, int64_t id, struct phrase *phrase,
+                             struct error *err);
+
+#define NO_SEED (-1)
+
+/* The generation that has this phrase, or NO_SEED. */
+MUST_CHECK bool vault_find_phrase(struct site *site, const struct phrase *phrase, int64_t *id,
+                                  struct error *err);
 
 /* Reads secret.key, unless this process already has. Whatever needs it does so by itself. */
 MUST_CHECK bool vault_unlock(struct site *site, struct error *err);

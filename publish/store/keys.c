@@ -1,30 +1,6 @@
 #include "store/keys.h"
 
-#include <inttypes.h>
-
 #include "store/query.h"
-
-bool seeds_insert(struct store *store, int64_t id, struct bytes sealed_phrase, struct bytes sealed_seed,
-                  int64_t now, struct error *err)
-{
-    AUTO(query_close) struct query query = query_open(
-        store, "INSERT INTO seeds (id, sealed_phrase, sealed_seed, created_at) VALUES (?, ?, ?, ?)");
-    query_bind_integer(&query, id);
-    query_bind_blob(&query, sealed_phrase);
-    query_bind_blob(&query, sealed_seed);
-    query_bind_integer(&query, now);
-    return query_run(&query, err);
-}
-
-bool seeds_read(struct store *store, int64_t id, struct buffer *sealed_seed, struct error *err)
-{
-    AUTO(query_close) struct query query = query_open(store, "SELECT sealed_seed FROM seeds WHERE id = ?");
-    query_bind_integer(&query, id);
-    if (!query_next(&query))
-        return query_finish(&query, err) && fail(err, ERR_NOT_FOUND, "the site has no seed %" PRId64, id);
-    buffer_add(sealed_seed, query_blob(&query, 0));
-    return true;
-}
 
 bool keys_insert(struct store *store, const struct key_record *key, struct error *err)
 {
@@ -131,10 +107,4 @@ bool keys_delete_context(struct store *store, const char *context, struct error 
     AUTO(query_close) struct query query = query_open(store, "DELETE FROM keys WHERE context = ?");
     query_bind_text(&query, context);
     return query_run(&query, err);
-}
-
-bool keys_newest_seed(struct store *store, int64_t *seed, struct error *err)
-{
-    AUTO(query_close) struct query query = query_open(store, "SELECT max(id) FROM seeds");
-    return query_run_for_integer(&query, seed, err);
 }

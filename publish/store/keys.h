@@ -1,13 +1,7 @@
-/* Sealed seeds, and the public record of the keys derived from them. */
+/* The public record of the keys derived from the seeds. */
 #pragma once
 
 #include "store/store.h"
-
-MUST_CHECK bool seeds_insert(struct store *store, int64_t id, struct bytes sealed_phrase,
-                             struct bytes sealed_seed, int64_t now, struct error *err);
-
-/* ERR_NOT_FOUND when there is no such generation. */
-MUST_CHECK bool seeds_read(struct store *store, int64_t id, struct buffer *sealed_seed, struct error *err);
 
 struct key_record {
     const char *id;
@@ -49,6 +43,3 @@ json_t *keys_ids_in_context(struct store *store, const char *context, struct err
 /* The records in a context that were made for DIDs. */
 json_t *keys_of_dids_in_context(struct store *store, const char *context, struct error *err);
 MUST_CHECK bool keys_delete_context(struct store *store, const char *context, struct error *err);
-
-/* The generation that new keys come from. */
-MUST_CHECK bool keys_newest_seed(struct store *store, int64_t *seed, struct error *err);

@@ -32,6 +32,8 @@ libdidpress_a_SOURCES += \
 	publish/store/query.h \
 	publish/store/sample.c \
 	publish/store/sample.h \
+	publish/store/seeds.c \
+	publish/store/seeds.h \
 	publish/store/served.c \
 	publish/store/served.h \
 	publish/store/sessions.c \

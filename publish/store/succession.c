@@ -66,6 +66,56 @@ bool succession_take_messages(struct store *draft, struct error *err)
     return store_execute(draft, "INSERT OR IGNORE INTO main.messages SELECT * FROM displaced.messages", err);
 }
 
+bool succession_take_contexts(struct store *draft, struct error *err)
+{
+    return store_execute(
+        draft,
+        "INSERT OR IGNORE INTO main.contexts SELECT * FROM displaced.contexts;"
+        "UPDATE main.contexts AS ours SET next_key = max(next_key,"
+        " coalesce((SELECT next_key FROM displaced.contexts AS theirs WHERE theirs.number = ours.number), 0));"
+        "UPDATE main.sqlite_sequence SET seq = max(seq,"
+        " coalesce((SELECT seq FROM displaced.sqlite_sequence WHERE name = 'contexts'), 0)) WHERE name = 'contexts'",
+        err);
+}
+
+static bool take_revocations(struct store *draft, int64_t their_seed, struct error *err)
+{
+    AUTO(query_close) struct query query = query_open(
+        draft, "UPDATE main.keys SET revoked = 1 WHERE NOT revoked"
+               " AND public_key IN (SELECT public_key FROM displaced.keys WHERE revoked AND seed = ?)");
+    query_bind_integer(&query, their_seed);
+    return query_run(&query, err);
+}
+
+/* A key whose id is taken goes by its public key, and one whose context did not come along has none. */
+bool succession_take_keys(struct store *draft, int64_t their_seed, int64_t our_seed, struct error *err)
+{
+    AUTO(query_close) struct query query = query_open(
+        draft,
+        "INSERT INTO main.keys (id, scid, seed, path, type, public_key, label, created_at, updated_at, revoked, context)"
+        " SELECT iif(id IN (SELECT id FROM main.keys), public_key, id), scid, ?2, path, type, public_key, label,"
+        "  created_at, updated_at, revoked, (SELECT id FROM main.contexts JOIN displaced.contexts"
+        "   USING (number, id) WHERE id = theirs.context)"
+        " FROM displaced.keys AS theirs WHERE seed = ?1"
+        " AND NOT EXISTS (SELECT 1 FROM main.keys AS ours WHERE ours.public_key = theirs.public_key)");
+    query_bind_integer(&query, their_seed);
+    query_bind_integer(&query, our_seed);
+    return query_run(&query, err) && take_revocations(draft, their_seed, err);
+}
+
+bool succession_seed_is_used(struct store *draft, int64_t seed, const char *own_did, bool *used,
+                             struct error *err)
+{
+    AUTO(query_close) struct query query = query_open(
+        draft, "SELECT EXISTS (SELECT 1 FROM displaced.keys WHERE seed = ? AND instr(id, ? || '#') <> 1)");
+    query_bind_integer(&query, seed);
+    query_bind_text(&query, own_did);
+    int64_t exists = 0;
+    bool done = query_run_for_integer(&query, &exists, err);
+    *used = exists != 0;
+    return done;
+}
+
 json_t *succession_deleted(struct store *draft, struct error *err)
 {
     AUTO(query_close) struct query query = query_open(

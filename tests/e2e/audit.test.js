@@ -10,7 +10,7 @@ const SECRET = 'deploy-token-5f1c9a7e40b2';
 
 /** Commands that change neither the site's data nor what it serves, but for the first three, which are tested apart. */
 const WITHOUT_ROW = ['init', 'work', 'restore', 'serve', 'nginx', 'login', 'acl list', 'file list', 'list', 'info', 'history',
-  'verify', 'resolve', 'doctor', 'check', 'audit', 'export', 'help'];
+  'verify', 'resolve', 'doctor', 'check', 'audit', 'export', 'seed list', 'help'];
 
 /** [command line, the actions that it records, their subject], run in this order. */
 async function changingCommands(site) {
@@ -43,6 +43,8 @@ async function changingCommands(site) {
     [['deactivate', 'alice', '--yes'], ['publish'], 'alice'],
     [['delete', 'alice', '--purge', '--yes'], ['delete', 'purge'], 'alice'],
     [['acl', 'remove', did, '--yes'], ['remove-access'], did],
+    [['seed', 'rotate', '--yes'], ['rotate-seed'], 'seed 1'],
+    [['seed', 'show'], ['show-phrase'], 'seed 1'],
     [['rebuild'], ['rebuild'], site.url],
     [['metrics', '--new-token'], ['metrics-token'], site.url],
     [['backup', backup], ['backup'], site.url],

@@ -46,8 +46,8 @@ static void every_key_is_recorded_and_can_be_found_again(void **state)
     assert_int_equal(count_keys(f), 12);
     assert_ok(store_execute(f->site->store, "DELETE FROM keys", &f->err), &f->err);
     bool controlled = false;
-    assert_ok(site_control_adopt(&control, "server", &controlled, &f->err), &f->err);
-    assert_ok(site_control_adopt(&control, "alice", &controlled, &f->err), &f->err);
+    assert_ok(site_control_adopt(&control, "server", &controlled, NULL, &f->err), &f->err);
+    assert_ok(site_control_adopt(&control, "alice", &controlled, NULL, &f->err), &f->err);
     assert_true(controlled);
     assert_int_equal(count_keys(f), 12);
     assert_check_passes(f);
