@@ -6,6 +6,7 @@ libendpoint_a_SOURCES = \
 	fcgi/describe.c \
 	fcgi/describe.h \
 	fcgi/didcomm/basics.c \
+	fcgi/didcomm/custody.c \
 	fcgi/didcomm/dispatch.c \
 	fcgi/didcomm/dispatch.h \
 	fcgi/didcomm/hosting.c \
@@ -49,11 +50,17 @@ libendpoint_a_SOURCES = \
 	fcgi/rest/id_token.c \
 	fcgi/rest/id_token.h \
 	fcgi/rest/identifiers.c \
+	fcgi/rest/login_message.c \
+	fcgi/rest/login_message.h \
 	fcgi/rest/rest.c \
 	fcgi/rest/rest.h \
 	fcgi/rest/status.c \
+	fcgi/rest/vta.c \
+	fcgi/rest/vta_auth.c \
 	fcgi/wire.c \
-	fcgi/wire.h
+	fcgi/wire.h \
+	fcgi/wire_custody.c \
+	fcgi/wire_custody.h
 
 bin_PROGRAMS += didpress-fcgi
 didpress_fcgi_SOURCES = fcgi/main.c

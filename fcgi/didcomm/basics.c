@@ -5,7 +5,6 @@
 
 #define TRUST_PING "https://didcomm.org/trust-ping/2.0"
 #define DISCOVER_FEATURES "https://didcomm.org/discover-features/2.0"
-#define STANDARD_PROBLEM_REPORT "https://didcomm.org/report-problem/2.0/problem-report"
 
 static json_t *answer_ping(const struct inbound *inbound, const struct caller *caller, struct error *err)
 {

@@ -6,8 +6,11 @@
 #include "didcomm/protocol.h"
 #include "log.h"
 #include "ops/refusal.h"
+#include "wire_custody.h"
 
 #define UNKNOWN_TYPE_CODE "e.p.did.unknown-type"
+#define CUSTODY_PROBLEM_CODE "e.p.processing"
+#define CUSTODY_UNKNOWN_TYPE_CODE "e.p.msg.bad-request"
 
 /* One message, from its arrival to its outcome, which `once` holds whether or not it is remembered. */
 struct exchange {
@@ -47,6 +50,8 @@ static bool check_proof(const struct exchange *exchange, struct error *err)
         return false;
     if (proof == PROOF_SESSION && !bearer && !inbound->authcrypted)
         return fail(err, ERR_UNAUTHENTICATED, "with no token, only authcrypt proves who sent a message");
+    if (proof == PROOF_AUTHCRYPT && !inbound->authcrypted)
+        return fail(err, ERR_UNAUTHENTICATED, "a key-custody message must be sent by authcrypt");
     if (proof != PROOF_LOGIN && bearer && bearer->did && !text_equal(bearer->did, inbound->sender))
         return fail(err, ERR_FORBIDDEN, "the message is from %.200s, but the token is another DID's",
                     inbound->sender);
@@ -78,9 +83,15 @@ static bool act_once(struct exchange *exchange, struct error *err)
     /* The first outcome is told as the first message's, even if the id has been put on another since. */
     exchange->type = message_type_find(once->kind, &exchange->protocol);
 
-    /* Anyone who saw a signed message can send it again and read the reply, which here holds tokens. */
-    if (!exchange->type || (exchange->type->proof == PROOF_LOGIN && !exchange->inbound.authcrypted))
+    /* Anyone who saw a signed message can send it again and read the reply, which may hold tokens or a key.
+     */
+    if (!exchange->type || (exchange->type->proof != PROOF_SESSION && !exchange->inbound.authcrypted))
         return fail(err, ERR_LOGIN_FAILED, "the message's id has been used; send a new message");
+    if (once->result &&
+        !wire_custody_may_repeat(exchange->inbound.site, &exchange->caller, once->result, &once->refusal)) {
+        json_decref(once->result);
+        once->result = NULL;
+    }
     return true;
 }
 
@@ -105,8 +116,15 @@ static bool reach_outcome(struct exchange *exchange, struct error *err)
     return true;
 }
 
-static json_t *describe_problem(const struct message_type *type, const struct error *refusal)
+static json_t *describe_problem(const struct exchange *exchange)
 {
+    const struct message_type *type = exchange->type;
+    const struct error *refusal = &exchange->once.refusal;
+    if (protocol_is_custody(exchange->protocol)) {
+        AUTO(text_free) char *comment = wire_custody_error(refusal);
+        return json_pack("{s:s, s:s}", "code", type ? CUSTODY_PROBLEM_CODE : CUSTODY_UNKNOWN_TYPE_CODE,
+                         "comment", comment);
+    }
     enum error_code code = refusal->code;
     if (type && type->classify && code != ERR_FORBIDDEN && code != ERR_INTERNAL)
         code = type->classify(code);
@@ -117,7 +135,7 @@ static json_t *describe_problem(const struct message_type *type, const struct er
 /*
  * The hosting protocol keeps a request's own thid, as DIDComm does. The service that first implemented it
  * answers with the request's id, and its clients are known by their bare signatures and their later type
- * URIs.
+ * URIs. Key custody always answers with the id.
  */
 static void set_thread(json_t *reply, const struct exchange *exchange)
 {
@@ -125,7 +143,8 @@ static void set_thread(json_t *reply, const struct exchange *exchange)
     const char *thread = json_member_text(inbound->unpacked.message, "thid");
     if (!thread || !*thread)
         thread = inbound->id;
-    bool by_id = !inbound->unpacked.encrypted || text_starts_with(inbound->type, TRUST_TASKS "/");
+    bool by_id = !inbound->unpacked.encrypted || text_starts_with(inbound->type, TRUST_TASKS "/") ||
+                 protocol_is_custody(exchange->protocol);
     json_set_text(reply, "thid", by_id ? inbound->id : thread);
     if (!exchange->once.result || (by_id && !text_equal(thread, inbound->id)))
         json_set_text(reply, "pthid", thread);
@@ -146,7 +165,7 @@ static json_t *compose_reply(const struct exchange *exchange)
     json_set_integer(reply, "created_time", once->time ? once->time : clock_now());
     set_thread(reply, exchange);
     if (!once->result)
-        json_object_set_new(reply, "body", describe_problem(type, &once->refusal));
+        json_object_set_new(reply, "body", describe_problem(exchange));
     else if (type->present)
         json_object_set_new(reply, "body", type->present(exchange->inbound.site, once->result));
     else

@@ -7,10 +7,21 @@ const struct protocol *const all_protocols[] = {
     &hosting_task_protocol,
     &login_protocol,
     &login_task_protocol,
+    &custody_keys_protocol,
+    &custody_seeds_protocol,
+    &custody_contexts_protocol,
+    &custody_acl_protocol,
+    &custody_config_protocol,
+    &custody_credentials_protocol,
     &ping_protocol,
     &discovery_protocol,
     NULL,
 };
+
+bool protocol_is_custody(const struct protocol *protocol)
+{
+    return text_starts_with(protocol->uri, CUSTODY_PROTOCOLS "/");
+}
 
 bool message_always_changes(const struct inbound *inbound)
 {
@@ -27,6 +38,9 @@ const struct message_type *message_type_find(const char *uri, const struct proto
                 return &(*each)->types[i];
         }
     }
-    *protocol = text_starts_with(uri, TRUST_TASKS "/") ? &hosting_task_protocol : &hosting_protocol;
+    if (text_starts_with(uri, CUSTODY_PROTOCOLS "/"))
+        *protocol = &custody_keys_protocol;
+    else
+        *protocol = text_starts_with(uri, TRUST_TASKS "/") ? &hosting_task_protocol : &hosting_protocol;
     return NULL;
 }

@@ -5,14 +5,17 @@
 
 #define WEBVH_PROTOCOL "https://affinidi.com/webvh/1.0"
 #define TRUST_TASKS "https://trusttasks.org/spec"
+#define CUSTODY_PROTOCOLS "https://firstperson.network/protocols"
+#define STANDARD_PROBLEM_REPORT "https://didcomm.org/report-problem/2.0/problem-report"
 #define WEBVH_PROBLEM_REPORT WEBVH_PROTOCOL "/did/problem-report"
 #define TASK_PROBLEM_REPORT TRUST_TASKS "/did-management/did/problem-report/0.1"
 
 /* Every level needs a message that was authcrypted or signed. */
 enum proof {
-    PROOF_ANY_DID, /* and no more: the action gets no caller, so it can change nothing */
-    PROOF_LOGIN,   /* a sender on the access list; the action looks at the challenge or refresh token */
-    PROOF_SESSION, /* a sender on the access list, with their token over HTTP and by authcrypt elsewhere */
+    PROOF_ANY_DID,   /* and no more: the action gets no caller, so it can change nothing */
+    PROOF_LOGIN,     /* a sender on the access list; the action looks at the challenge or refresh token */
+    PROOF_SESSION,   /* a sender on the access list, with their token over HTTP and by authcrypt elsewhere */
+    PROOF_AUTHCRYPT, /* a sender on the access list, by authcrypt on every road; no token is needed */
 };
 
 struct message_type {
@@ -42,6 +45,12 @@ struct protocol {
     size_t count;
 };
 
+extern const struct protocol custody_acl_protocol;
+extern const struct protocol custody_config_protocol;
+extern const struct protocol custody_contexts_protocol;
+extern const struct protocol custody_credentials_protocol;
+extern const struct protocol custody_keys_protocol;
+extern const struct protocol custody_seeds_protocol;
 extern const struct protocol discovery_protocol;
 extern const struct protocol hosting_protocol;
 extern const struct protocol hosting_task_protocol;
@@ -51,6 +60,9 @@ extern const struct protocol ping_protocol;
 
 /* Every protocol that the site speaks, ending in NULL. */
 extern const struct protocol *const all_protocols[];
+
+/* Key custody words its problem reports, and threads its replies, in a way of its own. */
+bool protocol_is_custody(const struct protocol *protocol);
 
 /* For `changes`. */
 bool message_always_changes(const struct inbound *inbound);

@@ -4,6 +4,7 @@
 #include "base/json.h"
 #include "base/text.h"
 #include "ops/once.h"
+#include "wire_custody.h"
 
 #define KEY_LIFETIME 3600
 #define MAX_KEY_BYTES 255
@@ -32,7 +33,7 @@ bool repeat_handle(struct request *request, const struct route *route, struct re
                    struct error *err)
 {
     const char *key = gateway_variable(request->gateway, "HTTP_IDEMPOTENCY_KEY");
-    if (!key || !response->gives_result || route->who < WHO_HOST || text_equal(route->method, "GET"))
+    if (!key || !response->gives_result || route->who < WHO_LISTED || text_equal(route->method, "GET"))
         return route->handle(request, response, err);
     if (strlen(key) > MAX_KEY_BYTES)
         return fail(err, ERR_INVALID, "the Idempotency-Key is longer than %d bytes", MAX_KEY_BYTES);
@@ -40,8 +41,10 @@ bool repeat_handle(struct request *request, const struct route *route, struct re
     AUTO(text_free) char *kind = describe_request(request, route);
     AUTO(once_free) struct once once = { 0 };
     once_start(&once, request->caller.did, key, kind, clock_now() + KEY_LIFETIME);
-    if (!once_recall(request->site, &once, err) ||
-        (!once.settled && !act(request, route, response, &once, err)))
+    if (!once_recall(request->site, &once, err))
+        return false;
+    if (once.settled ? !wire_custody_may_repeat(request->site, &request->caller, once.result, err)
+                     : !act(request, route, response, &once, err))
         return false;
     if (!text_equal(once.kind, kind))
         return fail(err, ERR_CONFLICT, "this Idempotency-Key was used for another request; send a new one");

@@ -99,7 +99,8 @@ static bool check_rate(const struct request *request, struct error *err)
 
 static bool read_body(struct request *request, const struct route *route, struct error *err)
 {
-    if (!text_equal(route->method, "POST") && !text_equal(route->method, "PUT"))
+    if (!text_equal(route->method, "POST") && !text_equal(route->method, "PUT") &&
+        !text_equal(route->method, "PATCH"))
         return true;
     const struct settings *settings = &request->site->settings;
     int64_t limit = has_valid_token(request) ? settings->body_bytes : settings->anonymous_body_bytes;
@@ -149,7 +150,7 @@ void route_request(struct site *site, const struct gateway *gateway, struct resp
 
     const char *accepted = gateway_variable(gateway, "HTTP_ACCEPT");
     response->gives_result =
-        match.api->dialect == &hosting_dialect && accepted && strstr(accepted, RESULT_MEDIA_TYPE);
+        match.api->dialect->offers_results && accepted && strstr(accepted, RESULT_MEDIA_TYPE);
     target_match(&request.target, match.route->pattern, request.arguments);
     bool admitted = admit(&request, &match, &err);
     text_store(response->summary.caller, sizeof response->summary.caller, request.caller.did);

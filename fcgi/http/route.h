@@ -7,6 +7,7 @@
 enum who {
     WHO_PUBLIC,   /* no credential is looked at */
     WHO_OPTIONAL, /* a credential raises the limit on the body, and the handler decides the rest */
+    WHO_LISTED,   /* anyone on the access list */
     WHO_HOST,     /* anyone who may host DIDs */
     WHO_OWNER,    /* the owner of the DID concerned, or an admin */
     WHO_ADMIN,
@@ -29,6 +30,9 @@ struct dialect {
 
     /* Writes the status and the body. `status` is the usual one for the error. */
     void (*refuse)(struct response *response, int status, const struct error *err);
+
+    /* Whether a client may ask for RESULT_MEDIA_TYPE, and so send an Idempotency-Key. */
+    bool offers_results;
 };
 
 struct api {

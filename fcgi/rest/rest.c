@@ -5,10 +5,11 @@
 #include "ops/login.h"
 #include "ops/refusal.h"
 #include "wire.h"
+#include "wire_custody.h"
 
 const struct api *const all_apis[] = {
-    &didcomm_api, &auth_api,   &dids_api,        &content_api, &access_api,
-    &audit_api,   &status_api, &identifiers_api, NULL,
+    &didcomm_api, &auth_api,        &dids_api, &content_api,  &access_api, &audit_api,
+    &status_api,  &identifiers_api, &vta_api,  &vta_auth_api, NULL,
 };
 
 static bool authenticate_bearer(struct request *request, struct error *err)
@@ -18,19 +19,31 @@ static bool authenticate_bearer(struct request *request, struct error *err)
            login_identify(request->site, token, &request->caller, err);
 }
 
+static void refuse_with(struct response *response, int status, const char *text, const struct error *err)
+{
+    json_auto_t *body = json_pack("{s:s, s:s}", "error", text, "code", refusal_of(err->code)->name);
+    response_json(response, status, body);
+    if (status == 401)
+        response_header(response, "WWW-Authenticate", "Bearer");
+}
+
 static void refuse_in_json(struct response *response, int status, const struct error *err)
 {
     const struct refusal *refusal = refusal_of(err->code);
     AUTO(text_free) char *text =
         refusal->rest_prefix ? text_format("%s: %s", refusal->rest_prefix, refusal_public_message(err))
                              : text_copy(refusal_public_message(err));
-    json_auto_t *body = json_pack("{s:s, s:s}", "error", text, "code", refusal->name);
-    response_json(response, status, body);
-    if (status == 401)
-        response_header(response, "WWW-Authenticate", "Bearer");
+    refuse_with(response, status, text, err);
 }
 
-const struct dialect hosting_dialect = { .authenticate = authenticate_bearer, .refuse = refuse_in_json };
+static void refuse_as_custody(struct response *response, int status, const struct error *err)
+{
+    AUTO(text_free) char *text = wire_custody_error(err);
+    refuse_with(response, status, text, err);
+}
+
+const struct dialect hosting_dialect = { authenticate_bearer, refuse_in_json, .offers_results = true };
+const struct dialect custody_dialect = { authenticate_bearer, refuse_as_custody, .offers_results = true };
 
 bool rest_reply_hosting(struct response *response, int status, const json_t *result)
 {

@@ -7,18 +7,24 @@
 #include "rest/rest.h"
 #include "wire.h"
 
-static bool get_health(struct request *request, struct response *response, struct error *err)
+bool rest_reply_health(struct site *site, struct response *response, json_t *details, struct error *err)
 {
     const char *part = NULL;
-    bool healthy = health_check(request->site, &part, err);
+    bool healthy = health_check(site, &part, err);
     json_auto_t *body =
         json_pack("{s:s, s:s}", "status", healthy ? "ok" : "failing", "version", PACKAGE_VERSION);
+    json_object_update(body, details);
     if (healthy)
         return response_json(response, 200, body);
     log_line("health: %s", err->message);
     json_object_set_new(body, "error", json_sprintf("unavailable: %s", part));
     response_header(response, "Retry-After", "5");
     return response_json(response, 503, body);
+}
+
+bool rest_get_health(struct request *request, struct response *response, struct error *err)
+{
+    return rest_reply_health(request->site, response, NULL, err);
 }
 
 static bool is_scraper(const struct request *request)
@@ -131,7 +137,7 @@ static bool get_series(struct request *request, struct response *response, struc
 }
 
 static const struct route routes[] = {
-    { "GET", "/api/health", WHO_PUBLIC, get_health },
+    { "GET", "/api/health", WHO_PUBLIC, rest_get_health },
     { "GET", "/api/server-info", WHO_PUBLIC, get_server_info },
     { "GET", "/api/metrics", WHO_OPTIONAL, get_metrics },
     { "GET", "/api/config", WHO_ADMIN, get_config },

@@ -9,4 +9,4 @@
     "(?:acl|audit|auth|auth/challenge|auth/refresh|config|didcomm|dids|health|metrics|server-info|services" \
     "|stats|timeseries)/?$"                                                                                 \
     "|(?:1\\.0/identifiers|acl|dids|disable|enable|files|log|owner|raw|rollback|stats|timeseries"           \
-    "|tombstones|whois|witness)/"
+    "|tombstones|vta|whois|witness)/"

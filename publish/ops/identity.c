@@ -6,10 +6,13 @@
 #include "methods/edit.h"
 #include "ops/compose.h"
 #include "ops/control_site.h"
+#include "ops/directory.h"
 #include "ops/intake.h"
 #include "ops/place.h"
 #include "ops/tenure.h"
 #include "ops/vault.h"
+
+#define CUSTODY_SERVICE "#vta-rest"
 
 static bool add_own_key(struct draft *draft, const char *fragment, const struct private_key *key,
                         const char *const *relationships)
@@ -18,6 +21,13 @@ static bool add_own_key(struct draft *draft, const char *fragment, const struct 
     document_add_key(draft->document, fragment, &key->public, relationships);
     return lineage_find_document_key(&draft->source, edit_find_key(draft->document, fragment), &found) &&
            json_array_append_new(draft->keys, derived_key_describe(&found)) == 0;
+}
+
+/* Key-custody clients look for this fragment, and take the endpoint only as a string. */
+static json_t *describe_custody_service(const struct site *site)
+{
+    return json_pack("{s:s, s:s, s:s+}", "id", CUSTODY_SERVICE, "type", "VTARest", "serviceEndpoint",
+                     site->url, "/api/vta");
 }
 
 static bool form_first_entry(struct site *site, const struct keyring *keyring, struct draft *draft,
@@ -37,6 +47,7 @@ static bool form_first_entry(struct site *site, const struct keyring *keyring, s
     json_auto_t *edit = json_pack("{s:[{s:s, s:s, s:[{s:s+, s:[s]}]}]}", "add_services", "id", "#didcomm",
                                   "type", "DIDCommMessaging", "serviceEndpoint", "uri", site->url,
                                   "/api/didcomm", "accept", "didcomm/v2");
+    json_array_append_new(json_object_get(edit, "add_services"), describe_custody_service(site));
     return compose_document(draft, edit, err) && compose_parameters(draft, edit, err) &&
            compose_sign(draft, (struct key_plan){ .pre_rotation = true }, err);
 }
@@ -62,4 +73,32 @@ bool identity_create(struct site *site, json_t *warnings, struct error *err)
     json_auto_t *result = intake_store(&intake, &change, err);
     json_array_extend(warnings, intake.options.warnings);
     return result && change_commit(&change, NULL, err);
+}
+
+static bool has_custody_service(const json_t *document)
+{
+    const json_t *services = json_object_get(document, "service");
+    for (size_t i = 0; i < json_array_size(services); i++) {
+        const char *id = json_member_text(json_array_get(services, i), "id");
+        if (id && text_ends_with(id, CUSTODY_SERVICE))
+            return true;
+    }
+    return false;
+}
+
+bool identity_advertise_custody(struct site *site, struct error *err)
+{
+    json_auto_t *document = directory_resolve(site, site->did, err);
+    if (!document || has_custody_service(document))
+        return document != NULL;
+
+    AUTO(caller_free) struct caller caller = { 0 };
+    caller_local(site, &caller);
+    AUTO(site_control_close) struct site_control control = { 0 };
+    if (!site_control_open(&control, site, &caller, err))
+        return false;
+    json_auto_t *edit = json_pack("{s:[o]}", "add_services", describe_custody_service(site));
+    struct control_request request = { .path = SITE_DID_PATH, .edit = edit };
+    json_auto_t *result = control_update(&control.host, &request, err);
+    return result != NULL;
 }

@@ -1,6 +1,7 @@
 // Every route and message type, called by every kind of caller. The table is support/rights.js.
 import assert from 'node:assert/strict';
 import test from 'node:test';
+import { SALES } from './support/custody-rights.js';
 import { Client, DIDPRESS_FCGI, ON_APACHE, enrol, eventually, now, run, startSite, unpack } from './support/index.js';
 import { assertNoSecretRecorded, assertRecorded, assertSameState, stateOf } from './support/ledger.js';
 import { EVERYONE, GIVEN, LISTED, MESSAGES, ROUTES, WITHOUT_LOGIN } from './support/rights.js';
@@ -11,19 +12,21 @@ async function makeCallers(site) {
   await site.config('access-lifetime', '1s');
   const expired = await enrol(site, 'admin');
   await site.config('access-lifetime', '1h');
+  const inSales = { flags: ['--context', SALES] };
   const callers = {
     nobody: new Client(site),
     'made-up token': Object.assign(new Client(site), { token: 'ab'.repeat(32) }),
     'metrics token': Object.assign(new Client(site), await site.command('metrics', '--new-token')),
     expired,
     removed: await enrol(site, 'admin'),
-    application: await enrol(site, 'application'),
-    initiator: await enrol(site, 'initiator'),
-    'context admin': await enrol(site, 'admin', { flags: ['--context', 'sales'] }),
+    application: await enrol(site, 'application', inSales),
+    initiator: await enrol(site, 'initiator', inSales),
+    'context admin': await enrol(site, 'admin', inSales),
     'another owner': await enrol(site),
     owner: await enrol(site),
     admin: await enrol(site, 'admin'),
   };
+  (await callers.admin.rest('POST', '/vta/contexts', { json: { id: SALES, name: 'Sales' } })).expect(201);
   await site.command('acl', 'remove', callers.removed.did, '--yes');
   await eventually(() => now() > expired.session.data.accessExpiresAt, 'the token to expire');
   assert.deepEqual(Object.keys(callers), EVERYONE);
@@ -31,13 +34,13 @@ async function makeCallers(site) {
   return callers;
 }
 
-const lacksLogin = (row, { kind }) => !row.login && WITHOUT_LOGIN.includes(kind);
+const lacksLogin = (row, { kind }) => !row.login && !row.tokenless && WITHOUT_LOGIN.includes(kind);
 
 function routeRow([name, who, status, options]) {
   const [method, pattern] = name.split(' ');
   const row = { name, who, ...options };
   row.call = async (scene, caller) => {
-    const address = pattern.replace(/\{.*\}/, row.at?.(scene) ?? scene.path);
+    const address = row.address?.(scene) ?? pattern.replace(/\{.*\}/, row.at?.(scene) ?? scene.path);
     const reply = await scene.site.request(method, address, { token: caller.token, ...await row.send?.(scene, caller) });
     return { outcome: reply.status >= 400 ? `${reply.status} ${reply.json.error.split(':')[0]}` : reply.status, text: reply.text };
   };
@@ -55,10 +58,12 @@ function messageRow([name, who, options]) {
     const reply = await caller.post(await caller.pack(caller.message(name, await row.send?.(scene, caller))));
     if (reply.status !== 200) return { outcome: reply.status, text: reply.text };
     const { type, body } = await unpack(scene.site, caller.identity, reply.text);
-    return { outcome: type.includes('/problem-report') ? body.code : type, text: JSON.stringify(body) };
+    const problem = row.tokenless ? body.comment?.split(':')[0] : body.code;
+    return { outcome: type.includes('/problem-report') ? problem : type, text: JSON.stringify(body) };
   };
   row.wanted = (caller) => {
     if (who.includes(caller.kind)) return declared.messages.find(({ type }) => type === name).reply;
+    if (row.tokenless) return 'forbidden';
     return lacksLogin(row, caller) ? 401 : 'e.p.did.unauthorized';
   };
   return row;
@@ -68,7 +73,8 @@ function messageRow([name, who, options]) {
  * Those who may not go first, so that the success after them shows that only their rights stood in the way. Rights do
  * not depend on the web server, so under Apache, where a request costs a process, one of each will do.
  */
-function kindsFor({ who }) {
+function kindsFor({ who, kinds }) {
+  if (kinds) return kinds;
   const refused = EVERYONE.filter((kind) => !who.includes(kind));
   return ON_APACHE ? [...refused.slice(-1), ...who.slice(-1)] : [...refused, ...who];
 }
@@ -87,7 +93,7 @@ async function crossRow(row, callers, setScene, tally) {
     const after = await stateOf(scene.site);
     const allowed = row.who.includes(kind);
     if (allowed && row.records) {
-      const subject = row.subject?.(scene, caller) ?? scene.path;
+      const subject = row.subject?.(scene, caller, text) ?? scene.path;
       assertRecorded(before, after, { actions: row.records[kind] ?? row.records, actor: caller.did, subject, started }, kind);
       tally.recorded++;
       spent = !row.login;

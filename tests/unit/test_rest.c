@@ -147,7 +147,8 @@ static void every_route_refuses_those_it_is_not_for(void **state)
     client_start(&application, "application");
     for (const struct api *const *api = all_apis; *api; api++) {
         for (const struct route *route = (*api)->routes; route < (*api)->routes + (*api)->count; route++) {
-            if (route->who == WHO_PUBLIC || route->who == WHO_OPTIONAL)
+            /* Key custody goes by levels and contexts, which tests/e2e/rights.test.js crosses. */
+            if (route->who <= WHO_LISTED)
                 continue;
             if (try_route(route, NULL) != 401 || try_route(route, "unknown") != 401 ||
                 try_route(route, application.token) != 403 ||

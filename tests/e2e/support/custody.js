@@ -55,7 +55,7 @@ export const custodyType = (name) =>
 const escapeSegment = (text) => text.replace(/[%#?/]/g, encodeURIComponent);
 
 /** The REST request, as [method, route, options], that says what a DIDComm body says. */
-function twinOf(name, body) {
+export function twinOf(name, body) {
   const [, method, pattern] = CUSTODY_OPERATIONS[name];
   const rest = { ...body };
   const route = pattern.replace(/\{(\w+)\}/, (_, member) => {

@@ -5,11 +5,15 @@
 //   given    steps of GIVEN that set the scene, which is {site, owner, other, admin, path}, with a new path each time
 //   send     (scene, caller) => the request's options, or the message's body
 //   at       (scene) => what stands for the pattern's {…}, when it is not the path
+//   address  (scene) => the whole address, when `at` cannot say it
 //   records  the actions that a success adds to the audit record. A row without them must change nothing
-//   subject  (scene, caller) => what those records are about, when it is not the path
+//   subject  (scene, caller, reply's text) => what those records are about, when it is not the path
 //   refusal  the status for listed callers who may not, when it is not 403
 //   login    the sender is proven by the message, so their token does not matter
+//   tokenless  a key-custody message: the token does not matter, and refusals are in that protocol's words
+//   kinds    the callers to try, when not all
 //   note     tells apart the rows of one route
+import { CUSTODY_GIVEN, CUSTODY_MESSAGES, custodyRoutes } from './custody-rights.js';
 import { TRUST_TASKS, WEBVH } from './envelope.js';
 import { keyIdentity } from './identity.js';
 import { Key } from './keys.js';
@@ -25,6 +29,7 @@ export const WITHOUT_LOGIN = ['nobody', 'made-up token', 'metrics token', 'expir
 export const EVERYONE = [...new Set([...WITHOUT_LOGIN, 'removed', ...LISTED])];
 
 export const GIVEN = {
+  ...CUSTODY_GIVEN,
   async log(scene) {
     scene.log = await Log.create(scene.site, scene.path);
   },
@@ -143,6 +148,8 @@ export const ROUTES = [
   ['GET /api/audit', ADMINS, 200],
   ['GET /api/config', ADMINS, 200],
   ['GET /api/metrics', ['metrics token', ...ADMINS], 200],
+
+  ...custodyRoutes(EVERYONE),
 ];
 
 const TASKS = `${TRUST_TASKS}/did-management/did`;
@@ -176,4 +183,6 @@ export const MESSAGES = [
   [`${TASKS}/list/0.1`, HOSTS],
   [`${TASKS}/delete/0.1`, OWNER, deleting],
   [`${TASKS}/change-owner/0.1`, OWNER, { ...hosted, send: ({ path, other }) => ({ mnemonic: path, newOwner: other.did }), records: ['change-owner'] }],
+
+  ...CUSTODY_MESSAGES,
 ];
