@@ -2,10 +2,11 @@
 #include "base/json.h"
 #include "base/quantity.h"
 #include "base/text.h"
+#include "cli/acl_call.h"
 #include "cli/commands.h"
 #include "cli/confirm.h"
+#include "cli/custody_call.h"
 #include "cli/layout.h"
-#include "cli/target.h"
 
 #define OPERAND_DID                                                                               \
     {                                                                                             \
@@ -62,6 +63,32 @@ static void print_entry(const json_t *entry)
     field_text("Max bytes", quota_words(entry, "max_bytes", true).text);
 }
 
+/* Either may be meant, since a context can be made later; more often it is a slip. */
+static void warn_of_contexts(struct invocation *call, const json_t *entry)
+{
+    const json_t *contexts = json_object_get(entry, "contexts");
+    const char *role = json_member_text(entry, "role");
+    if (json_array_size(contexts) == 0 && !text_equal(role, role_name(ROLE_ADMIN)) &&
+        !text_equal(role, role_name(ROLE_OWNER)))
+        output_warning("with no context, this %s reaches no key; `didpress acl update --context` gives one",
+                       role);
+    if (!call_has(call, "context"))
+        return;
+
+    struct error ignored;
+    json_auto_t *list = custody_call(call, custody_list_contexts, "GET /contexts", NULL, &ignored);
+    const json_t *known = json_object_get(list, "contexts");
+    json_auto_t *ids = json_array();
+    for (size_t i = 0; i < json_array_size(known); i++)
+        json_array_append(ids, json_object_get(json_array_get(known, i), "id"));
+    for (size_t i = 0; list && i < json_array_size(contexts); i++) {
+        const char *id = json_text(json_array_get(contexts, i));
+        if (id && !json_list_has(ids, id))
+            output_warning("there is no context \"%s\" yet; `didpress context list` shows those there are",
+                           id);
+    }
+}
+
 static bool run_grant(struct invocation *call, grant_operation *operation, struct error *err)
 {
     if (call_has(call, "context") && call_has(call, "no-contexts"))
@@ -80,36 +107,50 @@ static bool run_grant(struct invocation *call, grant_operation *operation, struc
     enum role role;
     if (grant.role && !role_parse(grant.role, &role, err))
         return fail_within(err, ERR_USAGE, "--role");
-    return call_answer(call, operation(call, &grant, err), print_entry);
+    json_t *entry = operation(call, &grant, err);
+    if (entry)
+        warn_of_contexts(call, entry);
+    return call_answer(call, entry, print_entry);
 }
 
 static bool run_add(struct invocation *call, struct error *err)
 {
-    return run_grant(call, target_access_add, err);
+    return run_grant(call, acl_call_add, err);
 }
 
 static bool run_update(struct invocation *call, struct error *err)
 {
     for (const struct flag *flag = call->trail[call->depth - 1]->flags; flag->name; flag++)
         if (call_has(call, flag->name))
-            return run_grant(call, target_access_update, err);
+            return run_grant(call, acl_call_update, err);
     return fail(err, ERR_USAGE, "say what to change, such as --role or --max-dids");
+}
+
+static json_t *find_entry(struct invocation *call, const char *did, struct error *err)
+{
+    json_auto_t *list = acl_call_list(call, err);
+    if (!list)
+        return NULL;
+    const json_t *entries = json_object_get(list, "entries");
+    for (size_t i = 0; i < json_array_size(entries); i++)
+        if (text_equal(json_member_text(json_array_get(entries, i), "did"), did))
+            return json_incref(json_array_get(entries, i));
+    return fail_null(err, ERR_NOT_FOUND, "%s is not on the access list; \"didpress acl list\" shows who is",
+                     did);
+}
+
+static bool run_show(struct invocation *call, struct error *err)
+{
+    AUTO(text_free) char *did = input_trim(call_operand(call, 0));
+    return call_answer(call, find_entry(call, did, err), print_entry);
 }
 
 static bool confirm_removal(struct invocation *call, const char *did, struct error *err)
 {
-    json_auto_t *list = target_access_list(call, err);
-    if (!list)
-        return false;
-    const json_t *entries = json_object_get(list, "entries");
-    for (size_t i = 0; i < json_array_size(entries); i++) {
-        const json_t *entry = json_array_get(entries, i);
-        if (text_equal(json_member_text(entry, "did"), did))
-            return confirm(call, err,
-                           "This ends the %s access of %s at once, and forgets its quota. Its DIDs stay.",
-                           json_member_text(entry, "role"), did);
-    }
-    return fail(err, ERR_NOT_FOUND, "%s is not on the access list; \"didpress acl list\" shows who is", did);
+    json_auto_t *entry = find_entry(call, did, err);
+    return entry &&
+           confirm(call, err, "This ends the %s access of %s at once, and forgets its quota. Its DIDs stay.",
+                   json_member_text(entry, "role"), did);
 }
 
 static void print_removal(const json_t *result)
@@ -121,7 +162,7 @@ static bool run_remove(struct invocation *call, struct error *err)
 {
     AUTO(text_free) char *did = input_trim(call_operand(call, 0));
     return (call_has(call, "yes") || confirm_removal(call, did, err)) &&
-           call_answer(call, target_access_remove(call, did, err), print_removal);
+           call_answer(call, acl_call_remove(call, did, err), print_removal);
 }
 
 static void print_entries(const json_t *result)
@@ -145,12 +186,18 @@ static void print_entries(const json_t *result)
     }
     table_print(&table);
     if (!table.begun)
-        output_note("The access list is empty. \"didpress acl add DID --role owner\" lets someone in.");
+        output_note("There is no entry to show. \"didpress acl add DID --role owner\" lets someone in.");
 }
 
 static bool run_list(struct invocation *call, struct error *err)
 {
-    return call_answer(call, target_access_list(call, err), print_entries);
+    json_t *result = acl_call_list(call, err);
+    const char *context = call_value(call, "context");
+    json_t *entries = json_object_get(result, "entries");
+    for (size_t i = json_array_size(entries); context && i-- > 0;)
+        if (!json_list_has(json_object_get(json_array_get(entries, i), "contexts"), context))
+            json_array_remove(entries, i);
+    return call_answer(call, result, print_entries);
 }
 
 static const struct command add = {
@@ -192,9 +239,19 @@ static const struct command removal = {
 static const struct command list = {
     .name = "list",
     .summary = "Show who has access",
-    .mistaken = MISTAKEN("ls", "show"),
+    .mistaken = MISTAKEN("ls"),
+    .flags = FLAGS({ .name = "context", .value = "NAME", .help = "only the entries that name this context" }),
     .examples = EXAMPLES({ "Show the access list", "didpress acl list" }),
     .run = run_list,
+};
+
+static const struct command show = {
+    .name = "show",
+    .summary = "Show one DID's role, contexts and quota",
+    .mistaken = MISTAKEN("get", "info"),
+    .operands = OPERANDS(OPERAND_DID),
+    .examples = EXAMPLES({ "See what someone may do", "didpress acl show DID" }),
+    .run = run_show,
 };
 
 const struct command command_acl = {
@@ -203,8 +260,9 @@ const struct command command_acl = {
     .summary = "Say who may use the site's API",
     .description =
         "An owner hosts DIDs within a quota. An admin with no context limit may do anything to any DID, "
-        "and edits this list. The roles initiator and application have no rights over hosting.",
+        "and edits this list. Every other entry has rights only over the keys of its contexts: an admin "
+        "manages them, an initiator lets others in, and the rest read public keys.",
     .mistaken = MISTAKEN("access", "users"),
     .examples = EXAMPLES({ "Let someone host DIDs", "didpress acl add DID --role owner" }),
-    .subcommands = SUBCOMMANDS(&add, &update, &removal, &list),
+    .subcommands = SUBCOMMANDS(&add, &update, &removal, &list, &show),
 };

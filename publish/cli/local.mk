@@ -2,6 +2,8 @@ bin_PROGRAMS += didpress
 didpress_LDADD = $(NET_LIBS) $(CORE_LIBS)
 didpress_SOURCES = \
 	publish/cli/acl.c \
+	publish/cli/acl_call.c \
+	publish/cli/acl_call.h \
 	publish/cli/after_change.c \
 	publish/cli/after_change.h \
 	publish/cli/api_routes.h \

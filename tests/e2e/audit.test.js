@@ -9,7 +9,7 @@ import { assertNoSecretRecorded, assertRecorded, setUpkeepDue, sqlite, stateOf }
 const SECRET = 'deploy-token-5f1c9a7e40b2';
 
 /** Commands that change neither the site's data nor what it serves, but for the first three, which are tested apart. */
-const WITHOUT_ROW = ['init', 'work', 'restore', 'serve', 'nginx', 'login', 'acl list', 'file list', 'list', 'info', 'history',
+const WITHOUT_ROW = ['init', 'work', 'restore', 'serve', 'nginx', 'login', 'acl list', 'acl show', 'file list', 'list', 'info', 'history',
   'verify', 'resolve', 'doctor', 'check', 'audit', 'export', 'seed list', 'help'];
 
 /** [command line, the actions that it records, their subject], run in this order. */

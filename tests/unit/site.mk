@@ -7,3 +7,8 @@ tests_unit_test_storage_SOURCES = tests/unit/test_storage.c $(SITE_FIXTURE)
 tests_unit_test_storage_LDADD = $(UNIT_LIBS)
 tests_unit_test_control_SOURCES = tests/unit/test_control.c $(SITE_FIXTURE)
 tests_unit_test_control_LDADD = $(UNIT_LIBS)
+
+check_PROGRAMS += tests/unit/test_credential
+TESTS += tests/unit/test_credential
+tests_unit_test_credential_SOURCES = tests/unit/test_credential.c $(UNIT_SUPPORT)
+tests_unit_test_credential_LDADD = $(UNIT_LIBS)
