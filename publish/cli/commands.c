@@ -10,7 +10,6 @@ static const struct command *const commands[] = {
     &command_config,
     &command_acl,
     &command_login,
-    &command_seed,
 
     /* Making and changing DIDs */
     &command_create,
@@ -31,6 +30,12 @@ static const struct command *const commands[] = {
     &command_enable,
     &command_rollback,
     &command_delete,
+
+    /* Holding keys */
+    &command_key,
+    &command_context,
+    &command_credential,
+    &command_seed,
 
     /* Checking and mending */
     &command_verify,

@@ -1,5 +1,8 @@
 #include "cli/custody_call.h"
 
+#include "base/input.h"
+#include "base/json.h"
+#include "base/text.h"
 #include "cli/target.h"
 #include "net/remote_custody.h"
 
@@ -12,4 +15,18 @@ json_t *custody_call(struct invocation *call, custody_operation *operation, cons
         return NULL;
     return remote ? remote_custody(remote, twin, request, err)
                   : operation(call->site, &call->caller, request, err);
+}
+
+void custody_set_word(json_t *body, const char *name, const char *typed)
+{
+    AUTO(text_free) char *word = typed ? input_trim(typed) : NULL;
+    if (word)
+        json_set_text(body, name, word);
+}
+
+json_t *custody_body(const char *name, const char *typed)
+{
+    json_t *body = json_object();
+    custody_set_word(body, name, typed);
+    return body;
 }

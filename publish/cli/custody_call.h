@@ -12,3 +12,9 @@
  */
 json_t *custody_call(struct invocation *call, custody_operation *operation, const char *twin, json_t *body,
                      struct error *err);
+
+/* Sets a member to a word that was typed or pasted, without the space around it. NULL sets nothing. */
+void custody_set_word(json_t *body, const char *name, const char *typed);
+
+/* A new body with that one member. */
+json_t *custody_body(const char *name, const char *typed);

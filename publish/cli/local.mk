@@ -31,7 +31,9 @@ didpress_SOURCES = \
 	publish/cli/config.c \
 	publish/cli/confirm.c \
 	publish/cli/confirm.h \
+	publish/cli/context.c \
 	publish/cli/create.c \
+	publish/cli/credential.c \
 	publish/cli/custody_call.c \
 	publish/cli/custody_call.h \
 	publish/cli/delete.c \
@@ -65,10 +67,13 @@ didpress_SOURCES = \
 	publish/cli/invocation.c \
 	publish/cli/invocation.h \
 	publish/cli/journal.c \
+	publish/cli/key.c \
 	publish/cli/layout.c \
 	publish/cli/layout.h \
 	publish/cli/list.c \
 	publish/cli/login.c \
+	publish/cli/login_credential.c \
+	publish/cli/login_credential.h \
 	publish/cli/login_identity.c \
 	publish/cli/login_identity.h \
 	publish/cli/main.c \
@@ -96,6 +101,8 @@ didpress_SOURCES = \
 	publish/cli/remote_site.c \
 	publish/cli/remote_site.h \
 	publish/cli/resolve.c \
+	publish/cli/secret_output.c \
+	publish/cli/secret_output.h \
 	publish/cli/suggest.c \
 	publish/cli/suggest.h \
 	publish/cli/target.c \

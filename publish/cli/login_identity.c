@@ -1,6 +1,6 @@
 /*
  * The file is lines of "name value" and not JSON, which Jansson would free unwiped. A line of another name is
- * passed over, so that a key for one server can have a line of its own in the same format.
+ * passed over.
  */
 #include "cli/login_identity.h"
 

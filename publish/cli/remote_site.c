@@ -18,18 +18,19 @@ bool remote_site_place(const char *typed, struct location *place, struct error *
     return true;
 }
 
-bool remote_site_open(struct invocation *call, const struct identity *identity, const struct location *place,
+bool remote_site_open(struct invocation *call, const struct private_key *key, const struct location *place,
                       struct remote *remote, struct error *err)
 {
-    remote->key = &identity->key;
+    remote->key = *key;
     if (!call_remote_policy(call, &remote->policy, err) || !remote_open(remote, place, err))
         return false;
 
     /* A token that cannot be read costs only a login. */
     char name[MULTIHASH_TEXT_SIZE];
+    char user[DID_KEY_TEXT_SIZE];
     struct error ignored;
     json_auto_t *note = note_read(SITE_NOTES, multihash_of(bytes_of_text(remote->address), name), &ignored);
-    if (text_equal(json_member_text(note, "user"), identity->did) &&
+    if (text_equal(json_member_text(note, "user"), did_key_of(&key->public, user)) &&
         text_equal(json_member_text(note, "did"), remote->did))
         remote->token = text_copy(json_member_text(note, "token"));
     return true;
@@ -42,7 +43,7 @@ static void keep_token(const struct remote *remote)
     AUTO(text_free) char *url = location_url(&remote->location);
     json_auto_t *note =
         json_pack("{s:s, s:s, s:s, s:s, s:s}", "address", remote->address, "url", url, "did", remote->did,
-                  "user", did_key_of(&remote->key->public, user), "token", remote->token);
+                  "user", did_key_of(&remote->key.public, user), "token", remote->token);
     struct error err;
     if (!note_write(SITE_NOTES, multihash_of(bytes_of_text(remote->address), name), note, &err))
         output_warning("the login was not remembered: %s", err.message);

@@ -2,11 +2,10 @@
 #pragma once
 
 #include "cli/invocation.h"
-#include "cli/login_identity.h"
 #include "net/remote.h"
 
-/* `identity` must outlive `remote`, which is to be given to remote_site_close even when this fails. */
-MUST_CHECK bool remote_site_open(struct invocation *call, const struct identity *identity,
+/* `key` is the one that logs in. `remote` is to be given to remote_site_close even when this fails. */
+MUST_CHECK bool remote_site_open(struct invocation *call, const struct private_key *key,
                                  const struct location *place, struct remote *remote, struct error *err);
 
 /* Keeps a new token for the next command. */

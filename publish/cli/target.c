@@ -4,6 +4,8 @@
 
 #include "base/json.h"
 #include "base/text.h"
+#include "cli/login_credential.h"
+#include "cli/login_identity.h"
 #include "cli/output.h"
 #include "cli/owner.h"
 #include "cli/remote_control.h"
@@ -62,13 +64,22 @@ void target_close(struct invocation *call)
     call->reach = NULL;
 }
 
+static bool need_identity(struct reach *reach, struct error *err)
+{
+    return *reach->identity.did || identity_load(&reach->identity, err);
+}
+
 static bool connect_to(struct invocation *call, const struct location *place, struct remote *remote,
                        struct error *err)
 {
-    struct identity *identity = &reach_of(call)->identity;
+    struct reach *reach = reach_of(call);
+    AUTO(credential_wipe) struct credential credential = { 0 };
     remote_site_close(remote);
-    return (*identity->did || identity_load(identity, err)) &&
-           remote_site_open(call, identity, place, remote, err);
+    if (!login_credential_find(place, &credential, err))
+        return false;
+    if (*credential.did)
+        return remote_site_open(call, &credential.key, place, remote, err);
+    return need_identity(reach, err) && remote_site_open(call, &reach->identity.key, place, remote, err);
 }
 
 bool target_find(struct invocation *call, struct remote **remote, struct error *err)
@@ -284,6 +295,10 @@ struct control_host *target_host(struct invocation *call, struct error *err)
         return reach->local.host.read || site_control_open(&reach->local, call->site, &call->caller, err)
                    ? &reach->local.host
                    : NULL;
+
+    /* A credential logs in, but the keys of DIDs derive from the user's own phrase. */
+    if (!need_identity(reach, err))
+        return NULL;
     if (!reach->change.command)
         remote_change_begin(&reach->change, describe_command(call), call_has(call, "dry-run"));
     reach->control.remote = remote;

@@ -130,18 +130,18 @@ static json_t *ask_anonymously(struct remote *remote, const char *route, const j
 static bool sign_id_token(const struct remote *remote, const char *did, const json_t *challenge,
                           struct buffer *token, struct error *err)
 {
-    AUTO(text_free) char *kid = did_key_kid(did, &remote->key->public);
+    AUTO(text_free) char *kid = did_key_kid(did, &remote->key.public);
     json_auto_t *header = json_pack("{s:s, s:s}", "typ", "JWT", "kid", kid);
     json_auto_t *claims = json_pack("{s:s, s:s, s:s, s:s?}", "iss", did, "sub", did, "aud", remote->did,
                                     "nonce", json_member_text(challenge, "challenge"));
     json_set_integer(claims, "exp", clock_now() + remote->clock_offset + ID_TOKEN_LIFETIME);
-    return jws_sign(remote->key, header, claims, token, err);
+    return jws_sign(&remote->key, header, claims, token, err);
 }
 
 static bool answer_challenge(struct remote *remote, struct error *err)
 {
     char did[DID_KEY_TEXT_SIZE];
-    json_auto_t *question = json_pack("{s:s}", "did", did_key_of(&remote->key->public, did));
+    json_auto_t *question = json_pack("{s:s}", "did", did_key_of(&remote->key.public, did));
     json_auto_t *challenge = ask_anonymously(remote, "/api/auth/challenge", question, err);
     AUTO(buffer_free) struct buffer id_token = { 0 };
     if (!challenge || !sign_id_token(remote, did, challenge, &id_token, err))
@@ -242,6 +242,7 @@ bool remote_open(struct remote *remote, const struct location *place, struct err
 void remote_close(struct remote *remote)
 {
     text_free(&remote->token);
+    private_key_wipe(&remote->key);
     text_free(&remote->address);
     text_free(&remote->did);
     location_free(&remote->location);

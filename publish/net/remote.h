@@ -11,9 +11,9 @@
 
 /* AUTO(remote_close) struct remote remote = { 0 }; */
 struct remote {
-    /* The caller's to set, before remote_open. The key is borrowed, and the token may be NULL. */
+    /* The caller's to set, before remote_open. The token may be NULL. */
     struct fetch_policy policy;
-    const struct private_key *key;
+    struct private_key key;
     char *token;
 
     char *address;            /* what is dialled, with no closing slash */

@@ -9,8 +9,9 @@ import { assertNoSecretRecorded, assertRecorded, setUpkeepDue, sqlite, stateOf }
 const SECRET = 'deploy-token-5f1c9a7e40b2';
 
 /** Commands that change neither the site's data nor what it serves, but for the first three, which are tested apart. */
-const WITHOUT_ROW = ['init', 'work', 'restore', 'serve', 'nginx', 'login', 'acl list', 'acl show', 'file list', 'list', 'info', 'history',
-  'verify', 'resolve', 'doctor', 'check', 'audit', 'export', 'seed list', 'help'];
+const WITHOUT_ROW = ['init', 'work', 'restore', 'serve', 'nginx', 'login', 'acl list', 'file list', 'list', 'info', 'history',
+  'verify', 'resolve', 'doctor', 'check', 'audit', 'export', 'help',
+  'acl show', 'seed list', 'key list', 'key show', 'context list', 'context show', 'credential list', 'credential show'];
 
 /** [command line, the actions that it records, their subject], run in this order. */
 async function changingCommands(site) {
@@ -19,6 +20,8 @@ async function changingCommands(site) {
   const backup = join(site.folder, 'site.backup');
   const credential = JSON.stringify(pending.presentation().verifiableCredential[0]);
   const credentialOf = async (path) => site.file(credential.replaceAll(pending.did, (await site.command('info', path)).did));
+  let holderDid;
+  const holder = async () => (holderDid ??= (await site.command('credential', 'list', '--context', 'shop')).entries[0].did);
   return [
     [['create', 'alice'], ['reserve', 'publish'], 'alice'],
     [['create', 'bob'], ['reserve', 'publish'], 'bob'],
@@ -46,6 +49,15 @@ async function changingCommands(site) {
     [['seed', 'rotate', '--yes'], ['rotate-seed'], 'seed 1'],
     [['seed', 'show'], ['show-phrase'], 'seed 1'],
     [['rebuild'], ['rebuild'], site.url],
+    [['context', 'create', 'shop'], ['create-context'], 'shop'],
+    [['context', 'update', 'shop', '--did', did], ['update-context'], 'shop'],
+    [['key', 'create', 'till', '--context', 'shop'], ['create-key'], 'till'],
+    [['key', 'rename', 'till', 'receipts'], ['rename-key'], 'till'],
+    [['key', 'export', 'receipts'], ['export-key'], 'receipts'],
+    [['key', 'revoke', 'receipts', '--yes'], ['revoke-key'], 'receipts'],
+    [['credential', 'create', '--role', 'reader', '--context', 'shop'], ['generate-credential'], holder],
+    [['credential', 'revoke', holder, '--yes'], ['remove-access'], holder],
+    [['context', 'delete', 'shop', '--force', '--yes'], ['delete-context'], 'shop'],
     [['metrics', '--new-token'], ['metrics-token'], site.url],
     [['backup', backup], ['backup'], site.url],
     [['journal', 'rollback'], ['journal'], site.url],
@@ -54,6 +66,7 @@ async function changingCommands(site) {
   ];
 }
 
+const settled = (word) => (word.call ? word() : word);
 const namesOf = ({ name, commands }) => (commands.length ? commands.map((each) => `${name} ${each.name}`) : [name]);
 
 test('every command that changes something is recorded, with no secret', async (t) => {
@@ -69,10 +82,10 @@ test('every command that changes something is recorded, with no secret', async (
     [['command line', 'init', site.url], ['command line', 'reserve', 'server'], ['command line', 'publish', 'server']]);
   for (const [line, actions, subject] of rows) {
     const started = now();
-    const { token } = await site.command(...await Promise.all(line.map((word) => (word.call ? word() : word))));
-    if (token) secrets.push(token);
+    const result = await site.command(...await Promise.all(line.map(settled)));
+    secrets.push(...[result.token, result.credential, result.private_key_multibase].filter(Boolean));
     const after = await stateOf(site);
-    assertRecorded(before, after, { actions, actor: 'command line', subject, started }, line.join(' '));
+    assertRecorded(before, after, { actions, actor: 'command line', subject: await settled(subject), started }, line.join(' '));
     before = after;
   }
   await assertNoSecretRecorded(site, secrets);
