@@ -22,8 +22,7 @@ json_t *custody_get_key(struct site *site, const struct caller *caller, const js
 static json_t *begin_on_key(struct change *change, struct site *site, const struct caller *caller,
                             const json_t *body, const char *deed, struct error *err)
 {
-    if (!standing_require(caller, LEVEL_ADMIN, err) || !vault_check(site, err) ||
-        !change_begin(change, site, caller, err))
+    if (!standing_require(caller, LEVEL_ADMIN, err) || !change_begin(change, site, caller, err))
         return NULL;
     json_auto_t *key = key_record_find(site, caller, body, err);
     return key && key_record_require_path(caller, json_member_text(key, "path"), deed, err) ? json_incref(key)

@@ -11,6 +11,7 @@
 #include "ops/vault.h"
 #include "store/contexts.h"
 #include "store/keys.h"
+#include "store/seeds.h"
 
 #define MAX_LABEL_BYTES 1024
 #define ACTIVE_SEED (-1)

@@ -41,11 +41,14 @@ static void start_free(struct start *start)
     text_free(&start->first);
 }
 
-static bool walk_spans(struct store *store, const struct key_page *page, const char *list,
-                       struct start *start, struct error *err)
+static bool walk_spans(struct store *store, const struct key_page *page, enum breadth breadth,
+                       const char *list, struct start *start, struct error *err)
 {
-    AUTO(query_close) struct query query =
-        query_open(store, "SELECT " MATCHES ", first FROM key_spans WHERE list = ?2 ORDER BY first");
+    AUTO(query_close) struct query query = query_open(
+        store, breadth == SEVERAL_CONTEXTS
+                   ? "SELECT " MATCHES ", first FROM key_spans WHERE list <> '' AND list " IN_SEVERAL
+                     " ORDER BY first"
+                   : "SELECT " MATCHES ", first FROM key_spans WHERE list = ?2 ORDER BY first");
     query_bind_integer(&query, page->status);
     query_bind_text(&query, list);
     while (query_next(&query)) {
@@ -59,17 +62,25 @@ static bool walk_spans(struct store *store, const struct key_page *page, const c
     return query_finish(&query, err);
 }
 
-/* The spans of several lists do not line up, so they give the total but no place to start from. */
-static bool add_up_spans(struct store *store, const struct key_page *page, const char *lists,
-                         struct start *start, struct error *err)
+/* The spans of several lists overlap, so each list has one that `first` cuts, whose keys must be counted. */
+static bool correct_for_overlap(struct store *store, const struct key_page *page, const char *lists,
+                                struct start *start, struct error *err)
 {
-    AUTO(query_close) struct query query =
-        query_open(store, "SELECT sum(" MATCHES ") FROM key_spans WHERE list <> '' AND list " IN_SEVERAL);
+    AUTO(query_close) struct query query = query_open(
+        store,
+        "SELECT sum((SELECT ifnull(sum(" MATCHES "), 0) FROM key_spans WHERE list = name AND first < cut)"
+        " + (SELECT count(*) FROM keys WHERE context = name AND revoked IN (?1 = 1, ?1 <> 0)"
+        "    AND id >= cut AND id < ?3))"
+        " FROM (SELECT list AS name, max(first) AS cut FROM key_spans"
+        "       WHERE list <> '' AND list " IN_SEVERAL " AND first <= ?3 GROUP BY list)");
     query_bind_integer(&query, page->status);
     query_bind_text(&query, lists);
-    start->first = text_copy("");
-    start->skip = page->offset;
-    return query_run_for_integer(&query, &start->total, err);
+    query_bind_text(&query, start->first);
+    int64_t before = 0;
+    if (!query_run_for_integer(&query, &before, err))
+        return false;
+    start->skip = page->offset - before;
+    return true;
 }
 
 json_t *key_pages_read(struct store *store, const struct key_page *page, int64_t *total, struct error *err)
@@ -84,11 +95,13 @@ json_t *key_pages_read(struct store *store, const struct key_page *page, int64_t
 
     AUTO(snapshot_end) struct snapshot snapshot = snapshot_begin(store);
     AUTO(start_free) struct start start = { 0 };
-    if (!(breadth == SEVERAL_CONTEXTS ? add_up_spans : walk_spans)(store, page, list, &start, err))
+    if (!walk_spans(store, page, breadth, list, &start, err))
         return NULL;
     *total = start.total;
     if (page->offset >= start.total)
         return json_array();
+    if (breadth == SEVERAL_CONTEXTS && !correct_for_overlap(store, page, list, &start, err))
+        return NULL;
 
     AUTO(query_close) struct query query = query_open(store, page_queries[breadth][page->status != KEYS_ANY]);
     query_bind_integer(&query, page->status);

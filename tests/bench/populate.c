@@ -1,4 +1,4 @@
-/* Fills a throwaway site with DIDs through the real upload, or prints one long log for it. */
+/* Fills a throwaway site with DIDs or keys through the real operations, or prints one long log for it. */
 #include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -9,14 +9,17 @@
 #include "base/text.h"
 #include "methods/webvh/verify.h"
 #include "methods/webvh/writer.h"
+#include "ops/custody.h"
 #include "ops/hosting.h"
 #include "ops/place.h"
 #include "ops/record.h"
 #include "store/query.h"
 
 #define FIRST_ENTRY_AGE 86400
+#define REVOKE_EVERY 10
 
 static const char usage[] = "Usage: populate HOME dids OWNER FIRST LAST\n"
+                            "       populate HOME keys CONTEXT FIRST LAST\n"
                             "       populate HOME log PATH ENTRIES PADDING\n";
 
 /* These take the C library's place in this program alone: nothing that is timed runs in it. */
@@ -80,8 +83,34 @@ static bool print_log(struct author *author, const char *path, int64_t count, in
     return true;
 }
 
-static bool add_dids(const struct author *author, const char *owner, int64_t first, int64_t last,
-                     struct error *err)
+typedef bool add_one(const struct author *author, const struct caller *caller, const char *whose,
+                     int64_t number, struct error *err);
+
+static bool add_did(const struct author *author, const struct caller *caller, const char *owner,
+                    int64_t number, struct error *err)
+{
+    AUTO(text_free) char *path = text_format("did-%06" PRId64, number);
+    AUTO(buffer_free) struct buffer log = { 0 };
+    if (!add_entry(author, path, &(struct webvh_state){ 0 }, &log, err))
+        return false;
+    struct upload upload = { .path = path, .log = buffer_view(&log), .reserve = true, .owner = owner };
+    json_auto_t *result = hosting_upload(author->site, caller, &upload, err);
+    return result != NULL;
+}
+
+static bool add_key(const struct author *author, const struct caller *caller, const char *context,
+                    int64_t number, struct error *err)
+{
+    json_auto_t *request = json_pack("{s:s, s:s}", "key_type", "ed25519", "context_id", context);
+    json_auto_t *key = custody_create_key(author->site, caller, request, err);
+    if (!key || number % REVOKE_EVERY != 0)
+        return key != NULL;
+    json_auto_t *revoked = custody_revoke_key(author->site, caller, key, err);
+    return revoked != NULL;
+}
+
+static bool add_many(const struct author *author, add_one *add, const char *whose, int64_t first,
+                     int64_t last, struct error *err)
 {
     AUTO(caller_free) struct caller caller = { 0 };
     caller_local(author->site, &caller);
@@ -90,16 +119,9 @@ static bool add_dids(const struct author *author, const char *owner, int64_t fir
     struct store *store = author->site->store;
     if (!store_execute(store, "PRAGMA journal_mode = OFF; PRAGMA locking_mode = EXCLUSIVE", err))
         return false;
-    for (int64_t number = first; number <= last; number++) {
-        AUTO(text_free) char *path = text_format("did-%06" PRId64, number);
-        AUTO(buffer_free) struct buffer log = { 0 };
-        if (!add_entry(author, path, &(struct webvh_state){ 0 }, &log, err))
+    for (int64_t number = first; number <= last; number++)
+        if (!add(author, &caller, whose, number, err))
             return false;
-        struct upload upload = { .path = path, .log = buffer_view(&log), .reserve = true, .owner = owner };
-        json_auto_t *result = hosting_upload(author->site, &caller, &upload, err);
-        if (!result)
-            return false;
-    }
     return store_execute(store, "PRAGMA journal_mode = WAL", err);
 }
 
@@ -116,9 +138,10 @@ int main(int argc, char **argv)
     struct author author = { .site = site };
     private_key_generate(KEY_ED25519, &author.key);
     public_key_to_multikey(&author.key.public, author.multikey);
+    add_one *add = text_equal(argv[2], "keys") ? add_key : add_did;
     bool done =
         site && (text_equal(argv[2], "log") ? print_log(&author, argv[3], numbers[0], numbers[1], &err)
-                                            : add_dids(&author, argv[3], numbers[0], numbers[1], &err));
+                                            : add_many(&author, add, argv[3], numbers[0], numbers[1], &err));
     buffer_free(&author.padding);
     if (!done)
         (void)fprintf(stderr, "populate: %s\n", err.message);

@@ -29,15 +29,18 @@ class Random {
 
 export const times = (count, make) => Array.from({ length: count }, (_, index) => make(index));
 
-/** A test whose `body` takes a Random and returns how many cases it tried. A failure names the seed. */
+/** Calls `body` with the Random of this name. A failure names the seed. */
+export async function seeded(name, body) {
+  try {
+    return await body(new Random(`${SEED} ${name}`));
+  } catch (cause) {
+    throw new Error(`repeat this with DIDPRESS_SEED=${SEED}`, { cause });
+  }
+}
+
+/** A test whose `body` takes a Random and returns how many cases it tried. */
 export function property(name, body) {
-  test(name, async (t) => {
-    try {
-      t.diagnostic(`${await body(new Random(`${SEED} ${name}`))} cases`);
-    } catch (cause) {
-      throw new Error(`repeat this with DIDPRESS_SEED=${SEED}`, { cause });
-    }
-  });
+  test(name, async (t) => t.diagnostic(`${await seeded(name, body)} cases`));
 }
 
 /** Runs an operation on each case (an argument, or a list of them). Gives a Buffer for each, or null if refused. */

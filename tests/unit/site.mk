@@ -12,3 +12,7 @@ check_PROGRAMS += tests/unit/test_credential
 TESTS += tests/unit/test_credential
 tests_unit_test_credential_SOURCES = tests/unit/test_credential.c $(UNIT_SUPPORT)
 tests_unit_test_credential_LDADD = $(UNIT_LIBS)
+check_PROGRAMS += tests/unit/test_keys
+TESTS += tests/unit/test_keys
+tests_unit_test_keys_SOURCES = tests/unit/test_keys.c $(SITE_FIXTURE)
+tests_unit_test_keys_LDADD = $(UNIT_LIBS)

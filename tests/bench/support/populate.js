@@ -22,5 +22,8 @@ export async function newOwner(report) {
 
 export const addDids = (owner, first, last) => populate(owner.site, 'dids', owner.did, first, last);
 
+/** Every tenth is revoked. */
+export const addKeys = (site, context, count) => populate(site, 'keys', context, 1, count);
+
 /** The text of a log whose entries are about 900 bytes and `padding` more. */
 export const writeLog = (site, path, entries, padding) => populate(site, 'log', path, entries, padding);
