@@ -36,7 +36,8 @@ static bool check_spelling(const char *id, struct error *err)
     text_make_printable(printable);
     if (!text_equal(printable, id))
         return fail(err, ERR_INVALID, "a key id cannot hold control characters");
-    if (text_equal(id, "seeds") || text_equal(id, ".") || text_equal(id, ".."))
+    AUTO(text_free) char *framed = text_format("/%s/", id);
+    if (text_equal(id, "seeds") || *id == '/' || strstr(framed, "/./") || strstr(framed, "/../"))
         return fail(err, ERR_INVALID, "a key cannot be called \"%s\", since no URL would reach it", id);
     return true;
 }

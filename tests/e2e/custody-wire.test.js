@@ -14,14 +14,17 @@ test('key custody on the wire', async (t) => {
   const resend = async (client, name, message) => Outcome.ofAnswer(name, await client.exchange(message));
 
   await t.test('any id can be named in the query, and most in the path', async () => {
-    for (const id of ['a/secret', 'x/did.jsonl', 'did:web:a%3A1#k?y', 'seeds', 'https://a.test/k']) {
+    for (const id of ['a/secret', 'x/did.jsonl', 'did:web:a%3A1#k?y', 'https://a.test/k']) {
       await newKey(id);
       const escaped = encodeURIComponent(id);
       assert.equal((await admin.request('GET', `/keys/~id?id=${escaped}`)).expect(200).json.key_id, id);
-      if (id === 'seeds' || id.includes('//')) continue;
+      if (id.includes('//')) continue;
       const reply = await admin.request('GET', `/keys/${escaped}`);
       if (ON_APACHE && id.includes('/')) reply.expect(404);
       else assert.deepEqual([reply.expect(200).json.key_id, reply.json.status], [id, 'active']);
+    }
+    for (const key_id of ['seeds', '/a', 'a/../b', 'a/.']) {
+      (await admin.didcomm('create-key', { key_type: 'ed25519', context_id: 'shop', key_id })).refused(400, /no URL would reach/);
     }
   });
 
