@@ -43,7 +43,7 @@ static bool choose_phrase(const char *mnemonic, struct phrase *phrase, struct er
     if (!mnemonic)
         phrase_generate(phrase);
     return !mnemonic || phrase_parse(bytes_of_text(mnemonic), phrase, err) ||
-           fail_within(err, ERR_INVALID, "invalid mnemonic");
+           fail_within(err, ERR_PATH_INVALID, "invalid mnemonic");
 }
 
 /* One seed under two numbers would give one key to two records, and undo the rotation that retired it. */
@@ -63,8 +63,9 @@ json_t *custody_rotate_seed(struct site *site, const struct caller *caller, cons
     const char *mnemonic = NULL;
     AUTO(phrase_wipe) struct phrase phrase = { 0 };
     AUTO(change_end) struct change change = { 0 };
-    if (!standing_require(caller, LEVEL_SUPER, err) || !json_optional_text(body, "mnemonic", &mnemonic, err) ||
-        !choose_phrase(mnemonic, &phrase, err) || !change_begin(&change, site, caller, err))
+    if (!standing_require(caller, LEVEL_SUPER, err) ||
+        !json_optional_text(body, "mnemonic", &mnemonic, err) || !choose_phrase(mnemonic, &phrase, err) ||
+        !change_begin(&change, site, caller, err))
         return NULL;
 
     int64_t previous = 0;

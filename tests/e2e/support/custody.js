@@ -54,18 +54,20 @@ export const custodyType = (name) =>
 /** The clients escape these four characters, and no others. */
 const escapeSegment = (text) => text.replace(/[%#?/]/g, encodeURIComponent);
 
-/** The REST request, as [method, route, options], that says what a DIDComm body says. */
-export function twinOf(name, body) {
+/**
+ * The REST request, as [method, route, options], that says what a DIDComm body says. Apache refuses %2F in a path, so
+ * there an id with a slash goes in the query, which the real clients cannot do.
+ */
+function twinOf(site, name, body) {
   const [, method, pattern] = CUSTODY_OPERATIONS[name];
-  const rest = { ...body };
-  const route = pattern.replace(/\{(\w+)\}/, (_, member) => {
-    delete rest[member];
-    return escapeSegment(body[member]);
-  });
-  if (name === 'rename-key') return [method, route, { json: { key_id: rest.new_key_id } }];
-  if (method !== 'GET' && method !== 'DELETE') return [method, route, { json: rest }];
-  const query = String(new URLSearchParams(Object.entries(rest).filter(([, value]) => value !== null && value !== undefined)));
-  return [method, query ? `${route}?${query}` : route];
+  const { [pattern.match(/\{(\w+)\}/)?.[1]]: id, ...rest } = body;
+  const aside = site.serverName.startsWith('apache') && id?.includes('/');
+  const route = pattern.replace(/\{\w+\}/, () => (aside ? '~id' : escapeSegment(id)));
+  const hasBody = method !== 'GET' && method !== 'DELETE';
+  const parameters = Object.entries({ ...(aside && { id }), ...(!hasBody && rest) });
+  const query = String(new URLSearchParams(parameters.filter(([, value]) => value !== null && value !== undefined)));
+  const json = name === 'rename-key' ? { key_id: rest.new_key_id } : rest;
+  return [method, query ? `${route}?${query}` : route, hasBody ? { json } : {}];
 }
 
 /** What came of a call by either road: `body`, or `error` with the `status` that its text stands for. */
@@ -156,7 +158,7 @@ export class CustodyClient {
   /** Gives an Outcome. It logs in first, if it has no token. */
   async rest(name, body = {}) {
     if (!this.token) await this.login();
-    return Outcome.ofReply(name, await this.request(...twinOf(name, body)));
+    return Outcome.ofReply(name, await this.request(...twinOf(this.site, name, body)));
   }
 
   /** The result of a DIDComm call that must succeed. */
