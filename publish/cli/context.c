@@ -122,10 +122,9 @@ static bool confirm_deletion(const struct invocation *call, const json_t *previe
                     id, words_count(keys, "key", "keys").text,
                     words_count(removed + narrowed, "caller", "callers").text);
     return confirm(
-        call, err,
-        "This deletes the context %s with %s, and takes it from %s, of whom %s no other and lose all access.",
-        id, words_count(keys, "key", "keys").text, words_count(removed + narrowed, "caller", "callers").text,
-        words_count(removed, "has", "have").text);
+        call, err, "This deletes the context %s with %s. %s all access, and %s only their other contexts.",
+        id, words_count(keys, "key", "keys").text, words_count(removed, "caller loses", "callers lose").text,
+        words_count(narrowed, "keeps", "keep").text);
 }
 
 static void print_deletion(const json_t *result)

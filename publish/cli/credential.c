@@ -29,24 +29,37 @@ static bool withdraw(struct invocation *call, const char *did, struct error *err
                        "the credential could not be handed over; run \"didpress credential revoke %s\"", did);
 }
 
+static void warn_of_reach(struct invocation *call, const json_t *contexts)
+{
+    if (!contexts)
+        output_warning("with no --context, it %s", text_equal(call_value(call, "role"), "admin")
+                                                       ? "can do anything on the site, and export every key"
+                                                       : "reaches no key");
+    for (size_t i = 0; i < json_array_size(contexts); i++) {
+        struct error err;
+        const char *id = json_text(json_array_get(contexts, i));
+        json_auto_t *context =
+            custody_call(call, custody_get_context, "GET /contexts/{id}", custody_body("id", id), &err);
+        if (!context && err.code == ERR_NOT_FOUND)
+            output_warning("there is no context %s yet; \"didpress context create\" makes one", id);
+    }
+}
+
 static bool run_create(struct invocation *call, struct error *err)
 {
     if (!secret_output_check(call, err))
         return false;
-    json_t *body = custody_body("role", call_value(call, "role"));
+    json_t *body = json_pack("{s:s}", "role", call_value(call, "role"));
     json_set_text(body, "label", call_value(call, "label"));
-    json_object_set_new(body, "allowed_contexts",
-                        call_has(call, "context") ? call_values(call, "context") : json_array());
+    json_auto_t *contexts = call_values(call, "context");
+    json_object_set(body, "allowed_contexts", contexts);
     json_auto_t *made = custody_call(call, custody_generate_credential, "POST /auth/credentials", body, err);
     if (!made)
         return false;
     const char *did = json_bytes(json_object_get(made, "did")).text;
     if (!secret_output(call, made, "credential", err))
         return withdraw(call, did, err);
-    if (!call_has(call, "context"))
-        output_warning("%s", text_equal(json_member_text(made, "role"), "admin")
-                                 ? "with no --context, it can do anything on the site, and export every key"
-                                 : "with no --context, it reaches no key");
+    warn_of_reach(call, contexts);
     if (!call->json)
         output_note("It logs in as %s. The site keeps no copy of it.", did);
     return true;

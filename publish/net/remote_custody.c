@@ -17,7 +17,7 @@ static void add_parameter(struct buffer *route, const char *name, const json_t *
 
 /*
  * Moves the member that the pattern names from `rest` to `named`. It travels as "~NAME" and a parameter,
- * because Apache refuses %2F in a path, and so that a key called "seeds" is not taken for that route.
+ * because Apache refuses %2F in a path.
  */
 static void add_route(struct buffer *route, const char *pattern, json_t *rest, json_t *named)
 {

@@ -49,30 +49,24 @@ static const char *after_prefix(const char *message, const char *prefix)
     return message + strlen(prefix) + strlen(": ");
 }
 
-/* The routes of key custody name no code, so it is told from the prefix. */
-static bool read_custody_refusal(int status, const char *message, struct error *err)
+/* The routes of key custody have two prefixes of their own. */
+static const char *detail_of(const char *message, enum error_code code)
 {
-    const char *detail = after_prefix(message, "key derivation error");
-    enum error_code code = ERR_PATH_INVALID;
-    for (int each = ERR_INVALID; !detail && each < ERR_CODE_COUNT; each++) {
-        code = (enum error_code)each;
-        detail = after_prefix(message, refusal_of(code)->rest_prefix);
+    const char *const prefixes[] = { refusal_of(code)->rest_prefix, "key derivation error",
+                                     "internal error" };
+    for (size_t i = 0; i < COUNT_OF(prefixes); i++) {
+        const char *detail = after_prefix(message, prefixes[i]);
+        if (detail)
+            return detail;
     }
-    if (detail)
-        error_set(err, code, "%s", detail);
-    else if (status == refusal_of(ERR_INTERNAL)->http_status && after_prefix(message, "internal error"))
-        error_set(err, ERR_INTERNAL, "%s; the site's log has the detail", message);
-    else
-        return false;
-    return true;
+    return message;
 }
 
 static void read_site_refusal(const char *name, const char *message, struct error *err)
 {
     enum error_code code = refusal_code(name);
-    const char *detail = after_prefix(message, refusal_of(code)->rest_prefix);
-    error_set(err, code, "%s%s", detail ? detail : message,
-              text_equal(name, refusal_of(ERR_INTERNAL)->name) ? "; the site's log has the detail" : "");
+    bool withheld = text_equal(name, refusal_of(ERR_INTERNAL)->name) && !strstr(message, "the site's log");
+    error_set(err, code, "%s%s", detail_of(message, code), withheld ? "; the site's log has the detail" : "");
 }
 
 static enum error_code code_of_status(int status)
@@ -103,7 +97,7 @@ bool remote_reply_refusal(const struct fetch_reply *reply, const char *url, stru
         error_set(err, ERR_INVALID,
                   "%s redirects to %.200s, and no redirect is followed; check the site's URL", url,
                   elsewhere);
-    else if (!message || !read_custody_refusal(reply->status, message, err))
+    else
         error_set(err, code_of_status(reply->status), "the web server answered %s with HTTP status %d", url,
                   reply->status);
     err->retry_after = read_retry_after(reply);

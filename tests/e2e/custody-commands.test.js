@@ -4,7 +4,7 @@ import { createPrivateKey, createPublicKey } from 'node:crypto';
 import { existsSync, readFileSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import test from 'node:test';
-import { DIDPRESS, Laptop, assertRefused, losing, readTree, run, startDistantSite } from './support/index.js';
+import { Laptop, assertRefused, losing, readTree, run, startDistantSite } from './support/index.js';
 import { sqlite } from './support/ledger.js';
 
 const BASE58 = '123456789ABCDEFGHJKLMNPQRSTUVWXYZabcdefghijkmnopqrstuvwxyz';
@@ -98,7 +98,7 @@ test('holding keys from the command line', async (t) => {
     const taken = site.file('precious');
     await assertRefused(site, ['key', 'export', 'receipts', '--output', taken], 1, /never replaced/);
     await assertRefused(site, ['credential', 'create', '--role', 'reader', '--output', join(site.folder, 'no/file')], 1, /cannot make/);
-    const full = await run('sh', ['-c', '"$0" credential create --role reader --home "$1" >/dev/full', DIDPRESS, site.home]);
+    const full = await run('sh', ['-c', '"$0" credential create --role reader --home "$1" >/dev/full', site.program, site.home], site.account);
     assert.match(full.stderr, /was withdrawn/);
     assert.equal(readFileSync(taken, 'utf8'), 'precious');
     assert.deepEqual((await admin.command('credential', 'list')).entries.map(({ role }) => role), ['admin', 'admin']);
@@ -151,8 +151,9 @@ test('holding keys from the command line', async (t) => {
   await t.test('a credential is revoked, and a context deleted', async () => {
     const refused = await admin.run(['context', 'delete', 'shop', '--force']);
     assert.equal(refused.status, 2);
-    assert.match(refused.stderr, /with 1103 keys, and takes it from 1 caller/);
+    assert.match(refused.stderr, /with 1103 keys\. 1 caller loses all access/);
     assert.deepEqual(await admin.command('credential', 'revoke', keeper.did, '--yes'), { did: keeper.did, deleted: true });
+    assert.match((await admin.run(['credential', 'create', '--role', 'reader', '--context', 'shpo'])).stderr, /no context shpo yet/);
     const stranger = new Laptop(t);
     assert.match((await stranger.refusal('login', join(admin.config, 'shop.credential'))).message, /was revoked/);
     assert.ok(!existsSync(stranger.folder));
