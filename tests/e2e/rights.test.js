@@ -73,38 +73,42 @@ function messageRow([name, who, options]) {
  * Those who may not go first, so that the success after them shows that only their rights stood in the way. Rights do
  * not depend on the web server, so under Apache, where a request costs a process, one of each will do.
  */
-function kindsFor({ who, kinds }) {
-  if (kinds) return kinds;
+function kindsFor({ who }) {
   const refused = EVERYONE.filter((kind) => !who.includes(kind));
   return ON_APACHE ? [...refused.slice(-1), ...who.slice(-1)] : [...refused, ...who];
 }
 
+/** What a call may leave: audit `records`, a `remembered` refusal for a repeat of its message to get, or `nothing`. */
+function traceOf(row, caller) {
+  if (row.who.includes(caller.kind)) return row.records ? 'records' : 'nothing';
+  return (row.isMessage || row.login) && LISTED.includes(caller.kind) && !lacksLogin(row, caller) ? 'remembered' : 'nothing';
+}
+
 async function crossRow(row, callers, setScene, tally) {
+  const turns = kindsFor(row).map((kind) => ({ kind, trace: traceOf(row, callers[kind]) }));
   let scene = await setScene(row);
   let before = await stateOf(scene.site);
-  let spent = false;
-  for (const kind of kindsFor(row)) {
-    if (spent) [scene, before] = [await setScene(row), await stateOf(scene.site)];
+  for (const [index, { kind, trace }] of turns.entries()) {
     const caller = callers[kind];
     const started = now();
     const { outcome, text } = await row.call(scene, caller);
     assert.equal(outcome, row.wanted(caller), `${kind} wanted ${row.wanted(caller)}, got ${outcome} ${text.slice(0, 400)}`);
+    if (row.login) tally.secrets.push(...text.match(/\b[0-9a-f]{64}\b/g) ?? []);
+    tally[row.who.includes(kind) ? 'allowed' : 'refused']++;
 
+    // Reading the state costs far more than a call, so calls that must leave the same trace share one look.
+    const next = turns[index + 1];
+    if (trace !== 'records' && next?.trace === trace) continue;
     const after = await stateOf(scene.site);
-    const allowed = row.who.includes(kind);
-    if (allowed && row.records) {
+    if (trace === 'records') {
       const subject = row.subject?.(scene, caller, text) ?? scene.path;
       assertRecorded(before, after, { actions: row.records[kind] ?? row.records, actor: caller.did, subject, started }, kind);
       tally.recorded++;
-      spent = !row.login;
     } else {
-      // A listed sender's refusal is remembered, so that a repeat of the message gets it too.
-      const remembered = !allowed && (row.isMessage || row.login) && LISTED.includes(kind) && !lacksLogin(row, caller);
-      assertSameState(before, after, kind, remembered ? ['messages'] : []);
+      assertSameState(before, after, `${kind} or a caller just before`, trace === 'remembered' ? ['messages'] : []);
     }
-    if (row.login) tally.secrets.push(...text.match(/\b[0-9a-f]{64}\b/g) ?? []);
-    tally[allowed ? 'allowed' : 'refused']++;
     before = after;
+    if (next && trace === 'records' && !row.login) [scene, before] = [await setScene(row), await stateOf(scene.site)];
   }
 }
 

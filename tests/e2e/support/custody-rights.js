@@ -6,9 +6,6 @@ const ADMIN = ['context admin', ...SUPER];
 const MANAGE = ['initiator', ...ADMIN];
 const ANY = ['application', ...MANAGE];
 
-/** The levels are nested, so the callers on either side of a row's edge stand for the rest. */
-const edgeOf = (who) => [...new Set(['nobody', 'owner', ANY.filter((kind) => !who.includes(kind)).at(-1) ?? 'removed', who[0]])];
-
 /** All but the super admin are limited to this context. */
 export const SALES = 'sales';
 
@@ -45,7 +42,7 @@ const OPERATIONS = {
   'revoke-key': [ADMIN, { ...key, records: ['revoke-key'] }],
   'get-key-secret': [ADMIN, { ...key, records: ['export-key'] }],
   'list-seeds': [ADMIN],
-  'rotate-seed': [SUPER, { records: ['rotate-seed'], subject: () => ['seed 1', 'seed 2'] }],
+  'rotate-seed': [SUPER, { records: ['rotate-seed'], subject: () => ['seed 1', 'seed 2', 'seed 3'] }],
   'create-context': [SUPER, { body: ({ path }) => ({ id: path, name: 'New' }), records: ['create-context'] }],
   'get-context': [ANY, sales],
   'list-contexts': [ANY],
@@ -96,7 +93,6 @@ export const custodyRoutes = (everyone) => [
   ['DELETE /api/vta/auth/sessions/{session_id}', ADMIN, 204, { ...sessions, at: ({ member }) => member.session.sessionId }],
   ['GET /api/vta/health', everyone, 200],
   ['GET /api/vta/health/details', ANY, 200],
-].map(([name, who, status, options]) => [name, who, status, { ...options, kinds: edgeOf(who) }]);
+];
 
-export const CUSTODY_MESSAGES = Object.entries(OPERATIONS).map(messageRow)
-  .map(([type, who, options]) => [type, who, { ...options, kinds: edgeOf(who) }]);
+export const CUSTODY_MESSAGES = Object.entries(OPERATIONS).map(messageRow);

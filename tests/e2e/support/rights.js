@@ -11,7 +11,6 @@
 //   refusal  the status for listed callers who may not, when it is not 403
 //   login    the sender is proven by the message, so their token does not matter
 //   tokenless  a key-custody message: the token does not matter, and refusals are in that protocol's words
-//   kinds    the callers to try, when not all
 //   note     tells apart the rows of one route
 import { CUSTODY_GIVEN, CUSTODY_MESSAGES, custodyRoutes } from './custody-rights.js';
 import { TRUST_TASKS, WEBVH } from './envelope.js';
