@@ -84,7 +84,8 @@ static bool run_create(struct invocation *call, struct error *err)
     /* Only the site knows whether this caller has one context that goes without saying. */
     if (!strstr(err->message, "context_id is required"))
         return false;
-    return fail_within(err, err->code, "name a context with --context, from \"didpress context list\"");
+    return fail(err, err->code,
+                "name the key's context with --context; \"didpress context list\" shows them");
 }
 
 static bool run_show(struct invocation *call, struct error *err)
