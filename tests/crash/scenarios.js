@@ -4,11 +4,13 @@
 //   start(home)        {program, args, env, input}: the write, on any copy of the site's home
 //   succeeded(result)  whether {status, stdout} tells the caller that it is done
 //   settle(home, said) optional: what the caller does after the interruption, with its own assertions. It must leave
-//                      the new state. `said` is the result if the write reported success
+//                      the new state. `said` is the result if the write reported success. Where the served files
+//                      cannot tell, it gives the state that it found, "old" or "new"
 // The old state is what the prepared site serves, and the new one is what it serves after an undisturbed run.
 //   varies  The new files differ from run to run, so they are told by their names and must verify
 //   noSite  The home starts empty, and the operator's cure for an interrupted run is to run it again
 import assert from 'node:assert/strict';
+import { cpSync } from 'node:fs';
 import { join } from 'node:path';
 import { parseOutput, useCgi, variablesOf } from '../e2e/support/cgi.js';
 import { fixtureFormats, plantFixture } from '../e2e/support/fixtures.js';
@@ -98,6 +100,40 @@ async function migration(site, journal) {
   };
 }
 
+// What key custody stores, less what differs from run to run.
+const CUSTODY_STATE = `SELECT id, path, seed, context, revoked FROM keys ORDER BY id; SELECT * FROM key_spans;
+  SELECT number, id, next_key FROM contexts; SELECT id, retired_at IS NULL, phrase_known FROM seeds;
+  SELECT role, contexts FROM access ORDER BY 1, 2; SELECT action FROM audit ORDER BY id`;
+
+/** A write that changes no served file, so the tables and the audit record tell old from new. */
+const custody = (makeArgs) => async (site) => {
+  await site.command('context', 'create', 'app');
+  await site.command('key', 'create', '--context', 'app');
+  await site.command('credential', 'create', '--role', 'application', '--context', 'app');
+  const action = command(...makeArgs(site));
+  const rehearsal = join(site.folder, 'rehearsal');
+  cpSync(site.home, rehearsal, { recursive: true });
+  const stateOf = (home) => query(home, 'didpress.db', CUSTODY_STATE);
+  const before = await stateOf(rehearsal);
+  await perform(action, rehearsal);
+  const after = await stateOf(rehearsal);
+  assert.notEqual(after, before);
+  return {
+    ...action,
+    async settle(home, said) {
+      const state = await stateOf(home);
+      if (state === after) return 'new';
+      assert.equal(state, before, 'the tables are neither old nor new');
+      assert.ok(!said, 'it reported success, but nothing is stored');
+      await perform(action, home);
+      assert.equal(await stateOf(home), after, 'trying again did not bring the new state');
+      return 'old';
+    },
+  };
+};
+
+const SECOND_PHRASE = `${'abandon '.repeat(11)}about`;
+
 export const SCENARIOS = [
   { name: 'init', varies: true, noSite: true, prepare: (site, journal) => command('init', '--url', site.url, '--journal', journal) },
   { name: 'create', varies: true, prepare: () => command('create', 'team/alice') },
@@ -122,6 +158,10 @@ export const SCENARIOS = [
   },
   { name: 'delete', prepare: onFurnished(() => ['delete', 'team/alice', '--yes']) },
   { name: 'disable', prepare: onFurnished(() => ['disable', 'team/alice']) },
+  { name: 'key', prepare: custody(() => ['key', 'create', '--context', 'app']) },
+  { name: 'seed', prepare: custody((site) => ['seed', 'rotate', '--phrase-file', site.file(SECOND_PHRASE), '--yes']) },
+  { name: 'context-delete', prepare: custody(() => ['context', 'delete', 'app', '--force', '--yes']) },
+  { name: 'credential', prepare: custody(() => ['credential', 'create', '--role', 'reader', '--context', 'app']) },
   { name: 'migration', prepare: migration },
   { name: 'restore', noSite: true, prepare: async (site) => command('restore', await furnish(site).then(() => backupOf(site))) },
   { name: 'restore-over', prepare: restoreOverSite },

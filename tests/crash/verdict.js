@@ -88,9 +88,7 @@ export async function judge(staged, home, { said, killed }) {
   }
   assertTidy(staged, home, killed);
 
-  if (action.settle) {
-    await action.settle(home, said);
-    assert.equal(stateOf(staged, servedBy(home)), 'new', 'trying again did not bring the new state');
-  }
-  return redone ? 'old' : state;
+  const found = await action.settle?.(home, said);
+  if (action.settle) assert.equal(stateOf(staged, servedBy(home)), 'new', 'trying again did not bring the new state');
+  return redone ? 'old' : found ?? state;
 }

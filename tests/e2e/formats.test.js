@@ -24,6 +24,20 @@ async function planted(t, format, journal) {
   return site;
 }
 
+/** Key custody came with format 3. Before it there were only the keys of the site and its DIDs. */
+async function assertKeysKept(site, format) {
+  const { keys, total } = await site.command('key', 'list');
+  assert.equal(total, keys.length);
+  const ofApp = keys.filter(({ context_id }) => context_id !== 'vta');
+  assert.deepEqual(ofApp.map(({ key_id, status, seed_id }) => [key_id, status, seed_id]),
+    format < 3 ? [] : [['first', 'active', 0], ['later', 'active', 1], ['revoked', 'revoked', 0]]);
+  const { key_id, public_key } = keys.find((key) => key.key_id === 'first') ?? keys[0];
+  assert.equal((await site.command('key', 'export', key_id)).public_key_multibase, public_key);
+  if (format < 3) return;
+  const next = await site.command('key', 'create', '--context', 'app');
+  assert.equal(next.derivation_path, 'm/26\'/2\'/1\'/3\'');
+}
+
 test('each format up to the present one has a fixture', async (t) => {
   const all = Array.from({ length: await formatOf(await createSite(t)) }, (_, index) => index + 1);
   assert.deepEqual(fixtureFormats(), all, 'make the new one with: node tests/fixtures/make.js');
@@ -44,6 +58,7 @@ for (const format of fixtureFormats()) {
     assert.equal((await site.command('config', 'max-dids')).value, 7);
     assert.equal((await site.command('info', 'off')).status, 'disabled');
     assert.match((await site.command('rotate', 'kept')).version_id, /^3-/);
+    await assertKeysKept(site, format);
   });
 
   test(`a backup of format ${format} restores`, async (t) => {
