@@ -117,6 +117,13 @@ test('secrets stay secret', async (t) => {
 
   await t.test('no refusal quotes one', async () => {
     secrets.assertAbsent({ 'a refusal': await refusalsOf(admin, mistyped) });
+    const { credential } = await admin.ask('generate', { role: 'reader' });
+    const key = (await admin.ask('get-key-secret', { key_id: `${site.did}#key-0` })).private_key_multibase;
+    for (const args of [['acl', 'add', credential, '--role', 'reader'], ['seed', 'rotate', mistyped], ['key', 'show', key]]) {
+      const { stderr } = await site.run(args);
+      assert.match(stderr, /\(a secret, not shown\)/);
+      new Secrets().addCredential('a credential', credential).addPhrase('a phrase', mistyped).addKey('a key', key).assertAbsent({ stderr });
+    }
   });
 
   await t.test('neither program can dump core', async () => {
