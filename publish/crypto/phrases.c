@@ -44,8 +44,10 @@ size_t phrase_count_words(struct bytes typed)
 
 static struct bytes take_line(struct bytes *rest)
 {
-    const char *end = rest->len > 0 ? memchr(rest->text, '\n', rest->len) : NULL;
-    struct bytes line = bytes_of(rest->text, end ? (size_t)(end - rest->text) + 1 : rest->len);
+    struct bytes line = bytes_of(rest->text, 0);
+    while (line.len < rest->len && line.text[line.len] != '\n' && line.text[line.len] != '\r')
+        line.len++;
+    line.len += bytes_start_with(bytes_after(*rest, line.len), "\r\n") ? 2 : line.len < rest->len;
     *rest = bytes_after(*rest, line.len);
     return line;
 }
@@ -74,7 +76,8 @@ static bool parse_pieces(struct bytes rest, struct bytes (*take)(struct bytes *)
     return true;
 }
 
-/* 24 words may be one phrase or two, and the checksums decide. An empty line is the clearer sign, so it goes first. */
+/* 24 words may be one phrase or two, and the checksums decide. An empty line is the clearer sign, so it goes
+ * first. */
 bool phrases_parse(struct bytes typed, struct phrases *phrases, struct error *err)
 {
     struct bytes after_paragraph = typed;

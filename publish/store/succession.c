@@ -66,16 +66,34 @@ bool succession_take_messages(struct store *draft, struct error *err)
     return store_execute(draft, "INSERT OR IGNORE INTO main.messages SELECT * FROM displaced.messages", err);
 }
 
-bool succession_take_contexts(struct store *draft, struct error *err)
+/* A deleted context left no counter, but the audit record has its keys' paths. One past 2^30 was not counted
+ * out. */
+static bool pass_paths_of_deleted_contexts(struct store *draft, struct error *err)
 {
     return store_execute(
         draft,
-        "INSERT OR IGNORE INTO main.contexts SELECT * FROM displaced.contexts;"
-        "UPDATE main.contexts AS ours SET next_key = max(next_key,"
-        " coalesce((SELECT next_key FROM displaced.contexts AS theirs WHERE theirs.number = ours.number), 0));"
-        "UPDATE main.sqlite_sequence SET seq = max(seq,"
-        " coalesce((SELECT seq FROM displaced.sqlite_sequence WHERE name = 'contexts'), 0)) WHERE name = 'contexts'",
+        "WITH gone (number, base) AS (SELECT number, 'm/26''/2''/' || number || '''/' FROM main.contexts"
+        "  WHERE number NOT IN (SELECT number FROM displaced.contexts)),"
+        " used (number, step) AS (SELECT number, CAST(substr(detail, length(base) + 1) AS INTEGER)"
+        "  FROM gone CROSS JOIN displaced.audit WHERE action = 'create-key' AND instr(detail, base) = 1)"
+        " UPDATE main.contexts AS ours SET next_key = max(next_key, coalesce((SELECT max(step) + 1 FROM used"
+        "  WHERE used.number = ours.number AND step < 1 << 30), 0)) WHERE number IN (SELECT number FROM "
+        "gone)",
         err);
+}
+
+bool succession_take_contexts(struct store *draft, struct error *err)
+{
+    return pass_paths_of_deleted_contexts(draft, err) &&
+           store_execute(draft,
+                         "INSERT OR IGNORE INTO main.contexts SELECT * FROM displaced.contexts;"
+                         "UPDATE main.contexts AS ours SET next_key = max(next_key,"
+                         " coalesce((SELECT next_key FROM displaced.contexts AS theirs WHERE theirs.number = "
+                         "ours.number), 0));"
+                         "UPDATE main.sqlite_sequence SET seq = max(seq,"
+                         " coalesce((SELECT seq FROM displaced.sqlite_sequence WHERE name = 'contexts'), 0)) "
+                         "WHERE name = 'contexts'",
+                         err);
 }
 
 static bool take_revocations(struct store *draft, int64_t their_seed, struct error *err)
@@ -91,13 +109,14 @@ static bool take_revocations(struct store *draft, int64_t their_seed, struct err
 bool succession_take_keys(struct store *draft, int64_t their_seed, int64_t our_seed, struct error *err)
 {
     AUTO(query_close) struct query query = query_open(
-        draft,
-        "INSERT INTO main.keys (id, scid, seed, path, type, public_key, label, created_at, updated_at, revoked, context)"
-        " SELECT iif(id IN (SELECT id FROM main.keys), public_key, id), scid, ?2, path, type, public_key, label,"
-        "  created_at, updated_at, revoked, (SELECT id FROM main.contexts JOIN displaced.contexts"
-        "   USING (number, id) WHERE id = theirs.context)"
-        " FROM displaced.keys AS theirs WHERE seed = ?1"
-        " AND NOT EXISTS (SELECT 1 FROM main.keys AS ours WHERE ours.public_key = theirs.public_key)");
+        draft, "INSERT INTO main.keys (id, scid, seed, path, type, public_key, label, created_at, "
+               "updated_at, revoked, context)"
+               " SELECT iif(id IN (SELECT id FROM main.keys), public_key, id), scid, ?2, path, type, "
+               "public_key, label,"
+               "  created_at, updated_at, revoked, (SELECT id FROM main.contexts JOIN displaced.contexts"
+               "   USING (number, id) WHERE id = theirs.context)"
+               " FROM displaced.keys AS theirs WHERE seed = ?1"
+               " AND NOT EXISTS (SELECT 1 FROM main.keys AS ours WHERE ours.public_key = theirs.public_key)");
     query_bind_integer(&query, their_seed);
     query_bind_integer(&query, our_seed);
     return query_run(&query, err) && take_revocations(draft, their_seed, err);
