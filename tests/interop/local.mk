@@ -1,5 +1,5 @@
-# `make interop`: didpress against the Rust and Python implementations of did:webvh. It installs from crates.io
-# and PyPI, so it is no part of `make check`.
+# `make interop`: didpress against the Rust and Python implementations of did:webvh, and the key-custody client pnm.
+# It installs from crates.io and PyPI, so it is no part of `make check`.
 
 EXTRA_DIST += tests/interop
 
@@ -23,9 +23,17 @@ $(INTEROP_DIR)/venv/installed: $(INTEROP_SOURCE)/python/requirements.txt
 	$(@D)/bin/pip install --quiet --disable-pip-version-check --requirement $<
 	@touch $@
 
+# With config-session it keeps its logins in a file, and leaves the user's keyring alone. It links libdbus all the same.
+$(INTEROP_DIR)/pnm/bin/pnm:
+	@command -v cargo >/dev/null || { echo 'Cargo is needed, with Rust 1.95 or later.' >&2; exit 1; }
+	@$(PKG_CONFIG) --exists dbus-1 || { echo 'Building pnm needs libdbus; on Debian, libdbus-1-dev.' >&2; exit 1; }
+	CARGO_PROFILE_DEV_DEBUG=0 cargo install pnm-cli --version 0.4.0 --locked --debug --no-default-features \
+		--features config-session --root $(INTEROP_DIR)/pnm --target-dir '$(CARGO_TARGET_DIR)'
+
 interop-drivers: $(INTEROP_DIR)/didwebvh-rs $(INTEROP_DIR)/venv/installed
 
-interop: all interop-drivers $(NODE_MODULES)
+interop: all $(if $(filter-out pnm,$(INTEROP_TESTS)),interop-drivers) \
+		$(if $(filter pnm,$(INTEROP_TESTS)),$(INTEROP_DIR)/pnm/bin/pnm) $(NODE_MODULES)
 	DIDPRESS_BUILD='$(abs_builddir)' node --test --test-reporter=spec --test-concurrency=$(JOBS) \
 		$(INTEROP_TESTS:%=$(INTEROP_SOURCE)/%.test.js)
 
