@@ -116,6 +116,7 @@ static void a_wrong_secret_seals_nothing(void **state)
     AUTO(text_free) char *wrong = text_format("%064d\n", 0);
     AUTO(buffer_free) struct buffer sealed = { 0 };
     plant(f, path, wrong);
+    assert_ok(site_refresh(f->site, &f->err), &f->err);
     assert_refused(vault_seal(f->site, "test", bytes_of_text("x"), &sealed, &f->err), &f->err, ERR_INTERNAL,
                    "not the one that this database was made with");
     assert_int_equal(unlink(path), 0);
