@@ -22,6 +22,7 @@ enum error_code {
     ERR_SIZE_QUOTA,
     ERR_NOT_FOUND,
     ERR_NOT_PUBLISHED,
+    ERR_GONE, /* a DID that was deactivated */
     ERR_CONFLICT,
     ERR_PATH_UNAVAILABLE,
     ERR_TOO_LARGE,

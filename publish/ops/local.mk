@@ -86,6 +86,7 @@ libdidpress_a_SOURCES += \
 	publish/ops/log_follow.h \
 	publish/ops/login.c \
 	publish/ops/login.h \
+	publish/ops/managed.h \
 	publish/ops/metrics.c \
 	publish/ops/metrics.h \
 	publish/ops/once.c \

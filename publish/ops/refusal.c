@@ -18,6 +18,7 @@ static const struct refusal refusals[ERR_CODE_COUNT] = {
     [ERR_SIZE_QUOTA] = { "size-exceeded", 403, "quota exceeded", "e.p.did.size-exceeded", 1 },
     [ERR_NOT_FOUND] = { "not-found", 404, "not found", "e.p.did.mnemonic-not-found", 1 },
     [ERR_NOT_PUBLISHED] = { "not-published", 404, "not found", "e.p.did.not-published", 1 },
+    [ERR_GONE] = { "deactivated", 410, "gone", "e.p.did.validation-error", 1 },
     [ERR_CONFLICT] = { "conflict", 409, "conflict", "e.p.did.validation-error", 1 },
     [ERR_PATH_UNAVAILABLE] = { "path-unavailable", 409, "conflict", "e.p.did.path-unavailable", 1 },
     [ERR_TOO_LARGE] = { "too-large", 413, "too large", "e.p.did.size-exceeded", 1 },

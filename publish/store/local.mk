@@ -51,7 +51,8 @@ libdidpress_a_SOURCES += \
 MIGRATIONS = \
 	publish/store/migrations/001.sql \
 	publish/store/migrations/002.sql \
-	publish/store/migrations/003.sql
+	publish/store/migrations/003.sql \
+	publish/store/migrations/004.sql
 EXTRA_DIST += $(MIGRATIONS)
 BUILT_SOURCES += publish/store/migrations.inc
 CLEANFILES += publish/store/migrations.inc

@@ -1,0 +1,1 @@
+-- Format 4: managed DIDs, and the API keys that create them.
