@@ -22,6 +22,8 @@ libdidpress_a_SOURCES += \
 	publish/store/key_pages.h \
 	publish/store/keys.c \
 	publish/store/keys.h \
+	publish/store/managed.c \
+	publish/store/managed.h \
 	publish/store/messages.c \
 	publish/store/messages.h \
 	publish/store/milestones.c \
