@@ -42,6 +42,7 @@ libendpoint_a_SOURCES = \
 	fcgi/pool.c \
 	fcgi/pool.h \
 	fcgi/rest/access.c \
+	fcgi/rest/apikeys.c \
 	fcgi/rest/audit.c \
 	fcgi/rest/auth.c \
 	fcgi/rest/content.c \

@@ -10,6 +10,7 @@ extern const struct dialect hosting_dialect;
 extern const struct dialect custody_dialect;
 
 extern const struct api access_api;
+extern const struct api apikeys_api;
 extern const struct api audit_api;
 extern const struct api auth_api;
 extern const struct api content_api;

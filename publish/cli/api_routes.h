@@ -5,8 +5,9 @@
  */
 #pragma once
 
-#define API_ROUTES                                                                                          \
-    "(?:acl|audit|auth|auth/challenge|auth/refresh|config|didcomm|dids|health|metrics|server-info|services" \
-    "|stats|timeseries)/?$"                                                                                 \
-    "|(?:1\\.0/identifiers|acl|dids|disable|enable|files|log|owner|raw|rollback|stats|timeseries"           \
+#define API_ROUTES                                                                                        \
+    "(?:acl|apikeys|audit|auth|auth/challenge|auth/"                                                      \
+    "refresh|config|didcomm|dids|health|metrics|server-info|services"                                     \
+    "|stats|timeseries)/?$"                                                                               \
+    "|(?:1\\.0/identifiers|acl|apikeys|dids|disable|enable|files|log|owner|raw|rollback|stats|timeseries" \
     "|tombstones|vta|whois|witness)/"

@@ -9,6 +9,7 @@ static const struct command *const commands[] = {
     &command_cgi,
     &command_config,
     &command_acl,
+    &command_apikey,
     &command_login,
 
     /* Making and changing DIDs */

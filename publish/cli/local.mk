@@ -13,6 +13,7 @@ didpress_SOURCES = \
 	publish/cli/restore.c \
 	publish/cli/seed.c \
 	publish/cli/work.c \
+	publish/cli/apikey.c \
 	publish/cli/arguments.c \
 	publish/cli/arguments.h \
 	publish/cli/audit.c \

@@ -11,6 +11,7 @@
 #include "cli/remote_control.h"
 #include "cli/remote_site.h"
 #include "net/remote_hosting.h"
+#include "ops/apikeys.h"
 #include "ops/control_site.h"
 #include "ops/counts.h"
 #include "ops/files.h"
@@ -266,6 +267,33 @@ json_t *target_access_list(struct invocation *call, struct error *err)
     if (!target_find(call, &remote, err))
         return NULL;
     return remote ? remote_access_list(remote, err) : access_list(call->site, &call->caller, err);
+}
+
+json_t *target_apikey_create(struct invocation *call, const char *owner, const char *label, struct error *err)
+{
+    struct remote *remote;
+    if (!target_find(call, &remote, err))
+        return NULL;
+    return remote ? remote_apikey_create(remote, owner, label, err)
+                  : apikeys_create(call->site, &call->caller, owner, label, err);
+}
+
+json_t *target_apikey_list(struct invocation *call, const char *owner, struct error *err)
+{
+    struct remote *remote;
+    if (!target_find(call, &remote, err))
+        return NULL;
+    return remote ? remote_apikey_list(remote, owner, err)
+                  : apikeys_list(call->site, &call->caller, owner, err);
+}
+
+json_t *target_apikey_revoke(struct invocation *call, const char *id, struct error *err)
+{
+    struct remote *remote;
+    if (!target_find(call, &remote, err))
+        return NULL;
+    return remote ? remote_apikey_revoke(remote, id, err)
+                  : apikeys_revoke(call->site, &call->caller, id, err);
 }
 
 /* Without the flags that make no difference to the entry. */

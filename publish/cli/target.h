@@ -51,5 +51,11 @@ json_t *target_access_update(struct invocation *call, const struct grant *grant,
 json_t *target_access_remove(struct invocation *call, const char *did, struct error *err);
 json_t *target_access_list(struct invocation *call, struct error *err);
 
+/* Those of ops/apikeys.h. */
+json_t *target_apikey_create(struct invocation *call, const char *owner, const char *label,
+                             struct error *err);
+json_t *target_apikey_list(struct invocation *call, const char *owner, struct error *err);
+json_t *target_apikey_revoke(struct invocation *call, const char *id, struct error *err);
+
 /* audit_list of ops/audit.h. */
 json_t *target_audit(struct invocation *call, const struct audit_filter *filter, struct error *err);

@@ -272,3 +272,34 @@ json_t *remote_access_list(struct remote *remote, struct error *err)
 {
     return ask(remote, "GET", "/api/acl", NULL, err);
 }
+
+static json_t *require_apikey(const struct remote *remote, json_t *record, struct error *err)
+{
+    if (!record || json_member_text(record, "id"))
+        return record;
+    json_decref(record);
+    return fail_null(err, ERR_UNREACHABLE, "the answer of %s does not name the API key", remote->address);
+}
+
+json_t *remote_apikey_create(struct remote *remote, const char *owner, const char *label, struct error *err)
+{
+    json_auto_t *body = json_pack("{s:s?, s:s?}", "owner", owner, "label", label);
+    return require_apikey(remote, ask(remote, "POST", "/api/apikeys", body, err), err);
+}
+
+json_t *remote_apikey_list(struct remote *remote, const char *owner, struct error *err)
+{
+    AUTO(buffer_free) struct buffer route = { 0 };
+    buffer_add_text(&route, owner ? "/api/apikeys?owner=" : "/api/apikeys");
+    if (owner)
+        percent_encode(&route, bytes_of_text(owner), ":");
+    return ask(remote, "GET", route.text, NULL, err);
+}
+
+json_t *remote_apikey_revoke(struct remote *remote, const char *id, struct error *err)
+{
+    AUTO(buffer_free) struct buffer route = { 0 };
+    buffer_add_text(&route, "/api/apikeys/");
+    percent_encode(&route, bytes_of_text(id), "");
+    return require_apikey(remote, ask(remote, "DELETE", route.text, NULL, err), err);
+}

@@ -34,3 +34,7 @@ json_t *remote_access_list(struct remote *remote, struct error *err);
 
 /* audit_list of ops/audit.h. */
 json_t *remote_audit(struct remote *remote, const struct audit_filter *filter, struct error *err);
+
+json_t *remote_apikey_create(struct remote *remote, const char *owner, const char *label, struct error *err);
+json_t *remote_apikey_list(struct remote *remote, const char *owner, struct error *err);
+json_t *remote_apikey_revoke(struct remote *remote, const char *id, struct error *err);

@@ -4,6 +4,7 @@
 #include "ops/site.h"
 
 #define ROLE_NAMES "owner, admin, initiator, application, reader or monitor"
+#define APIKEY_ID_SIZE 17
 
 /* After the first, in rising order of what they may grant. */
 enum role {
@@ -21,6 +22,9 @@ struct caller {
     enum role role;
     json_t *contexts; /* an array of names */
     bool local;       /* the command line, run on the home folder */
+
+    /* The id of the API key that they came with, or empty. A commit notes its use. */
+    char apikey[APIKEY_ID_SIZE];
 
     /* Set while acting on a message that must take effect once: see ops/once.h. */
     struct once *once;

@@ -6,6 +6,7 @@
 #include "ops/lock.h"
 #include "ops/once.h"
 #include "ops/vault.h"
+#include "store/apikeys.h"
 #include "store/audit.h"
 
 static bool begin(struct change *change, struct site *site, int64_t timeout, struct error *err)
@@ -67,6 +68,9 @@ bool change_commit(struct change *change, const json_t *result, struct error *er
 {
     struct once *once = result && change->caller ? change->caller->once : NULL;
     if (change->caller && json_array_size(change->touched) > 0 && !aftermath_owe(change, err))
+        return false;
+    if (change->caller && *change->caller->apikey &&
+        !stored_apikeys_use(change->site->store, change->caller->apikey, change->now, err))
         return false;
     if ((once && !once_store(change, once, result, err)) || !store_commit(change->site->store, err))
         return false;

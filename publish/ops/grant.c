@@ -12,10 +12,17 @@
 #define MAX_CONTEXTS 256
 #define MAX_CONTEXT_NAME 64
 
-static bool set_label(json_t *entry, const char *label, struct error *err)
+bool grant_check_label(const char *label, struct error *err)
 {
     if (strlen(label) > MAX_LABEL || utf8_valid_length(bytes_of_text(label)) < strlen(label))
         return fail(err, ERR_INVALID, "a label is UTF-8 text of at most %d bytes", MAX_LABEL);
+    return true;
+}
+
+static bool set_label(json_t *entry, const char *label, struct error *err)
+{
+    if (!grant_check_label(label, err))
+        return false;
     json_set_text(entry, "label", label);
     return true;
 }

@@ -16,6 +16,9 @@ MUST_CHECK bool grant_require_cover(const struct caller *caller, const json_t *e
 /* ERR_NOT_FOUND alike for an entry that is not there and one that the caller cannot see. */
 json_t *grant_find(struct site *site, const struct caller *caller, const char *did, struct error *err);
 
+/* ERR_INVALID for one that is too long or is not UTF-8. */
+MUST_CHECK bool grant_check_label(const char *label, struct error *err);
+
 /* Inside a change. Each writes an audit record, and gives the entry. */
 json_t *grant_add(struct change *change, const struct grant *grant, const char *action, struct error *err);
 json_t *grant_update(struct change *change, const struct grant *grant, struct error *err);

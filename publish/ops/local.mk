@@ -5,6 +5,8 @@ libdidpress_a_SOURCES += \
 	publish/ops/access_log.h \
 	publish/ops/aftermath.c \
 	publish/ops/aftermath.h \
+	publish/ops/apikeys.c \
+	publish/ops/apikeys.h \
 	publish/ops/archive.c \
 	publish/ops/archive.h \
 	publish/ops/audit.c \

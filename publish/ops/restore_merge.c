@@ -102,8 +102,9 @@ static bool take_from_former(struct merge *merge, const struct caller *caller, s
 {
     if (!has_same_url(merge))
         return true;
-    return succession_take_audit(merge->draft->store, err) && report_access(merge, err) && merge_former_keys(merge, caller, err) &&
-           merge_former_logs(merge, caller, err);
+    return succession_take_audit(merge->draft->store, err) &&
+           succession_take_revoked_apikeys(merge->draft->store, err) && report_access(merge, err) &&
+           merge_former_keys(merge, caller, err) && merge_former_logs(merge, caller, err);
 }
 
 /* A message is acted on once, so either the record of them is whole, or earlier ones are refused. */

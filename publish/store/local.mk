@@ -1,6 +1,8 @@
 libdidpress_a_SOURCES += \
 	publish/store/access.c \
 	publish/store/access.h \
+	publish/store/apikeys.c \
+	publish/store/apikeys.h \
 	publish/store/audit.c \
 	publish/store/audit.h \
 	publish/store/connection.h \

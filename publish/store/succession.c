@@ -61,6 +61,12 @@ bool succession_take_audit(struct store *draft, struct error *err)
                          err);
 }
 
+bool succession_take_revoked_apikeys(struct store *draft, struct error *err)
+{
+    return store_execute(
+        draft, "INSERT OR REPLACE INTO main.apikeys SELECT * FROM displaced.apikeys WHERE revoked", err);
+}
+
 bool succession_take_messages(struct store *draft, struct error *err)
 {
     return store_execute(draft, "INSERT OR IGNORE INTO main.messages SELECT * FROM displaced.messages", err);

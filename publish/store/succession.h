@@ -19,6 +19,9 @@ MUST_CHECK bool succession_take_names(struct store *draft, struct error *err);
 /* The audit records that the draft lacks. */
 MUST_CHECK bool succession_take_audit(struct store *draft, struct error *err);
 
+/* The revocations of API keys. */
+MUST_CHECK bool succession_take_revoked_apikeys(struct store *draft, struct error *err);
+
 /* The messages that were acted on. Both databases must have the same secret. */
 MUST_CHECK bool succession_take_messages(struct store *draft, struct error *err);
 
@@ -26,7 +29,8 @@ MUST_CHECK bool succession_take_messages(struct store *draft, struct error *err)
 MUST_CHECK bool succession_take_contexts(struct store *draft, struct error *err);
 
 /* After that: the records and revocations of one seed's keys. The two databases may number it differently. */
-MUST_CHECK bool succession_take_keys(struct store *draft, int64_t their_seed, int64_t our_seed, struct error *err);
+MUST_CHECK bool succession_take_keys(struct store *draft, int64_t their_seed, int64_t our_seed,
+                                     struct error *err);
 
 /* Whether its seed gave any key but those of its own DID. */
 MUST_CHECK bool succession_seed_is_used(struct store *draft, int64_t seed, const char *own_did, bool *used,

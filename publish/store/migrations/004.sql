@@ -14,3 +14,19 @@ CREATE TABLE managed_challenges (
     expires_at INTEGER NOT NULL,
     restore_id INTEGER NOT NULL -- one that came back with a backup may have been used since
 ) STRICT;
+-- A revoked key keeps its row, so that restoring a backup from before cannot revive it.
+CREATE TABLE apikeys (
+    id TEXT NOT NULL PRIMARY KEY,
+    hash BLOB NOT NULL UNIQUE,
+    owner TEXT NOT NULL,
+    label TEXT,
+    created_at INTEGER NOT NULL,
+    created_by TEXT NOT NULL,
+    last_used_at INTEGER,
+    revoked INTEGER NOT NULL DEFAULT 0
+) STRICT;
+CREATE INDEX apikeys_by_owner ON apikeys (owner) WHERE NOT revoked;
+
+CREATE TRIGGER apikeys_on_removal AFTER DELETE ON access BEGIN
+    UPDATE apikeys SET revoked = 1 WHERE owner = old.did AND NOT revoked;
+END;
