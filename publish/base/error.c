@@ -12,10 +12,10 @@
 #define MIN_SECRET_LENGTH 24
 #define MIN_PHRASE_WORDS 8 /* a quotation is often cut short */
 
-/* The length of the credential bundle, or the multibase private key, that `text` begins with; else 0. */
+/* The length of the credential bundle, multibase private key or API key that `text` begins with; else 0. */
 static size_t key_length(const char *text)
 {
-    static const char *const starts[] = { "eyJkaWQi", "z3u2", "z3we", "z42t" };
+    static const char *const starts[] = { "eyJkaWQi", "z3u2", "z3we", "z42t", "didpress_" };
     for (size_t i = 0; i < COUNT_OF(starts); i++)
         if (*text == *starts[i] && text_starts_with(text, starts[i]))
             return strspn(text, LOWER_CASE "ABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789-_");

@@ -21,6 +21,7 @@ struct telling {
     struct buffer text;
     struct webvh_log log;
     int64_t served_count;
+    bool managed;
 };
 
 static void telling_free(struct telling *telling)
@@ -37,6 +38,7 @@ static bool read_hosted(struct invocation *call, const char *path, struct tellin
     json_auto_t *info = target_info(call, path, err);
     telling->options.limits = *limits;
     telling->served_count = json_member_integer(info, "version_count");
+    telling->managed = json_is_true(json_object_get(info, "managed"));
     return info && webvh_log_read(buffer_view(&telling->text), limits, &telling->log, err);
 }
 
@@ -97,6 +99,8 @@ static void print_history(const json_t *history)
     const json_t *versions = json_object_get(history, "versions");
     if (json_array_size(versions) > 0)
         output_line("%s", json_member_text(history, "did"));
+    if (json_is_true(json_object_get(history, "managed")))
+        output_line("Managed: the site signs the changes that the DID's own keys ask for.");
     for (size_t i = 0; i < json_array_size(versions); i++)
         print_version(json_array_get(versions, i));
 }
@@ -120,6 +124,8 @@ static bool run_history(struct invocation *call, struct error *err)
     bool valid = webvh_history(&telling.log, telling.served_count, &telling.options, versions, err);
     const json_t *newest = json_array_get(versions, json_array_size(versions) - 1);
     json_t *history = json_pack("{s:O?, s:o}", "did", json_object_get(newest, "did"), "versions", versions);
+    if (path)
+        json_object_set_new(history, "managed", json_boolean(telling.managed));
     if (valid)
         return call_answer(call, history, print_history);
     call_report(call, history, print_history);

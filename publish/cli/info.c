@@ -56,6 +56,8 @@ static void print_info(const json_t *info)
     field_text("DID", json_member_text(info, "did"));
     field_text("Log", json_member_text(info, "url"));
     field_text("Owner", json_member_text(info, "owner"));
+    if (json_is_true(json_object_get(info, "managed")))
+        field_text("Managed", "yes: the site signs the changes that the DID's own keys ask for");
     if (json_is_object(json_object_get(info, "log")))
         print_log(json_object_get(info, "log"));
     if (json_is_object(json_object_get(info, "pending")))

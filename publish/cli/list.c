@@ -22,8 +22,10 @@ static void print_rows(struct table *table, const json_t *dids)
     for (size_t i = 0; i < json_array_size(dids); i++) {
         const json_t *did = json_array_get(dids, i);
         const char *status = json_member_text(did, "status");
+        bool managed = json_is_true(json_object_get(did, "managed"));
+        AUTO(text_free) char *shown = text_format("%s%s", status ? status : "", managed ? ",managed" : "");
         table_add(table, TONE_PLAIN, json_member_text(did, "path"));
-        table_add(table, status_tone(status), status);
+        table_add(table, status_tone(status), shown);
         table_add_number(table, json_member_integer(did, "version_count"));
         if (json_is_false(json_object_get(did, "resolves_counted")))
             table_add(table, TONE_PLAIN, "-");

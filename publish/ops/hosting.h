@@ -71,12 +71,12 @@ json_t *hosting_change_owner(struct site *site, const struct caller *caller, con
 
 /*
  * {path, did?, url, owner, status, disabled, created_at, updated_at, expires_at?, version_count,
- * pending_count, content_size, stats, log?, pending?, files}. `status` is "reserved", "pending-witness",
- * "published", "deactivated" or "disabled", and `version_count` counts served entries. `stats` is what
- * counts_totals gives. `log`: {log_entry_count, latest_version_id, latest_version_time, method, portable,
- * pre_rotation, deactivated, ttl?, witnesses, witness_count, witness_threshold, watchers, watcher_count,
- * watcher_urls}. `pending`: {version_id, threshold, approved, waiting}, the last two being lists of witness
- * DIDs. `files`: [{name, url, size, updated_at}].
+ * pending_count, content_size, managed, stats, log?, pending?, files}. `status` is "reserved",
+ * "pending-witness", "published", "deactivated" or "disabled", and `version_count` counts served entries.
+ * `stats` is what counts_totals gives. `log`: {log_entry_count, latest_version_id, latest_version_time,
+ * method, portable, pre_rotation, deactivated, ttl?, witnesses, witness_count, witness_threshold, watchers,
+ * watcher_count, watcher_urls}. `pending`: {version_id, threshold, approved, waiting}, the last two being
+ * lists of witness DIDs. `files`: [{name, url, size, updated_at}].
  */
 json_t *hosting_info(struct site *site, const struct caller *caller, const char *path, struct error *err);
 
@@ -90,7 +90,7 @@ struct listing {
 
 /*
  * {total, dids: [{path, did?, owner, status, disabled, created_at, updated_at, version_count, pending_count,
- * total_resolves, resolves_counted?}]}, in order of path.
+ * managed, total_resolves, resolves_counted?}]}, in order of path.
  */
 json_t *hosting_list(struct site *site, const struct caller *caller, const struct listing *listing,
                      struct error *err);

@@ -12,6 +12,7 @@
 #include "ops/record.h"
 #include "store/entries.h"
 #include "store/files.h"
+#include "store/managed.h"
 
 static const char *status_of(bool disabled, bool deactivated, int64_t served_count, int64_t pending_count)
 {
@@ -95,7 +96,10 @@ json_t *hosting_info(struct site *site, const struct caller *caller, const char 
     if (!record_find_own(site, caller, path, &record, err) || !record_load_state(site, &record, &state, err))
         return NULL;
     json_auto_t *info = describe_record(site, &record);
-    bool whole = attach(info, "stats", counts_totals(site, record.id, err)) &&
+    bool managed = false;
+    bool whole = stored_managed_has(site->store, record.id, &managed, err) &&
+                 attach(info, "managed", json_boolean(managed)) &&
+                 attach(info, "stats", counts_totals(site, record.id, err)) &&
                  attach(info, "log", describe_log(&state)) &&
                  attach(info, "pending", pending_describe(site, &record, &state, err)) &&
                  attach(info, "files", describe_files(site, &record, err));
@@ -110,6 +114,7 @@ static void finish_row(json_t *row)
                             json_member_integer(row, "version_count"),
                             json_member_integer(row, "pending_count")));
     json_object_set_new(row, "disabled", json_boolean(disabled));
+    json_object_set_new(row, "managed", json_boolean(json_member_integer(row, "managed")));
     json_object_del(row, "deactivated");
 }
 

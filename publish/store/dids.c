@@ -171,6 +171,7 @@ json_t *dids_below(struct store *store, const char *path, int64_t now, struct er
 #define SELECT_PAGE(condition)                                                                       \
     "SELECT path, did, owner, disabled, deactivated, created_at, updated_at,"                        \
     " served_count AS version_count, entry_count - served_count AS pending_count,"                   \
+    " EXISTS (SELECT 1 FROM managed WHERE did_id = dids.id) AS managed,"                             \
     " coalesce((SELECT resolves FROM counts WHERE did_id = dids.id), 0) AS total_resolves FROM dids" \
     " WHERE " condition " AND path > ?2 AND (NOT EXISTS (SELECT 1 FROM dids WHERE expires_at < ?3)"  \
     " OR expires_at IS NULL OR expires_at >= ?3)"                                                    \

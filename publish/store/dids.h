@@ -65,7 +65,7 @@ struct dids_page {
     int64_t now;
 };
 
-/* [{path, did, owner, disabled, created_at, updated_at, version_count, pending_count, deactivated,
+/* [{path, did, owner, disabled, created_at, updated_at, version_count, pending_count, managed, deactivated,
  * total_resolves}] */
 json_t *dids_list(struct store *store, const struct dids_page *page, struct error *err);
 

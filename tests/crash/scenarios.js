@@ -100,10 +100,11 @@ async function migration(site, journal) {
   };
 }
 
-// What key custody stores, less what differs from run to run.
+// What key custody and API keys store, less what differs from run to run.
 const CUSTODY_STATE = `SELECT id, path, seed, context, revoked FROM keys ORDER BY id; SELECT * FROM key_spans;
   SELECT number, id, next_key FROM contexts; SELECT id, retired_at IS NULL, phrase_known FROM seeds;
-  SELECT role, contexts FROM access ORDER BY 1, 2; SELECT action FROM audit ORDER BY id`;
+  SELECT role, contexts FROM access ORDER BY 1, 2; SELECT label, revoked FROM apikeys;
+  SELECT action FROM audit ORDER BY id`;
 
 /** A write that changes no served file, so the tables and the audit record tell old from new. */
 const custody = (makeArgs) => async (site) => {
@@ -162,6 +163,7 @@ export const SCENARIOS = [
   { name: 'seed', prepare: custody((site) => ['seed', 'rotate', '--phrase-file', site.file(SECOND_PHRASE), '--yes']) },
   { name: 'context-delete', prepare: custody(() => ['context', 'delete', 'app', '--force', '--yes']) },
   { name: 'credential', prepare: custody(() => ['credential', 'create', '--role', 'reader', '--context', 'app']) },
+  { name: 'apikey', prepare: custody(() => ['apikey', 'create', '--label', 'shop']) },
   { name: 'migration', prepare: migration },
   { name: 'restore', noSite: true, prepare: async (site) => command('restore', await furnish(site).then(() => backupOf(site))) },
   { name: 'restore-over', prepare: restoreOverSite },

@@ -11,7 +11,7 @@ const SECRET = 'deploy-token-5f1c9a7e40b2';
 /** Commands that change neither the site's data nor what it serves, but for the first three, which are tested apart. */
 const WITHOUT_ROW = ['init', 'work', 'restore', 'serve', 'nginx', 'login', 'acl list', 'file list', 'list', 'info', 'history',
   'verify', 'resolve', 'doctor', 'check', 'audit', 'export', 'help',
-  'acl show', 'seed list', 'key list', 'key show', 'context list', 'context show', 'credential list', 'credential show'];
+  'acl show', 'apikey list', 'seed list', 'key list', 'key show', 'context list', 'context show', 'credential list', 'credential show'];
 
 /** [command line, the actions that it records, their subject], run in this order. */
 async function changingCommands(site) {
@@ -22,6 +22,7 @@ async function changingCommands(site) {
   const credentialOf = async (path) => site.file(credential.replaceAll(pending.did, (await site.command('info', path)).did));
   let holderDid;
   const holder = async () => (holderDid ??= (await site.command('credential', 'list', '--context', 'shop')).entries[0].did);
+  const apikey = async () => (await site.command('apikey', 'list')).keys[0].id;
   return [
     [['create', 'alice'], ['reserve', 'publish'], 'alice'],
     [['create', 'bob'], ['reserve', 'publish'], 'bob'],
@@ -31,6 +32,8 @@ async function changingCommands(site) {
     [['config', 'doh-url', `https://localhost/${SECRET}`], ['config'], 'doh-url'],
     [['acl', 'add', did, '--role', 'admin', '--context', 'sales'], ['add-access'], did],
     [['acl', 'update', did, '--no-contexts', '--max-dids', '3'], ['update-access'], did],
+    [['apikey', 'create', '--owner', did], ['create-apikey'], did],
+    [['apikey', 'revoke', apikey, '--yes'], ['revoke-apikey'], did],
     [['update', 'alice', '--ttl', '60'], ['publish'], 'alice'],
     [['rotate', 'bob'], ['publish'], 'bob'],
     [['whois', 'alice', () => credentialOf('alice')], ['whois'], 'alice'],
@@ -83,14 +86,15 @@ test('every command that changes something is recorded, with no secret', async (
   for (const [line, actions, subject] of rows) {
     const started = now();
     const result = await site.command(...await Promise.all(line.map(settled)));
-    secrets.push(...[result.token, result.credential, result.private_key_multibase].filter(Boolean));
+    secrets.push(...[result.token, line[0] === 'apikey' && result.key, result.credential, result.private_key_multibase].filter(Boolean));
     const after = await stateOf(site);
     assertRecorded(before, after, { actions, actor: 'command line', subject: await settled(subject), started }, line.join(' '));
     before = after;
   }
   await assertNoSecretRecorded(site, secrets);
   const { records } = await site.command('audit', rows.find(([line]) => line[0] === 'acl')[2]);
-  assert.deepEqual(records.map(({ detail }) => detail), [null, 'admin max_dids=3', 'admin contexts=["sales"]']);
+  assert.deepEqual(records.filter(({ action }) => action.endsWith('access')).map(({ detail }) => detail),
+    [null, 'admin max_dids=3', 'admin contexts=["sales"]']);
 
   await site.command('restore', rows.find(([line]) => line[0] === 'backup')[0][1], '--yes');
   const [restored] = (await site.command('audit', '--action', 'restore')).records;

@@ -13,10 +13,12 @@ async function makeCallers(site) {
   const expired = await enrol(site, 'admin');
   await site.config('access-lifetime', '1h');
   const inSales = { flags: ['--context', SALES] };
+  const apikey = await site.command('apikey', 'create', '--owner', expired.did);
   const callers = {
     nobody: new Client(site),
     'made-up token': Object.assign(new Client(site), { token: 'ab'.repeat(32) }),
     'metrics token': Object.assign(new Client(site), await site.command('metrics', '--new-token')),
+    'API key': Object.assign(new Client(site), { token: apikey.key, actsAs: apikey.owner }),
     expired,
     removed: await enrol(site, 'admin'),
     application: await enrol(site, 'application', inSales),
@@ -102,7 +104,7 @@ async function crossRow(row, callers, setScene, tally) {
     const after = await stateOf(scene.site);
     if (trace === 'records') {
       const subject = row.subject?.(scene, caller, text) ?? scene.path;
-      assertRecorded(before, after, { actions: row.records[kind] ?? row.records, actor: caller.did, subject, started }, kind);
+      assertRecorded(before, after, { actions: row.records[kind] ?? row.records, actor: caller.actsAs ?? caller.did, subject, started }, kind);
       tally.recorded++;
     } else {
       assertSameState(before, after, `${kind} or a caller just before`, trace === 'remembered' ? ['messages'] : []);
@@ -122,7 +124,7 @@ test('rights', async (t) => {
   const site = await startSite(t, { config: { 'max-dids': 1000, 'rate-limit': 0, 'anonymous-rate-limit': 0 } });
   const callers = await makeCallers(site);
   const { owner, 'another owner': other, admin } = callers;
-  const tally = { allowed: 0, refused: 0, recorded: 0, secrets: [callers['metrics token'].token] };
+  const tally = { allowed: 0, refused: 0, recorded: 0, secrets: [callers['metrics token'].token, callers['API key'].token] };
   let scenes = 0;
   const setScene = async ({ given = [] }) => {
     const scene = { site, owner, other, admin, path: `place-${++scenes}` };

@@ -62,8 +62,8 @@ const OPERATIONS = {
 
 function twinRow([name, [who, { body = () => ({}), ...options } = {}]]) {
   const [, method, pattern, status] = CUSTODY_OPERATIONS[name];
-  const address = (scene) => `/api/vta${twinOf(name, body(scene))[1]}`;
-  return [`${method} /api/vta${pattern}`, who, status, { ...options, address, send: (scene) => twinOf(name, body(scene))[2] }];
+  const address = (scene) => `/api/vta${twinOf(scene.site, name, body(scene))[1]}`;
+  return [`${method} /api/vta${pattern}`, who, status, { ...options, address, send: (scene) => twinOf(scene.site, name, body(scene))[2] }];
 }
 
 // These messages need no token, so the admin whose token has expired may send them.

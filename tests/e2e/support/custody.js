@@ -58,7 +58,7 @@ const escapeSegment = (text) => text.replace(/[%#?/]/g, encodeURIComponent);
  * The REST request, as [method, route, options], that says what a DIDComm body says. Apache refuses %2F in a path, so
  * there an id with a slash goes in the query, which the real clients cannot do.
  */
-function twinOf(site, name, body) {
+export function twinOf(site, name, body) {
   const [, method, pattern] = CUSTODY_OPERATIONS[name];
   const { [pattern.match(/\{(\w+)\}/)?.[1]]: id, ...rest } = body;
   const aside = site.serverName.startsWith('apache') && id?.includes('/');

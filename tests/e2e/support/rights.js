@@ -24,7 +24,7 @@ const HOSTS = ['another owner', ...OWNER];
 
 /** "expired" is an admin whose token has run out, and "removed" one who has been taken off the list. */
 export const LISTED = ['expired', 'application', 'initiator', 'context admin', ...HOSTS];
-export const WITHOUT_LOGIN = ['nobody', 'made-up token', 'metrics token', 'expired'];
+export const WITHOUT_LOGIN = ['nobody', 'made-up token', 'metrics token', 'API key', 'expired'];
 export const EVERYONE = [...new Set([...WITHOUT_LOGIN, 'removed', ...LISTED])];
 
 export const GIVEN = {
@@ -65,6 +65,9 @@ export const GIVEN = {
   async listed({ admin, did }) {
     (await admin.rest('POST', '/acl', { json: { did, role: 'owner' } })).expect(201);
   },
+  async apikey(scene) {
+    scene.apikey = (await scene.owner.rest('POST', '/apikeys')).expect(201).json;
+  },
 };
 
 const json = (body) => async (scene, caller) => ({ json: await body(scene, caller) });
@@ -90,6 +93,7 @@ const gift = ({ path, admin }) => ({ path, owner: admin.did });
 const hosted = { given: ['hosted'] };
 const updated = { given: ['hosted', 'update'] };
 const entry = { at: ({ did }) => did, subject: ({ did }) => did };
+const ofOwner = { subject: ({ owner }) => owner.did };
 const file = { at: ({ path }) => `${path}/note.txt` };
 const login = { login: true, subject: (scene, caller) => caller.did };
 const logsIn = { ...login, records: ['login'] };
@@ -144,6 +148,10 @@ export const ROUTES = [
   ['POST /api/acl', ADMINS, 201, { given: ['stranger'], ...entry, send: json(({ did }) => ({ did, role: 'admin' })), records: ['add-access'] }],
   ['PUT /api/acl/{did}', ADMINS, 200, { given: ['stranger', 'listed'], ...entry, send: json(() => ({ role: 'admin' })), records: ['update-access'] }],
   ['DELETE /api/acl/{did}', ADMINS, 204, { given: ['stranger', 'listed'], ...entry, records: ['remove-access'] }],
+  ['GET /api/apikeys', HOSTS, 200],
+  ['GET /api/apikeys', OWNER, 200, { note: "the owner's", address: ({ owner }) => `/api/apikeys?owner=${owner.did}` }],
+  ['POST /api/apikeys', OWNER, 201, { ...ofOwner, send: json(({ owner }) => ({ owner: owner.did })), records: ['create-apikey'] }],
+  ['DELETE /api/apikeys/{id}', OWNER, 204, { given: ['apikey'], ...ofOwner, at: ({ apikey }) => apikey.id, records: ['revoke-apikey'] }],
   ['GET /api/audit', ADMINS, 200],
   ['GET /api/config', ADMINS, 200],
   ['GET /api/metrics', ['metrics token', ...ADMINS], 200],
