@@ -2,6 +2,7 @@
 
 #include "base/json.h"
 #include "base/text.h"
+#include "ops/managed_register.h"
 #include "ops/path.h"
 #include "ops/record.h"
 
@@ -79,6 +80,8 @@ bool chronicle_find_key(struct chronicle *chronicle, struct error *err)
                     chronicle->path);
     if (json_array_size(list) == 0)
         return fail(err, ERR_CONFLICT, "%s has no update key, so it can never change", chronicle->path);
+    if (managed_find_key(chronicle->source.keyring, state, &chronicle->key))
+        return managed_refuse_bypass(chronicle->path, err);
     return lineage_find_update_key(&chronicle->source, list, state->number, &chronicle->key) ||
            fail(err, ERR_FORBIDDEN,
                 "the update key of %s is not held here; change the DID where it was made, then `didpress "

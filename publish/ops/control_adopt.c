@@ -3,6 +3,7 @@
 #include "methods/edit.h"
 #include "ops/chronicle.h"
 #include "ops/control_site.h"
+#include "ops/managed_register.h"
 #include "ops/record.h"
 #include "store/entries.h"
 
@@ -47,7 +48,16 @@ static bool search_entry(const struct stored_entry *stored, void *context, struc
     return entry != NULL;
 }
 
-bool site_control_adopt(struct site_control *control, const char *path, bool *controlled, json_t *warnings, struct error *err)
+/* Its seed may have come only now, after its log. */
+static bool adopt_managed(struct site_control *control, const struct did_record *record, struct error *err)
+{
+    AUTO(change_end) struct change change = { 0 };
+    return change_begin(&change, control->site, control->caller, err) &&
+           managed_register_stored(&change, record, err) && change_commit(&change, NULL, err);
+}
+
+bool site_control_adopt(struct site_control *control, const char *path, bool *controlled, json_t *warnings,
+                        struct error *err)
 {
     struct site *site = control->site;
     AUTO(chronicle_free) struct chronicle chronicle = { 0 };
@@ -59,10 +69,16 @@ bool site_control_adopt(struct site_control *control, const char *path, bool *co
         !record_find(site, path, &record, err) ||
         !entries_visit(site->store, record.id, 1, record.entry_count, search_entry, &search, err))
         return false;
+    *controlled = managed_find_key(&control->keyring, &chronicle.state, &chronicle.key);
+    if (*controlled)
+        return adopt_managed(control, &record, err);
     struct error why = { 0 };
     *controlled = search.generation >= 0 && chronicle_find_key(&chronicle, &why);
     if (!*controlled && why.code == ERR_FORBIDDEN)
-        warning_add(warnings, "the update key of %s is from no seed held here; if it is a later seed's, run `didpress init --recover` on this home with every phrase", record.path);
+        warning_add(warnings,
+                    "the update key of %s is from no seed held here; if it is a later seed's, run `didpress "
+                    "init --recover` on this home with every phrase",
+                    record.path);
 
     AUTO(change_end) struct change change = { 0 };
     return json_array_size(keys) == 0 ||

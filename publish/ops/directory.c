@@ -2,9 +2,11 @@
 
 #include "base/json.h"
 #include "base/text.h"
+#include "methods/expiry.h"
 #include "methods/webvh/twin.h"
 #include "ops/place.h"
 #include "ops/record.h"
+#include "store/managed.h"
 
 static bool find_record(struct site *site, const char *did, struct did_record *record, struct error *err)
 {
@@ -25,6 +27,18 @@ static bool is_twin_served(struct site *site, const struct did_record *record, c
            file.did_id == record->id && file.mark <= MARK_WRITE;
 }
 
+/* A grace period ends on time, whether or not the entry that removes the key has been published. */
+static json_t *current_document(struct site *site, const struct did_record *record, struct error *err)
+{
+    json_auto_t *document = record_document(site, record, err);
+    bool managed = false;
+    if (!document || !stored_managed_has(site->store, record->id, &managed, err))
+        return NULL;
+    if (managed)
+        expiry_drop(document, instant_now());
+    return json_incref(document);
+}
+
 json_t *directory_resolve(struct site *site, const char *did, struct error *err)
 {
     AUTO(snapshot_end) struct snapshot snapshot = snapshot_begin(site->store);
@@ -33,12 +47,12 @@ json_t *directory_resolve(struct site *site, const char *did, struct error *err)
         return NULL;
     bool active = record.did && !record.disabled && !record.deactivated;
     if (active && text_equal(record.did, did))
-        return record_document(site, &record, err);
+        return current_document(site, &record, err);
     if (!active || !is_twin_served(site, &record, did))
         return fail_null(
             err, ERR_NOT_FOUND,
             "%.250s is not an active DID of this site; callers are did:key, did:peer:2 or DIDs hosted here",
             did);
-    json_auto_t *document = record_document(site, &record, err);
+    json_auto_t *document = current_document(site, &record, err);
     return document ? webvh_twin_document(document) : NULL;
 }

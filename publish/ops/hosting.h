@@ -34,6 +34,10 @@ struct upload {
     bool force;        /* with `reserve`, lets an admin take another owner's path */
     const char *owner; /* with `reserve`, as in struct reservation */
 
+    /* Only for the entries that a managed DID's keys asked for, and for those brought back from what was
+     * served. */
+    bool may_extend_managed;
+
     /* May be NULL. Runs in the upload's own transaction, before it is stored, so that both happen or neither.
      */
     bool (*alongside)(struct change *change, const struct did_record *record, void *context,

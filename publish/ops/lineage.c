@@ -37,7 +37,7 @@ static char *path_of(const struct lineage *lineage, int branch, int64_t number)
 
 char *lineage_update_path(const struct lineage *lineage, int64_t generation)
 {
-    return path_of(lineage, 0, generation);
+    return lineage->managed ? path_of(lineage, 2, 0) : path_of(lineage, 0, generation);
 }
 
 char *lineage_document_path(const struct lineage *lineage, int64_t number)

@@ -12,12 +12,14 @@
 
 struct lineage {
     uint32_t steps[3];
+    bool managed; /* see ops/managed_register.h */
 };
 
 /* From the place and the versionTime of entry 1. */
 struct lineage lineage_of(const struct location *birthplace, int64_t created);
 
-/* m/26'/3'/a'/b'/c'/0'/generation'. Entry 1 is signed by generation 0. */
+/* m/26'/3'/a'/b'/c'/0'/generation'. Entry 1 is signed by generation 0. A managed DID has one update key
+ * in each seed, at m/26'/3'/a'/b'/c'/2'/0'. */
 char *lineage_update_path(const struct lineage *lineage, int64_t generation);
 
 /* m/26'/3'/a'/b'/c'/1'/number', for the document's #key-NUMBER. */

@@ -89,6 +89,22 @@ libdidpress_a_SOURCES += \
 	publish/ops/login.c \
 	publish/ops/login.h \
 	publish/ops/managed.h \
+	publish/ops/managed_auth.c \
+	publish/ops/managed_auth.h \
+	publish/ops/managed_body.c \
+	publish/ops/managed_body.h \
+	publish/ops/managed_change.c \
+	publish/ops/managed_create.c \
+	publish/ops/managed_document.c \
+	publish/ops/managed_document.h \
+	publish/ops/managed_entry.c \
+	publish/ops/managed_entry.h \
+	publish/ops/managed_keys.c \
+	publish/ops/managed_keys.h \
+	publish/ops/managed_register.c \
+	publish/ops/managed_register.h \
+	publish/ops/managed_sweep.c \
+	publish/ops/managed_sweep.h \
 	publish/ops/metrics.c \
 	publish/ops/metrics.h \
 	publish/ops/once.c \

@@ -16,9 +16,8 @@ static bool measure(struct change *change, const char *owner, struct usage *used
                     struct error *err)
 {
     struct site *site = change->site;
-    *used = *allowed = (struct usage){ 0 };
-    if (change->caller && caller_is_admin(change->caller))
-        return true;
+    *used = (struct usage){ 0 };
+    *allowed = (struct usage){ INT64_MAX, INT64_MAX };
     json_auto_t *entry = stored_access_find(site->store, owner, err);
     if (!entry)
         return false;
@@ -32,10 +31,17 @@ static bool measure(struct change *change, const char *owner, struct usage *used
     return dids_usage(site->store, owner, change->now, used, err);
 }
 
+static bool is_by_admin(const struct change *change)
+{
+    return change->caller && caller_is_admin(change->caller);
+}
+
 bool quota_check_count(struct change *change, const char *owner, struct error *err)
 {
     struct usage used;
     struct usage allowed;
+    if (is_by_admin(change))
+        return true;
     return measure(change, owner, &used, &allowed, err) &&
            (used.dids <= allowed.dids ||
             fail(err, ERR_COUNT_QUOTA,
@@ -44,16 +50,21 @@ bool quota_check_count(struct change *change, const char *owner, struct error *e
                  used.dids, allowed.dids));
 }
 
-bool quota_check_size(struct change *change, const char *owner, struct error *err)
+bool quota_check_room(struct change *change, const char *owner, int64_t more, struct error *err)
 {
     struct usage used;
     struct usage allowed;
     return measure(change, owner, &used, &allowed, err) &&
-           (used.bytes <= allowed.bytes ||
+           (used.bytes + more <= allowed.bytes ||
             fail(err, ERR_SIZE_QUOTA,
                  "that would make %" PRId64 " bytes stored, and the owner's quota is %" PRId64
                  "; delete something, or ask an admin for more",
-                 used.bytes, allowed.bytes));
+                 used.bytes + more, allowed.bytes));
+}
+
+bool quota_check_size(struct change *change, const char *owner, struct error *err)
+{
+    return is_by_admin(change) || quota_check_room(change, owner, 0, err);
 }
 
 bool quota_save_record(struct change *change, struct did_record *record, struct error *err)

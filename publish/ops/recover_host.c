@@ -131,6 +131,7 @@ static bool host_log(struct restoring *job, const struct found_log *log, struct 
         return !witness.text || send_upload(job, &upload, err) || !is_fault_of_site(err);
     upload.log = buffer_view(&text);
     upload.reserve = true;
+    upload.may_extend_managed = true;
     return send_upload(job, &upload, err);
 }
 

@@ -94,7 +94,8 @@ static bool find_site_key(const struct keyring *keyring, const json_t *document,
         return false;
     public_key_to_multikey(&key, listed);
     for (*seed = 0; *seed < keyring->count; ++*seed)
-        if (derive_multikey(&keyring->seeds[*seed], SITE_SIGNING_PATH, derived) && text_equal(listed, derived))
+        if (derive_multikey(&keyring->seeds[*seed], SITE_SIGNING_PATH, derived) &&
+            text_equal(listed, derived))
             return true;
     return false;
 }
@@ -108,6 +109,10 @@ static bool check_birth(const struct survey *survey, struct found_log *log, cons
     if (!location_of_did(json_text(first->did), &birthplace, &ignored))
         return true;
     log->lineage = lineage_of(&birthplace, first->time.seconds);
+    struct lineage managed = log->lineage;
+    managed.managed = true;
+    if (was_made_with(survey->keyring, first, &managed))
+        log->lineage = managed;
     log->is_ours = was_made_with(survey->keyring, first, &log->lineage);
     AUTO(text_free) char *url = location_url(&birthplace);
     log->has_site_key = log->is_ours && text_ends_with(url, "/" SITE_DID_PATH) &&

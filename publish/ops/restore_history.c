@@ -116,7 +116,8 @@ static bool keep_log(struct merge *merge, const struct caller *caller, struct la
     const struct upload whole = { .path = log->path,
                                   .log = buffer_view(&log->text),
                                   .witness = bytes_of(log->witness.text, log->witness.len),
-                                  .reserve = true };
+                                  .reserve = true,
+                                  .may_extend_managed = true };
     if (!upload(merge, &acting, &whole, err) || !find(merge, log->path, &after, err))
         return false;
     log->is_new = before.served_count == 0;
@@ -308,7 +309,8 @@ static bool adopt_grown(struct merge *merge, struct site_control *control, struc
             json_array_extend(merge->warnings, json_object_get(json_array_get(rows, 0), "warnings"));
             json_array_clear(rows);
         } else if ((added || text_equal(change, "extended")) &&
-                   !site_control_adopt(control, path, &controlled, merge->warnings, err) && is_fault_of_site(err)) {
+                   !site_control_adopt(control, path, &controlled, merge->warnings, err) &&
+                   is_fault_of_site(err)) {
             return false;
         }
     }

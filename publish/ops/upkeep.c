@@ -11,6 +11,7 @@
 #include "ops/aftermath.h"
 #include "ops/check.h"
 #include "ops/counts.h"
+#include "ops/managed_sweep.h"
 #include "ops/plan.h"
 #include "ops/report.h"
 #include "ops/tenure.h"
@@ -90,5 +91,8 @@ static bool drop_expired(struct site *site, struct error *err)
 
 bool upkeep_if_due(struct site *site, struct error *err)
 {
-    return !is_due(site) || (drop_expired(site, err) && counts_collect(site, err)) || err->code == ERR_BUSY;
+    struct error why;
+    bool tidied =
+        !is_due(site) || (drop_expired(site, err) && counts_collect(site, err)) || err->code == ERR_BUSY;
+    return managed_sweep(site, tidied ? err : &why) && tidied;
 }

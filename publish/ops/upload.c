@@ -1,9 +1,11 @@
 /* hosting_upload: who may publish where, and trying again when another write got in between. */
 #include "base/text.h"
 #include "ops/intake.h"
+#include "ops/managed_register.h"
 #include "ops/path.h"
 #include "ops/record.h"
 #include "ops/tenure.h"
+#include "store/managed.h"
 
 #define MAX_ATTEMPTS 16
 
@@ -80,6 +82,23 @@ static void evict(struct attempt *attempt, const struct intake *occupant, struct
         attempt->stale = change_commit(&change, NULL, err);
 }
 
+/* A log is managed from its first publication or never, so updates to others do not pay for looking. */
+static json_t *store_upload(const struct upload *upload, struct intake *intake, struct change *change,
+                            struct error *err)
+{
+    bool managed = false;
+    if (!stored_managed_has(change->site->store, intake->record.id, &managed, err) ||
+        (managed && intake->tail_count > 0 && !upload->may_extend_managed &&
+         !managed_refuse_bypass(intake->record.path, err)) ||
+        (upload->alongside && !upload->alongside(change, &intake->record, upload->context, err)))
+        return NULL;
+    json_auto_t *result = intake_store(intake, change, err);
+    if (result && intake->served_document && (managed || intake->former.number == 0) &&
+        !managed_register(change, &intake->record, &intake->served, intake->served_document, err))
+        return NULL;
+    return json_incref(result);
+}
+
 static json_t *try_upload(struct attempt *attempt, struct error *err)
 {
     AUTO(intake_free) struct intake intake = { 0 };
@@ -104,10 +123,7 @@ static json_t *try_upload(struct attempt *attempt, struct error *err)
         (!record->id && !tenure_take(&change, attempt->path, attempt->owner, record, err)) ||
         (takeover && !tenure_seize(&change, record, attempt->owner, err)))
         return NULL;
-    const struct upload *upload = attempt->upload;
-    if (upload->alongside && !upload->alongside(&change, record, upload->context, err))
-        return NULL;
-    json_auto_t *result = intake_store(&intake, &change, err);
+    json_auto_t *result = store_upload(attempt->upload, &intake, &change, err);
     return change_conclude(&change, result, err);
 }
 

@@ -1,0 +1,17 @@
+/* The `expires` of verification methods: from that instant on, a key counts for nothing. */
+#pragma once
+
+#include <jansson.h>
+
+#include "base/clock.h"
+
+#define EXPIRES "expires"
+
+/* Whether the method expires, and when. */
+bool expiry_of(const json_t *method, struct instant *end);
+
+/* Whether any key of the document expires, and when the first does. */
+bool expiry_earliest(const json_t *document, struct instant *end);
+
+/* Removes the keys that have expired by `now`, and every reference to them. */
+void expiry_drop(json_t *document, struct instant now);
