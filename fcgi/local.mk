@@ -53,6 +53,12 @@ libendpoint_a_SOURCES = \
 	fcgi/rest/identifiers.c \
 	fcgi/rest/login_message.c \
 	fcgi/rest/login_message.h \
+	fcgi/rest/managed.c \
+	fcgi/rest/managed_dialect.c \
+	fcgi/rest/managed_dialect.h \
+	fcgi/rest/managed_proof.c \
+	fcgi/rest/managed_proof.h \
+	fcgi/rest/public.c \
 	fcgi/rest/rest.c \
 	fcgi/rest/rest.h \
 	fcgi/rest/status.c \

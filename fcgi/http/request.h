@@ -11,6 +11,7 @@ struct request {
     struct site *site;
     struct target target;
     json_t *arguments; /* what the route's pattern names */
+    bool routed;       /* a route has taken it */
 
     /* Only a route that needs no credential can see one that failed, and then `credential` says how. */
     struct caller caller;

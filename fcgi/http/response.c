@@ -74,6 +74,7 @@ static const char *reason_phrase(int status)
         { 409, "Conflict" },
         { 410, "Gone" },
         { 413, "Content Too Large" },
+        { 422, "Unprocessable Content" },
         { 429, "Too Many Requests" },
         { 500, "Internal Server Error" },
         { 501, "Not Implemented" },

@@ -10,19 +10,20 @@
 
 #define STATUS_METHOD_NOT_ALLOWED 405
 
-static void refuse(const struct dialect *dialect, const struct error *err, struct response *response)
+static void refuse(const struct request *request, const struct dialect *dialect, const struct error *err, struct response *response)
 {
     response_free(response);
     response->summary.refusal = refusal_of(err->code)->name;
-    dialect->refuse(response, refusal_of(err->code)->http_status, err);
+    dialect->refuse(request, response, refusal_of(err->code)->http_status, err);
     if (err->retry_after > 0 || err->code == ERR_BUSY || err->code == ERR_RATE_LIMITED)
         response_header(response, "Retry-After", "%d", err->retry_after > 0 ? err->retry_after : 1);
 }
 
-void route_refuse(const struct error *err, struct response *response)
+void route_refuse(const struct gateway *gateway, const struct error *err, struct response *response)
 {
     log_fault("before routing", err);
-    refuse(&hosting_dialect, err, response);
+    struct request unread = { .gateway = gateway };
+    refuse(&unread, rest_dialect_for(gateway_variable(gateway, "REQUEST_URI")), err, response);
 }
 
 struct match {
@@ -55,7 +56,7 @@ static struct match find_route(const struct target *target, const char *method)
     return match;
 }
 
-static void refuse_method(const struct match *match, struct response *response)
+static void refuse_method(const struct request *request, const struct match *match, struct response *response)
 {
     AUTO(buffer_free) struct buffer allowed = { 0 };
     size_t index;
@@ -66,7 +67,7 @@ static void refuse_method(const struct match *match, struct response *response)
     }
     struct error err;
     error_set(&err, ERR_INVALID, "this route takes only %s", allowed.text);
-    match->api->dialect->refuse(response, STATUS_METHOD_NOT_ALLOWED, &err);
+    match->api->dialect->refuse(request, response, STATUS_METHOD_NOT_ALLOWED, &err);
     response_header(response, "Allow", "%s", allowed.text);
 }
 
@@ -97,10 +98,16 @@ static bool check_rate(const struct request *request, struct error *err)
     return rate_admit_address(request->site, gateway_variable(request->gateway, "REMOTE_ADDR"), err);
 }
 
-static bool read_body(struct request *request, const struct route *route, struct error *err)
+static bool takes_body(const struct match *match)
 {
-    if (!text_equal(route->method, "POST") && !text_equal(route->method, "PUT") &&
-        !text_equal(route->method, "PATCH"))
+    const char *method = match->route->method;
+    return text_equal(method, "POST") || text_equal(method, "PUT") || text_equal(method, "PATCH") ||
+           (text_equal(method, "DELETE") && match->api->dialect->delete_has_body);
+}
+
+static bool read_body(struct request *request, const struct match *match, struct error *err)
+{
+    if (!takes_body(match))
         return true;
     const struct settings *settings = &request->site->settings;
     int64_t limit = has_valid_token(request) ? settings->body_bytes : settings->anonymous_body_bytes;
@@ -133,18 +140,18 @@ void route_request(struct site *site, const struct gateway *gateway, struct resp
     const char *method = gateway_variable(gateway, "REQUEST_METHOD");
     struct error err = { 0 };
     if (!read_target(&request, method, &err)) {
-        route_refuse(&err, response);
+        route_refuse(gateway, &err, response);
         return;
     }
 
     AUTO(match_free) struct match match = find_route(&request.target, method);
     if (!match.api) {
         error_set(&err, ERR_NOT_FOUND, "there is no such route");
-        route_refuse(&err, response);
+        route_refuse(gateway, &err, response);
         return;
     }
     if (!match.route) {
-        refuse_method(&match, response);
+        refuse_method(&request, &match, response);
         return;
     }
 
@@ -152,12 +159,13 @@ void route_request(struct site *site, const struct gateway *gateway, struct resp
     response->gives_result =
         match.api->dialect->offers_results && accepted && strstr(accepted, RESULT_MEDIA_TYPE);
     target_match(&request.target, match.route->pattern, request.arguments);
+    request.routed = true;
     bool admitted = admit(&request, &match, &err);
     text_store(response->summary.caller, sizeof response->summary.caller, request.caller.did);
-    if (check_rate(&request, &err) && admitted && read_body(&request, match.route, &err) &&
+    if (check_rate(&request, &err) && admitted && read_body(&request, &match, &err) &&
         repeat_handle(&request, match.route, response, &err))
         return;
     AUTO(text_free) char *doing = text_format("%s %s", match.route->method, match.route->pattern);
     log_fault(doing, &err);
-    refuse(match.api->dialect, &err, response);
+    refuse(&request, match.api->dialect, &err, response);
 }

@@ -28,11 +28,13 @@ struct dialect {
     /* Fills in request->caller. */
     bool (*authenticate)(struct request *request, struct error *err);
 
-    /* Writes the status and the body. `status` is the usual one for the error. */
-    void (*refuse)(struct response *response, int status, const struct error *err);
+    /* Writes the status and the body. `status` is the usual one for the error. The request may be unread. */
+    void (*refuse)(const struct request *request, struct response *response, int status, const struct error *err);
 
     /* Whether a client may ask for RESULT_MEDIA_TYPE, and so send an Idempotency-Key. */
     bool offers_results;
+
+    bool delete_has_body;
 };
 
 struct api {
@@ -48,4 +50,4 @@ extern const struct api *const all_apis[];
 void route_request(struct site *site, const struct gateway *gateway, struct response *response);
 
 /* Answers a request that never reached a route. */
-void route_refuse(const struct error *err, struct response *response);
+void route_refuse(const struct gateway *gateway, const struct error *err, struct response *response);

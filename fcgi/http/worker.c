@@ -55,7 +55,7 @@ void worker_answer(struct worker *worker, const struct gateway *gateway)
         /* Whatever is wrong with the home is for the operator's eyes. */
         if (err.code != ERR_BUSY)
             err.code = ERR_INTERNAL;
-        route_refuse(&err, &response);
+        route_refuse(gateway, &err, &response);
     }
     int64_t microseconds = clock_monotonic_us() - start;
     gateway_send(gateway, &response);

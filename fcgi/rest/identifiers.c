@@ -1,5 +1,4 @@
 /* Resolution results for the DIDs hosted here, as a Universal Resolver driver gives them. */
-#include "base/encoding.h"
 #include "base/json.h"
 #include "base/text.h"
 #include "http/accept.h"
@@ -10,47 +9,20 @@
 #include "rest/rest.h"
 
 #define PATTERN "/api/1.0/identifiers/{did+}"
-#define RESULT_TYPE "application/ld+json;profile=\"https://w3id.org/did-resolution\""
 
 /* The whole result goes by the first RESULT_TYPES of these, and the document alone by the rest. */
 #define RESULT_TYPES 3
 static const char *const document_offers[] = {
-    RESULT_TYPE,       "application/did-resolution", "application/json",    DID_MEDIA_TYPE,
+    RESOLUTION_MEDIA_TYPE,       "application/did-resolution", "application/json",    DID_MEDIA_TYPE,
     "application/did", "application/did+json",       "application/ld+json",
 };
-
-/*
- * The router has decoded the path once, so a DID that was sent as it is has lost its escapes, and its port
- * reads as a path segment. Every DID here has the site's port, which tells the two apart.
- */
-static void add_did(struct buffer *out, const struct site *site, struct bytes decoded)
-{
-    AUTO(buffer_free) struct buffer escaped = { 0 };
-    AUTO(buffer_free) struct buffer did = { 0 };
-    percent_encode(&escaped, decoded, ":%");
-    buffer_add_replaced(&did, buffer_view(&escaped), "~", "%7E");
-
-    const char *text = buffer_view(&did).text;
-    const char *host = text_starts_with(text, "did:webvh:") ? strchr(text + strlen("did:webvh:"), ':')
-                       : text_starts_with(text, "did:web:") ? text + strlen("did:web")
-                                                            : NULL;
-    const char *colon = host && site->location.port ? strchr(host + 1, ':') : NULL;
-    AUTO(text_free) char *port = text_format("%u", site->location.port);
-    if (colon && !memchr(host, '%', (size_t)(colon - host)) &&
-        bytes_equal(bytes_of(colon + 1, strcspn(colon + 1, ":")), bytes_of_text(port)))
-        buffer_format(out, "%.*s%%3A%s", (int)(colon - text), text, colon + 1);
-    else
-        buffer_add_text(out, text);
-}
 
 static char *did_url_asked(const struct request *request)
 {
     const char *decoded = request_argument(request, "did");
     struct bytes did = bytes_of(decoded, strcspn(decoded, "/?#"));
-    struct buffer url = { 0 };
-    add_did(&url, request->site, bytes_trim(did));
-    buffer_add_text(&url, decoded + did.len);
-    return buffer_take(&url);
+    AUTO(text_free) char *meant = rest_did_as_meant(request->site, bytes_trim(did));
+    return text_format("%s%s", meant, decoded + did.len);
 }
 
 /* The request's own query may carry the DID URL's parameters, among others that are not for us. */
@@ -75,7 +47,7 @@ static void send_result(struct response *response, const struct resolution *reso
 {
     json_auto_t *result = resolution_result(resolution);
     send_json(response, resolution_http_status(resolution), result,
-              offer < RESULT_TYPES ? document_offers[offer] : RESULT_TYPE);
+              offer < RESULT_TYPES ? document_offers[offer] : RESOLUTION_MEDIA_TYPE);
 }
 
 /* A file or a part goes as it is, unless the result is asked for by one of its own names. */
@@ -128,38 +100,24 @@ static bool get_identifier(struct request *request, struct response *response, s
     return true;
 }
 
-/* A browser asks first when Accept holds quotes, as the result's media type does. */
-static bool allow_any_origin(struct request *request, struct response *response, struct error *err)
-{
-    (void)request;
-    (void)err;
-    response->status = 204;
-    response_header(response, "Access-Control-Allow-Origin", "*");
-    response_header(response, "Access-Control-Allow-Methods", "GET, HEAD, OPTIONS");
-    response_header(response, "Access-Control-Allow-Headers", "*");
-    response_header(response, "Access-Control-Max-Age", "86400");
-    return true;
-}
-
 /* DID Resolution has no error for a rate limit, so it is one that passes no verdict on the DID. */
-static void refuse_as_result(struct response *response, int status, const struct error *err)
+static void refuse_as_result(const struct request *request, struct response *response, int status, const struct error *err)
 {
     if (err->code == ERR_RATE_LIMITED) {
         struct resolution resolution = { .problem = PROBLEM_INTERNAL, .error = *err };
         json_auto_t *result = resolution_result(&resolution);
-        send_json(response, status, result, RESULT_TYPE);
+        send_json(response, status, result, RESOLUTION_MEDIA_TYPE);
     } else {
-        hosting_dialect.refuse(response, status, err);
+        hosting_dialect.refuse(request, response, status, err);
     }
-    response_header(response, "Access-Control-Allow-Origin", "*");
-    response_header(response, "Access-Control-Expose-Headers", "Retry-After");
+    rest_share_refusal(response);
 }
 
 static const struct dialect resolution_dialect = { .refuse = refuse_as_result };
 
 static const struct route routes[] = {
     { "GET", PATTERN, WHO_PUBLIC, get_identifier },
-    { "OPTIONS", PATTERN, WHO_PUBLIC, allow_any_origin },
+    { "OPTIONS", PATTERN, WHO_PUBLIC, rest_allow_any_origin },
 };
 
 const struct api identifiers_api = { &resolution_dialect, routes, COUNT_OF(routes) };

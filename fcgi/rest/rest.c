@@ -4,12 +4,13 @@
 #include "base/text.h"
 #include "ops/login.h"
 #include "ops/refusal.h"
+#include "rest/managed_dialect.h"
 #include "wire.h"
 #include "wire_custody.h"
 
 const struct api *const all_apis[] = {
     &didcomm_api, &auth_api,   &dids_api,        &content_api, &access_api,   &apikeys_api,
-    &audit_api,   &status_api, &identifiers_api, &vta_api,     &vta_auth_api, NULL,
+    &audit_api,   &status_api, &identifiers_api, &vta_api,     &vta_auth_api, &managed_api, NULL,
 };
 
 static bool authenticate_bearer(struct request *request, struct error *err)
@@ -27,8 +28,9 @@ static void refuse_with(struct response *response, int status, const char *text,
         response_header(response, "WWW-Authenticate", "Bearer");
 }
 
-static void refuse_in_json(struct response *response, int status, const struct error *err)
+static void refuse_in_json(const struct request *request, struct response *response, int status, const struct error *err)
 {
+    (void)request;
     const struct refusal *refusal = refusal_of(err->code);
     AUTO(text_free) char *text =
         refusal->rest_prefix ? text_format("%s: %s", refusal->rest_prefix, refusal_public_message(err))
@@ -36,14 +38,20 @@ static void refuse_in_json(struct response *response, int status, const struct e
     refuse_with(response, status, text, err);
 }
 
-static void refuse_as_custody(struct response *response, int status, const struct error *err)
+static void refuse_as_custody(const struct request *request, struct response *response, int status, const struct error *err)
 {
+    (void)request;
     AUTO(text_free) char *text = wire_custody_error(err);
     refuse_with(response, status, text, err);
 }
 
 const struct dialect hosting_dialect = { authenticate_bearer, refuse_in_json, .offers_results = true };
 const struct dialect custody_dialect = { authenticate_bearer, refuse_as_custody, .offers_results = true };
+
+const struct dialect *rest_dialect_for(const char *target)
+{
+    return managed_dialect_claims(target) ? &managed_dialect : &hosting_dialect;
+}
 
 bool rest_reply_hosting(struct response *response, int status, const json_t *result)
 {

@@ -3,6 +3,8 @@
 
 #include "http/route.h"
 
+#define RESOLUTION_MEDIA_TYPE "application/ld+json;profile=\"https://w3id.org/did-resolution\""
+
 /* Bearer tokens from a login, and {"error": "<kind>: <detail>", "code": …}. */
 extern const struct dialect hosting_dialect;
 
@@ -17,9 +19,20 @@ extern const struct api content_api;
 extern const struct api didcomm_api;
 extern const struct api dids_api;
 extern const struct api identifiers_api;
+extern const struct api managed_api;
 extern const struct api status_api;
 extern const struct api vta_api;
 extern const struct api vta_auth_api;
+
+/* The dialect in which to refuse a request that no route took. `target` is as it was sent, or NULL. */
+const struct dialect *rest_dialect_for(const char *target);
+
+/* The DID that a part of a URL stands for, whether or not the client escaped it. The caller frees it. */
+char *rest_did_as_meant(const struct site *site, struct bytes decoded);
+
+/* For public reads: the answer to a browser's preflight, and the headers that let a page read a refusal. */
+route_handler rest_allow_any_origin;
+void rest_share_refusal(struct response *response);
 
 /* Answers {status, version} and any `details`, with 503 when the site is failing. */
 bool rest_reply_health(struct site *site, struct response *response, json_t *details, struct error *err);

@@ -169,16 +169,17 @@ static bool check_home_is_private(const struct site *site, struct error *err)
 }
 
 /* Apache negotiates before it rewrites. Turning that off would change the website, so its owner decides. */
-static void warn_of_negotiation(struct setup *setup)
+static void warn_of_negotiation(struct setup *setup, const char *name)
 {
-    AUTO(text_free) char *folder = text_format("%s/api", setup->site->docroot);
+    AUTO(text_free) char *stem = text_format("%s.", name);
+    AUTO(text_free) char *folder = text_format("%s/%s", setup->site->docroot, name);
     if (access(folder, F_OK) == 0 || strcasestr(buffer_view(&setup->rules.found).text, "-MultiViews"))
         return;
     DIR *listing = opendir(setup->site->docroot);
     if (!listing)
         return;
     for (const struct dirent *entry = readdir(listing); entry; entry = readdir(listing)) {
-        if (text_starts_with(entry->d_name, "api."))
+        if (text_starts_with(entry->d_name, stem))
             warning_add(setup->warnings,
                         "Apache may mistake the API for %s and answer 406; if it does, add "
                         "\"Options -MultiViews\" to the end of .htaccess",
@@ -197,15 +198,28 @@ static void warn_of_surroundings(struct setup *setup)
     if (setup->rules.exists && !(setup->rules.status.st_mode & (S_IRGRP | S_IROTH)))
         warning_add(setup->warnings, "Apache may be unable to read its rules; run: chmod 644 %s",
                     setup->rules.path);
+}
 
+static void warn_of_inner_rules(struct setup *setup, const char *name)
+{
+    AUTO(text_free) char *file = text_format("%s/.htaccess", name);
     AUTO(piece_free) struct piece inner = { 0 };
     struct error ignored = { 0 };
-    if (piece_read(&inner, docroot, "api/.htaccess", &ignored) &&
+    if (piece_read(&inner, setup->site->docroot, file, &ignored) &&
         htaccess_rewrites(buffer_view(&inner.found)))
         warning_add(setup->warnings,
                     "the rewrite rules in %s hide the API; add \"RewriteOptions InheritBefore\" there and "
                     "check the website, or give didpress a URL with a path of its own",
                     inner.path);
+}
+
+static void warn_of_hidden_routes(struct setup *setup)
+{
+    static const char *const folders[] = { "api", "auth" };
+    for (size_t i = 0; i < COUNT_OF(folders); i++) {
+        warn_of_inner_rules(setup, folders[i]);
+        warn_of_negotiation(setup, folders[i]);
+    }
 }
 
 /* A path need not be UTF-8, but JSON must. */
@@ -241,7 +255,7 @@ json_t *cgi_install(const struct site *site, const char *endpoint, bool fcgid, s
     cgi_write_script(site, endpoint, &setup.script.wanted);
     buffer_add(&setup.folder_rules.wanted, cgi_folder_rules());
     warn_of_surroundings(&setup);
-    warn_of_negotiation(&setup);
+    warn_of_hidden_routes(&setup);
 
     /* The rules go last, so that they never lead to a script that is not there. */
     if (!make_folder(setup.folder, err) || !write_own(&setup, &setup.folder_rules, RULES_MODE, err) ||

@@ -100,6 +100,7 @@ static bool set_prefix(json_t *values, const struct site *site, const char *abov
     nginx_set_pattern(values, "PREFIX_PATTERN", prefix);
     nginx_set_pattern(values, "PUBLIC_PATTERN", prefix + strlen(above));
     json_set_text(values, "ROUTES", API_ROUTES);
+    nginx_set_template(values, "MANAGED_PATTERN", "^@PUBLIC_PATTERN@/(?:api/v1/dids|auth/challenge)\n");
     json_set_text(values, "INTERNAL", above[0] ? "internal;" : "");
     return nginx_set_quotable(values, "PREFIX", prefix, "a URL", err);
 }

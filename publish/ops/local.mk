@@ -105,6 +105,8 @@ libdidpress_a_SOURCES += \
 	publish/ops/managed_register.h \
 	publish/ops/managed_sweep.c \
 	publish/ops/managed_sweep.h \
+	publish/ops/managed_read.c \
+	publish/ops/managed_read.h \
 	publish/ops/metrics.c \
 	publish/ops/metrics.h \
 	publish/ops/once.c \

@@ -2,12 +2,12 @@
 
 #include <inttypes.h>
 
-#include "base/encoding.h"
 #include "base/json.h"
 #include "base/text.h"
 #include "methods/edit.h"
 #include "methods/expiry.h"
 #include "ops/control_site.h"
+#include "ops/managed_read.h"
 #include "ops/managed_register.h"
 #include "ops/quota.h"
 #include "store/entries.h"
@@ -57,15 +57,10 @@ static struct bytes last_line(const struct draft *draft)
 
 void managed_describe(const struct draft *draft, json_t *result)
 {
-    uint8_t digest[SHA256_SIZE];
-    AUTO(buffer_free) struct buffer hash = { 0 };
-    hash_sha256(last_line(draft), digest);
-    buffer_add_text(&hash, "0x");
-    hex_encode(&hash, bytes_of(digest, sizeof digest));
     json_object_set(result, "did", draft->state.did);
     json_object_set(result, "didDocument", draft->document);
     json_set_integer(result, "versionId", draft->state.number);
-    json_set_text(result, "transactionHash", hash.text);
+    json_object_set_new(result, "transactionHash", managed_transaction_hash(last_line(draft)));
     json_set_integer(result, "blockNumber", draft->state.number);
 }
 

@@ -21,7 +21,7 @@ static bool has_scid(const char *did, const char *scid)
 }
 
 /* A served log names its place in some entry, so a DID with that place and its SCID is one of its own. */
-static bool find_served(struct site *site, const char *did, struct did_record *record, struct error *err)
+bool resolving_find_served(struct site *site, const char *did, struct did_record *record, struct error *err)
 {
     AUTO(location_free) struct location location = { 0 };
     if (!location_of_did(did, &location, err))
@@ -40,16 +40,23 @@ static json_t *read_entry(const void *context, int64_t number, struct error *err
     return record_entry(log->site, log->record, number, err);
 }
 
+bool resolving_choose_version(struct site *site, const struct did_record *record, const struct did_url *url,
+                              struct resolution *resolution)
+{
+    AUTO(webvh_state_free) struct webvh_state state = { 0 };
+    if (!record_load_state(site, record, &state, &resolution->error))
+        return resolution_fail_by_code(resolution, PROBLEM_INVALID_DID);
+    struct stored_log log = { site, record };
+    struct webvh_versions versions = { .state = &state, .entry = read_entry, .context = &log };
+    return webvh_versions_choose(&versions, url, resolution);
+}
+
 static bool resolve_stored(void *site, const struct did_url *url, struct resolution *resolution)
 {
     AUTO(did_record_free) struct did_record record = { 0 };
-    AUTO(webvh_state_free) struct webvh_state state = { 0 };
-    if (!find_served(site, url->did, &record, &resolution->error) ||
-        !record_load_state(site, &record, &state, &resolution->error))
+    if (!resolving_find_served(site, url->did, &record, &resolution->error))
         return resolution_fail_by_code(resolution, PROBLEM_INVALID_DID);
-    struct stored_log log = { site, &record };
-    struct webvh_versions versions = { .state = &state, .entry = read_entry, .context = &log };
-    return webvh_versions_choose(&versions, url, resolution);
+    return resolving_choose_version(site, &record, url, resolution);
 }
 
 static const char *media_type_of(const char *name)
@@ -112,7 +119,7 @@ char *resolving_log_file(struct site *site, const char *did)
 {
     struct error ignored;
     AUTO(did_record_free) struct did_record record = { 0 };
-    if (!find_served(site, did, &record, &ignored))
+    if (!resolving_find_served(site, did, &record, &ignored))
         return NULL;
     AUTO(text_free) char *name = place_file_name(site, record.path, SERVED_LOG, NULL);
     return text_format("%s/%s", site->docroot, name);

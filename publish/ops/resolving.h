@@ -1,8 +1,10 @@
 /* Resolving the DIDs hosted here, for anyone, from what is stored. */
 #pragma once
 
+#include "methods/did_url.h"
 #include "methods/resolution.h"
 #include "ops/site.h"
+#include "store/dids.h"
 
 /*
  * Resolves a DID URL of a did:webvh or did:web twin that is served here, or of a did:key. It checks no
@@ -11,6 +13,14 @@
  */
 bool resolving_hosted(struct site *site, const char *did_url, const json_t *parameters,
                       struct resolution *resolution);
+
+/* The record of a served did:webvh or its twin. ERR_INVALID for a malformed DID, else ERR_NOT_FOUND. */
+MUST_CHECK bool resolving_find_served(struct site *site, const char *did, struct did_record *record,
+                                      struct error *err);
+
+/* The version of that record which `url` asks for. */
+MUST_CHECK bool resolving_choose_version(struct site *site, const struct did_record *record,
+                                         const struct did_url *url, struct resolution *resolution);
 
 /* The full path of the log that the site serves for this did:webvh or its twin, or NULL. */
 char *resolving_log_file(struct site *site, const char *did);

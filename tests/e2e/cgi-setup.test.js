@@ -113,8 +113,10 @@ for (const server of ['apache-cgi', 'apache-fcgid']) {
     assert.equal(health.headers['cache-control'], 'no-store');
     assert.equal(health.headers['access-control-allow-origin'], undefined);
     assert.equal((await site.get(`/api/1.0/identifiers/${site.did}`)).expect(200).headers['access-control-allow-origin'], '*');
+    (await site.get('/auth/challenge?did=x', { headers })).expect(400, /INVALID_DID/);
 
-    const survey = () => Promise.all(['/', '/a-post', '/api', '/api/orders', '/api/auth/session', '/api/logout', '/data/prices.json',
+    const survey = () => Promise.all(['/', '/a-post', '/api', '/api/orders', '/api/auth/session', '/api/logout', '/auth/challenge',
+      '/data/prices.json',
       '/data/gone.json', '/files/gone.pdf', '/.well-known/acme-challenge/token', '/.well-known/security.txt']
       .flatMap((path) => [{}, headers].map(async (sent) => {
         const reply = await site.get(path, { headers: sent });

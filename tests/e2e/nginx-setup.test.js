@@ -59,7 +59,7 @@ function apiRoutes() {
 }
 
 const FILES = ['index.html', 'data.json', 'robots.txt', 'composer.json', 'private/data.json', '.env', 'old/did.json', '.well-known/acme-challenge/token'];
-const PATHS = [...FILES, '', 'private', 'no/such/page', 'missing.json', 'shop.php?a=b', 'api/orders', 'api/auth/session', 'api/files', 'api/logs', 'api/', 'moved'];
+const PATHS = [...FILES, '', 'private', 'no/such/page', 'missing.json', 'shop.php?a=b', 'api/orders', 'api/auth/session', 'api/files', 'api/logs', 'api/', 'auth/challenge', 'moved'];
 const DENY_DOTS = 'location ~ /\\.(?!well-known/acme) { deny all; } location ~ /\\.well-known/did { deny all; }';
 
 function website(machine, root, lines) {
@@ -120,7 +120,7 @@ for (const [base, shared] of [['', false], ['', true], ['/v1.0/ids', false], ['/
       assert.equal(upload.headers['x-website'], shared ? 'yes' : undefined);
 
       for (const route of apiRoutes()) {
-        assert.equal((await front.get(route)).headers['x-website'], undefined, `nginx/snippet.conf lacks ${route}`);
+        assert.equal((await front.get(`${route}?did=x`)).headers['x-website'], undefined, `nginx/snippet.conf lacks ${route}`);
       }
       const [hidden] = /\/\.didpress-\w+/.exec(readFileSync(join(machine.folder, 'snippets/didpress.conf'), 'utf8'));
       for (const above of ['', '/en']) (await machine.request('GET', `${above}${hidden}${base}/private/data.json`)).expect(404);

@@ -144,6 +144,7 @@ test('nginx\'s own refusals under the API are JSON, and files outlast the endpoi
 
   await site.server.stopEndpoint();
   rmSync(join(site.home, readdirSync(site.home).find((name) => name.startsWith('.serve-')), 'endpoint.sock'));
+  assert.equal((await site.get(`/api/v1/dids/${site.did}`)).expect(502).json.error.code, 'BLOCKCHAIN_ERROR');
   const down = (await site.get('/api/health')).expect(502);
   assert.equal(down.headers['content-type'], 'application/json');
   assert.match(down.json.error, /^unavailable/);

@@ -38,16 +38,19 @@ async function makeCallers(site) {
 
 const lacksLogin = (row, { kind }) => !row.login && !row.tokenless && WITHOUT_LOGIN.includes(kind);
 
+const kindOf = (error) => error.code ?? error.split(':')[0];
+
 function routeRow([name, who, status, options]) {
   const [method, pattern] = name.split(' ');
   const row = { name, who, ...options };
   row.call = async (scene, caller) => {
     const address = row.address?.(scene) ?? pattern.replace(/\{.*\}/, row.at?.(scene) ?? scene.path);
     const reply = await scene.site.request(method, address, { token: caller.token, ...await row.send?.(scene, caller) });
-    return { outcome: reply.status >= 400 ? `${reply.status} ${reply.json.error.split(':')[0]}` : reply.status, text: reply.text };
+    return { outcome: reply.status >= 400 ? `${reply.status} ${kindOf(reply.json.error)}` : reply.status, text: reply.text };
   };
   row.wanted = (caller) => {
     if (who.includes(caller.kind)) return status;
+    if (row.refused) return row.refused(caller);
     if (lacksLogin(row, caller)) return '401 unauthorized';
     return row.refusal === 401 && LISTED.includes(caller.kind) ? '401 authentication error' : '403 forbidden';
   };

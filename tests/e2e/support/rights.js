@@ -9,6 +9,7 @@
 //   records  the actions that a success adds to the audit record. A row without them must change nothing
 //   subject  (scene, caller, reply's text) => what those records are about, when it is not the path
 //   refusal  the status for listed callers who may not, when it is not 403
+//   refused  (caller) => the status and code for any who may not, where refusals are in the managed API's words
 //   login    the sender is proven by the message, so their token does not matter
 //   tokenless  a key-custody message: the token does not matter, and refusals are in that protocol's words
 //   note     tells apart the rows of one route
@@ -16,6 +17,7 @@ import { CUSTODY_GIVEN, CUSTODY_MESSAGES, custodyRoutes } from './custody-rights
 import { TRUST_TASKS, WEBVH } from './envelope.js';
 import { keyIdentity } from './identity.js';
 import { Key } from './keys.js';
+import { MANAGED_GIVEN, managedRoutes } from './managed-rights.js';
 import { Log } from './webvh.js';
 
 const ADMINS = ['admin'];
@@ -29,6 +31,7 @@ export const EVERYONE = [...new Set([...WITHOUT_LOGIN, 'removed', ...LISTED])];
 
 export const GIVEN = {
   ...CUSTODY_GIVEN,
+  ...MANAGED_GIVEN,
   async log(scene) {
     scene.log = await Log.create(scene.site, scene.path);
   },
@@ -157,6 +160,7 @@ export const ROUTES = [
   ['GET /api/metrics', ['metrics token', ...ADMINS], 200],
 
   ...custodyRoutes(EVERYONE),
+  ...managedRoutes(EVERYONE),
 ];
 
 const TASKS = `${TRUST_TASKS}/did-management/did`;
