@@ -4,7 +4,7 @@ import { createHash } from 'node:crypto';
 import test from 'node:test';
 import { ON_APACHE, enrol, resolve, startSite } from './support/index.js';
 import { sqlite } from './support/ledger.js';
-import { MANAGED, ManagedDid, expectError, newApiKey, postManaged } from './support/managed.js';
+import { MANAGED, ManagedDid, assertSameDocument, expectError, newApiKey, postManaged } from './support/managed.js';
 
 const DID_TYPE = 'application/did+ld+json';
 const spellingsOf = (did) => [did, encodeURIComponent(did), did.replace('%3A', '%3a'), did.replace('%', '%25')];
@@ -24,7 +24,7 @@ test('the routes of managed DIDs, on a site with a port and a path', async (t) =
 
   await t.test('a DID that was only uploaded resolves as didwebvh-ts has it', async () => {
     const { didDocument, didDocumentMetadata, didResolutionMetadata } = await read(did);
-    assert.deepEqual(didDocument, (await resolve(site, did)).doc);
+    assertSameDocument(didDocument, (await resolve(site, did)).doc);
     assert.deepEqual(didDocumentMetadata,
       { created: entries[0].versionTime, updated: entries[2].versionTime, versionId: 3, deactivated: false });
     assert.ok(Number.isInteger(didResolutionMetadata.duration));
