@@ -10,7 +10,8 @@
 
 #define STATUS_METHOD_NOT_ALLOWED 405
 
-static void refuse(const struct request *request, const struct dialect *dialect, const struct error *err, struct response *response)
+static void refuse(const struct request *request, const struct dialect *dialect, const struct error *err,
+                   struct response *response)
 {
     response_free(response);
     response->summary.refusal = refusal_of(err->code)->name;

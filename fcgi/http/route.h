@@ -29,7 +29,8 @@ struct dialect {
     bool (*authenticate)(struct request *request, struct error *err);
 
     /* Writes the status and the body. `status` is the usual one for the error. The request may be unread. */
-    void (*refuse)(const struct request *request, struct response *response, int status, const struct error *err);
+    void (*refuse)(const struct request *request, struct response *response, int status,
+                   const struct error *err);
 
     /* Whether a client may ask for RESULT_MEDIA_TYPE, and so send an Idempotency-Key. */
     bool offers_results;

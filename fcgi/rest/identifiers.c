@@ -13,8 +13,8 @@
 /* The whole result goes by the first RESULT_TYPES of these, and the document alone by the rest. */
 #define RESULT_TYPES 3
 static const char *const document_offers[] = {
-    RESOLUTION_MEDIA_TYPE,       "application/did-resolution", "application/json",    DID_MEDIA_TYPE,
-    "application/did", "application/did+json",       "application/ld+json",
+    RESOLUTION_MEDIA_TYPE, "application/did-resolution", "application/json",    DID_MEDIA_TYPE,
+    "application/did",     "application/did+json",       "application/ld+json",
 };
 
 static char *did_url_asked(const struct request *request)
@@ -101,7 +101,8 @@ static bool get_identifier(struct request *request, struct response *response, s
 }
 
 /* DID Resolution has no error for a rate limit, so it is one that passes no verdict on the DID. */
-static void refuse_as_result(const struct request *request, struct response *response, int status, const struct error *err)
+static void refuse_as_result(const struct request *request, struct response *response, int status,
+                             const struct error *err)
 {
     if (err->code == ERR_RATE_LIMITED) {
         struct resolution resolution = { .problem = PROBLEM_INTERNAL, .error = *err };

@@ -11,8 +11,8 @@
 bool managed_dialect_claims(const char *target)
 {
     AUTO(text_free) char *path = target ? text_of_bytes(bytes_of(target, strcspn(target, "?"))) : NULL;
-    return path &&
-           (strstr(path, "/api/v1/dids") || (text_ends_with(path, "/auth/challenge") && !strstr(path, "/api/")));
+    return path && (strstr(path, "/api/v1/dids") ||
+                    (text_ends_with(path, "/auth/challenge") && !strstr(path, "/api/")));
 }
 
 char *managed_did_asked(const struct request *request)

@@ -32,7 +32,8 @@ static bool read_claim(struct bytes encoded, struct proof_header *header, struct
 {
     AUTO(buffer_free) struct buffer claim = { 0 };
     if (encoded.len > MAX_PROOF_BYTES)
-        return fail(err, ERR_LOGIN_FAILED, "the Authorization header is longer than %d bytes", MAX_PROOF_BYTES);
+        return fail(err, ERR_LOGIN_FAILED, "the Authorization header is longer than %d bytes",
+                    MAX_PROOF_BYTES);
     if (!decode_any_base64(encoded, &claim) || strlen(claim.text) != claim.len)
         return fail(err, ERR_LOGIN_FAILED, "the Authorization header's scheme must be followed by " FORM);
 
@@ -50,7 +51,9 @@ static bool read_claim(struct bytes encoded, struct proof_header *header, struct
 
 bool proof_header_parse(const char *text, struct proof_header *header, struct error *err)
 {
-    static const char *const schemes[] = { [SCHEME_DID_AUTH] = "DIDAuth", [SCHEME_RECOVERY_KEY] = "RecoveryKey" };
+    static const char *const schemes[] = {
+        [SCHEME_DID_AUTH] = "DIDAuth", [SCHEME_RECOVERY_KEY] = "RecoveryKey"
+    };
     proof_header_free(header);
     for (size_t i = 0; text && i < COUNT_OF(schemes); i++) {
         size_t len = strlen(schemes[i]);
@@ -59,7 +62,8 @@ bool proof_header_parse(const char *text, struct proof_header *header, struct er
         header->proof.scheme = (enum managed_scheme)i;
         return read_claim(bytes_trim(bytes_of_text(text + len)), header, err);
     }
-    return fail(err, ERR_UNAUTHENTICATED,
-                "only the DID's own keys can change it: sign the challenge from GET /auth/challenge?did=…, and "
-                "send \"Authorization: DIDAuth\" or \"RecoveryKey\" with " FORM);
+    return fail(
+        err, ERR_UNAUTHENTICATED,
+        "only the DID's own keys can change it: sign the challenge from GET /auth/challenge?did=…, and "
+        "send \"Authorization: DIDAuth\" or \"RecoveryKey\" with " FORM);
 }

@@ -9,8 +9,8 @@
 #include "wire_custody.h"
 
 const struct api *const all_apis[] = {
-    &didcomm_api, &auth_api,   &dids_api,        &content_api, &access_api,   &apikeys_api,
-    &audit_api,   &status_api, &identifiers_api, &vta_api,     &vta_auth_api, &managed_api, NULL,
+    &didcomm_api, &auth_api,        &dids_api, &content_api,  &access_api,  &apikeys_api, &audit_api,
+    &status_api,  &identifiers_api, &vta_api,  &vta_auth_api, &managed_api, NULL,
 };
 
 static bool authenticate_bearer(struct request *request, struct error *err)
@@ -28,7 +28,8 @@ static void refuse_with(struct response *response, int status, const char *text,
         response_header(response, "WWW-Authenticate", "Bearer");
 }
 
-static void refuse_in_json(const struct request *request, struct response *response, int status, const struct error *err)
+static void refuse_in_json(const struct request *request, struct response *response, int status,
+                           const struct error *err)
 {
     (void)request;
     const struct refusal *refusal = refusal_of(err->code);
@@ -38,7 +39,8 @@ static void refuse_in_json(const struct request *request, struct response *respo
     refuse_with(response, status, text, err);
 }
 
-static void refuse_as_custody(const struct request *request, struct response *response, int status, const struct error *err)
+static void refuse_as_custody(const struct request *request, struct response *response, int status,
+                              const struct error *err)
 {
     (void)request;
     AUTO(text_free) char *text = wire_custody_error(err);

@@ -106,11 +106,13 @@ static bool judge_phrases(struct doctor *doctor, struct error *err)
 {
     json_auto_t *seeds = seeds_list(doctor->site->store, err);
     for (size_t id = 0; id < json_array_size(seeds); id++) {
-        AUTO(text_free) char *cure = text_format("Run `didpress seed show %zu`, and write the phrase down.", id);
+        AUTO(text_free) char *cure =
+            text_format("Run `didpress seed show %zu`, and write the phrase down.", id);
         if (!json_member_integer(json_array_get(seeds, id), "phrase_known"))
-            doctor_note(doctor, "phrase", cure,
-                        "the recovery phrase of seed %zu was never shown, so its keys would be lost with the home",
-                        id);
+            doctor_note(
+                doctor, "phrase", cure,
+                "the recovery phrase of seed %zu was never shown, so its keys would be lost with the home",
+                id);
     }
     return seeds != NULL;
 }

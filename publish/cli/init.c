@@ -123,7 +123,8 @@ const struct command command_init = {
         "site's own DID. It never touches a site that is already there.\n"
         "Where the package is installed, root's default is " SYSTEM_HOME ", which the service uses.\n"
         "It shows a recovery phrase of 24 words. Every key of the site derives from it.\n"
-        "With --recover it asks for that phrase instead, and for those of later seeds, and makes a lost site again from the logs that it "
+        "With --recover it asks for that phrase instead, and for those of later seeds, and makes a lost site "
+        "again from the logs that it "
         "served: those named here, and those still in the document root. That can be run again at any time, "
         "and then only adds what is missing.",
     .operands = OPERANDS({ .name = "LOG-OR-FOLDER",

@@ -43,7 +43,8 @@ static bool read_phrases(const struct invocation *call, struct phrases *phrases,
     for (size_t i = 0; i < call->flag_count; i++) {
         const char *file = call->flags[i].value;
         if (text_equal(call->flags[i].flag->name, "phrase-file") &&
-            !(text_equal(file, "-") ? read_from_input(call, phrases, err) : phrases_read_file(file, phrases, err)))
+            !(text_equal(file, "-") ? read_from_input(call, phrases, err)
+                                    : phrases_read_file(file, phrases, err)))
             return false;
     }
     return phrases->count > 0 || read_from_input(call, phrases, err);

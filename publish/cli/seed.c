@@ -34,7 +34,8 @@ static void print_seeds(const json_t *result)
 
 static bool run_list(struct invocation *call, struct error *err)
 {
-    return call_answer(call, custody_call(call, custody_list_seeds, "GET /keys/seeds", NULL, err), print_seeds);
+    return call_answer(call, custody_call(call, custody_list_seeds, "GET /keys/seeds", NULL, err),
+                       print_seeds);
 }
 
 static void print_rotation(const json_t *result)
@@ -42,7 +43,8 @@ static void print_rotation(const json_t *result)
     field_format("Active seed", TONE_GOOD, "%" PRId64, json_member_integer(result, "new_seed_id"));
     field_format("Retired seed", TONE_PLAIN, "%" PRId64, json_member_integer(result, "previous_seed_id"));
     output_newline();
-    output_line("Keep the earlier phrases: the keys that they gave stay in use, and a recovery needs them all.");
+    output_line(
+        "Keep the earlier phrases: the keys that they gave stay in use, and a recovery needs them all.");
 }
 
 static bool read_given_phrase(const char *file, json_t *body, struct error *err)
@@ -62,7 +64,8 @@ static bool run_rotate(struct invocation *call, struct error *err)
     if (!confirm(call, err, "This retires the active seed for good. A recovery will need one more phrase.") ||
         (file && !read_given_phrase(file, body, err)))
         return false;
-    json_t *result = custody_call(call, custody_rotate_seed, "POST /keys/seeds/rotate", json_incref(body), err);
+    json_t *result =
+        custody_call(call, custody_rotate_seed, "POST /keys/seeds/rotate", json_incref(body), err);
     if (result && !file)
         output_warning("no written phrase backs up the new seed yet, and DIDs take no key from it until one "
                        "does; run `didpress seed show` on the site's home folder");
@@ -90,7 +93,8 @@ static bool run_show(struct invocation *call, struct error *err)
     if (typed && !text_to_count(typed, &id))
         return fail(err, ERR_USAGE, "SEED is a number, as `didpress seed list` shows it");
     if (call_server(call))
-        return fail(err, ERR_USAGE, "a phrase is never sent over the network; run this on the site's computer, with --home");
+        return fail(err, ERR_USAGE,
+                    "a phrase is never sent over the network; run this on the site's computer, with --home");
     struct site *site = call_site(call, err);
     AUTO(phrase_wipe) struct phrase phrase = { 0 };
     if (!site || (!typed && !seeds_active(site->store, &id, err)) ||
@@ -134,7 +138,8 @@ static const struct command show = {
     .description = "It works only on the home folder: the site never sends a phrase over the network. Each "
                    "showing is in the audit record.",
     .mistaken = MISTAKEN("phrase", "export", "get"),
-    .operands = OPERANDS({ .name = "SEED", .help = "its number; the active one unless given", .optional = true }),
+    .operands =
+        OPERANDS({ .name = "SEED", .help = "its number; the active one unless given", .optional = true }),
     .examples = EXAMPLES({ "The phrase to write down after a rotation", "didpress seed show" },
                          { "The phrase that the site began with", "didpress seed show 0" }),
     .run = run_show,
@@ -145,7 +150,7 @@ const struct command command_seed = {
     .summary = "List and rotate seeds, and show their phrases",
     .description = "Every key that the site holds derives from a seed, and each seed from a recovery phrase.",
     .mistaken = MISTAKEN("seeds", "phrase", "mnemonic"),
-    .examples = EXAMPLES({ "Start a new seed", "didpress seed rotate" },
-                         { "Read its phrase", "didpress seed show" }),
+    .examples =
+        EXAMPLES({ "Start a new seed", "didpress seed rotate" }, { "Read its phrase", "didpress seed show" }),
     .subcommands = SUBCOMMANDS(&list, &rotate, &show),
 };

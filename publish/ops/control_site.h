@@ -20,7 +20,8 @@ void site_control_close(struct site_control *control);
  * For a log that is already here: finds every key in it that derives from the site's seeds, and records it.
  * Sets *controlled when the next entry can be signed with one, and warns when only earlier ones were.
  */
-MUST_CHECK bool site_control_adopt(struct site_control *control, const char *path, bool *controlled, json_t *warnings, struct error *err);
+MUST_CHECK bool site_control_adopt(struct site_control *control, const char *path, bool *controlled,
+                                   json_t *warnings, struct error *err);
 
 /* Records the keys of a struct publication. */
 MUST_CHECK bool site_control_store_keys(struct change *change, const char *did, const json_t *keys,

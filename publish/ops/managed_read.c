@@ -20,8 +20,8 @@
 static bool find_did(struct site *site, const char *did, struct did_record *record, struct error *err)
 {
     if (!did_is_valid(did))
-        return fail(err, ERR_PATH_INVALID, "\"%.100s\" is not a DID, such as did:webvh:SCID:example.org:alice",
-                    did);
+        return fail(err, ERR_PATH_INVALID,
+                    "\"%.100s\" is not a DID, such as did:webvh:SCID:example.org:alice", did);
     if (!text_starts_with(did, "did:webvh:"))
         return fail(err, ERR_PATH_INVALID, "%.200s is not a did:webvh, as this site's DIDs are", did);
     if (resolving_find_served(site, did, record, err))
@@ -119,8 +119,8 @@ static bool list_version(const struct stored_entry *stored, void *context, struc
                           json_pack("{s:I, s:s, s:O, s:o, s:I, s:b, s:o}", "versionId",
                                     (json_int_t)stored->number, "webvhVersionId", stored->version_id,
                                     "versionTime", json_object_get(entry, "versionTime"), "transactionHash",
-                                    managed_transaction_hash(stored->line), "blockNumber", (json_int_t)stored->number,
-                                    "deactivated", ends, "didDocument",
+                                    managed_transaction_hash(stored->line), "blockNumber",
+                                    (json_int_t)stored->number, "deactivated", ends, "didDocument",
                                     ends ? json_null() : webvh_with_implicit_services(document)));
     listing->bytes += stored->line.len;
     return true;

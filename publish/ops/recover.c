@@ -15,7 +15,8 @@
 static const char *const not_recovered[] = {
     "the access list: add its entries again with `didpress acl add`",
     "who owned each DID: the site owns them all until `didpress owner` says otherwise",
-    "contexts, and the records of applications' keys: make the contexts again in their first order, and each key at its path, before any new one",
+    "contexts, and the records of applications' keys: make the contexts again in their first order, and each "
+    "key at its path, before any new one",
     "the settings, which are back at their defaults",
     "entries that still waited for witnesses, and disabled DIDs, as neither was served",
     "the tombstones of deleted DIDs: their paths are free, and old copies of their logs are accepted",
@@ -163,8 +164,9 @@ static void order_phrases(struct job *job, json_t *warnings)
     const struct setup *setup = &job->recovery->setup;
     size_t *order = memory_new(setup->phrase_count, sizeof *order);
     if (!recover_order_seeds(&job->survey, order) && !job->site)
-        warning_add(warnings, "the logs do not show which phrase is the newest, so the order given decided; if a "
-                              "retired seed is now the active one, run `didpress seed rotate`");
+        warning_add(warnings,
+                    "the logs do not show which phrase is the newest, so the order given decided; if a "
+                    "retired seed is now the active one, run `didpress seed rotate`");
     for (size_t i = 0; i < setup->phrase_count; i++)
         phrases_add(&job->by_age, &setup->phrases[order[i]]);
     free(order);
@@ -191,7 +193,9 @@ static bool add_missing_seeds(struct job *job, struct error *err)
     bool passed_active = false;
     for (size_t i = 0; i < job->by_age.count; i++) {
         const struct phrase *phrase = &job->by_age.items[i];
-        struct seed_record seed = { .created_at = change.now, .phrase_known = true, .retired = !passed_active };
+        struct seed_record seed = { .created_at = change.now,
+                                    .phrase_known = true,
+                                    .retired = !passed_active };
         if (!vault_find_phrase(job->site, phrase, &seed.id, err) ||
             !(seed.id == NO_SEED ? add_seed(&change, &seed, phrase, err)
                                  : seeds_mark_known(job->site->store, seed.id, err)))
@@ -292,7 +296,8 @@ json_t *recover_site(const struct recovery *recovery, struct error *err)
         !take_survey(&job, err))
         return NULL;
     order_phrases(&job, warnings);
-    if (!(job.site ? add_missing_seeds(&job, err) : make_site(&job, warnings, err)) || !host_all(&job, dids, err))
+    if (!(job.site ? add_missing_seeds(&job, err) : make_site(&job, warnings, err)) ||
+        !host_all(&job, dids, err))
         return NULL;
     return describe(&job, dids, warnings, err);
 }

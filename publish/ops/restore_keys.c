@@ -52,7 +52,8 @@ static bool take_seed(struct merge *merge, const json_t *row, bool related, stru
     AUTO(phrase_wipe) struct phrase phrase = { 0 };
     if (!read_former_phrase(merge, former_id, &phrase)) {
         warning_add(merge->warnings,
-                    "seed %" PRId64 " of the displaced database opens with no " SITE_SECRET " at hand; if the "
+                    "seed %" PRId64 " of the displaced database opens with no " SITE_SECRET
+                    " at hand; if the "
                     "backup lacks it, add its phrase with `didpress init --recover`",
                     former_id);
         return true;

@@ -8,7 +8,8 @@
 
 static bool require_local(const struct caller *caller, struct error *err)
 {
-    return caller->local || fail(err, ERR_FORBIDDEN, "a recovery phrase is shown only on the site's home folder");
+    return caller->local ||
+           fail(err, ERR_FORBIDDEN, "a recovery phrase is shown only on the site's home folder");
 }
 
 bool seed_phrase_reveal(struct site *site, const struct caller *caller, int64_t id, struct phrase *phrase,

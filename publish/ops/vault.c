@@ -198,7 +198,8 @@ bool vault_mac(struct site *site, const char *purpose, struct bytes message, uin
     return true;
 }
 
-bool vault_add_seed(struct site *site, struct seed_record *record, const struct phrase *phrase, struct error *err)
+bool vault_add_seed(struct site *site, struct seed_record *record, const struct phrase *phrase,
+                    struct error *err)
 {
     if (!seeds_count(site->store, &record->id, err))
         return false;
@@ -213,7 +214,8 @@ bool vault_add_seed(struct site *site, struct seed_record *record, const struct 
            seeds_insert(site->store, record, buffer_view(&sealed_phrase), buffer_view(&sealed_seed), err);
 }
 
-bool vault_phrase(struct site *site, struct store *store, int64_t id, struct phrase *phrase, struct error *err)
+bool vault_phrase(struct site *site, struct store *store, int64_t id, struct phrase *phrase,
+                  struct error *err)
 {
     AUTO(text_free) char *purpose = text_format("phrase %" PRId64, id);
     AUTO(buffer_free) struct buffer sealed = { 0 };

@@ -73,13 +73,15 @@ bool seeds_active(struct store *store, int64_t *id, struct error *err)
 bool seeds_last_known(struct store *store, int64_t *id, struct error *err)
 {
     AUTO(query_close) struct query query = query_open(
-        store, "SELECT id FROM seeds WHERE phrase_known ORDER BY retired_at DESC NULLS FIRST, id DESC LIMIT 1");
+        store,
+        "SELECT id FROM seeds WHERE phrase_known ORDER BY retired_at DESC NULLS FIRST, id DESC LIMIT 1");
     return query_run_for_integer(&query, id, err);
 }
 
 bool seeds_mark_known(struct store *store, int64_t id, struct error *err)
 {
-    AUTO(query_close) struct query query = query_open(store, "UPDATE seeds SET phrase_known = 1 WHERE id = ?");
+    AUTO(query_close) struct query query =
+        query_open(store, "UPDATE seeds SET phrase_known = 1 WHERE id = ?");
     query_bind_integer(&query, id);
     return query_run(&query, err);
 }
