@@ -74,6 +74,11 @@ bool managed_publish(struct site *site, const struct caller *caller, const struc
     /* All of the entry that we did not choose ourselves is its document. */
     if (!outcome && err->code == ERR_LOG_INVALID)
         error_wrap(err, ERR_INVALID, "didDocument");
+
+    /* Something in the way of a log that is already ours is a failed write, and nothing the caller can mend.
+     */
+    if (!outcome && draft->former && err->code == ERR_PATH_UNAVAILABLE)
+        err->code = ERR_INTERNAL;
     return outcome != NULL;
 }
 
