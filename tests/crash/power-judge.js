@@ -73,7 +73,10 @@ export class Judge {
 
     if (!this.action.settle) return;
     await this.action.settle(home, answered ? this.said : undefined);
-    assert.deepEqual(servedIn(readImage(home)), after, 'the caller cannot get to the new state');
+    // A write that varies, and had to be made again, is told by the files that it changed.
+    const changesIn = (files) => Object.keys({ ...before, ...files }).filter((name) => files[name] !== before[name]).sort();
+    const essence = this.scenario.varies && !isNew ? changesIn : (files) => files;
+    assert.deepEqual(essence(servedIn(readImage(home))), essence(after), 'the caller cannot get to the new state');
   }
 
   #isWhole(image) {

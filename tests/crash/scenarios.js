@@ -6,15 +6,18 @@
 //   settle(home, said) optional: what the caller does after the interruption, with its own assertions. It must leave
 //                      the new state. `said` is the result if the write reported success. Where the served files
 //                      cannot tell, it gives the state that it found, "old" or "new"
+//   freshen(home)      optional: renews, in each copy, what would expire during a long run
 // The old state is what the prepared site serves, and the new one is what it serves after an undisturbed run.
-//   varies  The new files differ from run to run, so they are told by their names and must verify
+//   varies  The new files or entries differ from run to run, so they are told by their names and must verify
 //   noSite  The home starts empty, and the operator's cure for an interrupted run is to run it again
 import assert from 'node:assert/strict';
+import { execFileSync } from 'node:child_process';
 import { cpSync } from 'node:fs';
 import { join } from 'node:path';
 import { parseOutput, useCgi, variablesOf } from '../e2e/support/cgi.js';
 import { fixtureFormats, plantFixture } from '../e2e/support/fixtures.js';
 import { DIDPRESS, DIDPRESS_FCGI, Key, Log, encodeRequest, enrol, expectType, run, unpack } from '../e2e/support/index.js';
+import { MANAGED, ManagedDid, newApiKey } from '../e2e/support/managed.js';
 
 /** The action of running a command. */
 export function command(...args) {
@@ -67,6 +70,53 @@ async function didcomm(site, makeMessage, answerType) {
   return action;
 }
 
+/** The action of sending a request to the CGI endpoint. */
+function rest(method, target, options, status) {
+  const { content, headers } = encodeRequest(options);
+  const variables = variablesOf(method, target, headers);
+  return {
+    start: (home) => ({ program: DIDPRESS_FCGI, args: [], env: { DIDPRESS_HOME: home, ...variables }, input: content }),
+    succeeded: ({ stdout }) => stdout.startsWith(`Status: ${status} `) && /\}\s*$/.test(stdout),
+  };
+}
+
+const MANAGED_REQUEST = { keyType: 'Ed25519', options: { path: 'team/alice' } };
+
+/** The DID, its being managed and the use of the API key are stored together. */
+async function managedCreate(site) {
+  const action = rest('POST', MANAGED, { token: await newApiKey(site), json: MANAGED_REQUEST }, 201);
+  return {
+    ...action,
+    async settle(home) {
+      const counts = await query(home, 'didpress.db', `SELECT (SELECT count(*) FROM dids WHERE path <> 'server'),
+        (SELECT count(*) FROM managed), (SELECT count(last_used_at) FROM apikeys)`);
+      if (counts === '1|1|1\n') return 'new';
+      assert.equal(counts, '0|0|0\n', 'the tables are neither old nor new');
+      assert.ok(action.succeeded(await perform(action, home)), 'trying again was refused');
+      return 'old';
+    },
+  };
+}
+
+/** The challenge is used up exactly when the entry is stored, so the same request again works only if it was not. */
+async function managedChange(site) {
+  const did = await ManagedDid.create(useCgi(site), await newApiKey(site), MANAGED_REQUEST);
+  const headers = { authorization: await did.authorize() };
+  const freshen = (home) => execFileSync('sqlite3',
+    ['-init', '/dev/null', join(home, 'didpress.db'), "UPDATE managed_challenges SET expires_at = strftime('%s') + 290"]);
+  const service = { id: '#home', type: 'LinkedDomains', serviceEndpoint: 'https://example.org' };
+  const action = rest('PATCH', `${MANAGED}/${did.did}`, { headers, json: { operation: 'addService', service } }, 200);
+  return {
+    ...action,
+    freshen,
+    async settle(home) {
+      freshen(home);
+      const stored = await query(home, 'didpress.db', "SELECT entry_count FROM dids WHERE path = 'team/alice'") === '2\n';
+      parseOutput((await perform(action, home)).stdout, 'the same request again').expect(stored ? 401 : 200);
+    },
+  };
+}
+
 async function backupOf(site) {
   const file = join(site.folder, 'site.backup');
   await site.command('backup', file);
@@ -77,7 +127,7 @@ async function backupOf(site) {
 async function restoreOverSite(site, journal) {
   const file = await backupOf(site);
   await plantFixture(site.home, fixtureFormats().at(-1), journal);
-  for (const path of ['/', 'kept', 'off', 'team/alice']) await site.command('delete', path, '--yes');
+  for (const path of ['/', 'kept', 'off', 'managed', 'team/alice']) await site.command('delete', path, '--yes');
   return command('restore', file, '--yes');
 }
 
@@ -164,6 +214,8 @@ export const SCENARIOS = [
   { name: 'context-delete', prepare: custody(() => ['context', 'delete', 'app', '--force', '--yes']) },
   { name: 'credential', prepare: custody(() => ['credential', 'create', '--role', 'reader', '--context', 'app']) },
   { name: 'apikey', prepare: custody(() => ['apikey', 'create', '--label', 'shop']) },
+  { name: 'managed-create', varies: true, prepare: managedCreate },
+  { name: 'managed-change', varies: true, prepare: managedChange },
   { name: 'migration', prepare: migration },
   { name: 'restore', noSite: true, prepare: async (site) => command('restore', await furnish(site).then(() => backupOf(site))) },
   { name: 'restore-over', prepare: restoreOverSite },

@@ -27,6 +27,7 @@ export async function stage(t, scenario, journal = 'wal') {
   const copyTo = (home) => {
     rmSync(home, { recursive: true, force: true });
     cpSync(site.home, home, { recursive: true, preserveTimestamps: true });
+    action.freshen?.(home);
     return home;
   };
   const finished = copyTo(join(site.folder, 'finished'));

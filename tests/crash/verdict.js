@@ -20,17 +20,24 @@ function assertWitnessed(served, name) {
   assert.ok(proofs.length >= threshold, `${name} is served with ${proofs.length} of the ${threshold} proofs that it needs`);
 }
 
+const varies = ({ scenario, before, after }, name) => scenario.varies && name in after && after[name] !== before[name];
+
+/** A log whose new entries vary must still be the old one and as many whole entries more. */
+const hasGrown = (log, old, grown) => log?.startsWith(old) && log.endsWith('\n') && entriesOf(log).length === entriesOf(grown).length;
+
 /** Each file is the old one or the new one, and each log has its proofs. Files that vary are judged after healing. */
-function assertReadable({ scenario, before, after }, served) {
+function assertReadable(staged, served) {
+  const { before, after } = staged;
   for (const name of Object.keys({ ...before, ...after, ...served })) {
-    const varies = scenario.varies && name in after && !(name in before);
-    assert.ok(varies || [before[name], after[name]].includes(served[name]), `${name} is neither old nor new`);
+    assert.ok([before[name], after[name]].includes(served[name]) ||
+      (varies(staged, name) && (!(name in before) || hasGrown(served[name], before[name], after[name]))), `${name} is neither old nor new`);
     if (name.endsWith('did.jsonl') && name in served) assertWitnessed(served, name);
   }
 }
 
-function stateOf({ scenario, before, after }, served) {
-  const essence = (files) => (scenario.varies ? Object.keys(files).map((name) => [name, before[name] && files[name]]).sort() : files);
+function stateOf(staged, served) {
+  const { before, after } = staged;
+  const essence = (files) => Object.keys(files).sort().map((name) => [name, varies(staged, name) ? files[name] !== before[name] : files[name]]);
   if (isDeepStrictEqual(essence(served), essence(after))) return 'new';
   return isDeepStrictEqual(served, before) ? 'old' : 'mixed';
 }

@@ -4,9 +4,11 @@ import { createHash } from 'node:crypto';
 import { readFileSync, readdirSync, readlinkSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import test from 'node:test';
-import { fixtureFolder, fixtureFormats, plantFixture } from './support/fixtures.js';
+import { useCgi } from './support/cgi.js';
+import { FIXTURE_KEY, fixtureFolder, fixtureFormats, plantFixture } from './support/fixtures.js';
 import { DIDPRESS, Site, createSite, eventually, launch, readTree, run } from './support/index.js';
 import { sqlite } from './support/ledger.js';
+import { ManagedDid } from './support/managed.js';
 
 const formatOf = async (site) => Number(await sqlite(site, 'PRAGMA user_version'));
 const schemaOf = (site) => sqlite(site, 'SELECT sql FROM sqlite_schema ORDER BY name');
@@ -38,6 +40,16 @@ async function assertKeysKept(site, format) {
   assert.equal(next.derivation_path, 'm/26\'/2\'/1\'/3\'');
 }
 
+/** Managed DIDs and API keys came with format 4. */
+async function assertManagedKept(site, format) {
+  assert.deepEqual((await site.command('apikey', 'list')).keys.map(({ label }) => label), format < 4 ? [] : ['kept']);
+  const managed = (await site.command('list')).dids.filter((did) => did.managed);
+  assert.deepEqual(managed.map(({ path }) => path), format < 4 ? [] : ['managed']);
+  if (format < 4) return;
+  const did = new ManagedDid(useCgi(site), { did: managed[0].did, keys: {} });
+  assert.equal((await did.addService('later', { key: FIXTURE_KEY })).expect(200).json.blockNumber, 3);
+}
+
 test('each format up to the present one has a fixture', async (t) => {
   const all = Array.from({ length: await formatOf(await createSite(t)) }, (_, index) => index + 1);
   assert.deepEqual(fixtureFormats(), all, 'make the new one with: node tests/fixtures/make.js');
@@ -59,6 +71,7 @@ for (const format of fixtureFormats()) {
     assert.equal((await site.command('info', 'off')).status, 'disabled');
     assert.match((await site.command('rotate', 'kept')).version_id, /^3-/);
     await assertKeysKept(site, format);
+    await assertManagedKept(site, format);
   });
 
   test(`a backup of format ${format} restores`, async (t) => {

@@ -2,9 +2,13 @@
 import assert from 'node:assert/strict';
 import { chmodSync, cpSync, mkdirSync, readFileSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { HeldKey } from './managed.js';
 import { SOURCE_DIR, run } from './programs.js';
 
 const FIXTURES = join(SOURCE_DIR, 'tests/fixtures');
+
+/** An authentication key of the fixtures' managed DID. */
+export const FIXTURE_KEY = new HeldKey('Ed25519', Buffer.alloc(32, 4));
 
 export const fixtureFolder = (format) => join(FIXTURES, `format-${format}`);
 
