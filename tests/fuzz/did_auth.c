@@ -1,11 +1,8 @@
 /* The Authorization header of DID Auth. What it takes, it must take again when that is spelt anew. */
-#include <stdlib.h>
-
 #include "base/encoding.h"
 #include "base/text.h"
 #include "rest/managed_proof.h"
-
-int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
+#include "support/target.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
@@ -22,8 +19,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     buffer_add_text(&spelt, "DIDAuth ");
     base64url_encode(&spelt, buffer_view(&claim));
     AUTO(proof_header_free) struct proof_header second = { 0 };
-    if (!proof_header_parse(spelt.text, &second, &err) || !text_equal(first.proof.did, second.proof.did) ||
-        !bytes_equal(first.proof.signature, second.proof.signature))
-        abort();
+    REQUIRE(proof_header_parse(spelt.text, &second, &err));
+    REQUIRE(text_equal(first.proof.did, second.proof.did));
+    REQUIRE(bytes_equal(first.proof.signature, second.proof.signature));
     return 0;
 }
