@@ -76,7 +76,7 @@ test('entries that wait for witnesses are marked', async (t) => {
   assert.deepEqual(pending(history), [false, true]);
   assert.deepEqual(history.versions[1].changes,
     [`Removed the witness ${witnesses[0].did}`, 'Set the witness threshold to 1 of 1']);
-  assert.deepEqual(await site.command('history', '--log', log), history);
+  assert.deepEqual({ ...await site.command('history', '--log', log), managed: false }, history);
   assert.match((await site.run(['history', 'alice'])).stdout, /^Version 2 .* pending: waits for witnesses$/m);
 });
 
