@@ -33,7 +33,7 @@ static bool revoke_key(struct request *request, struct response *response, struc
 static const struct route routes[] = {
     { "GET", "/api/apikeys", WHO_HOST, list_keys },
     { "POST", "/api/apikeys", WHO_HOST, create_key },
-    { "DELETE", "/api/apikeys/{id}", WHO_OWNER, revoke_key },
+    { "DELETE", "/api/apikeys/{id}", WHO_HOST, revoke_key },
 };
 
 const struct api apikeys_api = { &hosting_dialect, routes, COUNT_OF(routes) };
