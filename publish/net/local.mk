@@ -4,6 +4,7 @@ NET_LIBS = libdidpress-net.a $(CURL_LIBS)
 libdidpress_net_a_SOURCES = \
 	publish/net/fetch.c \
 	publish/net/fetch.h \
+	publish/net/jobs.h \
 	publish/net/remote.c \
 	publish/net/remote.h \
 	publish/net/remote_custody.c \

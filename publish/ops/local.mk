@@ -119,6 +119,7 @@ libdidpress_a_SOURCES += \
 	publish/ops/place.h \
 	publish/ops/plan.c \
 	publish/ops/plan.h \
+	publish/ops/queue.h \
 	publish/ops/quota.c \
 	publish/ops/quota.h \
 	publish/ops/rate.c \

@@ -56,7 +56,8 @@ MIGRATIONS = \
 	publish/store/migrations/001.sql \
 	publish/store/migrations/002.sql \
 	publish/store/migrations/003.sql \
-	publish/store/migrations/004.sql
+	publish/store/migrations/004.sql \
+	publish/store/migrations/005.sql
 EXTRA_DIST += $(MIGRATIONS)
 BUILT_SOURCES += publish/store/migrations.inc
 CLEANFILES += publish/store/migrations.inc

@@ -1,0 +1,1 @@
+-- Format 5: the outbound queue, witnessing and watching.
