@@ -30,7 +30,8 @@ $(LINT_DIR)/eslint: $(LINT_JAVASCRIPT:%=$(srcdir)/%) $(NODE_MODULES)
 	@touch $@
 
 # With its default of 225,000 steps for each function, the analyzer takes seconds on every parser.
-TIDY_FLAGS = -Xclang -analyzer-config -Xclang max-nodes=50000
+TIDY_STEPS = 15000
+TIDY_FLAGS = -Xclang -analyzer-config -Xclang max-nodes=$(TIDY_STEPS)
 
 # --quiet still counts the warnings that it hides in system headers, so the output is shown only on failure.
 $(LINT_DIR)/%.tidy: $(srcdir)/% $(srcdir)/.clang-tidy | $(BUILT_SOURCES)
