@@ -173,5 +173,6 @@ libdidpress_a_SOURCES += \
 	publish/ops/upload.c \
 	publish/ops/vault.c \
 	publish/ops/vault.h \
+	publish/ops/watch.h \
 	publish/ops/witnessing.h \
 	publish/ops/withdraw.c

@@ -63,3 +63,73 @@ CREATE TABLE witness_requests (
 -- A new random id each time the site may have forgotten something that it signed.
 CREATE TABLE witness_lapse (id INTEGER NOT NULL) STRICT;
 INSERT INTO witness_lapse VALUES (0);
+
+-- The DIDs that this site watches. Nothing of them is ever written to the document root.
+CREATE TABLE watched (
+    scid TEXT NOT NULL PRIMARY KEY,
+    did TEXT NOT NULL,
+    chosen INTEGER NOT NULL, -- by the operator, and so outside the quota
+    added_at INTEGER NOT NULL,
+    revision INTEGER NOT NULL DEFAULT 0,
+    version_count INTEGER NOT NULL DEFAULT 0,
+    version_id TEXT,
+    deactivated INTEGER NOT NULL DEFAULT 0,
+    bytes INTEGER NOT NULL DEFAULT 0, -- of all that is held for it
+    changed_at INTEGER,
+    checked_at INTEGER,
+    last_error TEXT,
+    pushed_as TEXT, -- the pushing host's URL, a space, and its name for the DID
+    memo TEXT,
+    state TEXT -- the verifier's, after the last entry
+) STRICT;
+CREATE INDEX watched_by_push ON watched (pushed_as) WHERE pushed_as IS NOT NULL;
+
+CREATE TABLE watched_entries (
+    scid TEXT NOT NULL REFERENCES watched ON DELETE CASCADE,
+    number INTEGER NOT NULL,
+    version_id TEXT NOT NULL,
+    line BLOB NOT NULL,
+    PRIMARY KEY (scid, number)
+) STRICT;
+
+CREATE TABLE watched_proofs (
+    scid TEXT NOT NULL REFERENCES watched ON DELETE CASCADE,
+    number INTEGER NOT NULL,
+    witness TEXT NOT NULL,
+    proof BLOB NOT NULL,
+    PRIMARY KEY (scid, number, witness)
+) STRICT;
+
+CREATE TABLE watched_resources (
+    scid TEXT NOT NULL REFERENCES watched ON DELETE CASCADE,
+    path TEXT NOT NULL,
+    notices INTEGER NOT NULL DEFAULT 0, -- since it was last fetched
+    memo TEXT,
+    content BLOB, -- NULL until then
+    PRIMARY KEY (scid, path)
+) STRICT;
+
+CREATE TABLE watch_alarms (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    scid TEXT NOT NULL REFERENCES watched ON DELETE CASCADE,
+    fingerprint TEXT NOT NULL, -- the same sight raises one alarm
+    kind TEXT NOT NULL,
+    number INTEGER NOT NULL,
+    message TEXT NOT NULL,
+    source TEXT NOT NULL,
+    raised_at INTEGER NOT NULL,
+    cleared_at INTEGER,
+    announced INTEGER NOT NULL DEFAULT 0,
+    seen_witness BLOB NOT NULL,
+    seen_log BLOB NOT NULL,
+    UNIQUE (scid, fingerprint)
+) STRICT;
+
+CREATE TABLE watch_deletions (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    scid TEXT NOT NULL REFERENCES watched ON DELETE CASCADE,
+    path TEXT NOT NULL, -- empty for the whole DID
+    requested_at INTEGER NOT NULL,
+    proven_by TEXT,
+    UNIQUE (scid, path)
+) STRICT;
