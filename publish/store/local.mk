@@ -3,6 +3,8 @@ libdidpress_a_SOURCES += \
 	publish/store/access.h \
 	publish/store/apikeys.c \
 	publish/store/apikeys.h \
+	publish/store/approvals.c \
+	publish/store/approvals.h \
 	publish/store/audit.c \
 	publish/store/audit.h \
 	publish/store/connection.h \

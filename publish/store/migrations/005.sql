@@ -133,3 +133,25 @@ CREATE TABLE watch_deletions (
     proven_by TEXT,
     UNIQUE (scid, path)
 ) STRICT;
+
+-- Where the witnesses of the DIDs hosted here are reached.
+CREATE TABLE witness_contacts (
+    did TEXT PRIMARY KEY,
+    url TEXT NOT NULL,
+    witness_id TEXT NOT NULL,
+    service_did TEXT, -- set when it is a witness service and not a didpress site
+    label TEXT,
+    trusted INTEGER NOT NULL, -- the URL was typed on this machine, so it may lead to a private address
+    created_at INTEGER NOT NULL
+) STRICT, WITHOUT ROWID;
+
+-- Written before a request leaves, since from then on the witness may have signed.
+CREATE TABLE witness_asks (
+    did_id INTEGER NOT NULL REFERENCES dids ON DELETE CASCADE,
+    witness TEXT NOT NULL REFERENCES witness_contacts ON DELETE CASCADE,
+    number INTEGER NOT NULL,
+    version_id TEXT NOT NULL,
+    deciding INTEGER NOT NULL DEFAULT 0, -- it has said that it waits for its operator
+    asked_at INTEGER NOT NULL,
+    PRIMARY KEY (did_id, witness, number, version_id)
+) STRICT, WITHOUT ROWID;
