@@ -1,6 +1,8 @@
 #include "net/fetch.h"
 
+#include "base/clock.h"
 #include "base/json.h"
+#include "net/retry_after.h"
 #include "net/transfer.h"
 
 void fetch_reply_free(struct fetch_reply *reply)
@@ -13,6 +15,11 @@ void fetch_reply_free(struct fetch_reply *reply)
 const char *fetch_header(const struct fetch_reply *reply, const char *name)
 {
     return json_text(json_array_get(json_object_get(reply->headers, name), 0));
+}
+
+int fetch_retry_after(const struct fetch_reply *reply)
+{
+    return retry_after_seconds(fetch_header(reply, "retry-after"), fetch_header(reply, "date"), clock_now());
 }
 
 bool fetch(const struct fetch_policy *policy, const struct fetch_request *request, struct fetch_reply *reply,

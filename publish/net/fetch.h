@@ -11,6 +11,10 @@
 struct fetch_policy {
     bool forbidden;      /* `outbound` is off, so every fetch is refused */
     const char *doh_url; /* DNS over HTTPS, or NULL */
+
+    /* The URL is a stranger's, so it may lead only to a public address or to one of `allowed_hosts`. */
+    bool guarded;
+    const char *allowed_hosts; /* as the setting has them, or NULL */
 };
 
 struct fetch_request {
@@ -38,6 +42,9 @@ void fetch_reply_free(struct fetch_reply *reply);
 
 /* The first header of a name, given in lower case, or NULL. */
 const char *fetch_header(const struct fetch_reply *reply, const char *name);
+
+/* The seconds that its Retry-After asks for, or 0. */
+int fetch_retry_after(const struct fetch_reply *reply);
 
 /*
  * True for any whole reply, whatever its status. Otherwise ERR_TOO_LARGE, ERR_FORBIDDEN for what the policy

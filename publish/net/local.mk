@@ -4,6 +4,7 @@ NET_LIBS = libdidpress-net.a $(CURL_LIBS)
 libdidpress_net_a_SOURCES = \
 	publish/net/fetch.c \
 	publish/net/fetch.h \
+	publish/net/jobs.c \
 	publish/net/jobs.h \
 	publish/net/remote.c \
 	publish/net/remote.h \
@@ -13,8 +14,12 @@ libdidpress_net_a_SOURCES = \
 	publish/net/remote_hosting.h \
 	publish/net/remote_reply.c \
 	publish/net/remote_reply.h \
+	publish/net/retry_after.c \
+	publish/net/retry_after.h \
 	publish/net/transfer.c \
-	publish/net/transfer.h
+	publish/net/transfer.h \
+	publish/net/worker.c \
+	publish/net/worker.h
 
 if HAVE_CURL
 libdidpress_net_a_SOURCES += publish/net/transfer_curl.c

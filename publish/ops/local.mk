@@ -119,7 +119,10 @@ libdidpress_a_SOURCES += \
 	publish/ops/place.h \
 	publish/ops/plan.c \
 	publish/ops/plan.h \
+	publish/ops/queue.c \
 	publish/ops/queue.h \
+	publish/ops/queue_turn.c \
+	publish/ops/queue_turn.h \
 	publish/ops/quota.c \
 	publish/ops/quota.h \
 	publish/ops/rate.c \

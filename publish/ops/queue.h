@@ -5,9 +5,10 @@
 
 /* A job is known by its kind, subject and URL. */
 struct job_order {
-    const char *kind;     /* a row of net/jobs.c */
-    const char *subject;  /* a path, an SCID or a DID, as the kind has it */
-    const char *url;      /* where it dials; jobs for one host run in turn, and no host waits for another */
+    const char *kind;    /* a row of net/jobs.c */
+    const char *subject; /* a path, an SCID or a DID, as the kind has it */
+    const char *url; /* where it dials; jobs for one host run in turn. With NULL it runs even while `outbound`
+                        is off */
     const json_t *detail; /* may be NULL; it holds no secret */
     int64_t not_before;   /* 0 for at once */
 };

@@ -8,13 +8,16 @@
 /* Messages are remembered this much longer than the window asks, so that widening it lets no old one in
  * again. */
 #define MAX_MESSAGE_WINDOW 3600
+#define MAX_PARALLEL_JOBS 64
 
 struct settings {
     char *url;
-    char *docroot;      /* as set; struct site has the full path */
-    char *access_log;   /* likewise; "" when resolves are not counted */
-    bool outbound;      /* when off, nothing may dial out */
-    char *doh_url;      /* "" for the system's DNS */
+    char *docroot;    /* as set; struct site has the full path */
+    char *access_log; /* likewise; "" when resolves are not counted */
+    bool outbound;    /* when off, nothing may dial out */
+    char *doh_url;    /* "" for the system's DNS */
+    char *allowed_hosts;
+    int64_t parallel_jobs;
     char *request_log;  /* "" for none, "-" for standard error */
     char *after_change; /* a shell command, or "" */
     char *vta_did;      /* these three are for ops/custody_config.h; "" when not set */

@@ -20,6 +20,8 @@ libdidpress_a_SOURCES += \
 	publish/store/files.h \
 	publish/store/format.c \
 	publish/store/format.h \
+	publish/store/jobs.c \
+	publish/store/jobs.h \
 	publish/store/journal.c \
 	publish/store/journal.h \
 	publish/store/key_pages.c \

@@ -155,3 +155,29 @@ CREATE TABLE witness_asks (
     asked_at INTEGER NOT NULL,
     PRIMARY KEY (did_id, witness, number, version_id)
 ) STRICT, WITHOUT ROWID;
+
+-- Work that dials out. Whether a job is running is known from a lock that its process holds, not from here.
+CREATE TABLE jobs (
+    id INTEGER PRIMARY KEY AUTOINCREMENT, -- never used again, so a runner cannot settle its job's successor
+    kind TEXT NOT NULL,
+    subject TEXT NOT NULL,
+    url TEXT NOT NULL,
+    host TEXT NOT NULL, -- with its port
+    detail TEXT,
+    queued_at INTEGER NOT NULL,
+    asked_at INTEGER NOT NULL, -- when it was last ordered
+    due_at INTEGER NOT NULL,
+    again_at INTEGER, -- the earliest time that it was ordered for since it last started
+    held_until INTEGER NOT NULL DEFAULT 0, -- by a Retry-After
+    attempts INTEGER NOT NULL DEFAULT 0,
+    failing_since INTEGER,
+    last_error TEXT,
+    UNIQUE (kind, subject, url)
+) STRICT;
+CREATE INDEX jobs_by_due ON jobs (due_at);
+
+-- Hosts that are left alone for a while, because they asked for that or are too slow to answer.
+CREATE TABLE resting_hosts (
+    host TEXT NOT NULL PRIMARY KEY,
+    until INTEGER NOT NULL
+) STRICT;
