@@ -7,10 +7,11 @@
 #include "cli/confirm.h"
 #include "cli/custody_call.h"
 #include "cli/layout.h"
+#include "ops/foreign.h"
 
-#define OPERAND_DID                                                                               \
-    {                                                                                             \
-        .name = "DID", .help = "who calls: a did:key, a did:peer:2 or a DID that this site hosts" \
+#define OPERAND_DID                                                                     \
+    {                                                                                   \
+        .name = "DID", .help = "who calls: a did:key, did:peer:2, did:web or did:webvh" \
     }
 #define FLAGS_OF_ENTRY                                                                                   \
     { .name = "label", .value = "TEXT", .help = "a name to know them by", .kind = VALUE_TEXT_OR_EMPTY }, \
@@ -89,6 +90,17 @@ static void warn_of_contexts(struct invocation *call, const json_t *entry)
     }
 }
 
+/* A remote site's URL need not be the one in its DIDs, so there it is not known which DIDs are its own. */
+static void warn_of_resolving(const struct invocation *call, const char *did)
+{
+    if (call->site ? !foreign_is(call->site, did) : !text_starts_with(did, "did:web"))
+        return;
+    output_warning(
+        "%s can log in once the site's `didpress work` has resolved it%s",
+        call->site ? "this DID is hosted elsewhere, and" : "a DID that is hosted elsewhere",
+        call->site && !call->site->settings.outbound ? ", which needs `didpress config outbound on`" : "");
+}
+
 static bool run_grant(struct invocation *call, grant_operation *operation, struct error *err)
 {
     if (call_has(call, "context") && call_has(call, "no-contexts"))
@@ -110,6 +122,8 @@ static bool run_grant(struct invocation *call, grant_operation *operation, struc
     json_t *entry = operation(call, &grant, err);
     if (entry)
         warn_of_contexts(call, entry);
+    if (entry && operation == acl_call_add)
+        warn_of_resolving(call, did);
     return call_answer(call, entry, print_entry);
 }
 

@@ -39,6 +39,7 @@ struct doctor {
 typedef bool doctor_check(struct doctor *doctor, struct error *err);
 
 doctor_check doctor_check_home;
+doctor_check doctor_check_callers;
 doctor_check doctor_check_served;
 doctor_check doctor_check_absent;
 doctor_check doctor_check_exposure;

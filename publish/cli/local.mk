@@ -8,6 +8,7 @@ didpress_SOURCES = \
 	publish/cli/after_change.h \
 	publish/cli/api_routes.h \
 	publish/cli/backup.c \
+	publish/cli/doctor_callers.c \
 	publish/cli/init.h \
 	publish/cli/operate.c \
 	publish/cli/restore.c \

@@ -4,6 +4,10 @@ NET_LIBS = libdidpress-net.a $(CURL_LIBS)
 libdidpress_net_a_SOURCES = \
 	publish/net/fetch.c \
 	publish/net/fetch.h \
+	publish/net/job_foreign.c \
+	publish/net/job_foreign.h \
+	publish/net/job_notify.c \
+	publish/net/job_notify.h \
 	publish/net/jobs.c \
 	publish/net/jobs.h \
 	publish/net/remote.c \

@@ -4,6 +4,7 @@
 #include "base/text.h"
 #include "methods/expiry.h"
 #include "methods/webvh/twin.h"
+#include "ops/foreign.h"
 #include "ops/place.h"
 #include "ops/record.h"
 #include "store/managed.h"
@@ -42,6 +43,8 @@ static json_t *current_document(struct site *site, const struct did_record *reco
 json_t *directory_resolve(struct site *site, const char *did, struct error *err)
 {
     AUTO(snapshot_end) struct snapshot snapshot = snapshot_begin(site->store);
+    if (foreign_is(site, did))
+        return foreign_document(site, did, err);
     AUTO(did_record_free) struct did_record record = { 0 };
     if (!find_record(site, did, &record, err))
         return NULL;
@@ -49,10 +52,10 @@ json_t *directory_resolve(struct site *site, const char *did, struct error *err)
     if (active && text_equal(record.did, did))
         return current_document(site, &record, err);
     if (!active || !is_twin_served(site, &record, did))
-        return fail_null(
-            err, ERR_NOT_FOUND,
-            "%.250s is not an active DID of this site; callers are did:key, did:peer:2 or DIDs hosted here",
-            did);
+        return fail_null(err, ERR_NOT_FOUND,
+                         "%.250s is not an active DID of this site; a caller is a did:key, did:peer:2, "
+                         "did:web or did:webvh",
+                         did);
     json_auto_t *document = current_document(site, &record, err);
     return document ? webvh_twin_document(document) : NULL;
 }

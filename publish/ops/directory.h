@@ -3,6 +3,8 @@
 
 #include "ops/site.h"
 
-/* The current document of a did:webvh, or a did:web twin, that is served here and active. Else ERR_NOT_FOUND.
+/*
+ * The current document of a did:webvh, or a did:web twin, that is served here and active; or the fresh copy
+ * of that of a caller from elsewhere. Else ERR_NOT_FOUND.
  */
 json_t *directory_resolve(struct site *site, const char *did, struct error *err);

@@ -5,6 +5,7 @@
 #include "base/input.h"
 #include "base/json.h"
 #include "base/text.h"
+#include "ops/notices.h"
 #include "ops/path.h"
 #include "ops/place.h"
 #include "ops/plan.h"
@@ -53,7 +54,7 @@ json_t *files_put(struct site *site, const struct caller *caller, const char *pa
                          content.len, site->settings.limits.file_bytes);
     if (!stored_files_put(site->store, record.id, tidy, content, change.now, err) ||
         !check_count(site, &record, err) || !quota_save_record(&change, &record, err) ||
-        !plan_upload(&change, &record, tidy, err) ||
+        !plan_upload(&change, &record, tidy, err) || !notices_owe_file(&change, &record, tidy, err) ||
         !change_record(&change, "put-file", record.path, tidy, err))
         return NULL;
     json_auto_t *result = describe(site, &record, tidy, content.len);
@@ -69,7 +70,7 @@ static json_t *remove_stored(struct site *site, const struct caller *caller, con
         (kind == SERVED_FILE && !path_check_file_name(name, err)) ||
         !stored_files_delete(site->store, record.id, name, err) ||
         !served_withdraw(site->store, record.id, kind, name, err) ||
-        !quota_save_record(&change, &record, err) ||
+        !quota_save_record(&change, &record, err) || !notices_owe_file(&change, &record, name, err) ||
         !change_record(&change, "delete-file", record.path, name, err))
         return NULL;
     change_touch(&change, record.id);

@@ -4,6 +4,7 @@
 #include "base/json.h"
 #include "base/text.h"
 #include "methods/document.h"
+#include "ops/foreign.h"
 #include "ops/standing.h"
 #include "store/access.h"
 #include "store/sessions.h"
@@ -177,8 +178,10 @@ json_t *grant_add(struct change *change, const struct grant *grant, const char *
         return fail_null(err, ERR_CONFLICT, "an entry for %.250s already exists; update that instead", did);
 
     /* Tokens from before it was removed must not come back to life. */
-    return sessions_revoke_did(store, did, err) && save(change, entry, action, err) ? json_incref(entry)
-                                                                                    : NULL;
+    return sessions_revoke_did(store, did, err) && save(change, entry, action, err) &&
+                   foreign_review(change, did, err)
+               ? json_incref(entry)
+               : NULL;
 }
 
 json_t *grant_update(struct change *change, const struct grant *grant, struct error *err)
@@ -201,7 +204,7 @@ json_t *grant_remove(struct change *change, const char *did, struct error *err)
         return fail_null(err, ERR_CONFLICT, "cannot delete your own ACL entry");
     json_auto_t *entry = grant_find(change->site, caller, trimmed, err);
     if (!entry || !grant_require_cover(caller, entry, err) ||
-        !stored_access_delete(change->site->store, trimmed, err) ||
+        !stored_access_delete(change->site->store, trimmed, err) || !foreign_review(change, trimmed, err) ||
         !change_record(change, "remove-access", trimmed, NULL, err) ||
         (is_super_admin(entry) && !require_super_admin_left(change, err)))
         return NULL;

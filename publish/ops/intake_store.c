@@ -3,6 +3,7 @@
 #include "base/text.h"
 #include "ops/counts.h"
 #include "ops/intake.h"
+#include "ops/notices.h"
 #include "ops/place.h"
 #include "ops/plan.h"
 #include "ops/quota.h"
@@ -97,6 +98,14 @@ static bool mark_files(const struct intake *intake, struct change *change, struc
            (!intake->has_whois || plan_upload(change, &intake->record, WHOIS_NAME, err));
 }
 
+static bool owe_notices(const struct intake *intake, struct change *change, struct error *err)
+{
+    const struct did_record *record = &intake->record;
+    return (!goes_live(intake) || notices_owe_log(change, record, &intake->former, &intake->served,
+                                                  intake->options.warnings, err)) &&
+           (!intake->has_whois || notices_owe_file(change, record, WHOIS_NAME, err));
+}
+
 static bool record_deeds(const struct intake *intake, struct change *change, struct error *err)
 {
     const char *path = intake->record.path;
@@ -141,7 +150,7 @@ json_t *intake_store(struct intake *intake, struct change *change, struct error 
     }
     if (!store_entries(intake, err) || !store_proofs(intake, err) || !store_whois(intake, change, err) ||
         !store_record(intake, change, err) || !mark_files(intake, change, err) ||
-        !record_deeds(intake, change, err))
+        !owe_notices(intake, change, err) || !record_deeds(intake, change, err))
         return NULL;
     return describe(intake, true);
 }

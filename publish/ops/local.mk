@@ -61,6 +61,9 @@ libdidpress_a_SOURCES += \
 	publish/ops/files.h \
 	publish/ops/flush.c \
 	publish/ops/flush.h \
+	publish/ops/foreign.c \
+	publish/ops/foreign.h \
+	publish/ops/foreign_take.c \
 	publish/ops/grant.c \
 	publish/ops/grant.h \
 	publish/ops/health.c \
@@ -109,6 +112,8 @@ libdidpress_a_SOURCES += \
 	publish/ops/managed_read.h \
 	publish/ops/metrics.c \
 	publish/ops/metrics.h \
+	publish/ops/notices.c \
+	publish/ops/notices.h \
 	publish/ops/once.c \
 	publish/ops/once.h \
 	publish/ops/path.c \

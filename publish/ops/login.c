@@ -9,6 +9,7 @@
 #include "base/text.h"
 #include "crypto/hash.h"
 #include "ops/change.h"
+#include "ops/foreign.h"
 #include "ops/vault.h"
 #include "store/sessions.h"
 
@@ -126,7 +127,8 @@ static json_t *open_session(struct change *change, const char *session_id, struc
     token_make(&token);
     uint8_t hash[SHA256_SIZE];
     bool fresh = false;
-    if (!sessions_insert(change->site->store, &session, token_hash(buffer_view(&token), hash), &fresh, err))
+    if (!foreign_confirm(change->site, session.did, err) ||
+        !sessions_insert(change->site->store, &session, token_hash(buffer_view(&token), hash), &fresh, err))
         return NULL;
     if (!fresh)
         return fail_null(err, ERR_LOGIN_FAILED, "the challenge has been used; ask for a new one");
@@ -191,10 +193,9 @@ bool login_identify(struct site *site, struct bytes access_token, struct caller 
     }
 
     /* Being put back on the list does not revive the tokens from before. */
-    if (session.revoked) {
+    bool live = session.revoked ? fail(err, ERR_UNAUTHENTICATED, "the token was revoked; log in again")
+                                : foreign_require_fresh(site, session.did, err);
+    if (!live)
         caller_free(caller);
-        *caller = (struct caller){ 0 };
-        return fail(err, ERR_UNAUTHENTICATED, "the token was revoked; log in again");
-    }
-    return true;
+    return live;
 }

@@ -131,6 +131,10 @@ static const struct setting table[] = {
       "How long a path is held with nothing published", NULL, 24 * HOUR, 1, .most = YEAR },
     { "login-record-lifetime", SETTING_SECONDS, AT(login_record_lifetime),
       "How long the audit record keeps logins and refreshes", NULL, 30 * (24 * HOUR), 1, .most = 100 * YEAR },
+    { "caller-refresh", SETTING_SECONDS, AT(caller_refresh),
+      "How often a caller that is hosted elsewhere is resolved again", NULL, 5 * MINUTE, 10, .most = YEAR },
+    { "caller-lifetime", SETTING_SECONDS, AT(caller_lifetime),
+      "How long such a caller is trusted while it cannot be resolved", NULL, 6 * HOUR, MINUTE, .most = YEAR },
     { "lock-timeout", SETTING_SECONDS, AT(lock_timeout),
       "How long a write waits for another before it is told to retry", NULL, 10, 1, .most = HOUR },
 };

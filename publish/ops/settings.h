@@ -42,6 +42,8 @@ struct settings {
     int64_t refresh_lifetime;
     int64_t reservation_lifetime;
     int64_t login_record_lifetime;
+    int64_t caller_refresh;
+    int64_t caller_lifetime;
     int64_t lock_timeout;
 };
 

@@ -31,6 +31,7 @@ struct site {
     int lock_fd;
     bool locked;
     bool owes_aftermath;          /* this process changed served files: see ops/aftermath.h */
+    int64_t foreign_rotations;    /* of the copy last read: see foreign_confirm in ops/foreign.h */
     struct site_secrets *secrets; /* read when first needed */
 };
 

@@ -4,8 +4,10 @@
 #include "base/json.h"
 #include "base/text.h"
 #include "docroot/docroot.h"
+#include "ops/notices.h"
 #include "ops/path.h"
 #include "ops/place.h"
+#include "ops/queue.h"
 #include "ops/quota.h"
 #include "ops/record.h"
 #include "store/audit.h"
@@ -165,5 +167,6 @@ bool tenure_release(struct change *change, const struct did_record *record, stru
     return record_require_ordinary(record, "deleted", err) &&
            (record->served_count == 0 || leave_tombstone(store, record, err)) &&
            served_withdraw_all(store, record->id, err) && dids_delete(store, record->id, err) &&
+           queue_cancel(change, JOB_NOTIFY, record->path, NULL, err) &&
            change_record(change, "delete", record->path, record->did, err);
 }

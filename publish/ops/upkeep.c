@@ -11,6 +11,7 @@
 #include "ops/aftermath.h"
 #include "ops/check.h"
 #include "ops/counts.h"
+#include "ops/foreign.h"
 #include "ops/managed_sweep.h"
 #include "ops/plan.h"
 #include "ops/report.h"
@@ -86,7 +87,7 @@ static bool drop_expired(struct site *site, struct error *err)
            audit_expire_logins(site->store, change.now - site->settings.login_record_lifetime, err) &&
            sessions_expire(site->store, change.now, err) && messages_expire(site->store, change.now, err) &&
            served_drop_gone(site->store, change.now, err) && counts_expire(&change, err) &&
-           change_commit(&change, NULL, err);
+           foreign_review_all(&change, err) && change_commit(&change, NULL, err);
 }
 
 bool upkeep_if_due(struct site *site, struct error *err)

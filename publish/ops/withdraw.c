@@ -2,6 +2,7 @@
 #include "base/json.h"
 #include "base/text.h"
 #include "ops/intake.h"
+#include "ops/notices.h"
 #include "ops/plan.h"
 #include "ops/quota.h"
 #include "ops/record.h"
@@ -22,6 +23,7 @@ json_t *hosting_set_disabled(struct site *site, const struct caller *caller, con
         json_pack("{s:s, s:b, s:[]}", "path", record.path, "disabled", disabled, "warnings");
     if (!quota_save_record(&change, &record, err) ||
         !plan_files(&change, &record, PLAN_ALL, json_object_get(result, "warnings"), err) ||
+        (!disabled && !notices_resume(&change, &record, err)) ||
         !change_record(&change, disabled ? "disable" : "enable", record.path, NULL, err))
         return NULL;
     return change_conclude(&change, result, err);

@@ -18,6 +18,8 @@ libdidpress_a_SOURCES += \
 	publish/store/entries.h \
 	publish/store/files.c \
 	publish/store/files.h \
+	publish/store/foreign.c \
+	publish/store/foreign.h \
 	publish/store/format.c \
 	publish/store/format.h \
 	publish/store/jobs.c \
@@ -34,6 +36,8 @@ libdidpress_a_SOURCES += \
 	publish/store/messages.h \
 	publish/store/milestones.c \
 	publish/store/milestones.h \
+	publish/store/notices.c \
+	publish/store/notices.h \
 	publish/store/proofs.c \
 	publish/store/proofs.h \
 	publish/store/query.c \

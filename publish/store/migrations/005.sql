@@ -181,3 +181,21 @@ CREATE TABLE resting_hosts (
     host TEXT NOT NULL PRIMARY KEY,
     until INTEGER NOT NULL
 ) STRICT;
+
+-- What the watchers of a hosted DID have yet to be told.
+CREATE TABLE notices (
+    id INTEGER PRIMARY KEY AUTOINCREMENT, -- never used again, so a delivery cannot strike out a newer notice
+    did_id INTEGER NOT NULL REFERENCES dids ON DELETE CASCADE,
+    watcher TEXT NOT NULL,
+    name TEXT NOT NULL, -- of a file, or empty for the log
+    UNIQUE (did_id, watcher, name)
+) STRICT;
+
+-- Callers whose DIDs are hosted elsewhere, as they were last resolved.
+CREATE TABLE foreign_callers (
+    did TEXT NOT NULL PRIMARY KEY,
+    version_id TEXT, -- the newest seen, which every later log must hold
+    fetched_at INTEGER NOT NULL,
+    rotations INTEGER NOT NULL,
+    document TEXT -- NULL once the DID has ended, moved or gone
+) STRICT;
