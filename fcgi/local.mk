@@ -63,6 +63,7 @@ libendpoint_a_SOURCES = \
 	fcgi/rest/rest.h \
 	fcgi/rest/status.c \
 	fcgi/rest/vta.c \
+	fcgi/rest/witnesses.c \
 	fcgi/rest/vta_auth.c \
 	fcgi/wire.c \
 	fcgi/wire.h \

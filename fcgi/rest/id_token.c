@@ -70,7 +70,7 @@ json_t *id_token_log_in(struct site *site, const json_t *payload, struct error *
     AUTO(caller_free) struct caller caller = { 0 };
     if (!find_signing_key(site, did, json_member_text(jws.header, "kid"), &key, err) ||
         !jws_verify(&jws, &key, err) || !check_claims(site, jws.claims, err) ||
-        !caller_load(site, did, &caller, err))
+        !caller_load_or_asker(site, did, &caller, err))
         return NULL;
     return login_answer(site, &caller, session_id, challenge, err);
 }

@@ -15,7 +15,7 @@ static bool open_message(struct request *request, struct login_rules rules, stru
         return false;
     for (const char *const *type = rules.types; *type; type++) {
         if (text_equal(inbound->type, *type))
-            return caller_load(request->site, inbound->sender, caller, err) &&
+            return caller_load_or_asker(request->site, inbound->sender, caller, err) &&
                    (!rules.for_custody || standing_require(caller, LEVEL_ANY, err));
     }
     return fail(err, ERR_LOGIN_FAILED, "this route takes a message of type %s", rules.types[0]);

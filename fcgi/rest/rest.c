@@ -9,8 +9,9 @@
 #include "wire_custody.h"
 
 const struct api *const all_apis[] = {
-    &didcomm_api, &auth_api,        &dids_api, &content_api,  &access_api,  &apikeys_api, &audit_api,
-    &status_api,  &identifiers_api, &vta_api,  &vta_auth_api, &managed_api, NULL,
+    &didcomm_api,  &auth_api,    &dids_api,      &content_api,     &access_api,
+    &apikeys_api,  &audit_api,   &status_api,    &identifiers_api, &vta_api,
+    &vta_auth_api, &managed_api, &witnesses_api, &proof_api,       NULL,
 };
 
 static bool authenticate_bearer(struct request *request, struct error *err)
@@ -18,6 +19,13 @@ static bool authenticate_bearer(struct request *request, struct error *err)
     struct bytes token;
     return request_authorization(request, "Bearer", &token, err) &&
            login_identify(request->site, token, &request->caller, err);
+}
+
+static bool authenticate_asker(struct request *request, struct error *err)
+{
+    struct bytes token;
+    return request_authorization(request, "Bearer", &token, err) &&
+           login_identify_asker(request->site, token, &request->caller, err);
 }
 
 static void refuse_with(struct response *response, int status, const char *text, const struct error *err)
@@ -48,6 +56,7 @@ static void refuse_as_custody(const struct request *request, struct response *re
 }
 
 const struct dialect hosting_dialect = { authenticate_bearer, refuse_in_json, .offers_results = true };
+const struct dialect asking_dialect = { authenticate_asker, refuse_in_json, .offers_results = true };
 const struct dialect custody_dialect = { authenticate_bearer, refuse_as_custody, .offers_results = true };
 
 const struct dialect *rest_dialect_for(const char *target)

@@ -8,6 +8,9 @@
 /* Bearer tokens from a login, and {"error": "<kind>: <detail>", "code": …}. */
 extern const struct dialect hosting_dialect;
 
+/* The same, and it also admits those who may only ask a witness. */
+extern const struct dialect asking_dialect;
+
 /* The same tokens and form, with the kinds of error that key custody names. */
 extern const struct dialect custody_dialect;
 
@@ -20,9 +23,11 @@ extern const struct api didcomm_api;
 extern const struct api dids_api;
 extern const struct api identifiers_api;
 extern const struct api managed_api;
+extern const struct api proof_api;
 extern const struct api status_api;
 extern const struct api vta_api;
 extern const struct api vta_auth_api;
+extern const struct api witnesses_api;
 
 /* The dialect in which to refuse a request that no route took. `target` is as it was sent, or NULL. */
 const struct dialect *rest_dialect_for(const char *target);

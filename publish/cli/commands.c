@@ -37,6 +37,7 @@ static const struct command *const commands[] = {
     &command_context,
     &command_credential,
     &command_seed,
+    &command_witness,
 
     /* Checking and mending */
     &command_verify,

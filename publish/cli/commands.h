@@ -37,6 +37,7 @@ extern const struct command command_owner;
 extern const struct command command_publish;
 extern const struct command command_rebuild;
 extern const struct command command_export;
+extern const struct command command_witness;
 extern const struct command command_work;
 extern const struct command command_metrics;
 extern const struct command command_journal;

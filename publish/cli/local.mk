@@ -13,6 +13,10 @@ didpress_SOURCES = \
 	publish/cli/operate.c \
 	publish/cli/restore.c \
 	publish/cli/seed.c \
+	publish/cli/witness.c \
+	publish/cli/witness.h \
+	publish/cli/witness_grants.c \
+	publish/cli/witness_review.c \
 	publish/cli/work.c \
 	publish/cli/apikey.c \
 	publish/cli/arguments.c \

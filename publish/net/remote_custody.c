@@ -16,23 +16,23 @@ static void add_parameter(struct buffer *route, const char *name, const json_t *
 }
 
 /*
- * Moves the member that the pattern names from `rest` to `named`. It travels as "~NAME" and a parameter,
+ * Moves the members that the pattern names from `rest` to `named`. Each travels as "~NAME" and a parameter,
  * because Apache refuses %2F in a path.
  */
 static void add_route(struct buffer *route, const char *pattern, json_t *rest, json_t *named)
 {
-    const char *opening = strchr(pattern, '{');
-    const char *closing = strchr(pattern, '}');
-    buffer_add_text(route, "/api/vta");
-    if (!opening || !closing) {
-        buffer_add_text(route, pattern);
-        return;
+    if (!text_starts_with(pattern, "/api/"))
+        buffer_add_text(route, "/api/vta");
+    for (const char *opening; (opening = strchr(pattern, '{'));) {
+        AUTO(text_free) char *name = text_of_bytes(bytes_of(opening + 1, strcspn(opening + 1, "}")));
+        buffer_format(route, "%.*s~%s", (int)(opening - pattern), pattern, name);
+        json_object_set(named, name, json_object_get(rest, name));
+        json_object_del(rest, name);
+        pattern = opening + strlen(name) + 2;
     }
-    AUTO(text_free) char *name = text_of_bytes(bytes_of(opening + 1, (size_t)(closing - opening) - 1));
-    buffer_format(route, "%.*s~%s%s", (int)(opening - pattern), pattern, name, closing + 1);
-    add_parameter(route, name, json_object_get(rest, name));
-    json_object_set(named, name, json_object_get(rest, name));
-    json_object_del(rest, name);
+    buffer_add_text(route, pattern);
+    for (void *each = json_object_iter(named); each; each = json_object_iter_next(named, each))
+        add_parameter(route, json_object_iter_key(each), json_object_iter_value(each));
 }
 
 json_t *remote_custody(struct remote *remote, const char *twin, const json_t *body, struct error *err)

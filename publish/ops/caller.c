@@ -5,6 +5,7 @@
 #include "base/json.h"
 #include "base/text.h"
 #include "store/access.h"
+#include "store/witnesses.h"
 
 static const char *const role_names[] = {
     [ROLE_OWNER] = "owner",         [ROLE_MONITOR] = "monitor",
@@ -50,6 +51,21 @@ bool caller_load(struct site *site, const char *did, struct caller *caller, stru
     loaded.contexts = json_incref(json_object_get(entry, "contexts"));
     caller_free(caller);
     *caller = loaded;
+    return true;
+}
+
+bool caller_load_or_asker(struct site *site, const char *did, struct caller *caller, struct error *err)
+{
+    bool asks = false;
+    if (caller_load(site, did, caller, err))
+        return true;
+    if (err->code != ERR_FORBIDDEN || !witness_grants_name(site->store, did, &asks, err) || !asks)
+        return false;
+    struct caller asker = {
+        .did = text_copy(did), .role = ROLE_MONITOR, .contexts = json_array(), .only_asks = true
+    };
+    caller_free(caller);
+    *caller = asker;
     return true;
 }
 

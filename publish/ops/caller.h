@@ -22,6 +22,7 @@ struct caller {
     enum role role;
     json_t *contexts; /* an array of names */
     bool local;       /* the command line, run on the home folder */
+    bool only_asks;   /* not on the access list: they may ask a witness, and `role` means nothing */
 
     /* The id of the API key that they came with, or empty. A commit notes its use. */
     char apikey[APIKEY_ID_SIZE];
@@ -35,6 +36,10 @@ void caller_free(struct caller *caller);
 /* A DID that has been proven, with the rights that the access list gives it now. ERR_FORBIDDEN when it has
  * none. */
 MUST_CHECK bool caller_load(struct site *site, const char *did, struct caller *caller, struct error *err);
+
+/* The same, but it also takes a DID that is only a witness's asker. For logging in and for asking alone. */
+MUST_CHECK bool caller_load_or_asker(struct site *site, const char *did, struct caller *caller,
+                                     struct error *err);
 
 /* An admin, named by the site's own DID. */
 void caller_local(const struct site *site, struct caller *caller);

@@ -93,7 +93,8 @@ json_t *custody_get_key_secret(struct site *site, const struct caller *caller, c
     const char *id = json_member_text(key, "id");
     if (json_member_integer(key, "revoked"))
         return fail_null(err, ERR_CONFLICT, "key %.400s is revoked, and cannot be exported", id);
-    if (!key || !change_record(&change, "export-key", id, json_member_text(key, "path"), err))
+    if (!key || !key_use_require_no_witness(site, key, "exported", err) ||
+        !change_record(&change, "export-key", id, json_member_text(key, "path"), err))
         return NULL;
     json_auto_t *result = derive_secret(site, key, err);
     return change_conclude(&change, result, err);

@@ -6,6 +6,7 @@
 #include "ops/record.h"
 #include "ops/vault.h"
 #include "store/keys.h"
+#include "store/witnesses.h"
 
 #define WEBVH_PREFIX "did:webvh:"
 #define LINEAGE_PREFIX "m/26'/3'/"
@@ -26,7 +27,8 @@ static bool is_login_path(const char *path)
 
 bool key_use_is_site_path(const char *path)
 {
-    return is_login_path(path) || text_starts_with(path, LINEAGE_PREFIX);
+    return is_login_path(path) || text_starts_with(path, LINEAGE_PREFIX) ||
+           text_starts_with(path, WITNESS_PATH_PREFIX);
 }
 
 /* Leaves the record empty unless the id lies under a did:web that this site would serve. */
@@ -102,12 +104,23 @@ static char *cure_for(enum dependence dependence, const json_t *key, const char 
         "it signs that DID's entries, now or next; run `didpress rotate %s` until it is replaced", path);
 }
 
+bool key_use_require_no_witness(struct site *site, const json_t *key, const char *deed, struct error *err)
+{
+    json_auto_t *witness = witnesses_find(site->store, json_member_text(key, "public_key"), err);
+    return witness &&
+           (json_is_null(witness) ||
+            fail(err, ERR_CONFLICT,
+                 "key %.200s cannot be %s while a witness signs with it; first run `didpress witness delete`",
+                 json_member_text(key, "id"), deed));
+}
+
 bool key_use_require_unused(struct site *site, const json_t *key, const char *deed, struct error *err)
 {
     const char *scid = json_member_text(key, "scid");
     AUTO(did_record_free) struct did_record record = { 0 };
     enum dependence dependence = UNUSED;
-    if (scid && !dids_find_by_scid(site->store, scid, &record, err))
+    if (!key_use_require_no_witness(site, key, deed, err) ||
+        (scid && !dids_find_by_scid(site->store, scid, &record, err)))
         return false;
     if (record.id && !record.deactivated &&
         !find_dependence(site, &record, json_member_text(key, "public_key"), &dependence, err))

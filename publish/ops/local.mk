@@ -159,6 +159,8 @@ libdidpress_a_SOURCES += \
 	publish/ops/restore_merge.h \
 	publish/ops/scratch.c \
 	publish/ops/scratch.h \
+	publish/ops/scrutiny.c \
+	publish/ops/scrutiny.h \
 	publish/ops/custody_seeds.c \
 	publish/ops/seed_phrase.c \
 	publish/ops/seed_phrase.h \
@@ -181,6 +183,12 @@ libdidpress_a_SOURCES += \
 	publish/ops/upload.c \
 	publish/ops/vault.c \
 	publish/ops/vault.h \
+	publish/ops/witness_grants.c \
+	publish/ops/witness_keys.c \
+	publish/ops/witness_prove.c \
+	publish/ops/witness_record.c \
+	publish/ops/witness_record.h \
+	publish/ops/witness_review.c \
 	publish/ops/watch.h \
 	publish/ops/witnessing.h \
 	publish/ops/withdraw.c

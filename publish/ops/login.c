@@ -64,7 +64,7 @@ json_t *login_challenge(struct site *site, const char *did, struct error *err)
     char session_id[UUID_TEXT_SIZE];
     uint8_t challenge[CHALLENGE_SIZE];
     int64_t now = clock_now();
-    if (!caller_load(site, did, &caller, err) ||
+    if (!caller_load_or_asker(site, did, &caller, err) ||
         !challenge_make(site, uuid_random(session_id), caller.did, (uint64_t)now, challenge, err))
         return NULL;
 
@@ -177,7 +177,10 @@ json_t *login_refresh(struct site *site, const struct caller *caller, const char
     return grant_tokens(&change, &session, refresh_token, "refresh", err);
 }
 
-bool login_identify(struct site *site, struct bytes access_token, struct caller *caller, struct error *err)
+typedef bool caller_loader(struct site *site, const char *did, struct caller *caller, struct error *err);
+
+static bool identify(struct site *site, struct bytes access_token, caller_loader *load, struct caller *caller,
+                     struct error *err)
 {
     uint8_t hash[SHA256_SIZE];
     AUTO(session_free) struct session session = { 0 };
@@ -186,7 +189,7 @@ bool login_identify(struct site *site, struct bytes access_token, struct caller 
     if (!session.did)
         return fail(err, ERR_UNAUTHENTICATED, "the token is unknown or has expired; log in again");
 
-    if (!caller_load(site, session.did, caller, err)) {
+    if (!load(site, session.did, caller, err)) {
         if (err->code == ERR_FORBIDDEN)
             *caller = (struct caller){ .did = text_copy(session.did) };
         return false;
@@ -198,4 +201,15 @@ bool login_identify(struct site *site, struct bytes access_token, struct caller 
     if (!live)
         caller_free(caller);
     return live;
+}
+
+bool login_identify(struct site *site, struct bytes access_token, struct caller *caller, struct error *err)
+{
+    return identify(site, access_token, caller_load, caller, err);
+}
+
+bool login_identify_asker(struct site *site, struct bytes access_token, struct caller *caller,
+                          struct error *err)
+{
+    return identify(site, access_token, caller_load_or_asker, caller, err);
 }

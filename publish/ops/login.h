@@ -8,8 +8,8 @@
 #include "ops/caller.h"
 
 /*
- * {session_id, challenge, expires_at}; ERR_FORBIDDEN for a DID outside the access list. Nothing is stored, so
- * strangers can neither fill the disk with challenges nor push out someone else's.
+ * {session_id, challenge, expires_at}; ERR_FORBIDDEN for a DID neither on the access list nor an asker.
+ * Nothing is stored, so strangers can neither fill the disk with challenges nor push out someone else's.
  */
 json_t *login_challenge(struct site *site, const char *did, struct error *err);
 
@@ -31,3 +31,7 @@ json_t *login_refresh(struct site *site, const struct caller *caller, const char
  */
 MUST_CHECK bool login_identify(struct site *site, struct bytes access_token, struct caller *caller,
                                struct error *err);
+
+/* The same for asking a witness, the one thing that a token is good for when its holder is only an asker. */
+MUST_CHECK bool login_identify_asker(struct site *site, struct bytes access_token, struct caller *caller,
+                                     struct error *err);

@@ -10,6 +10,7 @@
 #include "ops/recover_host.h"
 #include "ops/recover_order.h"
 #include "ops/vault.h"
+#include "store/witnessed.h"
 
 /* What was only ever in the database. */
 static const char *const not_recovered[] = {
@@ -17,6 +18,8 @@ static const char *const not_recovered[] = {
     "who owned each DID: the site owns them all until `didpress owner` says otherwise",
     "contexts, and the records of applications' keys: make the contexts again in their first order, and each "
     "key at its path, before any new one",
+    "this site's witnesses and what they signed: bring each back with `didpress witness create --key "
+    "WITNESS`",
     "the settings, which are back at their defaults",
     "entries that still waited for witnesses, and disabled DIDs, as neither was served",
     "the tombstones of deleted DIDs: their paths are free, and old copies of their logs are accepted",
@@ -148,6 +151,8 @@ static bool make_identity(void *context, struct site *site, json_t *warnings, st
     struct job *job = context;
     const struct survey *survey = &job->survey;
     const struct claim *claim = find_own_claim(survey);
+    if (!witnessed_note_lapse(site->store, err))
+        return false;
     if (claim)
         return recover_identity(site, survey, claim, err);
     job->new_did = true;

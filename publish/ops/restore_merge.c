@@ -16,6 +16,7 @@
 #include "store/milestones.h"
 #include "store/settings.h"
 #include "store/succession.h"
+#include "store/witnessed.h"
 
 void merge_report(struct merge *merge, const char *subject, const char *change, const char *message)
 {
@@ -104,7 +105,10 @@ static bool take_from_former(struct merge *merge, const struct caller *caller, s
         return true;
     return succession_take_audit(merge->draft->store, err) &&
            succession_take_revoked_apikeys(merge->draft->store, err) && report_access(merge, err) &&
-           merge_former_keys(merge, caller, err) && merge_former_logs(merge, caller, err);
+           merge_former_keys(merge, caller, err) &&
+           witnessed_take_displaced(merge->draft->store, text_equal(merge->former->did, merge->draft->did),
+                                    err) &&
+           merge_former_logs(merge, caller, err);
 }
 
 /* A message is acted on once, so either the record of them is whole, or earlier ones are refused. */
@@ -164,6 +168,6 @@ bool merge_run(struct merge *merge, struct error *err)
     caller_local(draft, &caller);
     return settle_names(merge, setting, docroot, err) &&
            stored_settings_write(draft->store, "docroot", docroot, err) && site_load_settings(draft, err) &&
-           take_from_former(merge, &caller, err) && merge_served_logs(merge, &caller, err) &&
-           finish(merge, &caller, setting, err);
+           witnessed_note_lapse(draft->store, err) && take_from_former(merge, &caller, err) &&
+           merge_served_logs(merge, &caller, err) && finish(merge, &caller, setting, err);
 }

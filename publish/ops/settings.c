@@ -98,6 +98,8 @@ static const struct setting table[] = {
       .default_number = false },
     { "always-twin", SETTING_FLAG, AT(always_twin),
       "Write did.json even when alsoKnownAs does not list the did:web", .default_number = false },
+    { "witness-review", SETTING_FLAG, AT(witness_review),
+      "This site's witnesses sign only what the operator has approved", .default_number = false },
     { "max-dids", SETTING_COUNT, AT(max_dids), "How many DIDs an owner may have", NULL, 20, 0,
       .most = INT64_MAX },
     { "max-bytes", SETTING_BYTES, AT(max_bytes), "How much an owner may store", NULL, 32 * MIB, 0,

@@ -25,6 +25,7 @@ struct settings {
     char *public_url;
     bool strict;
     bool always_twin;
+    bool witness_review;
     struct limits limits;
     int64_t body_bytes;           /* of a request with a valid token */
     int64_t anonymous_body_bytes; /* and without one */

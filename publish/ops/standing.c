@@ -4,6 +4,8 @@
 
 bool standing_require(const struct caller *caller, enum level level, struct error *err)
 {
+    if (caller->only_asks)
+        return fail(err, ERR_FORBIDDEN, "a witness's asker has no rights over keys");
     if (caller->role == ROLE_OWNER)
         return fail(err, ERR_FORBIDDEN, "an owner hosts DIDs, and has no rights over keys");
     if (level == LEVEL_MANAGE && caller->role != ROLE_ADMIN && caller->role != ROLE_INITIATOR)

@@ -56,6 +56,12 @@ libdidpress_a_SOURCES += \
 	publish/store/store.h \
 	publish/store/succession.c \
 	publish/store/succession.h \
+	publish/store/witness_requests.c \
+	publish/store/witness_requests.h \
+	publish/store/witnessed.c \
+	publish/store/witnessed.h \
+	publish/store/witnesses.c \
+	publish/store/witnesses.h \
 	publish/store/tombstones.c \
 	publish/store/tombstones.h
 
