@@ -4,6 +4,7 @@
 #include "base/text.h"
 #include "crypto/hash.h"
 #include "methods/document.h"
+#include "ops/foreign.h"
 #include "ops/witness_record.h"
 #include "ops/witnessing.h"
 
@@ -47,6 +48,7 @@ static bool add_grant(struct change *change, struct witness_grant grant, const c
 {
     AUTO(text_free) char *detail = text_format("witness %s, asker %s", grant.witness, grant.asker);
     return witness_grants_insert(change->site->store, grant, did, change->now, err) &&
+           foreign_review(change, grant.asker, err) &&
            change_record(change, "allow-witnessing", did, detail, err);
 }
 

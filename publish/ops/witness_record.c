@@ -4,6 +4,7 @@
 #include "base/json.h"
 #include "base/text.h"
 #include "methods/did_key.h"
+#include "ops/foreign.h"
 #include "ops/vault.h"
 #include "store/keys.h"
 #include "store/sessions.h"
@@ -58,7 +59,8 @@ json_t *witness_record_withdraw(struct change *change, struct witness_grant like
     json_auto_t *askers = json_array();
     for (size_t i = 0; i < json_array_size(grants); i++) {
         json_t *asker = json_object_get(json_array_get(grants, i), "asker");
-        if (!end_logins_of_stranger(site, json_text(asker), err))
+        if (!end_logins_of_stranger(site, json_text(asker), err) ||
+            !foreign_review(change, json_text(asker), err))
             return NULL;
         json_array_append(askers, asker);
     }
