@@ -59,6 +59,7 @@ libendpoint_a_SOURCES = \
 	fcgi/rest/managed_proof.c \
 	fcgi/rest/managed_proof.h \
 	fcgi/rest/public.c \
+	fcgi/rest/queue.c \
 	fcgi/rest/rest.c \
 	fcgi/rest/rest.h \
 	fcgi/rest/status.c \

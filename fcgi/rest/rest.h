@@ -24,6 +24,7 @@ extern const struct api dids_api;
 extern const struct api identifiers_api;
 extern const struct api managed_api;
 extern const struct api proof_api;
+extern const struct api queue_api;
 extern const struct api status_api;
 extern const struct api vta_api;
 extern const struct api vta_auth_api;

@@ -1,4 +1,6 @@
 libdidpress_a_SOURCES += \
+	publish/base/authority.c \
+	publish/base/authority.h \
 	publish/base/base58.c \
 	publish/base/bytes.c \
 	publish/base/bytes.h \

@@ -50,6 +50,7 @@ static const struct command *const commands[] = {
     &command_restore,
     &command_export,
     &command_work,
+    &command_queue,
     &command_metrics,
     &command_journal,
     &command_help,

@@ -35,6 +35,7 @@ extern const struct command command_move;
 extern const struct command command_nginx;
 extern const struct command command_owner;
 extern const struct command command_publish;
+extern const struct command command_queue;
 extern const struct command command_rebuild;
 extern const struct command command_export;
 extern const struct command command_witness;

@@ -3,10 +3,12 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+#include "base/authority.h"
 #include "base/text.h"
 #include "cli/owner.h"
 
 #define DOH_VARIABLE "DIDPRESS_DOH_URL"
+#define HOSTS_VARIABLE "DIDPRESS_ALLOWED_HOSTS"
 
 /* DIDPRESS_HOME may be set before `didpress init` has been run, so only --home insists on a site. */
 static bool has_site(const struct invocation *call)
@@ -35,6 +37,17 @@ bool call_fetch_policy(struct invocation *call, struct fetch_policy *policy, str
         return true;
     policy->doh_url = named;
     return settings_check_doh_url(named, err) || fail_within(err, ERR_INVALID, DOH_VARIABLE);
+}
+
+bool call_guard_policy(const struct invocation *call, struct fetch_policy *policy, struct error *err)
+{
+    const char *named = getenv(HOSTS_VARIABLE);
+    policy->guarded = true;
+    policy->allowed_hosts = call->site ? call->site->settings.allowed_hosts : "";
+    if (*policy->allowed_hosts || !named)
+        return true;
+    policy->allowed_hosts = named;
+    return authority_list_check(named, err) || fail_within(err, ERR_INVALID, HOSTS_VARIABLE);
 }
 
 bool call_remote_policy(struct invocation *call, struct fetch_policy *policy, struct error *err)

@@ -11,6 +11,10 @@
  */
 MUST_CHECK bool call_fetch_policy(struct invocation *call, struct fetch_policy *policy, struct error *err);
 
-/* The same for work on another site. One that is opened only for its policy is closed again, and root is
- * itself. */
+/* Then, for a URL that a document named. DIDPRESS_ALLOWED_HOSTS stands in for an unset `allowed-hosts`. */
+MUST_CHECK bool call_guard_policy(const struct invocation *call, struct fetch_policy *policy,
+                                  struct error *err);
+
+/* call_fetch_policy for work on another site. One that is opened only for its policy is closed again, and
+ * root is itself. */
 MUST_CHECK bool call_remote_policy(struct invocation *call, struct fetch_policy *policy, struct error *err);

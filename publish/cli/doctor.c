@@ -22,6 +22,7 @@ static const struct step {
 } site_steps[] = {
     { doctor_check_home, false },  { doctor_check_callers, false }, { doctor_check_served, false },
     { doctor_check_absent, true }, { doctor_check_exposure, true }, { doctor_check_endpoint, true },
+    { doctor_check_queue, false },
 };
 
 static bool is_fault(const json_t *finding)

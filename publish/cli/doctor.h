@@ -44,6 +44,7 @@ doctor_check doctor_check_served;
 doctor_check doctor_check_absent;
 doctor_check doctor_check_exposure;
 doctor_check doctor_check_endpoint;
+doctor_check doctor_check_queue;
 doctor_check doctor_check_did;
 
 /*

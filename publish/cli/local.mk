@@ -9,8 +9,10 @@ didpress_SOURCES = \
 	publish/cli/api_routes.h \
 	publish/cli/backup.c \
 	publish/cli/doctor_callers.c \
+	publish/cli/doctor_queue.c \
 	publish/cli/init.h \
 	publish/cli/operate.c \
+	publish/cli/queue.c \
 	publish/cli/restore.c \
 	publish/cli/seed.c \
 	publish/cli/witness.c \

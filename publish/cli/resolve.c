@@ -1,3 +1,4 @@
+#include "base/authority.h"
 #include "base/input.h"
 #include "base/json.h"
 #include "base/quantity.h"
@@ -41,6 +42,19 @@ static bool check_status(const char *url, const struct fetch_reply *reply, struc
     return fail(err, ERR_UNREACHABLE, "%.200s answered with HTTP %d", url, reply->status);
 }
 
+/* The user typed the DID's own host. Any other was named by its document, which is a stranger's. */
+static bool leaves_own_host(const struct sources *sources, const struct wanted *wanted)
+{
+    struct error ignored;
+    struct authority other;
+    AUTO(location_free) struct location location = { 0 };
+    if (wanted->kind != WANTED_FILE)
+        return false;
+    if (!sources->did || !location_of_did(sources->did, &location, &ignored))
+        return true;
+    return !authority_of_url(wanted->url, &other) || !text_equal(location.host, other.host);
+}
+
 static bool download(const struct sources *sources, const struct wanted *wanted, struct resource *resource,
                      struct error *err)
 {
@@ -49,7 +63,8 @@ static bool download(const struct sources *sources, const struct wanted *wanted,
                                      .max_bytes = wanted->max_bytes,
                                      .timeout = sources->timeout };
     AUTO(fetch_reply_free) struct fetch_reply reply = { 0 };
-    if (!call_fetch_policy(sources->call, &policy, err)) {
+    if (!call_fetch_policy(sources->call, &policy, err) ||
+        (leaves_own_host(sources, wanted) && !call_guard_policy(sources->call, &policy, err))) {
         /* A fault of this machine's setup says nothing of the DID. */
         err->code = ERR_FORBIDDEN;
         return false;

@@ -72,8 +72,8 @@ static bool run_serve(struct invocation *call, struct error *err)
     AUTO(chores_free) struct chores chores = { 0 };
     AUTO(run_folder_remove) struct run_folder folder = NO_RUN_FOLDER;
     AUTO(supervisor_stop) struct supervisor supervisor = { 0 };
-    if (!supervisor_prepare(&supervisor, workers, err) || !run_folder_enter(&folder, site->home, err) ||
-        !chores_start(&chores, site, listen, err))
+    if (!supervisor_prepare(&supervisor, workers, !call_has(call, "no-work"), err) ||
+        !run_folder_enter(&folder, site->home, err) || !chores_start(&chores, site, listen, err))
         return false;
     call_close_site(call);
 
@@ -85,7 +85,8 @@ const struct command command_serve = {
     .name = "serve",
     .summary = "Run the site here, with nginx and the endpoint",
     .description =
-        "Runs nginx and a pool of endpoint workers until Ctrl-C, and needs no root. It speaks plain HTTP, so "
+        "Runs nginx, a pool of endpoint workers and \"didpress work\" until Ctrl-C, and needs no root. It "
+        "speaks plain HTTP, so "
         "a public site needs a proxy in front of it for HTTPS.\n"
         "It listens on loopback: on the port of the site's URL when its host is localhost, else on 8080.",
     .mistaken = MISTAKEN("run", "start", "server", "up"),
@@ -93,7 +94,8 @@ const struct command command_serve = {
         { .name = "listen", .value = "ADDRESS:PORT", .help = "where to listen; port 0 takes a free one" },
         { .name = "workers",
           .value = "N",
-          .help = "how many API requests to handle at once (one a processor, from 2 to 8)" }),
+          .help = "how many API requests to handle at once (one a processor, from 2 to 8)" },
+        { .name = "no-work", .help = "leave \"didpress work\" to cron or a timer" }),
     .examples = EXAMPLES({ "Serve this machine only", "didpress serve" },
                          { "Serve a proxy on another machine", "didpress serve --listen 0.0.0.0:8080" }),
     .run = run_serve,

@@ -38,11 +38,19 @@ char *process_find_nginx(struct error *err)
                      "nginx is neither on PATH nor in /usr/sbin; install it (on Debian: apt install nginx)");
 }
 
+char *process_find_self(struct error *err)
+{
+    char *self = realpath("/proc/self/exe", NULL);
+    return self ? self
+                : fail_null(err, ERR_NOT_FOUND,
+                            "cannot tell where this program is, since /proc is not mounted");
+}
+
 char *process_find_endpoint(struct error *err)
 {
-    AUTO(text_free) char *self = realpath("/proc/self/exe", NULL);
+    AUTO(text_free) char *self = process_find_self(err);
     if (!self)
-        return fail_null(err, ERR_NOT_FOUND, "cannot tell where this program is, since /proc is not mounted");
+        return NULL;
     const char *folder = dirname(self);
     char *found = program_in(folder, "didpress-fcgi");
     return found ? found

@@ -7,6 +7,7 @@
 
 /* Full paths. ERR_NOT_FOUND names the cure. */
 char *process_find_nginx(struct error *err);
+char *process_find_self(struct error *err);
 char *process_find_endpoint(struct error *err);
 
 struct launch {

@@ -18,10 +18,13 @@
 #define SHORTEST_DELAY_MS 50
 #define LONGEST_DELAY_MS 5000
 
-bool supervisor_prepare(struct supervisor *supervisor, size_t worker_count, struct error *err)
+bool supervisor_prepare(struct supervisor *supervisor, size_t endpoint_count, bool with_queue,
+                        struct error *err)
 {
-    supervisor->worker_count = worker_count;
-    if (!(supervisor->nginx_program = process_find_nginx(err)) ||
+    supervisor->worker_count = endpoint_count + with_queue;
+    supervisor->workers[endpoint_count].runs_queue = true;
+    if (!(supervisor->own_program = process_find_self(err)) ||
+        !(supervisor->nginx_program = process_find_nginx(err)) ||
         !(supervisor->endpoint_program = process_find_endpoint(err)))
         return false;
 
@@ -90,8 +93,11 @@ static bool start_worker(const struct supervisor *supervisor, struct worker *wor
     /* Its writes survive being killed, and nothing would be left to insist on a gentler signal. */
     struct launch launch = { (char *const[]){ supervisor->endpoint_program, NULL }, supervisor->socket,
                              SIGKILL };
+    struct launch work = {
+        (char *const[]){ supervisor->own_program, "work", "--home", supervisor->home, NULL }, -1, SIGKILL
+    };
     worker->since_ms = clock_monotonic_ms();
-    worker->pid = process_start(&launch, err);
+    worker->pid = process_start(worker->runs_queue ? &work : &launch, err);
     return worker->pid != 0;
 }
 
@@ -117,6 +123,7 @@ bool supervisor_start(struct supervisor *supervisor, const char *home, const str
                       struct error *err)
 {
     supervisor->socket = folder->socket;
+    supervisor->home = text_copy(home);
     if (setenv("DIDPRESS_HOME", home, 1) != 0)
         return fail_system(err, "cannot set DIDPRESS_HOME");
     if (!start_nginx(supervisor, folder, err))
@@ -199,4 +206,6 @@ void supervisor_stop(struct supervisor *supervisor)
         wait_for_news(supervisor, 200);
     text_free(&supervisor->nginx_program);
     text_free(&supervisor->endpoint_program);
+    text_free(&supervisor->own_program);
+    text_free(&supervisor->home);
 }

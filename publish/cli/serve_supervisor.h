@@ -1,4 +1,5 @@
-/* Keeps nginx and a pool of endpoint workers running, from inside a run folder, until it is told to stop. */
+/* Keeps nginx, a pool of endpoint workers and `didpress work` running, from inside a run folder, until it is
+ * told to stop. */
 #pragma once
 
 #include <signal.h>
@@ -8,6 +9,7 @@
 #define MAX_WORKERS 256
 
 struct worker {
+    bool runs_queue;  /* it is `didpress work`, not an endpoint */
     pid_t pid;        /* 0 while it waits to be started */
     int64_t since_ms; /* when it was started, or is to be */
     int64_t delay_ms; /* how long it waited last */
@@ -17,6 +19,8 @@ struct worker {
 struct supervisor {
     char *nginx_program;
     char *endpoint_program;
+    char *own_program;
+    char *home;
     int socket;
     sigset_t signals;
     pid_t nginx;
@@ -24,11 +28,12 @@ struct supervisor {
     int nginx_status;
     bool stop_asked;
     size_t worker_count;
-    struct worker workers[MAX_WORKERS];
+    struct worker workers[MAX_WORKERS + 1];
 };
 
 /* Finds the programs, and holds back the signals that end us, so that all that follows is cleaned up. */
-MUST_CHECK bool supervisor_prepare(struct supervisor *supervisor, size_t worker_count, struct error *err);
+MUST_CHECK bool supervisor_prepare(struct supervisor *supervisor, size_t endpoint_count, bool with_queue,
+                                   struct error *err);
 
 /* Returns when nginx listens, or with `stop_asked` set. */
 MUST_CHECK bool supervisor_start(struct supervisor *supervisor, const char *home,

@@ -4,6 +4,8 @@ NET_LIBS = libdidpress-net.a $(CURL_LIBS)
 libdidpress_net_a_SOURCES = \
 	publish/net/fetch.c \
 	publish/net/fetch.h \
+	publish/net/guard.c \
+	publish/net/guard.h \
 	publish/net/job_foreign.c \
 	publish/net/job_foreign.h \
 	publish/net/job_notify.c \

@@ -9,7 +9,6 @@
 #include "ops/refusal.h"
 
 #define MAX_TOKEN_BYTES 4096
-#define MAX_RETRY_AFTER 86400
 #define TOKEN_CHARACTERS "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-._~+/="
 
 bool remote_token_is_valid(const char *token)
@@ -25,20 +24,6 @@ bool remote_reply_date(const char *text, int64_t *seconds)
     return end && !*end &&
            time_of_date(date.tm_year + 1900, date.tm_mon + 1, date.tm_mday, date.tm_hour, date.tm_min,
                         date.tm_sec, seconds);
-}
-
-static int read_retry_after(const struct fetch_reply *reply)
-{
-    const char *text = fetch_header(reply, "retry-after");
-    int64_t seconds = 0;
-    int64_t now = clock_now();
-    if (!text)
-        return 0;
-    if (!text_to_count(text, &seconds) && remote_reply_date(text, &seconds))
-        seconds -= remote_reply_date(fetch_header(reply, "date"), &now) ? now : clock_now();
-    if (seconds < 0)
-        return 0;
-    return seconds < MAX_RETRY_AFTER ? (int)seconds : MAX_RETRY_AFTER;
 }
 
 /* What follows "PREFIX: ", or NULL. */
@@ -100,6 +85,6 @@ bool remote_reply_refusal(const struct fetch_reply *reply, const char *url, stru
     else
         error_set(err, code_of_status(reply->status), "the web server answered %s with HTTP status %d", url,
                   reply->status);
-    err->retry_after = read_retry_after(reply);
+    err->retry_after = fetch_retry_after(reply);
     return false;
 }

@@ -1,10 +1,11 @@
 #include "net/retry_after.h"
 
-#include <limits.h>
 #include <time.h>
 
 #include "base/clock.h"
 #include "base/text.h"
+
+#define MAX_RETRY_AFTER 86400
 
 /* The three forms of section 5.6.7. */
 static bool read_date(const char *text, int64_t *seconds)
@@ -28,8 +29,8 @@ int retry_after_seconds(const char *value, const char *date, int64_t now)
     if (!value || !*value)
         return 0;
     if (!value[strspn(value, "0123456789")])
-        wait = text_to_count(value, &wait) ? wait : INT_MAX;
+        wait = text_to_count(value, &wait) ? wait : MAX_RETRY_AFTER;
     else if (read_date(value, &until))
         wait = until - (read_date(date, &sent) ? sent : now);
-    return wait < 0 ? 0 : wait < INT_MAX ? (int)wait : INT_MAX;
+    return wait < 0 ? 0 : wait < MAX_RETRY_AFTER ? (int)wait : MAX_RETRY_AFTER;
 }

@@ -1,8 +1,10 @@
 #include <curl/curl.h>
+#include <netdb.h>
 #include <stdlib.h>
 #include <strings.h>
 
 #include "base/text.h"
+#include "net/guard.h"
 #include "net/transfer.h"
 
 struct transfer {
@@ -14,6 +16,8 @@ struct transfer {
     bool local;
     int64_t header_bytes;
     bool overflowed;
+    char refused[NI_MAXHOST]; /* an address that the guard kept it from */
+    bool dialled;
     char cause[CURL_ERROR_SIZE];
 };
 
@@ -69,6 +73,22 @@ static size_t take_header(char *data, size_t size, size_t count, void *context)
     return line.len;
 }
 
+/* libcurl asks for a socket for each address that it is about to connect to, however it came by it. */
+static curl_socket_t open_guarded(void *context, curlsocktype purpose, struct curl_sockaddr *peer)
+{
+    struct transfer *transfer = context;
+    char address[NI_MAXHOST];
+    if (purpose != CURLSOCKTYPE_IPCXN ||
+        getnameinfo(&peer->addr, peer->addrlen, address, sizeof address, NULL, 0, NI_NUMERICHOST) != 0)
+        return CURL_SOCKET_BAD;
+    if (guard_objection(address)) {
+        text_store(transfer->refused, sizeof transfer->refused, address);
+        return CURL_SOCKET_BAD;
+    }
+    transfer->dialled = true;
+    return socket(peer->family, peer->socktype | SOCK_CLOEXEC, peer->protocol);
+}
+
 #define SET(option, value) (curl_easy_setopt(transfer->curl, CURLOPT_##option, value) == CURLE_OK)
 
 static bool set_route(struct transfer *transfer, const struct fetch_policy *policy)
@@ -78,6 +98,12 @@ static bool set_route(struct transfer *transfer, const struct fetch_policy *poli
            SET(NOSIGNAL, 1L) && SET(SSLVERSION, (long)CURL_SSLVERSION_TLSv1_2) &&
            (!authorities || SET(CAINFO, authorities)) && (!transfer->local || SET(PROXY, "")) &&
            (!policy->doh_url || transfer->local || SET(DOH_URL, policy->doh_url));
+}
+
+/* A proxy would look the name up by itself, out of the guard's sight. */
+static bool set_guard(struct transfer *transfer)
+{
+    return SET(PROXY, "") && SET(OPENSOCKETFUNCTION, open_guarded) && SET(OPENSOCKETDATA, transfer);
 }
 
 static bool add_request_header(struct transfer *transfer, const char *header)
@@ -115,6 +141,8 @@ static bool explain(const struct transfer *transfer, const struct fetch_policy *
                     struct error *err)
 {
     const char *cause = *transfer->cause ? transfer->cause : curl_easy_strerror(code);
+    if (*transfer->refused && !transfer->dialled)
+        return guard_refuse(transfer->request->url, transfer->refused, err);
     if (transfer->header_bytes > MAX_HEADER_BYTES)
         return fail(err, ERR_TOO_LARGE, "the reply's headers are too large");
     return transfer_explain(policy, transfer->request, transfer->overflowed ? TRANSFER_TOO_LARGE : (int)code,
@@ -146,7 +174,8 @@ bool transfer_perform(const struct fetch_policy *policy, const struct fetch_requ
         return fail(err, ERR_INTERNAL, "libcurl did not start");
     if (!read_url(&transfer, err))
         return false;
-    if (!set_route(&transfer, policy) || !set_request(&transfer) || !set_reply(&transfer))
+    if (!set_route(&transfer, policy) || (policy->guarded && !set_guard(&transfer)) ||
+        !set_request(&transfer) || !set_reply(&transfer))
         return fail(err, ERR_INTERNAL, "this libcurl lacks TLS or DNS over HTTPS");
 
     bool dated = request->wants_validity && curl_easy_setopt(transfer.curl, CURLOPT_CERTINFO, 1L) == CURLE_OK;

@@ -15,13 +15,17 @@
 #include <time.h>
 #include <unistd.h>
 
+#include "base/authority.h"
 #include "base/clock.h"
 #include "base/file.h"
+#include "base/json.h"
 #include "base/text.h"
+#include "net/guard.h"
 #include "net/transfer.h"
 
 /* curl keeps the time limit itself; this much later, we stop waiting for one that has not. */
 #define GRACE_MS 2000
+#define MAX_ADDRESSES 4
 #define CHUNK_BYTES ((size_t)65536)
 
 /* The descriptors that curl is started with. */
@@ -40,7 +44,16 @@ struct exchange {
     struct pollfd ours[CHANNELS];
     struct buffer received[CHANNELS];
     pid_t child;
+    int status; /* that it exited with */
 };
+
+static struct exchange exchange_of(const struct fetch_request *request)
+{
+    struct exchange exchange = { .request = request };
+    for (size_t i = 0; i < CHANNELS; i++)
+        exchange.theirs[i] = exchange.ours[i].fd = -1;
+    return exchange;
+}
 
 static void exchange_free(struct exchange *exchange)
 {
@@ -74,7 +87,7 @@ static void add_route(struct buffer *options, const struct fetch_policy *policy,
     const char *authorities = transfer_authorities();
     if (authorities)
         add_option(options, "cacert", authorities);
-    if (local)
+    if (local || policy->guarded)
         add_option(options, "noproxy", "*");
     else if (policy->doh_url)
         add_option(options, "doh-url", policy->doh_url);
@@ -127,15 +140,13 @@ static bool open_output(struct exchange *exchange, enum channel channel)
     return keep_for_child(exchange, channel, writing);
 }
 
-static bool start(struct exchange *exchange, struct bytes options, struct error *err)
+static bool start(struct exchange *exchange, char *const *arguments, struct bytes options, struct error *err)
 {
     if (!open_input(exchange, OPTIONS_IN, options) ||
         !open_input(exchange, BODY_IN, exchange->request->body) || !open_output(exchange, BODY_OUT) ||
         !open_output(exchange, MESSAGE_OUT) || !open_output(exchange, HEADERS_OUT))
         return fail_system(err, "cannot prepare to run curl");
 
-    /* -q keeps out ~/.curlrc, which could follow redirects or trust any certificate. */
-    char *arguments[] = { "curl", "-q", "--config", "-", NULL };
     posix_spawn_file_actions_t actions;
     int cause = posix_spawn_file_actions_init(&actions);
     for (int channel = 0; channel < CHANNELS && !cause; channel++)
@@ -146,9 +157,9 @@ static bool start(struct exchange *exchange, struct bytes options, struct error 
     for (size_t i = 0; i < CHANNELS; i++)
         descriptor_close(&exchange->theirs[i]);
     return !cause || fail(err, ERR_UNREACHABLE,
-                          "a static didpress dials out with the program curl, which did not start (%s); put "
+                          "a static didpress dials out with the program %s, which did not start (%s); put "
                           "it on PATH, or run this command on another computer",
-                          strerror(cause));
+                          arguments[0], strerror(cause));
 }
 
 /* The body comes decompressed, so the cap holds for that. */
@@ -192,7 +203,8 @@ static bool finish(struct exchange *exchange, const struct fetch_policy *policy,
     exchange->child = 0;
     if (ended < 0 || !WIFEXITED(status))
         return fail(err, ERR_UNREACHABLE, "curl was ended before it had finished");
-    if (WEXITSTATUS(status) == 0)
+    exchange->status = WEXITSTATUS(status);
+    if (exchange->status == 0)
         return true;
 
     /* It says "curl: (7) Failed to connect", and may go on with advice. */
@@ -213,25 +225,89 @@ static int64_t certificate_time(const struct exchange *exchange, const char *lab
     return line && strptime(line + strlen(label), " %b %d %T %Y GMT", &date) ? timegm(&date) : 0;
 }
 
+/*
+ * `address`, unless NULL, is where curl must connect, whatever it makes of the URL. That goes among the
+ * arguments, since a curl too old for an option refuses it there and only warns of it in a file.
+ */
+static bool run_curl(struct exchange *exchange, const struct fetch_policy *policy, struct bytes options,
+                     const char *address, struct error *err)
+{
+    AUTO(text_free) char *pin =
+        address ? text_format(strchr(address, ':') ? "::[%s]:" : "::%s:", address) : NULL;
+
+    /* -q keeps out ~/.curlrc, which could follow redirects or trust any certificate. */
+    char *arguments[] = { "curl", "-q", "--config", "-", pin ? "--connect-to" : NULL, pin, NULL };
+    return start(exchange, arguments, options, err) && collect(exchange, err) &&
+           finish(exchange, policy, err);
+}
+
+/* Appends lines that each start with an address. A static program cannot use the host's name services. */
+static bool look_up(const struct fetch_request *request, struct buffer *lines, struct error *err)
+{
+    struct authority authority;
+    if (!authority_of_url(request->url, &authority))
+        return fail(err, ERR_FORBIDDEN, "its host cannot be read");
+    struct fetch_request bounds = { .max_bytes = MAX_HEADER_BYTES, .timeout = request->timeout };
+    AUTO(exchange_free) struct exchange exchange = exchange_of(&bounds);
+    char *arguments[] = { "getent", "ahosts", authority.host, NULL };
+    if (!start(&exchange, arguments, bytes_of_text(""), err) || !collect(&exchange, err))
+        return false;
+    buffer_add(lines, buffer_view(&exchange.received[BODY_OUT]));
+    return lines->len > 0 || transfer_explain(NULL, request, TRANSFER_NO_ADDRESS, "", err);
+}
+
+/* The first few public addresses of a request's host, as an array that is not empty. */
+static json_t *public_addresses(const struct fetch_request *request, struct error *err)
+{
+    AUTO(buffer_free) struct buffer lines = { 0 };
+    if (!look_up(request, &lines, err))
+        return NULL;
+    json_auto_t *addresses = json_array();
+    const char *refused = "";
+    char *rest = lines.text;
+    for (char *line; (line = strsep(&rest, "\n")) && json_array_size(addresses) < MAX_ADDRESSES;) {
+        line[strcspn(line, " \t")] = '\0';
+        if (guard_objection(line))
+            refused = *line ? line : refused;
+        else if (!json_list_has(addresses, line))
+            json_array_append_new(addresses, json_string(line));
+    }
+    return json_array_size(addresses) > 0 || guard_refuse(request->url, refused, err) ? json_incref(addresses)
+                                                                                      : NULL;
+}
+
+static bool take_reply(struct exchange *exchange, struct fetch_reply *reply, struct error *err)
+{
+    reply->valid_from = certificate_time(exchange, "\nStart date:");
+    reply->valid_until = certificate_time(exchange, "\nExpire date:");
+    reply->body = exchange->received[BODY_OUT];
+    exchange->received[BODY_OUT] = (struct buffer){ 0 };
+    return transfer_read_headers(buffer_view(&exchange->received[HEADERS_OUT]), reply, err);
+}
+
 bool transfer_perform(const struct fetch_policy *policy, const struct fetch_request *request,
                       struct fetch_reply *reply, struct error *err)
 {
     bool local = false;
     if (!transfer_check_url(request->url, &local, err))
         return false;
+    if (policy->guarded && policy->doh_url && !local)
+        return fail(
+            err, ERR_FORBIDDEN,
+            "a static didpress cannot check an address that comes by DNS over HTTPS; empty the setting "
+            "doh-url, or add the host to allowed-hosts");
+    json_auto_t *addresses = policy->guarded ? public_addresses(request, err) : json_array();
+    if (!addresses)
+        return false;
     AUTO(buffer_free) struct buffer options = { 0 };
     add_route(&options, policy, request->url, local);
     add_request(&options, request);
 
-    AUTO(exchange_free) struct exchange exchange = { .request = request };
-    for (size_t i = 0; i < CHANNELS; i++)
-        exchange.theirs[i] = exchange.ours[i].fd = -1;
-    if (!start(&exchange, buffer_view(&options), err) || !collect(&exchange, err) ||
-        !finish(&exchange, policy, err))
-        return false;
-    reply->valid_from = certificate_time(&exchange, "\nStart date:");
-    reply->valid_until = certificate_time(&exchange, "\nExpire date:");
-    reply->body = exchange.received[BODY_OUT];
-    exchange.received[BODY_OUT] = (struct buffer){ 0 };
-    return transfer_read_headers(buffer_view(&exchange.received[HEADERS_OUT]), reply, err);
+    for (size_t i = 0;; i++) {
+        AUTO(exchange_free) struct exchange exchange = exchange_of(request);
+        if (run_curl(&exchange, policy, buffer_view(&options), json_text(json_array_get(addresses, i)), err))
+            return take_reply(&exchange, reply, err);
+        if (exchange.status != TRANSFER_NO_CONNECTION || i + 1 >= json_array_size(addresses))
+            return false;
+    }
 }

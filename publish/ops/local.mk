@@ -126,6 +126,8 @@ libdidpress_a_SOURCES += \
 	publish/ops/plan.h \
 	publish/ops/queue.c \
 	publish/ops/queue.h \
+	publish/ops/queue_admin.c \
+	publish/ops/queue_admin.h \
 	publish/ops/queue_turn.c \
 	publish/ops/queue_turn.h \
 	publish/ops/quota.c \

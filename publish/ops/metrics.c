@@ -13,6 +13,7 @@
 #include "ops/health.h"
 #include "ops/traffic.h"
 #include "store/dids.h"
+#include "store/jobs.h"
 #include "store/settings.h"
 
 #define TOKEN_HASH_NAME "metrics-token-hash"
@@ -58,6 +59,21 @@ static bool add_hosting(json_t *metrics, struct site *site, const struct caller 
     return true;
 }
 
+static bool add_queue(json_t *metrics, struct site *site, struct error *err)
+{
+    int64_t now = clock_now();
+    json_auto_t *summary = jobs_summary(site->store, now, err);
+    if (!summary)
+        return false;
+    int64_t oldest = json_member_integer(summary, "oldest_due_at");
+    add_single(metrics, "queue_jobs", "Jobs in the outbound queue", json_member_integer(summary, "jobs"));
+    add_single(metrics, "queue_failing_jobs", "Those whose last try failed",
+               json_member_integer(summary, "failing"));
+    add_single(metrics, "queue_delay_seconds", "How long the oldest due job has waited for a worker",
+               oldest ? now - oldest : 0);
+    return true;
+}
+
 static void add_traffic(json_t *metrics, const struct site *site)
 {
     struct traffic traffic = traffic_read(site);
@@ -95,7 +111,7 @@ json_t *metrics_gather(struct site *site, const struct caller *caller, struct er
     add_sample(add_metric(metrics, "build_info", "gauge", "The release that is running"), "version",
                PACKAGE_VERSION, json_integer(1));
     add_single(metrics, "healthy", "1 when a write would succeed", health_check(site, &part, &ignored));
-    if (!add_hosting(metrics, site, caller, err))
+    if (!add_hosting(metrics, site, caller, err) || !add_queue(metrics, site, err))
         return NULL;
     add_traffic(metrics, site);
     add_disk(metrics, site);

@@ -11,7 +11,6 @@
 #define MAX_HOSTS_AT_A_LOOK 256
 #define FIRST_PAUSE 20
 #define LONGEST_PAUSE 3600
-#define LONGEST_RETRY_AFTER 86400
 
 /* A host that took this long to give no reply would do the same to each of its other jobs. */
 #define SLOW_FAILURE 10
@@ -70,10 +69,9 @@ static bool is_hopeless(const json_t *job, int64_t give_up_after, int64_t now)
 
 static bool give_up(struct change *change, const json_t *job, const char *cause, struct error *err)
 {
-    AUTO(text_free) char *detail =
-        text_format("%s %s: %s", json_member_text(job, "kind"), json_member_text(job, "url"), cause);
+    AUTO(text_free) char *detail = text_format("%s: %s", json_member_text(job, "kind"), cause);
     return jobs_delete(change->site->store, json_member_integer(job, "id"), err) &&
-           change_record(change, "queue.give-up", json_member_text(job, "subject"), detail, err);
+           change_record(change, "give-up-job", json_member_text(job, "subject"), detail, err);
 }
 
 static bool settle_failure(struct change *change, const json_t *job, const struct job_end *end,
@@ -81,10 +79,9 @@ static bool settle_failure(struct change *change, const json_t *job, const struc
 {
     struct store *store = change->site->store;
     const struct error *failure = end->failure;
-    int64_t asked = failure->retry_after < LONGEST_RETRY_AFTER ? failure->retry_after : LONGEST_RETRY_AFTER;
     struct job_outcome outcome = {
         .due_at = change->now + queue_back_off(json_member_integer(job, "attempts") + 1),
-        .held_until = asked > 0 ? change->now + asked : 0,
+        .held_until = failure->retry_after > 0 ? change->now + failure->retry_after : 0,
         .error = failure->message,
     };
     bool overloaded = failure->code == ERR_RATE_LIMITED || failure->code == ERR_BUSY;

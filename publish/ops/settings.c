@@ -4,6 +4,7 @@
 #include <inttypes.h>
 #include <strings.h>
 
+#include "base/authority.h"
 #include "base/input.h"
 #include "base/json.h"
 #include "base/quantity.h"
@@ -84,7 +85,8 @@ static const struct setting table[] = {
     { "doh-url", SETTING_TEXT, AT(doh_url), "A DNS over HTTPS server to look names up at; empty for none",
       .default_text = "", .check_text = settings_check_doh_url },
     { "allowed-hosts", SETTING_TEXT, AT(allowed_hosts),
-      "Hosts with private addresses that a URL from a log or a caller may lead to", .default_text = "" },
+      "Hosts with private addresses that a URL from a log or a caller may lead to", .default_text = "",
+      .check_text = authority_list_check },
     { "parallel-jobs", SETTING_COUNT, AT(parallel_jobs), "How many hosts a worker dials at once", NULL, 8, 1,
       .most = MAX_PARALLEL_JOBS },
     { "vta-name", SETTING_TEXT, AT(vta_name), "The name that key-custody clients show for the site",

@@ -53,10 +53,9 @@ json_t *jobs_of(struct store *store, const char *kind, const char *subject, stru
 json_t *jobs_list(struct store *store, const struct job_filter *filter, struct error *err)
 {
     AUTO(query_close) struct query query =
-        query_open(store, "SELECT " COLUMNS FROM_JOBS " WHERE id > ?1 AND ?2 IN (0, id)"
-                          " AND (?3 IS NULL OR kind = ?3) AND attempts >= ?4 ORDER BY id LIMIT ?5");
+        query_open(store, "SELECT " COLUMNS FROM_JOBS " WHERE id > ?1"
+                          " AND (?2 IS NULL OR kind = ?2) AND attempts >= ?3 ORDER BY id LIMIT ?4");
     query_bind_integer(&query, filter->after);
-    query_bind_integer(&query, filter->id);
     query_bind_text(&query, filter->kind);
     query_bind_integer(&query, filter->failing);
     query_bind_integer(&query, filter->limit);
@@ -140,11 +139,11 @@ bool jobs_hasten(struct store *store, int64_t id, int64_t now, int64_t *count, s
 
 json_t *jobs_summary(struct store *store, int64_t now, struct error *err)
 {
-    AUTO(query_close) struct query query = query_open(
-        store, "SELECT count(*) AS jobs, count(*) FILTER (WHERE " READY_AT " <= ?1) AS due,"
-               " count(*) FILTER (WHERE attempts > 0) AS failing,"
-               " coalesce(min(" READY_AT ") FILTER (WHERE " READY_AT " <= ?1), 0) AS oldest_due_at,"
-               " coalesce(min(failing_since), 0) AS oldest_failing_since" FROM_JOBS);
+    AUTO(query_close) struct query query =
+        query_open(store, "SELECT count(*) AS jobs, count(*) FILTER (WHERE " READY_AT " <= ?1) AS due,"
+                          " count(*) FILTER (WHERE attempts > 0) AS failing,"
+                          " coalesce(min(" READY_AT ") FILTER (WHERE " READY_AT
+                          " <= ?1), 0) AS oldest_due_at" FROM_JOBS);
     query_bind_integer(&query, now);
     json_auto_t *rows = query_run_for_rows(&query, err);
     return json_incref(json_array_get(rows, 0));

@@ -24,7 +24,6 @@ MUST_CHECK bool jobs_delete(struct store *store, int64_t id, struct error *err);
 json_t *jobs_of(struct store *store, const char *kind, const char *subject, struct error *err);
 
 struct job_filter {
-    int64_t id;       /* or 0 */
     const char *kind; /* or NULL */
     bool failing;
     int64_t after; /* an id */
@@ -60,5 +59,5 @@ MUST_CHECK bool jobs_rest_host(struct store *store, const char *host, int64_t un
 /* Makes a job due, or with id 0 each that has failed, and ends their hosts' rest. */
 MUST_CHECK bool jobs_hasten(struct store *store, int64_t id, int64_t now, int64_t *count, struct error *err);
 
-/* {jobs, due, failing, oldest_due_at, oldest_failing_since}, where a time is 0 if there is none. */
+/* {jobs, due, failing, oldest_due_at}, where the time is 0 if nothing is due. */
 json_t *jobs_summary(struct store *store, int64_t now, struct error *err);

@@ -4,13 +4,13 @@ import { join } from 'node:path';
 import test from 'node:test';
 import { Key, Log, assertRefused, createSite, enrol, eventually, keyIdentity, newLaptop, now, startDistantSite }
   from './support/index.js';
-import { assertNoSecretRecorded, assertRecorded, setUpkeepDue, sqlite, stateOf } from './support/ledger.js';
+import { assertNoSecretRecorded, assertRecorded, plantJob, setUpkeepDue, sqlite, stateOf } from './support/ledger.js';
 
 const SECRET = 'deploy-token-5f1c9a7e40b2';
 
 /** Commands that change neither the site's data nor what it serves, but for the first three, which are tested apart. */
 const WITHOUT_ROW = ['init', 'work', 'restore', 'serve', 'nginx', 'login', 'acl list', 'file list', 'list', 'info', 'history',
-  'verify', 'resolve', 'doctor', 'check', 'audit', 'export', 'help',
+  'verify', 'resolve', 'doctor', 'check', 'audit', 'export', 'help', 'queue list',
   'acl show', 'apikey list', 'seed list', 'key list', 'key show', 'context list', 'context show', 'credential list', 'credential show'];
 
 /** [command line, the actions that it records, their subject], run in this order. */
@@ -20,6 +20,7 @@ async function changingCommands(site) {
   const backup = join(site.folder, 'site.backup');
   const credential = JSON.stringify(pending.presentation().verifiableCredential[0]);
   const credentialOf = async (path) => site.file(credential.replaceAll(pending.did, (await site.command('info', path)).did));
+  const job = await plantJob(site, 'alice');
   let holderDid;
   const holder = async () => (holderDid ??= (await site.command('credential', 'list', '--context', 'shop')).entries[0].did);
   const apikey = async () => (await site.command('apikey', 'list')).keys[0].id;
@@ -51,6 +52,8 @@ async function changingCommands(site) {
     [['acl', 'remove', did, '--yes'], ['remove-access'], did],
     [['seed', 'rotate', '--yes'], ['rotate-seed'], 'seed 1'],
     [['seed', 'show'], ['show-phrase'], 'seed 1'],
+    [['queue', 'retry', job], ['retry-job'], 'alice'],
+    [['queue', 'drop', job, '--yes'], ['drop-job'], 'alice'],
     [['rebuild'], ['rebuild'], site.url],
     [['context', 'create', 'shop'], ['create-context'], 'shop'],
     [['context', 'update', 'shop', '--did', did], ['update-context'], 'shop'],

@@ -13,6 +13,13 @@ export async function sqlite(site, ...commands) {
   return stdout;
 }
 
+/** Queues a job of a kind that no worker knows, so that it can never dial, and gives its id. */
+export async function plantJob(site, subject) {
+  const id = await sqlite(site, `INSERT INTO jobs (kind, subject, url, host, queued_at, asked_at, due_at)
+    VALUES ('planted', '${subject}', '', '', ${now()}, ${now()}, ${now()}) RETURNING id`);
+  return id.trim();
+}
+
 /** Housekeeping goes by the lock file's age. */
 export function setUpkeepDue(site, due) {
   const time = due ? 0 : now();

@@ -17,6 +17,7 @@ import { CUSTODY_GIVEN, CUSTODY_MESSAGES, custodyRoutes } from './custody-rights
 import { TRUST_TASKS, WEBVH } from './envelope.js';
 import { keyIdentity } from './identity.js';
 import { Key } from './keys.js';
+import { plantJob } from './ledger.js';
 import { MANAGED_GIVEN, managedRoutes } from './managed-rights.js';
 import { Log } from './webvh.js';
 
@@ -67,6 +68,9 @@ export const GIVEN = {
   },
   async listed({ admin, did }) {
     (await admin.rest('POST', '/acl', { json: { did, role: 'owner' } })).expect(201);
+  },
+  async job(scene) {
+    scene.job = await plantJob(scene.site, scene.path);
   },
   async apikey(scene) {
     scene.apikey = (await scene.owner.rest('POST', '/apikeys')).expect(201).json;
@@ -156,6 +160,10 @@ export const ROUTES = [
   ['POST /api/apikeys', OWNER, 201, { ...ofOwner, send: json(({ owner }) => ({ owner: owner.did })), records: ['create-apikey'] }],
   ['DELETE /api/apikeys/{id}', OWNER, 204, { given: ['apikey'], ...ofOwner, at: ({ apikey }) => apikey.id, records: ['revoke-apikey'] }],
   ['GET /api/audit', ADMINS, 200],
+  ['GET /api/queue', ADMINS, 200],
+  ['POST /api/queue/retry', ADMINS, 200, { subject: ({ site }) => site.url, records: ['retry-job'] }],
+  ['POST /api/queue/{id}/retry', ADMINS, 200, { given: ['job'], at: ({ job }) => job, records: ['retry-job'] }],
+  ['DELETE /api/queue/{id}', ADMINS, 204, { given: ['job'], at: ({ job }) => job, records: ['drop-job'] }],
   ['GET /api/config', ADMINS, 200],
   ['GET /api/metrics', ['metrics token', ...ADMINS], 200],
 

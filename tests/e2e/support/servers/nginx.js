@@ -52,8 +52,9 @@ class Server {
   }
 }
 
-export async function start(site, { args = [], env } = {}) {
-  const command = ['serve', '--home', site.home, '--listen', `${LOOPBACK}:0`, '--json', ...args];
+/** The queue waits for the test's own `work --once`, unless `work` is set. */
+export async function start(site, { args = [], env, work = false } = {}) {
+  const command = ['serve', '--home', site.home, '--listen', `${LOOPBACK}:0`, '--json', ...(work ? [] : ['--no-work']), ...args];
   for (let attempt = 1; ; attempt++) {
     const server = new Server(launch(site.program, command, { ...site.account, env }));
     try {

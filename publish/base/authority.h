@@ -1,0 +1,20 @@
+/* A host and its port, read so strictly that no URL parser could find another host in the same text. */
+#pragma once
+
+#include "base/bytes.h"
+#include "base/error.h"
+
+struct authority {
+    char host[256]; /* in lower case, with no closing dot; an IPv6 address is without its brackets */
+    int port;       /* 0 when none is given */
+};
+
+/* "example.org", "10.0.0.5:8443" or "[::1]:80". */
+MUST_CHECK bool authority_parse(struct bytes text, struct authority *authority);
+
+/* That of an http:// or https:// URL with no user name. The port is always set. */
+MUST_CHECK bool authority_of_url(const char *url, struct authority *authority);
+
+/* A list has commas or spaces between its hosts. One with no port stands for every port, and "*" for all. */
+MUST_CHECK bool authority_list_check(const char *list, struct error *err);
+bool authority_list_has(const char *list, const struct authority *authority);
