@@ -9,6 +9,7 @@ didpress_SOURCES = \
 	publish/cli/api_routes.h \
 	publish/cli/backup.c \
 	publish/cli/doctor_callers.c \
+	publish/cli/doctor_witness.c \
 	publish/cli/doctor_queue.c \
 	publish/cli/init.h \
 	publish/cli/operate.c \

@@ -4,7 +4,7 @@
 #include "ops/change.h"
 
 /* The keys of the site's witnesses follow this, from 0'. */
-#define WITNESS_PATH_PREFIX "m/26'/4'/"
+#define WITNESS_PATH_PREFIX "m/26'/5'/"
 
 /* The ids of a context's keys, in byte order. */
 json_t *key_use_ids_in_context(struct site *site, const char *context, struct error *err);

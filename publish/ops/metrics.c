@@ -15,6 +15,7 @@
 #include "store/dids.h"
 #include "store/jobs.h"
 #include "store/settings.h"
+#include "store/witness_requests.h"
 
 #define TOKEN_HASH_NAME "metrics-token-hash"
 
@@ -44,12 +45,15 @@ static bool add_hosting(json_t *metrics, struct site *site, const struct caller 
 {
     struct usage usage;
     int64_t pending = 0;
+    int64_t waiting = 0;
     json_auto_t *stats = counts_stats(site, caller, NULL, err);
     if (!stats || !dids_usage(site->store, NULL, clock_now(), &usage, err) ||
-        !dids_count_pending(site->store, &pending, err))
+        !dids_count_pending(site->store, &pending, err) ||
+        !witness_requests_count_waiting(site->store, &waiting, err))
         return false;
     add_single(metrics, "dids", "Paths that are taken, reservations included", usage.dids);
     add_single(metrics, "pending_dids", "DIDs with entries that wait for witnesses", pending);
+    add_single(metrics, "witness_requests", "Versions that wait for the operator's approval", waiting);
     add_single(metrics, "stored_bytes", "Entries, proofs and files, as quotas count them", usage.bytes);
     add_single(metrics, "updates_total", "Times that new entries went live",
                json_member_integer(stats, "total_updates"));

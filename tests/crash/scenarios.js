@@ -183,6 +183,29 @@ const custody = (makeArgs) => async (site) => {
   };
 };
 
+/** Once a proof has left, its rival is refused. Until then either may be signed, but never both. */
+async function witnessProof(site) {
+  const witness = await site.command('witness', 'create');
+  const asker = await enrol(useCgi(site));
+  const first = await Log.create(site, 'alice');
+  await site.command('witness', 'allow', first.did, '--asker', asker.did);
+  const asking = async () => {
+    const { versionId, text } = await first.update({ witness: { threshold: 1, witnesses: [{ id: witness.did }] } });
+    return rest('POST', `/api/proof/${witness.witness_id}`, { token: asker.token, json: { versionId, did_log: text } }, 200);
+  };
+  const [action, rival] = [await asking(), await asking()];
+  return {
+    ...action,
+    async settle(home, said) {
+      const statuses = [];
+      for (const each of [rival, action]) statuses.push(parseOutput((await perform(each, home)).stdout, 'asking again').status);
+      const stored = Boolean(said) || statuses[0] !== 200;
+      assert.deepEqual(statuses, stored ? [409, 200] : [200, 409]);
+      return stored ? 'new' : 'old';
+    },
+  };
+}
+
 const SECOND_PHRASE = `${'abandon '.repeat(11)}about`;
 
 export const SCENARIOS = [
@@ -216,6 +239,7 @@ export const SCENARIOS = [
   { name: 'apikey', prepare: custody(() => ['apikey', 'create', '--label', 'shop']) },
   { name: 'managed-create', varies: true, prepare: managedCreate },
   { name: 'managed-change', varies: true, prepare: managedChange },
+  { name: 'proof', prepare: witnessProof },
   { name: 'migration', prepare: migration },
   { name: 'restore', noSite: true, prepare: async (site) => command('restore', await furnish(site).then(() => backupOf(site))) },
   { name: 'restore-over', prepare: restoreOverSite },

@@ -20,6 +20,7 @@ import { Key } from './keys.js';
 import { plantJob } from './ledger.js';
 import { MANAGED_GIVEN, managedRoutes } from './managed-rights.js';
 import { Log } from './webvh.js';
+import { WITNESS_GIVEN, WITNESS_ROUTES } from './witness-rights.js';
 
 const ADMINS = ['admin'];
 const OWNER = ['owner', ...ADMINS];
@@ -33,6 +34,7 @@ export const EVERYONE = [...new Set([...WITHOUT_LOGIN, 'removed', ...LISTED])];
 export const GIVEN = {
   ...CUSTODY_GIVEN,
   ...MANAGED_GIVEN,
+  ...WITNESS_GIVEN,
   async log(scene) {
     scene.log = await Log.create(scene.site, scene.path);
   },
@@ -169,6 +171,7 @@ export const ROUTES = [
 
   ...custodyRoutes(EVERYONE),
   ...managedRoutes(EVERYONE),
+  ...WITNESS_ROUTES,
 ];
 
 const TASKS = `${TRUST_TASKS}/did-management/did`;
