@@ -17,6 +17,7 @@ import { join } from 'node:path';
 import { parseOutput, useCgi, variablesOf } from '../e2e/support/cgi.js';
 import { fixtureFormats, plantFixture } from '../e2e/support/fixtures.js';
 import { DIDPRESS, DIDPRESS_FCGI, Key, Log, encodeRequest, enrol, expectType, run, unpack } from '../e2e/support/index.js';
+import { plantJob } from '../e2e/support/ledger.js';
 import { MANAGED, ManagedDid, newApiKey } from '../e2e/support/managed.js';
 
 /** The action of running a command. */
@@ -150,10 +151,10 @@ async function migration(site, journal) {
   };
 }
 
-// What key custody and API keys store, less what differs from run to run.
+// What key custody, API keys and the queue store, less what differs from run to run.
 const CUSTODY_STATE = `SELECT id, path, seed, context, revoked FROM keys ORDER BY id; SELECT * FROM key_spans;
   SELECT number, id, next_key FROM contexts; SELECT id, retired_at IS NULL, phrase_known FROM seeds;
-  SELECT role, contexts FROM access ORDER BY 1, 2; SELECT label, revoked FROM apikeys;
+  SELECT role, contexts FROM access ORDER BY 1, 2; SELECT label, revoked FROM apikeys; SELECT id, attempts FROM jobs;
   SELECT action FROM audit ORDER BY id`;
 
 /** A write that changes no served file, so the tables and the audit record tell old from new. */
@@ -237,6 +238,7 @@ export const SCENARIOS = [
   { name: 'context-delete', prepare: custody(() => ['context', 'delete', 'app', '--force', '--yes']) },
   { name: 'credential', prepare: custody(() => ['credential', 'create', '--role', 'reader', '--context', 'app']) },
   { name: 'apikey', prepare: custody(() => ['apikey', 'create', '--label', 'shop']) },
+  { name: 'queue-drop', prepare: (site) => plantJob(site, 'alice').then((id) => custody(() => ['queue', 'drop', id, '--yes'])(site)) },
   { name: 'managed-create', varies: true, prepare: managedCreate },
   { name: 'managed-change', varies: true, prepare: managedChange },
   { name: 'proof', prepare: witnessProof },

@@ -10,4 +10,5 @@ include tests/unit/resolver.mk
 include tests/unit/site.mk
 include tests/unit/counts.mk
 include tests/unit/endpoint.mk
+include tests/unit/outbound.mk
 endif

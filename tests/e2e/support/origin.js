@@ -13,7 +13,8 @@ const DNS_HEADER_BYTES = 12;
 const DNS_TYPE_A = 1;
 
 /** Variables that would send a fetch elsewhere, or make it trust others. */
-const AMBIENT = ['http_proxy', 'https_proxy', 'all_proxy', 'no_proxy', 'curl_ca_bundle', 'ssl_cert_file', 'didpress_doh_url'];
+const AMBIENT = ['http_proxy', 'https_proxy', 'all_proxy', 'no_proxy', 'curl_ca_bundle', 'ssl_cert_file', 'didpress_doh_url',
+  'didpress_allowed_hosts'];
 export const NO_AMBIENT = Object.fromEntries(AMBIENT.flatMap((name) => [[name, undefined], [name.toUpperCase(), undefined]]));
 
 /** Runs `didpress resolve` where there is no site. */

@@ -1,0 +1,28 @@
+/* What is read of other hosts: a URL's host, a list of hosts, an address and a Retry-After. */
+#include <stdlib.h>
+
+#include "base/authority.h"
+#include "base/text.h"
+#include "net/guard.h"
+#include "net/retry_after.h"
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+    struct error err;
+    struct authority authority = { .host = "localhost", .port = 80 };
+    AUTO(text_free) char *text = text_of_bytes(bytes_of(data, size));
+    if (authority_list_check(text, &err) && authority_list_has(text, &authority) && !strchr(text, '*') &&
+        !strcasestr(text, "localhost"))
+        abort();
+    if (authority_of_url(text, &authority) && (!*authority.host || *authority.host == '-' ||
+                                               strpbrk(authority.host, "@\\%/ ") || authority.port < 1))
+        abort();
+    if (!guard_objection(text) && text_starts_with(text, "127."))
+        abort();
+    int wait = retry_after_seconds(text, NULL, 0);
+    if (wait < 0 || wait > 86400)
+        abort();
+    return 0;
+}
