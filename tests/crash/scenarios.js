@@ -207,6 +207,22 @@ async function witnessProof(site) {
   };
 }
 
+/** An entry is stored exactly when its watcher is owed word of it. */
+async function notice(site) {
+  const first = await Log.create(site, 'team/alice');
+  await site.command('publish', 'team/alice', site.file(first.text));
+  const action = command('publish', 'team/alice', site.file((await first.update({ watchers: ['https://watcher.invalid'] })).text));
+  return {
+    ...action,
+    async settle(home) {
+      const counts = await query(home, 'didpress.db', `SELECT served_count, (SELECT count(*) FROM notices), (SELECT count(*) FROM jobs)
+        FROM dids WHERE path = 'team/alice'`);
+      assert.ok(['1|0|0\n', '2|1|1\n'].includes(counts), `the tables are neither old nor new: ${counts}`);
+      assert.ok(action.succeeded(await perform(action, home)), 'trying again was refused');
+    },
+  };
+}
+
 const SECOND_PHRASE = `${'abandon '.repeat(11)}about`;
 
 export const SCENARIOS = [
@@ -242,6 +258,7 @@ export const SCENARIOS = [
   { name: 'managed-create', varies: true, prepare: managedCreate },
   { name: 'managed-change', varies: true, prepare: managedChange },
   { name: 'proof', prepare: witnessProof },
+  { name: 'notice', prepare: notice },
   { name: 'migration', prepare: migration },
   { name: 'restore', noSite: true, prepare: async (site) => command('restore', await furnish(site).then(() => backupOf(site))) },
   { name: 'restore-over', prepare: restoreOverSite },
