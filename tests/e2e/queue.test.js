@@ -71,6 +71,7 @@ test('the outbound queue', async (t) => {
     await order(peer);
     assert.deepEqual(await work({ CURL_CA_BUNDLE: certificate.caFile, https_proxy: proxy.url, no_proxy: 'localhost' }), [0, 1]);
     assert.match((await jobs())[0].last_error, /the loopback address 127\.0\.0\.1; .*add watcher\.test/);
+    assert.ok(doh.names.has('watcher.test'), 'the name was left to the proxy');
     assert.deepEqual(peer.asked, []);
     await site.config('allowed-hosts', 'localhost, watcher.test');
     await site.command('queue', 'retry');
