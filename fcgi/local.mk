@@ -45,6 +45,7 @@ libendpoint_a_SOURCES = \
 	fcgi/rest/apikeys.c \
 	fcgi/rest/audit.c \
 	fcgi/rest/auth.c \
+	fcgi/rest/contacts.c \
 	fcgi/rest/content.c \
 	fcgi/rest/didcomm.c \
 	fcgi/rest/dids.c \

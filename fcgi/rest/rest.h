@@ -18,6 +18,7 @@ extern const struct api access_api;
 extern const struct api apikeys_api;
 extern const struct api audit_api;
 extern const struct api auth_api;
+extern const struct api contacts_api;
 extern const struct api content_api;
 extern const struct api didcomm_api;
 extern const struct api dids_api;

@@ -8,7 +8,7 @@
 #define API_ROUTES                                                                                    \
     "(?:acl|apikeys|audit|auth|auth/challenge|auth/"                                                  \
     "refresh|config|didcomm|dids|health|metrics|queue|server-info|services"                           \
-    "|stats|timeseries|v1/dids|witnesses|witness-requests)/?$"                                        \
+    "|stats|timeseries|v1/dids|witnesses|witness-contacts|witness-requests)/?$"                       \
     "|(?:1\\.0/"                                                                                      \
     "identifiers|acl|apikeys|dids|disable|enable|files|log|owner|queue|raw|rollback|stats|timeseries" \
-    "|tombstones|v1/dids|vta|whois|witness|witnesses|witness-requests|proof)/"
+    "|tombstones|v1/dids|vta|whois|witness|witnesses|witness-contacts|witness-requests|proof)/"

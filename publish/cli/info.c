@@ -1,6 +1,7 @@
 #include <inttypes.h>
 
 #include "base/json.h"
+#include "base/text.h"
 #include "cli/commands.h"
 #include "cli/layout.h"
 #include "cli/target.h"
@@ -25,6 +26,29 @@ static void print_log(const json_t *log)
     field_list("Watchers", json_object_get(log, "watcher_urls"));
 }
 
+static const char *explain_state(const char *state)
+{
+    if (text_equal(state, "unregistered"))
+        return "not asked: \"didpress witness register\" says where it is reached";
+    if (text_equal(state, "paused"))
+        return "not being asked: the DID is disabled, or the job was dropped";
+    return text_equal(state, "deciding") ? "asked; its operator has yet to decide" : "queued to be asked";
+}
+
+static void print_awaited(const json_t *witness)
+{
+    const char *label = json_member_text(witness, "label");
+    const char *failure = json_member_text(witness, "last_error");
+    field_text("Waiting for", json_member_text(witness, "did"));
+    if (json_member_text(witness, "url"))
+        field_format("", TONE_PLAIN, "  %s%sat %s", label ? label : "", label ? ", " : "",
+                     json_member_text(witness, "url"));
+    if (failure)
+        field_format("", TONE_BAD, "  last error: %s", failure);
+    else
+        field_format("", TONE_PLAIN, "  %s", explain_state(json_member_text(witness, "state")));
+}
+
 static void print_pending(const json_t *pending, int64_t count)
 {
     const json_t *approved = json_object_get(pending, "approved");
@@ -32,7 +56,9 @@ static void print_pending(const json_t *pending, int64_t count)
                  words_count(count, "entry", "entries").text, json_member_text(pending, "version_id"),
                  json_array_size(approved), json_member_integer(pending, "threshold"));
     field_list("Approved by", approved);
-    field_list("Waiting for", json_object_get(pending, "waiting"));
+    const json_t *awaited = json_object_get(pending, "witnesses");
+    for (size_t i = 0; i < json_array_size(awaited); i++)
+        print_awaited(json_array_get(awaited, i));
 }
 
 static void print_resolves(const json_t *stats)
@@ -53,7 +79,10 @@ static void print_info(const json_t *info)
     const json_t *stats = json_object_get(info, "stats");
     field_text("Path", json_member_text(info, "path"));
     field_format("Status", status_tone(status), "%s", status);
-    field_text("DID", json_member_text(info, "did"));
+
+    /* A witness's operator needs the DID before any of it is served. */
+    const char *did = json_member_text(info, "did");
+    field_text("DID", did ? did : json_member_text(json_object_get(info, "pending"), "did"));
     field_text("Log", json_member_text(info, "url"));
     field_text("Owner", json_member_text(info, "owner"));
     if (json_is_true(json_object_get(info, "managed")))

@@ -18,6 +18,7 @@ didpress_SOURCES = \
 	publish/cli/seed.c \
 	publish/cli/witness.c \
 	publish/cli/witness.h \
+	publish/cli/witness_contacts.c \
 	publish/cli/witness_grants.c \
 	publish/cli/witness_review.c \
 	publish/cli/work.c \

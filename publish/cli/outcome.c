@@ -39,9 +39,23 @@ static void print_pending(const json_t *result, int64_t count)
     const char *served = json_member_text(result, "served_version_id");
     field_text("Served", served ? served : "nothing yet");
     output_newline();
-    output_line("%s for witnesses. Add their proofs with:",
-                words_count(count, "entry waits", "entries wait").text);
-    output_line("    didpress publish %s --witness did-witness.json", json_member_text(result, "path"));
+    size_t asking = json_array_size(json_object_get(result, "asking"));
+    const json_t *unregistered = json_object_get(result, "unregistered");
+    const char *path = json_member_text(result, "path");
+    output_line("%s for witnesses.", words_count(count, "entry waits", "entries wait").text);
+    if (asking > 0) {
+        output_line("The site will ask %s, and publish by itself once enough have approved. Follow it with:",
+                    words_count((int64_t)asking, "witness", "witnesses").text);
+        output_line("    didpress info %s", path);
+    }
+    if (asking > 0 && json_array_size(unregistered) == 0)
+        return;
+    if (json_array_size(unregistered) > 0)
+        output_line("The site does not know where to reach these; its admin can say so:");
+    for (size_t i = 0; i < json_array_size(unregistered); i++)
+        output_line("    didpress witness register %s --url URL", json_text(json_array_get(unregistered, i)));
+    output_line("Add proofs that you collected yourself with:");
+    output_line("    didpress publish %s --witness did-witness.json", path);
 }
 
 void outcome_print(const json_t *result)

@@ -128,5 +128,6 @@ const struct command command_witness = {
     .examples = EXAMPLES({ "Become a witness", "didpress witness create" },
                          { "Serve a DID that names it", "didpress witness allow DID" }),
     .subcommands = SUBCOMMANDS(&create, &list, &deletion, &witness_allow, &witness_disallow, &witness_grants,
-                               &witness_requests, &witness_review, &witness_approve, &witness_refuse),
+                               &witness_requests, &witness_review, &witness_approve, &witness_refuse,
+                               &witness_register, &witness_unregister, &witness_registered),
 };

@@ -4,6 +4,7 @@
 #include "cli/custody_call.h"
 
 extern const struct command witness_allow, witness_disallow, witness_grants;
+extern const struct command witness_register, witness_unregister, witness_registered;
 extern const struct command witness_requests, witness_review, witness_approve, witness_refuse;
 
 /* Runs a paged operation to its end, and gives {name: [all the rows]}. `body` is taken over, and may be NULL.

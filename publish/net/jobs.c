@@ -2,14 +2,17 @@
 
 #include "base/json.h"
 #include "base/text.h"
+#include "net/job_ask.h"
 #include "net/job_foreign.h"
 #include "net/job_notify.h"
+#include "ops/approvals.h"
 #include "ops/foreign.h"
 #include "ops/notices.h"
 
 #define MAX_REASON_BYTES 200
 
 static const struct job_kind kinds[] = {
+    { JOB_ASK_WITNESS, job_ask_witness, 0 },
     { JOB_NOTIFY, job_notify, NOTIFY_GIVE_UP_AFTER },
     { JOB_RESOLVE_CALLER, job_resolve_caller, 0 },
     { 0 },

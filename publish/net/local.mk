@@ -6,6 +6,8 @@ libdidpress_net_a_SOURCES = \
 	publish/net/fetch.h \
 	publish/net/guard.c \
 	publish/net/guard.h \
+	publish/net/job_ask.c \
+	publish/net/job_ask.h \
 	publish/net/job_foreign.c \
 	publish/net/job_foreign.h \
 	publish/net/job_notify.c \

@@ -7,6 +7,7 @@
 #include "base/random.h"
 #include "base/text.h"
 #include "crypto/jws.h"
+#include "envelope/envelope.h"
 #include "net/remote_reply.h"
 #include "ops/refusal.h"
 #include "ops/site.h"
@@ -19,6 +20,8 @@
 #define SLOWEST_BYTES_PER_SECOND (64 * KIB)
 #define ID_TOKEN_LIFETIME 300
 #define LIMIT_HEADROOM 16
+#define NEWER_LOGIN_TYPE "https://trusttasks.org/spec/auth/authenticate/0.1"
+#define OLDER_LOGIN_TYPE "https://affinidi.com/webvh/1.0/authenticate"
 
 static void pause_for(int64_t milliseconds)
 {
@@ -93,7 +96,8 @@ static bool send_patiently(struct remote *remote, const struct remote_request *r
         err->retry_after = 0;
         if (send_once(remote, request, key, body, err))
             return true;
-        if (attempt == MAX_ATTEMPTS || !is_passing(err) || err->retry_after > LONGEST_PAUSE)
+        if (remote->tries_once || attempt == MAX_ATTEMPTS || !is_passing(err) ||
+            err->retry_after > LONGEST_PAUSE)
             return false;
         pause_for(err->retry_after > 0 ? (int64_t)err->retry_after * 1000
                                        : (int64_t)FIRST_PAUSE_MS << (attempt - 1));
@@ -120,6 +124,7 @@ static json_t *ask_anonymously(struct remote *remote, const char *route, const j
         json_write(&text, question);
         request.method = "POST";
         request.body = buffer_view(&text);
+        request.is_json = true;
     }
     char key[UUID_TEXT_SIZE];
     return send_patiently(remote, &request, uuid_random(key), &body, err)
@@ -127,31 +132,77 @@ static json_t *ask_anonymously(struct remote *remote, const char *route, const j
                : NULL;
 }
 
-static bool sign_id_token(const struct remote *remote, const char *did, const json_t *challenge,
-                          struct buffer *token, struct error *err)
+static char *own_kid(const struct remote *remote, const char *did)
 {
-    AUTO(text_free) char *kid = did_key_kid(did, &remote->key.public);
+    return remote->own_did ? text_format("%s#key-0", did) : did_key_kid(did, &remote->key.public);
+}
+
+static json_t *log_in_by_id_token(struct remote *remote, const char *did, const json_t *challenge,
+                                  struct error *err)
+{
+    AUTO(text_free) char *kid = own_kid(remote, did);
     json_auto_t *header = json_pack("{s:s, s:s}", "typ", "JWT", "kid", kid);
     json_auto_t *claims = json_pack("{s:s, s:s, s:s, s:s?}", "iss", did, "sub", did, "aud", remote->did,
                                     "nonce", json_member_text(challenge, "challenge"));
     json_set_integer(claims, "exp", clock_now() + remote->clock_offset + ID_TOKEN_LIFETIME);
-    return jws_sign(&remote->key, header, claims, token, err);
+    AUTO(buffer_free) struct buffer id_token = { 0 };
+    if (!jws_sign(&remote->key, header, claims, &id_token, err))
+        return NULL;
+    json_auto_t *answer = json_pack("{s:{s:s, s:s?}}", "payload", "id_token", id_token.text, "session_id",
+                                    json_member_text(challenge, "sessionId"));
+    return ask_anonymously(remote, "/api/auth/", answer, err);
+}
+
+/* An older service wraps what it says in "data". */
+static const char *find_text(const json_t *reply, const json_t *newer, const char *name)
+{
+    const char *text = json_member_text(newer, name);
+    return text ? text : json_member_text(json_object_get(reply, "data"), name);
+}
+
+/* "to" keeps the service from passing the message on to a site whose challenge it showed us as its own. */
+static json_t *log_in_by_message(struct remote *remote, const char *did, const json_t *challenge,
+                                 const char *type, struct error *err)
+{
+    char id[UUID_TEXT_SIZE];
+    json_auto_t *message =
+        json_pack("{s:s, s:s, s:s, s:s, s:[s], s:I, s:{s:s?, s:s?}}", "id", uuid_random(id), "typ",
+                  MEDIA_DIDCOMM_PLAIN, "type", type, "from", did, "to", remote->did, "created_time",
+                  (json_int_t)clock_now(), "body", "challenge", find_text(challenge, challenge, "challenge"),
+                  "session_id", json_member_text(challenge, "sessionId"));
+    AUTO(text_free) char *kid = own_kid(remote, did);
+    AUTO(buffer_free) struct buffer plain = { 0 };
+    AUTO(buffer_free) struct buffer packed = { 0 };
+    json_write(&plain, message);
+    if (!envelope_sign(&(struct own_key){ kid, &remote->key }, buffer_view(&plain), &packed, err))
+        return NULL;
+    json_auto_t *answer = json_read(buffer_view(&packed), DEFAULT_JSON_DEPTH, err);
+    return answer ? ask_anonymously(remote, "/api/auth/", answer, err) : NULL;
+}
+
+/* Each release of a service takes one of the two types, and looks at the type before it spends the challenge.
+ */
+static json_t *log_in_at_service(struct remote *remote, const char *did, const json_t *challenge,
+                                 struct error *err)
+{
+    json_t *grant = log_in_by_message(remote, did, challenge, NEWER_LOGIN_TYPE, err);
+    return grant || is_passing(err) ? grant
+                                    : log_in_by_message(remote, did, challenge, OLDER_LOGIN_TYPE, err);
 }
 
 static bool answer_challenge(struct remote *remote, struct error *err)
 {
-    char did[DID_KEY_TEXT_SIZE];
-    json_auto_t *question = json_pack("{s:s}", "did", did_key_of(&remote->key.public, did));
+    char key_did[DID_KEY_TEXT_SIZE];
+    const char *did = remote->own_did ? remote->own_did : did_key_of(&remote->key.public, key_did);
+    json_auto_t *question = json_pack("{s:s}", "did", did);
     json_auto_t *challenge = ask_anonymously(remote, "/api/auth/challenge", question, err);
-    AUTO(buffer_free) struct buffer id_token = { 0 };
-    if (!challenge || !sign_id_token(remote, did, challenge, &id_token, err))
+    if (!challenge)
         return false;
-    json_auto_t *answer = json_pack("{s:{s:s, s:s?}}", "payload", "id_token", id_token.text, "session_id",
-                                    json_member_text(challenge, "sessionId"));
-    json_auto_t *grant = ask_anonymously(remote, "/api/auth/", answer, err);
+    json_auto_t *grant = remote->is_service ? log_in_at_service(remote, did, challenge, err)
+                                            : log_in_by_id_token(remote, did, challenge, err);
     if (!grant)
         return false;
-    const char *token = json_member_text(json_object_get(grant, "tokens"), "accessToken");
+    const char *token = find_text(grant, json_object_get(grant, "tokens"), "accessToken");
     if (!remote_token_is_valid(token))
         return fail(err, ERR_LOGIN_FAILED, "%s answered the login with no usable token", remote->address);
     text_free(&remote->token);
@@ -164,7 +215,7 @@ bool remote_log_in(struct remote *remote, struct error *err)
 {
     /* A challenge works once, so when the reply to its answer was lost, only a new one helps. */
     for (int attempt = 1; !answer_challenge(remote, err); attempt++)
-        if (attempt == MAX_ATTEMPTS || err->code != ERR_LOGIN_FAILED)
+        if (remote->tries_once || attempt == MAX_ATTEMPTS || err->code != ERR_LOGIN_FAILED)
             return false;
     return true;
 }
@@ -237,6 +288,13 @@ bool remote_open(struct remote *remote, const struct location *place, struct err
     remote->did = text_copy(did);
     remote->limits = read_limits(limits);
     return true;
+}
+
+void remote_open_service(struct remote *remote, const struct location *place, const char *did)
+{
+    remote->address = location_url(place);
+    remote->did = text_copy(did);
+    remote->is_service = true;
 }
 
 void remote_close(struct remote *remote)

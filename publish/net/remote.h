@@ -15,6 +15,8 @@ struct remote {
     struct fetch_policy policy;
     struct private_key key;
     char *token;
+    const char *own_did; /* whose #key-0 the key is; NULL to log in as its did:key */
+    bool tries_once;     /* for a caller with a schedule of its own */
 
     char *address;            /* what is dialled, with no closing slash */
     struct location location; /* of the site's public URL */
@@ -22,6 +24,7 @@ struct remote {
     struct limits limits;
     int64_t clock_offset; /* the site's clock less ours, in seconds */
     bool token_renewed;
+    bool is_service;
 };
 
 /*
@@ -29,6 +32,9 @@ struct remote {
  * the end of a tunnel is: else it could pass off another site's challenge as its own, and log in there as us.
  */
 MUST_CHECK bool remote_open(struct remote *remote, const struct location *place, struct error *err);
+
+/* For a service of the hosting protocol that is no didpress site, and whose DID the operator gave. */
+void remote_open_service(struct remote *remote, const struct location *place, const char *did);
 void remote_close(struct remote *remote);
 
 /* Gets a new token. ERR_FORBIDDEN when the key's DID is not on the access list. */

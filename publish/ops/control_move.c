@@ -163,7 +163,7 @@ static json_t *deliver_move(struct control_host *host, const struct destination 
     const json_t *others = arrival ? json_object_get(departure, "warnings") : NULL;
     for (size_t i = 0; i < json_array_size(others); i++)
         warning_add(warnings, "%s", json_text(json_array_get(others, i)));
-    if (arrival && json_member_integer(result, "pending_count") > 0)
+    if (arrival && json_array_size(json_object_get(result, "unregistered")) > 0)
         warning_add(warnings, "the witnesses' proofs are needed at both %s and %s", from, destination->path);
     carry_files(host, destination, from, warnings);
     deliver_to_former_places(host, draft, destination->host == host ? destination->path : from, result);

@@ -48,7 +48,8 @@ struct upload {
 /*
  * {path, did, url, witness_url, version_id, version_count, served_version_id?, pending_count, status,
  * changed, warnings}, and with a whois {whois_url, proof_checked}. `status` is "published" or
- * "pending-witness"; `did`, `version_id` and `version_count` describe the newest entry, served or not.
+ * "pending-witness"; `did`, `version_id` and `version_count` describe the newest entry, served or not. While
+ * entries wait there are also {asking, unregistered}, as ops/approvals.h has them.
  */
 json_t *hosting_upload(struct site *site, const struct caller *caller, const struct upload *upload,
                        struct error *err);
@@ -79,8 +80,8 @@ json_t *hosting_change_owner(struct site *site, const struct caller *caller, con
  * "pending-witness", "published", "deactivated" or "disabled", and `version_count` counts served entries.
  * `stats` is what counts_totals gives. `log`: {log_entry_count, latest_version_id, latest_version_time,
  * method, portable, pre_rotation, deactivated, ttl?, witnesses, witness_count, witness_threshold, watchers,
- * watcher_count, watcher_urls}. `pending`: {version_id, threshold, approved, waiting}, the last two being
- * lists of witness DIDs. `files`: [{name, url, size, updated_at}].
+ * watcher_count, watcher_urls}. `pending`: {did, version_id, threshold, approved, waiting, witnesses}: two
+ * lists of witness DIDs, and what approvals_describe adds. `files`: [{name, url, size, updated_at}].
  */
 json_t *hosting_info(struct site *site, const struct caller *caller, const char *path, struct error *err);
 

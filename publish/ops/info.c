@@ -4,6 +4,7 @@
 #include "base/input.h"
 #include "base/json.h"
 #include "base/text.h"
+#include "ops/approvals.h"
 #include "ops/counts.h"
 #include "ops/hosting.h"
 #include "ops/pending.h"
@@ -102,6 +103,7 @@ json_t *hosting_info(struct site *site, const struct caller *caller, const char 
                  attach(info, "stats", counts_totals(site, record.id, err)) &&
                  attach(info, "log", describe_log(&state)) &&
                  attach(info, "pending", pending_describe(site, &record, &state, err)) &&
+                 approvals_describe(site, &record, json_object_get(info, "pending"), err) &&
                  attach(info, "files", describe_files(site, &record, err));
     return whole ? json_incref(info) : NULL;
 }

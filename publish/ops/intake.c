@@ -124,8 +124,8 @@ static bool check_replacement(const struct intake *intake, const struct webvh_ap
     int64_t first_new = intake->record.served_count + (int64_t)intake->kept_count + 1;
     if (!has_new_entries(intake) || first_new > intake->record.entry_count || first_new == 1)
         return true;
-    return intake_check_rival(intake->run.steps[intake->kept_count].approvers, first_new, &intake->held,
-                              approving, err) ||
+    return intake_check_rival(intake->site, &intake->record, intake->run.steps[intake->kept_count].approvers,
+                              first_new, &intake->held, approving, err) ||
            fail_within(err, ERR_LOG_INVALID, "the log forks the pending entries");
 }
 

@@ -63,7 +63,9 @@ bool intake_proof_fits(const struct intake *intake, const struct webvh_approval 
 
 /*
  * Refuses to drop the pending entries from `number` on when too few of `setting`'s witnesses could still
- * approve others in their place. `approving` holds the proofs for those others, if there are any yet.
+ * approve others in their place. One that was asked and has not refused may yet sign, and so cannot.
+ * `approving` holds the proofs for those others, if there are any yet.
  */
-MUST_CHECK bool intake_check_rival(const json_t *setting, int64_t number, const struct webvh_approvals *held,
+MUST_CHECK bool intake_check_rival(struct site *site, const struct did_record *record, const json_t *setting,
+                                   int64_t number, const struct webvh_approvals *held,
                                    const struct webvh_approvals *approving, struct error *err);

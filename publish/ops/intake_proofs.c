@@ -5,6 +5,7 @@
 #include "base/text.h"
 #include "methods/did_key.h"
 #include "ops/intake.h"
+#include "store/approvals.h"
 #include "store/entries.h"
 #include "store/proofs.h"
 
@@ -139,26 +140,48 @@ static void mark_signers(json_t *signers, const struct webvh_approvals *approval
             json_object_set(signers, approvals->items[i].witness, mark);
 }
 
-bool intake_check_rival(const json_t *setting, int64_t number, const struct webvh_approvals *held,
+static int64_t count_free(const json_t *setting, const json_t *bound)
+{
+    const json_t *witnesses = json_object_get(setting, "witnesses");
+    int64_t count = 0;
+    for (size_t i = 0; i < json_array_size(witnesses); i++) {
+        const char *id = json_member_text(json_array_get(witnesses, i), "id");
+        count += !json_is_true(json_object_get(bound, id + strlen(DID_KEY_PREFIX)));
+    }
+    return count;
+}
+
+bool intake_check_rival(struct site *site, const struct did_record *record, const json_t *setting,
+                        int64_t number, const struct webvh_approvals *held,
                         const struct webvh_approvals *approving, struct error *err)
 {
+    int64_t threshold = 0;
+    if (!json_whole_number(json_object_get(setting, "threshold"), &threshold))
+        return true;
     json_auto_t *bound = json_object();
     mark_signers(bound, held, number, json_true());
     mark_signers(bound, approving, number, json_false());
+    if (count_free(setting, bound) < threshold)
+        return fail(err, ERR_CONFLICT,
+                    "pending entry %" PRId64
+                    " cannot be dropped or replaced: witnesses have signed it and will sign no "
+                    "rival, which leaves %" PRId64 " of the %" PRId64
+                    " needed; collect the remaining approvals, then "
+                    "correct it with a further entry",
+                    number, count_free(setting, bound), threshold);
 
-    const json_t *witnesses = json_object_get(setting, "witnesses");
-    int64_t free_count = 0;
-    for (size_t i = 0; i < json_array_size(witnesses); i++) {
-        const char *id = json_member_text(json_array_get(witnesses, i), "id");
-        free_count += !json_is_true(json_object_get(bound, id + strlen(DID_KEY_PREFIX)));
+    json_auto_t *asked = stored_asks_witnesses(site->store, record->scid, number, err);
+    for (size_t i = 0; i < json_array_size(asked); i++) {
+        const char *witness = json_member_text(json_array_get(asked, i), "witness") + strlen(DID_KEY_PREFIX);
+        if (!json_object_get(bound, witness))
+            json_object_set(bound, witness, json_true());
     }
-    int64_t threshold = 0;
-    if (!json_whole_number(json_object_get(setting, "threshold"), &threshold) || free_count >= threshold)
-        return true;
-    return fail(
-        err, ERR_CONFLICT,
-        "pending entry %" PRId64 " cannot be dropped or replaced: witnesses have signed it and will sign no "
-        "rival, which leaves %" PRId64 " of the %" PRId64 " needed; collect the remaining approvals, then "
-        "correct it with a further entry",
-        number, free_count, threshold);
+    if (!asked || count_free(setting, bound) >= threshold)
+        return asked != NULL;
+    return fail(err, ERR_CONFLICT,
+                "pending entry %" PRId64
+                " cannot be dropped or replaced: witnesses have been asked for it and "
+                "may yet sign it, which leaves %" PRId64 " of the %" PRId64 " needed for a rival; have their "
+                "operators refuse it, or let it go live and correct it with a further entry",
+                number, count_free(setting, bound), threshold);
 }

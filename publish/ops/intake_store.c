@@ -1,12 +1,15 @@
 /* The storing half of ops/intake.h. */
 #include "base/json.h"
 #include "base/text.h"
+#include "ops/approvals.h"
 #include "ops/counts.h"
 #include "ops/intake.h"
 #include "ops/notices.h"
+#include "ops/pending.h"
 #include "ops/place.h"
 #include "ops/plan.h"
 #include "ops/quota.h"
+#include "store/approvals.h"
 #include "store/entries.h"
 #include "store/files.h"
 #include "store/proofs.h"
@@ -138,19 +141,57 @@ static json_t *describe(const struct intake *intake, bool changed)
     return result;
 }
 
+/* What was asked about entries that are now served, or about their rivals, binds no witness any longer. */
+static bool forget_asking(const struct intake *intake, struct change *change, struct error *err)
+{
+    const struct did_record *record = &intake->record;
+    bool is_another_did = intake->former.number == 0 && intake->kept_count == 0;
+    return (!(goes_live(intake) || is_another_did) ||
+            stored_asks_prune(intake->site->store, record->id, record->served_count, err)) &&
+           (record->entry_count > record->served_count || approvals_cancel(change, record, err));
+}
+
+static bool start_asking(const struct intake *intake, struct change *change, json_t *result,
+                         struct error *err)
+{
+    if (intake->served.number == intake->head.number)
+        return true;
+    AUTO(webvh_approvals_free) struct webvh_approvals held = { 0 };
+    if (!proofs_read(intake->site->store, intake->record.id, intake->served.number + 1, intake->head.number,
+                     &held, err))
+        return false;
+    size_t served = (size_t)(intake->served.number - intake->former.number);
+    json_auto_t *wanted = pending_wanted_in(&intake->run, served, &held);
+
+    /* One witness's proof is no reason to hurry the others. */
+    bool has_news = intake->tail_count > intake->kept_count;
+    return approvals_foretell(intake->site, &intake->record, wanted, result, err) &&
+           (!has_news || approvals_queue(change, &intake->record, json_object_get(result, "asking"), err));
+}
+
+static bool store_changes(struct intake *intake, struct change *change, struct error *err)
+{
+    const struct did_record *record = &intake->record;
+
+    /* A DID with no witness has never been asked about, and its updates do not pay for looking. */
+    bool has_waited = record->entry_count > record->served_count ||
+                      (intake->run.count > 0 && intake->run.steps[0].approvers);
+    return store_entries(intake, err) && store_proofs(intake, err) && store_whois(intake, change, err) &&
+           store_record(intake, change, err) && mark_files(intake, change, err) &&
+           owe_notices(intake, change, err) && record_deeds(intake, change, err) &&
+           (!has_waited || forget_asking(intake, change, err));
+}
+
 json_t *intake_store(struct intake *intake, struct change *change, struct error *err)
 {
     bool changed = intake->tail_count > intake->kept_count || intake->fresh.count > 0 || intake->has_whois ||
                    goes_live(intake);
 
     /* An upload that changes nothing may be the retry of one whose files could not be written. */
-    if (!changed) {
+    if (!changed)
         change_touch(change, intake->record.id);
-        return store_sync(intake->site->store, err) ? describe(intake, false) : NULL;
-    }
-    if (!store_entries(intake, err) || !store_proofs(intake, err) || !store_whois(intake, change, err) ||
-        !store_record(intake, change, err) || !mark_files(intake, change, err) ||
-        !owe_notices(intake, change, err) || !record_deeds(intake, change, err))
+    if (changed ? !store_changes(intake, change, err) : !store_sync(intake->site->store, err))
         return NULL;
-    return describe(intake, true);
+    json_auto_t *result = describe(intake, changed);
+    return start_asking(intake, change, result, err) ? json_incref(result) : NULL;
 }

@@ -7,6 +7,8 @@ libdidpress_a_SOURCES += \
 	publish/ops/aftermath.h \
 	publish/ops/apikeys.c \
 	publish/ops/apikeys.h \
+	publish/ops/approvals.c \
+	publish/ops/approvals.h \
 	publish/ops/archive.c \
 	publish/ops/archive.h \
 	publish/ops/audit.c \
@@ -27,6 +29,8 @@ libdidpress_a_SOURCES += \
 	publish/ops/compose_parameters.c \
 	publish/ops/config.c \
 	publish/ops/config.h \
+	publish/ops/contacts.c \
+	publish/ops/contacts.h \
 	publish/ops/control.c \
 	publish/ops/control.h \
 	publish/ops/control_adopt.c \
@@ -124,6 +128,8 @@ libdidpress_a_SOURCES += \
 	publish/ops/place.h \
 	publish/ops/plan.c \
 	publish/ops/plan.h \
+	publish/ops/question.c \
+	publish/ops/question.h \
 	publish/ops/queue.c \
 	publish/ops/queue.h \
 	publish/ops/queue_admin.c \

@@ -4,6 +4,7 @@
 #include "base/json.h"
 #include "base/text.h"
 #include "docroot/docroot.h"
+#include "ops/approvals.h"
 #include "ops/notices.h"
 #include "ops/path.h"
 #include "ops/place.h"
@@ -166,7 +167,7 @@ bool tenure_release(struct change *change, const struct did_record *record, stru
     change_touch(change, record->id);
     return record_require_ordinary(record, "deleted", err) &&
            (record->served_count == 0 || leave_tombstone(store, record, err)) &&
-           served_withdraw_all(store, record->id, err) && dids_delete(store, record->id, err) &&
-           queue_cancel(change, JOB_NOTIFY, record->path, NULL, err) &&
+           approvals_cancel(change, record, err) && served_withdraw_all(store, record->id, err) &&
+           dids_delete(store, record->id, err) && queue_cancel(change, JOB_NOTIFY, record->path, NULL, err) &&
            change_record(change, "delete", record->path, record->did, err);
 }

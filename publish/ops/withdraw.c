@@ -1,14 +1,25 @@
 /* The operations of ops/hosting.h that take something back short of deleting it. */
 #include "base/json.h"
 #include "base/text.h"
+#include "ops/approvals.h"
 #include "ops/intake.h"
 #include "ops/notices.h"
 #include "ops/plan.h"
 #include "ops/quota.h"
 #include "ops/record.h"
+#include "store/approvals.h"
 #include "store/entries.h"
 #include "store/files.h"
 #include "store/proofs.h"
+
+/* A DID may be disabled because its key is in doubt, so its witnesses are left alone meanwhile. */
+static bool pause_or_resume_asking(struct change *change, const struct did_record *record, struct error *err)
+{
+    if (record->disabled)
+        return approvals_cancel(change, record, err);
+    json_auto_t *asking = approvals_resume(change, record, NULL, err);
+    return asking != NULL;
+}
 
 json_t *hosting_set_disabled(struct site *site, const struct caller *caller, const char *path, bool disabled,
                              struct error *err)
@@ -21,7 +32,7 @@ json_t *hosting_set_disabled(struct site *site, const struct caller *caller, con
     record.disabled = disabled;
     json_auto_t *result =
         json_pack("{s:s, s:b, s:[]}", "path", record.path, "disabled", disabled, "warnings");
-    if (!quota_save_record(&change, &record, err) ||
+    if (!quota_save_record(&change, &record, err) || !pause_or_resume_asking(&change, &record, err) ||
         !plan_files(&change, &record, PLAN_ALL, json_object_get(result, "warnings"), err) ||
         (!disabled && !notices_resume(&change, &record, err)) ||
         !change_record(&change, disabled ? "disable" : "enable", record.path, NULL, err))
@@ -37,7 +48,7 @@ static bool check_droppable(struct site *site, const struct did_record *record, 
     int64_t first = record->served_count + 1;
     return record_load_state(site, record, &state, err) &&
            proofs_read(site->store, record->id, first, INT64_MAX, &held, err) &&
-           intake_check_rival(state.witness, first, &held, NULL, err);
+           intake_check_rival(site, record, state.witness, first, &held, NULL, err);
 }
 
 static bool return_to_reservation(struct change *change, struct did_record *record, struct error *err)
@@ -46,6 +57,7 @@ static bool return_to_reservation(struct change *change, struct did_record *reco
     text_free(&record->scid);
     record->expires_at = change->now + change->site->settings.reservation_lifetime;
     return proofs_delete_all(store, record->id, err) &&
+           stored_asks_prune(store, record->id, INT64_MAX, err) &&
            (stored_files_delete(store, record->id, WHOIS_NAME, err) || err->code == ERR_NOT_FOUND);
 }
 
@@ -66,7 +78,7 @@ json_t *hosting_rollback(struct site *site, const struct caller *caller, const c
         return NULL;
     record.entry_count = record.served_count;
     if (!entries_drop_after(site->store, record.id, record.served_count, err) ||
-        !quota_save_record(&change, &record, err) ||
+        !quota_save_record(&change, &record, err) || !approvals_cancel(&change, &record, err) ||
         !change_record(&change, "rollback", record.path, NULL, err))
         return NULL;
     json_auto_t *result = hosting_info(site, caller, record.path, err);

@@ -4,7 +4,7 @@
 #include "store/query.h"
 
 #define SELECT_CONTACT \
-    "SELECT did, url, witness_id, service_did, label, trusted, created_at FROM witness_contacts"
+    "SELECT id, did, url, witness_id, service_did, label, trusted, created_at FROM witness_contacts"
 #define WHERE_ASK " WHERE did_id = ? AND witness = ? AND number = ? AND version_id = ?"
 #define IS_IN_LOG                                                              \
     "EXISTS (SELECT 1 FROM entries WHERE entries.did_id = witness_asks.did_id" \
@@ -21,7 +21,7 @@ bool stored_contacts_put(struct store *store, const json_t *contact, struct erro
 {
     AUTO(query_close) struct query query = query_open(
         store, "INSERT INTO witness_contacts (did, url, witness_id, service_did, label, trusted, created_at)"
-               " VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7) ON CONFLICT DO UPDATE"
+               " VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7) ON CONFLICT (did) DO UPDATE"
                " SET url = ?2, witness_id = ?3, service_did = ?4, label = ?5, trusted = ?6, created_at = ?7");
     query_bind_text(&query, json_member_text(contact, "did"));
     query_bind_text(&query, json_member_text(contact, "url"));
@@ -48,16 +48,24 @@ json_t *stored_contacts_find(struct store *store, const char *did, struct error 
     return row;
 }
 
-json_t *stored_contacts_list(struct store *store, const char *after, int64_t limit, struct error *err)
+json_t *stored_contacts_list(struct store *store, int64_t after, int64_t limit, struct error *err)
 {
     AUTO(query_close) struct query query =
-        query_open(store, SELECT_CONTACT " WHERE did > ? ORDER BY did LIMIT ?");
-    query_bind_text(&query, after ? after : "");
+        query_open(store, SELECT_CONTACT " WHERE id > ? ORDER BY id LIMIT ?");
+    query_bind_integer(&query, after);
     query_bind_integer(&query, limit);
     json_t *rows = query_run_for_rows(&query, err);
     for (size_t i = 0; i < json_array_size(rows); i++)
         finish_contact(json_array_get(rows, i));
     return rows;
+}
+
+json_t *stored_contacts_at(struct store *store, const char *url, struct error *err)
+{
+    AUTO(query_close) struct query query =
+        query_open(store, "SELECT did FROM witness_contacts WHERE url = ?");
+    query_bind_text(&query, url);
+    return query_run_for_rows(&query, err);
 }
 
 bool stored_contacts_delete(struct store *store, const char *did, struct error *err)

@@ -10,8 +10,11 @@ MUST_CHECK bool stored_contacts_put(struct store *store, const json_t *contact, 
 /* JSON null when there is none. */
 json_t *stored_contacts_find(struct store *store, const char *did, struct error *err);
 
-/* In order of DID, from behind `after`, which may be NULL. */
-json_t *stored_contacts_list(struct store *store, const char *after, int64_t limit, struct error *err);
+/* Oldest first, from behind the one whose `id` is `after`. */
+json_t *stored_contacts_list(struct store *store, int64_t after, int64_t limit, struct error *err);
+
+/* [{did}] of those reached at one URL. */
+json_t *stored_contacts_at(struct store *store, const char *url, struct error *err);
 
 /* What the witness was asked goes with it. */
 MUST_CHECK bool stored_contacts_delete(struct store *store, const char *did, struct error *err);

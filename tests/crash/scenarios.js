@@ -155,7 +155,7 @@ async function migration(site, journal) {
 const CUSTODY_STATE = `SELECT id, path, seed, context, revoked FROM keys ORDER BY id; SELECT * FROM key_spans;
   SELECT number, id, next_key FROM contexts; SELECT id, retired_at IS NULL, phrase_known FROM seeds;
   SELECT role, contexts FROM access ORDER BY 1, 2; SELECT label, revoked FROM apikeys; SELECT id, attempts FROM jobs;
-  SELECT action FROM audit ORDER BY id`;
+  SELECT did, url FROM witness_contacts; SELECT action FROM audit ORDER BY id`;
 
 /** A write that changes no served file, so the tables and the audit record tell old from new. */
 const custody = (makeArgs) => async (site) => {
@@ -183,6 +183,13 @@ const custody = (makeArgs) => async (site) => {
     },
   };
 };
+
+/** The contact and the job for the entry that waits are stored together. Nothing works the queue. */
+async function registerWitness(site) {
+  const { did } = new Key();
+  await site.command('create', 'alice', '--witness', did);
+  return custody(() => ['witness', 'register', did])(site);
+}
 
 /** Once a proof has left, its rival is refused. Until then either may be signed, but never both. */
 async function witnessProof(site) {
@@ -257,6 +264,7 @@ export const SCENARIOS = [
   { name: 'queue-drop', prepare: (site) => plantJob(site, 'alice').then((id) => custody(() => ['queue', 'drop', id, '--yes'])(site)) },
   { name: 'managed-create', varies: true, prepare: managedCreate },
   { name: 'managed-change', varies: true, prepare: managedChange },
+  { name: 'register-witness', prepare: registerWitness },
   { name: 'proof', prepare: witnessProof },
   { name: 'notice', prepare: notice },
   { name: 'migration', prepare: migration },

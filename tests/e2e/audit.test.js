@@ -11,7 +11,7 @@ const SECRET = 'deploy-token-5f1c9a7e40b2';
 /** Commands that change neither the site's data nor what it serves, but for the first three, which are tested apart. */
 const WITHOUT_ROW = ['init', 'work', 'restore', 'serve', 'nginx', 'login', 'acl list', 'file list', 'list', 'info', 'history',
   'verify', 'resolve', 'doctor', 'check', 'audit', 'export', 'help', 'queue list',
-  'witness list', 'witness grants', 'witness requests', 'witness review',
+  'witness list', 'witness grants', 'witness requests', 'witness review', 'witness registered',
   'acl show', 'apikey list', 'seed list', 'key list', 'key show', 'context list', 'context show', 'credential list', 'credential show'];
 
 /** [command line, the actions that it records, their subject], run in this order. */
@@ -25,6 +25,7 @@ async function changingCommands(site) {
   let holderDid;
   const holder = async () => (holderDid ??= (await site.command('credential', 'list', '--context', 'shop')).entries[0].did);
   const apikey = async () => (await site.command('apikey', 'list')).keys[0].id;
+  const contact = new Key().did;
   let witnessId;
   const witness = async () => (witnessId ??= (await site.command('witness', 'list')).witnesses[0].witness_id);
   await sqlite(site, `INSERT INTO witness_requests (witness, scid, number, version_id, did, asker, created_at, status, review)
@@ -69,6 +70,8 @@ async function changingCommands(site) {
     [['credential', 'create', '--role', 'reader', '--context', 'shop'], ['generate-credential'], holder],
     [['credential', 'revoke', holder, '--yes'], ['remove-access'], holder],
     [['context', 'delete', 'shop', '--force', '--yes'], ['delete-context'], 'shop'],
+    [['witness', 'register', contact], ['register-witness'], contact],
+    [['witness', 'unregister', contact, '--yes'], ['unregister-witness'], contact],
     [['witness', 'create'], ['create-witness'], witness],
     [['witness', 'allow', pending.did, '--asker', did], ['allow-witnessing'], pending.did],
     [['witness', 'refuse', '1'], ['refuse-version'], pending.did],

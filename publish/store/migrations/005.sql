@@ -136,19 +136,20 @@ CREATE TABLE watch_deletions (
 
 -- Where the witnesses of the DIDs hosted here are reached.
 CREATE TABLE witness_contacts (
-    did TEXT PRIMARY KEY,
+    id INTEGER PRIMARY KEY,
+    did TEXT NOT NULL UNIQUE,
     url TEXT NOT NULL,
     witness_id TEXT NOT NULL,
     service_did TEXT, -- set when it is a witness service and not a didpress site
     label TEXT,
     trusted INTEGER NOT NULL, -- the URL was typed on this machine, so it may lead to a private address
     created_at INTEGER NOT NULL
-) STRICT, WITHOUT ROWID;
+) STRICT;
 
 -- Written before a request leaves, since from then on the witness may have signed.
 CREATE TABLE witness_asks (
     did_id INTEGER NOT NULL REFERENCES dids ON DELETE CASCADE,
-    witness TEXT NOT NULL REFERENCES witness_contacts ON DELETE CASCADE,
+    witness TEXT NOT NULL REFERENCES witness_contacts (did) ON DELETE CASCADE,
     number INTEGER NOT NULL,
     version_id TEXT NOT NULL,
     deciding INTEGER NOT NULL DEFAULT 0, -- it has said that it waits for its operator

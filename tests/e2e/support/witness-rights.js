@@ -1,9 +1,16 @@
 // The rows of rights.js for a site that is a witness. The owner is the asker; witnessing.test.js has one with no role.
+import { Key } from './keys.js';
 import { Log, witnessRule } from './webvh.js';
 
 const proofRequest = ({ log }) => ({ json: { version_id: log.versionId, did_log: log.text } });
 
 export const WITNESS_GIVEN = {
+  contact(scene) {
+    scene.contact = new Key().did;
+  },
+  async registered({ admin, contact }) {
+    (await admin.rest('POST', '/witness-contacts', { json: { did: contact } })).expect(200);
+  },
   async witness(scene) {
     scene.witness = (await scene.admin.rest('POST', '/witnesses')).expect(201).json;
     scene.log = await Log.create(scene.site, scene.path, { witness: witnessRule(1, [scene.witness]) });
@@ -23,8 +30,14 @@ const id = ({ witness }) => witness.witness_id;
 const ofWitness = { given: ['witness'], at: id, subject: id };
 const ofDid = { given: ['witness', 'granted'], at: id, subject: ({ log }) => log.did };
 const ofRequest = { ...ofDid, given: [...ofDid.given, 'waiting'], at: ({ request }) => request.request_id };
+const ofContact = { given: ['contact'], subject: ({ contact }) => contact };
 
 export const WITNESS_ROUTES = [
+  ['GET /api/witness-contacts', ADMINS, 200],
+  ['POST /api/witness-contacts', ADMINS, 200,
+    { ...ofContact, send: ({ contact }) => ({ json: { did: contact } }), records: ['register-witness'] }],
+  ['DELETE /api/witness-contacts/{did}', ADMINS, 204,
+    { ...ofContact, given: ['contact', 'registered'], at: ({ contact }) => contact, records: ['unregister-witness'] }],
   ['POST /api/witnesses', ADMINS, 201, { records: ['create-witness'], subject: (scene, caller, text) => JSON.parse(text).witness_id }],
   ['GET /api/witnesses', ADMINS, 200],
   ['GET /api/witnesses/{witness_id}', ADMINS, 200, ofWitness],
