@@ -160,8 +160,8 @@ test('collecting approvals', async (t) => {
     assert.deepEqual(await jobsOf(host), []);
   });
 
-  await t.test('a witness service', async (t) => {
-    const service = await startService(t, host);
+  await t.test('a witness service', async (inner) => {
+    const service = await startService(inner, host);
     const { site_did: siteDid } = await host.command('witness', 'register', service.key.did, '--url', service.url, '--service', service.did);
     const publish = async (path) => {
       const log = await Log.create(host, path, { witnesses: [service.key] });
@@ -170,7 +170,7 @@ test('collecting approvals', async (t) => {
     };
 
     for (const newer of [true, false]) {
-      await t.test(`of ${newer ? 'a newer' : 'an older'} release takes our signed login, and gives its proof`, async () => {
+      await inner.test(`of ${newer ? 'a newer' : 'an older'} release takes our signed login, and gives its proof`, async () => {
         Object.assign(service, { newer, asked: [], login: undefined });
         const log = await publish(`service-${newer}`);
         await work(host);
@@ -180,7 +180,7 @@ test('collecting approvals', async (t) => {
       });
     }
 
-    await t.test('is not believed: a bad answer serves nothing, and its Retry-After holds', async () => {
+    await inner.test('is not believed: a bad answer serves nothing, and its Retry-After holds', async () => {
       await publish('erin');
       for (const [behaviour, message] of [
         [{ signer: new Key() }, /no proof by did:key/],
@@ -195,7 +195,7 @@ test('collecting approvals', async (t) => {
       assert.ok((await awaited(host, 'erin'))[0].due_at > now() + 4000);
     });
 
-    await t.test('that an admin registers from afar is held to allowed-hosts, and is forgotten when unregistered', async () => {
+    await inner.test('that an admin registers from afar is held to allowed-hosts, and is forgotten when unregistered', async () => {
       const laptop = await newLaptop(t, host, 'admin');
       await host.config('allowed-hosts', '');
       await laptop.command('witness', 'register', service.key.did, '--url', service.url, '--service', service.did);
@@ -237,7 +237,7 @@ test("a site's own witnesses approve with outbound off, each for the entries tha
   await site.command('witness', 'allow', did, '--witness', outgoing.did);
   await work(site);
   assert.equal(entriesAt(site, 'alice').length, 2);
-  assert.deepEqual((await awaited(site, 'alice')).map(({ did, state }) => [did, state]), [[incoming.did, 'failing']]);
+  assert.deepEqual((await awaited(site, 'alice')).map((each) => [each.did, each.state]), [[incoming.did, 'failing']]);
 
   await site.command('witness', 'allow', did, '--witness', incoming.did);
   await workAgain(site);
