@@ -67,6 +67,7 @@ libendpoint_a_SOURCES = \
 	fcgi/rest/vta.c \
 	fcgi/rest/witnesses.c \
 	fcgi/rest/vta_auth.c \
+	fcgi/rest/watcher.c \
 	fcgi/wire.c \
 	fcgi/wire.h \
 	fcgi/wire_custody.c \

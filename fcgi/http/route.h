@@ -7,6 +7,7 @@
 enum who {
     WHO_PUBLIC,   /* no credential is looked at */
     WHO_OPTIONAL, /* a credential raises the limit on the body, and the handler decides the rest */
+    WHO_PUSHER,   /* the holder of the watcher's push token */
     WHO_LISTED,   /* anyone on the access list */
     WHO_HOST,     /* anyone who may host DIDs */
     WHO_OWNER,    /* the owner of the DID concerned, or an admin */

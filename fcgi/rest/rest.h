@@ -27,8 +27,10 @@ extern const struct api managed_api;
 extern const struct api proof_api;
 extern const struct api queue_api;
 extern const struct api status_api;
+extern const struct api sync_api;
 extern const struct api vta_api;
 extern const struct api vta_auth_api;
+extern const struct api watcher_api;
 extern const struct api witnesses_api;
 
 /* The dialect in which to refuse a request that no route took. `target` is as it was sent, or NULL. */

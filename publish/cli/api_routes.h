@@ -11,4 +11,4 @@
     "|stats|timeseries|v1/dids|witnesses|witness-contacts|witness-requests)/?$"                       \
     "|(?:1\\.0/"                                                                                      \
     "identifiers|acl|apikeys|dids|disable|enable|files|log|owner|queue|raw|rollback|stats|timeseries" \
-    "|tombstones|v1/dids|vta|whois|witness|witnesses|witness-contacts|witness-requests|proof)/"
+    "|tombstones|v1/dids|sync|vta|watcher|whois|witness|witnesses|witness-contacts|witness-requests|proof)/"

@@ -139,6 +139,13 @@ static const char *endpoint_of(const json_t *service)
     return first;
 }
 
+char *dereference_locate(const json_t *document, const char *service, const char *reference)
+{
+    struct error ignored;
+    const char *endpoint = endpoint_of(webvh_find_service(document, service));
+    return endpoint && is_fetchable(endpoint) ? dereference_join(endpoint, reference, &ignored) : NULL;
+}
+
 static const char *find_endpoint(const char *name, struct resolution *resolution)
 {
     const json_t *service = webvh_find_service(resolution->document, name + (*name == '#'));

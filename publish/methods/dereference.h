@@ -15,3 +15,6 @@ MUST_CHECK bool dereference(const struct resolver *resolver, const struct did_ur
  * not from its host, and whatever could lead out of the endpoint is ERR_INVALID.
  */
 char *dereference_join(const char *endpoint, const char *reference, struct error *err);
+
+/* The same below a document's service ("files"); NULL unless that gives a URL which could be fetched. */
+char *dereference_locate(const json_t *document, const char *service, const char *reference);

@@ -197,6 +197,17 @@ libdidpress_a_SOURCES += \
 	publish/ops/witness_record.c \
 	publish/ops/witness_record.h \
 	publish/ops/witness_review.c \
+	publish/ops/watch.c \
 	publish/ops/watch.h \
+	publish/ops/watch_alarms.c \
+	publish/ops/watch_conflict.c \
+	publish/ops/watch_deletions.c \
+	publish/ops/watch_public.c \
+	publish/ops/watch_public.h \
+	publish/ops/watch_push.c \
+	publish/ops/watch_resources.c \
+	publish/ops/watch_take.c \
+	publish/ops/watched.c \
+	publish/ops/watched.h \
 	publish/ops/witnessing.h \
 	publish/ops/withdraw.c

@@ -26,6 +26,9 @@ struct settings {
     bool strict;
     bool always_twin;
     bool witness_review;
+    bool watch_open;
+    int64_t watch_max_dids; /* these two bound what is watched without the operator's choosing */
+    int64_t watch_max_bytes;
     struct limits limits;
     int64_t body_bytes;           /* of a request with a valid token */
     int64_t anonymous_body_bytes; /* and without one */

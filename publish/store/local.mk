@@ -63,7 +63,13 @@ libdidpress_a_SOURCES += \
 	publish/store/witnesses.c \
 	publish/store/witnesses.h \
 	publish/store/tombstones.c \
-	publish/store/tombstones.h
+	publish/store/tombstones.h \
+	publish/store/watch_cases.c \
+	publish/store/watch_cases.h \
+	publish/store/watched.c \
+	publish/store/watched.h \
+	publish/store/watched_resources.c \
+	publish/store/watched_resources.h
 
 # Each migration becomes one C string, so the installed programs carry their own schema.
 MIGRATIONS = \

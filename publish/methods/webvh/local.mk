@@ -19,6 +19,8 @@ libdidpress_a_SOURCES += \
 	publish/methods/webvh/history.h \
 	publish/methods/webvh/log.c \
 	publish/methods/webvh/log.h \
+	publish/methods/webvh/notice.c \
+	publish/methods/webvh/notice.h \
 	publish/methods/webvh/parameters.c \
 	publish/methods/webvh/parameters.h \
 	publish/methods/webvh/resolve.c \
