@@ -19,6 +19,7 @@ import { fixtureFormats, plantFixture } from '../e2e/support/fixtures.js';
 import { DIDPRESS, DIDPRESS_FCGI, Key, Log, encodeRequest, enrol, expectType, run, unpack } from '../e2e/support/index.js';
 import { plantJob } from '../e2e/support/ledger.js';
 import { MANAGED, ManagedDid, newApiKey } from '../e2e/support/managed.js';
+import { ELSEWHERE, plantPushToken, pushing } from '../e2e/support/watcher.js';
 
 /** The action of running a command. */
 export function command(...args) {
@@ -230,6 +231,26 @@ async function notice(site) {
   };
 }
 
+/** A watched DID, its entries, their proofs and the job that polls it are stored together. */
+async function watchPush(site) {
+  await plantPushToken(site);
+  const log = await (await Log.create(ELSEWHERE, 'alice', { witnesses: [new Key()] })).update();
+  const { start } = rest('POST', '/api/sync/did', pushing(log, { witness_content: JSON.stringify([await log.approval()]) }));
+  const action = { start, succeeded: ({ stdout }) => stdout.startsWith('Status: 204 ') };
+  return {
+    ...action,
+    async settle(home, said) {
+      const counts = await query(home, 'didpress.db', `SELECT (SELECT total(version_count) FROM watched),
+        (SELECT count(*) FROM watched_entries), (SELECT count(*) FROM watched_proofs), (SELECT count(*) FROM jobs)`);
+      if (counts === '2.0|2|1|1\n') return 'new';
+      assert.equal(counts, '0.0|0|0|0\n', 'the tables are neither old nor new');
+      assert.ok(!said, 'it reported success, but nothing is stored');
+      assert.ok(action.succeeded(await perform(action, home)), 'trying again was refused');
+      return 'old';
+    },
+  };
+}
+
 const SECOND_PHRASE = `${'abandon '.repeat(11)}about`;
 
 export const SCENARIOS = [
@@ -267,6 +288,7 @@ export const SCENARIOS = [
   { name: 'register-witness', prepare: registerWitness },
   { name: 'proof', prepare: witnessProof },
   { name: 'notice', prepare: notice },
+  { name: 'watch-push', prepare: watchPush },
   { name: 'migration', prepare: migration },
   { name: 'restore', noSite: true, prepare: async (site) => command('restore', await furnish(site).then(() => backupOf(site))) },
   { name: 'restore-over', prepare: restoreOverSite },

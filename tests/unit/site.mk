@@ -16,3 +16,8 @@ check_PROGRAMS += tests/unit/test_keys
 TESTS += tests/unit/test_keys
 tests_unit_test_keys_SOURCES = tests/unit/test_keys.c $(SITE_FIXTURE)
 tests_unit_test_keys_LDADD = $(UNIT_LIBS)
+
+check_PROGRAMS += tests/unit/test_watch
+TESTS += tests/unit/test_watch
+tests_unit_test_watch_SOURCES = tests/unit/test_watch.c $(SITE_FIXTURE)
+tests_unit_test_watch_LDADD = $(UNIT_LIBS)

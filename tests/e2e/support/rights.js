@@ -19,6 +19,7 @@ import { keyIdentity } from './identity.js';
 import { Key } from './keys.js';
 import { plantJob } from './ledger.js';
 import { MANAGED_GIVEN, managedRoutes } from './managed-rights.js';
+import { WATCHER_GIVEN, watcherRoutes } from './watcher.js';
 import { Log } from './webvh.js';
 import { WITNESS_GIVEN, WITNESS_ROUTES } from './witness-rights.js';
 
@@ -34,6 +35,7 @@ export const EVERYONE = [...new Set([...WITHOUT_LOGIN, 'removed', ...LISTED])];
 export const GIVEN = {
   ...CUSTODY_GIVEN,
   ...MANAGED_GIVEN,
+  ...WATCHER_GIVEN,
   ...WITNESS_GIVEN,
   async log(scene) {
     scene.log = await Log.create(scene.site, scene.path);
@@ -172,6 +174,7 @@ export const ROUTES = [
   ...custodyRoutes(EVERYONE),
   ...managedRoutes(EVERYONE),
   ...WITNESS_ROUTES,
+  ...watcherRoutes(EVERYONE),
 ];
 
 const TASKS = `${TRUST_TASKS}/did-management/did`;
