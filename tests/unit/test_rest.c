@@ -127,13 +127,15 @@ static void the_body_limit_follows_the_token(void **state)
 static int try_route(const struct route *route, const char *token)
 {
     const char *brace = strchr(route->pattern, '{');
-    const char *argument = !brace            ? ""
-                           : brace[1] == 'd' ? world.alice.did
-                           : brace[1] == 'f' ? "alice/a.json"
-                                             : "alice";
+    const char *argument = !brace                 ? ""
+                           : brace[1] == 'd'      ? world.alice.did
+                           : brace[1] == 'f'      ? "alice/a.json"
+                           : strstr(brace, "id}") ? "1"
+                                                  : "alice";
     int length = (int)strcspn(route->pattern, "{");
+    const char *rest = brace ? brace + strcspn(brace, "}") + 1 : "";
     return http(
-        route->method, kept_text("%.*s%s", length, route->pattern, argument), token,
+        route->method, kept_text("%.*s%s%s", length, route->pattern, argument, rest), token,
         kept_text("{\"did\":\"did:web:a.test\",\"role\":\"owner\",\"new_owner\":\"%s\",\"path\":\"new\","
                   "\"did_data\":\"x\"}",
                   world.bob.did));
