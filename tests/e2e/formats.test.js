@@ -9,6 +9,7 @@ import { FIXTURE_KEY, fixtureFolder, fixtureFormats, plantFixture } from './supp
 import { DIDPRESS, Site, createSite, eventually, launch, readTree, run } from './support/index.js';
 import { sqlite } from './support/ledger.js';
 import { ManagedDid } from './support/managed.js';
+import { watcherPath } from './support/watcher.js';
 
 const formatOf = async (site) => Number(await sqlite(site, 'PRAGMA user_version'));
 const schemaOf = (site) => sqlite(site, 'SELECT sql FROM sqlite_schema ORDER BY name');
@@ -50,6 +51,20 @@ async function assertManagedKept(site, format) {
   assert.equal((await did.addService('later', { key: FIXTURE_KEY })).expect(200).json.blockNumber, 3);
 }
 
+/** Witnessing, watching and the queue came with format 5. */
+async function assertPeersKept(site) {
+  const { witnesses } = await site.command('witness', 'list');
+  assert.deepEqual(witnesses.map(({ label, proofs_signed }) => [label, proofs_signed]), [['kept', 1]]);
+  assert.deepEqual((await site.command('witness', 'requests')).requests.map(({ status }) => status), ['waiting']);
+  assert.deepEqual((await site.command('queue', 'list')).jobs.map(({ kind }) => kind).sort(), ['ask-witness', 'notify', 'resolve-caller', 'watch']);
+
+  const [{ scid, version_count, open_alarms, waiting_deletions }] = (await site.command('watch', 'list')).watches;
+  assert.deepEqual([version_count, open_alarms, waiting_deletions], [2, 1, 1]);
+  const copy = async (route, more) => (await useCgi(site).request('GET', watcherPath(route, { scid, ...more }))).expect(200).text;
+  assert.equal(await copy('resource', { path: 'note.txt' }), 'kept');
+  await site.command('verify', site.file(await copy('log')), '--witness', site.file(await copy('witness')));
+}
+
 test('each format up to the present one has a fixture', async (t) => {
   const all = Array.from({ length: await formatOf(await createSite(t)) }, (_, index) => index + 1);
   assert.deepEqual(fixtureFormats(), all, 'make the new one with: node tests/fixtures/make.js');
@@ -72,6 +87,7 @@ for (const format of fixtureFormats()) {
     assert.match((await site.command('rotate', 'kept')).version_id, /^3-/);
     await assertKeysKept(site, format);
     await assertManagedKept(site, format);
+    if (format >= 5) await assertPeersKept(site);
   });
 
   test(`a backup of format ${format} restores`, async (t) => {

@@ -144,7 +144,7 @@ export async function createSite(t, options = {}) {
   return site;
 }
 
-/** The same, being served. */
+/** The same, being served. `serve` holds the options of the server's `start`. */
 export async function startSite(t, options) {
-  return (await createSite(t, options)).start();
+  return (await createSite(t, options)).start(options?.serve);
 }
