@@ -68,6 +68,7 @@ libendpoint_a_SOURCES = \
 	fcgi/rest/witnesses.c \
 	fcgi/rest/vta_auth.c \
 	fcgi/rest/watcher.c \
+	fcgi/rest/watches.c \
 	fcgi/wire.c \
 	fcgi/wire.h \
 	fcgi/wire_custody.c \

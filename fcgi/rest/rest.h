@@ -31,6 +31,7 @@ extern const struct api sync_api;
 extern const struct api vta_api;
 extern const struct api vta_auth_api;
 extern const struct api watcher_api;
+extern const struct api watches_api;
 extern const struct api witnesses_api;
 
 /* The dialect in which to refuse a request that no route took. `target` is as it was sent, or NULL. */

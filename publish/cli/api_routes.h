@@ -5,10 +5,12 @@
  */
 #pragma once
 
-#define API_ROUTES                                                                                    \
-    "(?:acl|apikeys|audit|auth|auth/challenge|auth/"                                                  \
-    "refresh|config|didcomm|dids|health|metrics|queue|server-info|services"                           \
-    "|stats|timeseries|v1/dids|witnesses|witness-contacts|witness-requests)/?$"                       \
-    "|(?:1\\.0/"                                                                                      \
-    "identifiers|acl|apikeys|dids|disable|enable|files|log|owner|queue|raw|rollback|stats|timeseries" \
-    "|tombstones|v1/dids|sync|vta|watcher|whois|witness|witnesses|witness-contacts|witness-requests|proof)/"
+#define API_ROUTES                                                                                         \
+    "(?:acl|apikeys|audit|auth|auth/challenge|auth/"                                                       \
+    "refresh|config|didcomm|dids|health|metrics|queue|server-info|services"                                \
+    "|stats|timeseries|v1/dids|witnesses|witness-contacts|witness-requests"                                \
+    "|watches|watch-alarms|watch-deletions|watch-token)/?$"                                                \
+    "|(?:1\\.0/"                                                                                           \
+    "identifiers|acl|apikeys|dids|disable|enable|files|log|owner|queue|raw|rollback|stats|timeseries"      \
+    "|tombstones|v1/dids|sync|vta|watcher|whois|witness|witnesses|witness-contacts|witness-requests|proof" \
+    "|watches|watch-alarms|watch-deletions)/"

@@ -38,6 +38,7 @@ static const struct command *const commands[] = {
     &command_credential,
     &command_seed,
     &command_witness,
+    &command_watch,
 
     /* Checking and mending */
     &command_verify,

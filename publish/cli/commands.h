@@ -38,6 +38,7 @@ extern const struct command command_publish;
 extern const struct command command_queue;
 extern const struct command command_rebuild;
 extern const struct command command_export;
+extern const struct command command_watch;
 extern const struct command command_witness;
 extern const struct command command_work;
 extern const struct command command_metrics;

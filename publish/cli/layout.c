@@ -46,6 +46,15 @@ void table_add_time(struct table *table, int64_t seconds)
     table_add(table, TONE_PLAIN, time_format(seconds, text));
 }
 
+void table_add_time_of(struct table *table, const json_t *object, const char *member)
+{
+    int64_t seconds = 0;
+    if (json_whole_number(json_object_get(object, member), &seconds))
+        table_add_time(table, seconds);
+    else
+        table_add(table, TONE_PLAIN, NULL);
+}
+
 static void print_cell(const struct table *table, size_t column, enum tone tone, const char *text)
 {
     int spare = (int)(table->widths[column] - output_width(text));

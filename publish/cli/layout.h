@@ -32,6 +32,9 @@ void table_add(struct table *table, enum tone tone, const char *text);
 void table_add_number(struct table *table, int64_t number);
 void table_add_time(struct table *table, int64_t seconds);
 
+/* "-" when the object's member is null or absent. */
+void table_add_time_of(struct table *table, const json_t *object, const char *member);
+
 /* Prints the rows so far and forgets them, so that a long table can go out in pages. Columns never narrow. */
 void table_print(struct table *table);
 void table_free(struct table *table);

@@ -16,6 +16,11 @@ didpress_SOURCES = \
 	publish/cli/queue.c \
 	publish/cli/restore.c \
 	publish/cli/seed.c \
+	publish/cli/watch.c \
+	publish/cli/watch.h \
+	publish/cli/watch_alarms.c \
+	publish/cli/watch_deletions.c \
+	publish/cli/watch_evidence.c \
 	publish/cli/witness.c \
 	publish/cli/witness.h \
 	publish/cli/witness_contacts.c \

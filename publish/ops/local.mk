@@ -199,6 +199,8 @@ libdidpress_a_SOURCES += \
 	publish/ops/witness_review.c \
 	publish/ops/watch.c \
 	publish/ops/watch.h \
+	publish/ops/watch_admin.c \
+	publish/ops/watch_admin.h \
 	publish/ops/watch_alarms.c \
 	publish/ops/watch_conflict.c \
 	publish/ops/watch_deletions.c \

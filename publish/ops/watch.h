@@ -48,7 +48,7 @@ json_t *watch_remove(struct site *site, const struct caller *caller, const char 
 json_t *watch_alarms(struct site *site, const struct caller *caller, const char *typed, bool cleared_too,
                      int64_t after, int64_t limit, struct error *err);
 
-/* The alarm, with the texts `held_log`, `seen_log` and `seen_witness` (null when there was none). */
+/* The alarm, with the texts `held_log`, `held_witness`, `seen_log` and `seen_witness` (null for none). */
 json_t *watch_evidence(struct site *site, const struct caller *caller, int64_t id, struct error *err);
 
 /* The alarm. Its evidence stays, and seeing the same again raises no other. */

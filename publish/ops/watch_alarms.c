@@ -4,6 +4,7 @@
 #include "base/input.h"
 #include "base/json.h"
 #include "base/text.h"
+#include "ops/watch_public.h"
 #include "ops/watched.h"
 #include "store/watch_cases.h"
 #include "store/watched.h"
@@ -60,13 +61,16 @@ json_t *watch_evidence(struct site *site, const struct caller *caller, int64_t i
         return NULL;
     AUTO(snapshot_end) struct snapshot snapshot = snapshot_begin(site->store);
     AUTO(buffer_free) struct buffer held = { 0 };
+    AUTO(buffer_free) struct buffer held_witness = { 0 };
     AUTO(buffer_free) struct buffer log = { 0 };
     AUTO(buffer_free) struct buffer witness = { 0 };
     json_auto_t *alarm = find_alarm(site, id, err);
     if (!alarm || !stored_watch_read_log(site->store, json_member_text(alarm, "scid"), 1, &held, err) ||
+        !watch_read_witness(site, json_member_text(alarm, "scid"), &held_witness, err) ||
         !stored_alarm_read_evidence(site->store, id, &log, &witness, err))
         return NULL;
     json_object_set_new(alarm, "held_log", as_text(buffer_view(&held)));
+    json_object_set_new(alarm, "held_witness", as_text(buffer_view(&held_witness)));
     json_object_set_new(alarm, "seen_log", as_read(&log));
     json_object_set_new(alarm, "seen_witness", as_read(&witness));
     return json_incref(alarm);

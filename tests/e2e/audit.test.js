@@ -5,6 +5,7 @@ import test from 'node:test';
 import { Key, Log, assertRefused, createSite, enrol, eventually, keyIdentity, newLaptop, now, startDistantSite }
   from './support/index.js';
 import { assertNoSecretRecorded, assertRecorded, plantJob, setUpkeepDue, sqlite, stateOf } from './support/ledger.js';
+import { ELSEWHERE, scidOf } from './support/watcher.js';
 
 const SECRET = 'deploy-token-5f1c9a7e40b2';
 
@@ -12,6 +13,7 @@ const SECRET = 'deploy-token-5f1c9a7e40b2';
 const WITHOUT_ROW = ['init', 'work', 'restore', 'serve', 'nginx', 'login', 'acl list', 'file list', 'list', 'info', 'history',
   'verify', 'resolve', 'doctor', 'check', 'audit', 'export', 'help', 'queue list',
   'witness list', 'witness grants', 'witness requests', 'witness review', 'witness registered',
+  'watch list', 'watch show', 'watch alarms', 'watch evidence', 'watch deletions',
   'acl show', 'apikey list', 'seed list', 'key list', 'key show', 'context list', 'context show', 'credential list', 'credential show'];
 
 /** [command line, the actions that it records, their subject], run in this order. */
@@ -30,6 +32,12 @@ async function changingCommands(site) {
   const witness = async () => (witnessId ??= (await site.command('witness', 'list')).witnesses[0].witness_id);
   await sqlite(site, `INSERT INTO witness_requests (witness, scid, number, version_id, did, asker, created_at, status, review)
     VALUES ('', '', 1, '${pending.versionId}', '${pending.did}', '${did}', 0, 'waiting', '{}')`);
+  const watched = await Log.create(ELSEWHERE, 'watched');
+  const scid = scidOf(watched);
+  const planted = (sql) => async () => (await sqlite(site, `${sql} RETURNING id`)).trim();
+  const alarm = planted(`INSERT INTO watch_alarms (scid, fingerprint, kind, number, message, source, raised_at, seen_witness, seen_log)
+    VALUES ('${scid}', '', 'fork', 1, '', '', 0, x'', x'')`);
+  const deletion = planted(`INSERT INTO watch_deletions (scid, path, requested_at) VALUES ('${scid}', 'note.txt', 0)`);
   return [
     [['create', 'alice'], ['reserve', 'publish'], 'alice'],
     [['create', 'bob'], ['reserve', 'publish'], 'bob'],
@@ -78,6 +86,13 @@ async function changingCommands(site) {
     [['witness', 'approve', '1', '--yes'], ['approve-version'], pending.did],
     [['witness', 'disallow', pending.did], ['disallow-witnessing'], pending.did],
     [['witness', 'delete', witness, '--yes'], ['delete-witness'], witness],
+    [['watch', 'add', watched.did], ['watch-add'], scid],
+    [['watch', 'clear', alarm], ['watch-clear'], scid],
+    [['watch', 'refuse', deletion], ['watch-deletion-refuse'], scid],
+    [['watch', 'approve', deletion, '--yes'], ['watch-deletion-approve'], scid],
+    [['watch', 'remove', scid, '--yes'], ['watch-remove'], scid],
+    [['watch', 'token', '--new'], ['watch-token'], site.url],
+    [['watch', 'token', '--revoke'], ['watch-token-revoke'], site.url],
     [['metrics', '--new-token'], ['metrics-token'], site.url],
     [['backup', backup], ['backup'], site.url],
     [['journal', 'rollback'], ['journal'], site.url],
