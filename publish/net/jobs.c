@@ -5,9 +5,11 @@
 #include "net/job_ask.h"
 #include "net/job_foreign.h"
 #include "net/job_notify.h"
+#include "net/job_watch.h"
 #include "ops/approvals.h"
 #include "ops/foreign.h"
 #include "ops/notices.h"
+#include "ops/watch.h"
 
 #define MAX_REASON_BYTES 200
 
@@ -15,6 +17,7 @@ static const struct job_kind kinds[] = {
     { JOB_ASK_WITNESS, job_ask_witness, 0 },
     { JOB_NOTIFY, job_notify, NOTIFY_GIVE_UP_AFTER },
     { JOB_RESOLVE_CALLER, job_resolve_caller, 0 },
+    { WATCH_JOB, job_watch, 0 },
     { 0 },
 };
 

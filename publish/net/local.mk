@@ -2,6 +2,8 @@
 noinst_LIBRARIES += libdidpress-net.a
 NET_LIBS = libdidpress-net.a $(CURL_LIBS)
 libdidpress_net_a_SOURCES = \
+	publish/net/conditional.c \
+	publish/net/conditional.h \
 	publish/net/fetch.c \
 	publish/net/fetch.h \
 	publish/net/guard.c \
@@ -12,6 +14,10 @@ libdidpress_net_a_SOURCES = \
 	publish/net/job_foreign.h \
 	publish/net/job_notify.c \
 	publish/net/job_notify.h \
+	publish/net/job_watch.c \
+	publish/net/job_watch.h \
+	publish/net/job_watch_resources.c \
+	publish/net/job_watch_resources.h \
 	publish/net/jobs.c \
 	publish/net/jobs.h \
 	publish/net/remote.c \

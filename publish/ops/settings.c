@@ -102,6 +102,8 @@ static const struct setting table[] = {
       "Write did.json even when alsoKnownAs does not list the did:web", .default_number = false },
     { "watch-open", SETTING_FLAG, AT(watch_open), "Whether anyone's notice can make the site watch a DID",
       .default_number = false },
+    { "watch-interval", SETTING_SECONDS, AT(watch_interval),
+      "How often a watched DID is fetched when no notice comes", NULL, 5 * MINUTE, 10, .most = YEAR },
     { "watch-max-dids", SETTING_COUNT, AT(watch_max_dids),
       "How many DIDs are watched on a notice or a push alone", NULL, 100, 0, .most = INT64_MAX },
     { "watch-max-bytes", SETTING_BYTES, AT(watch_max_bytes), "How much is held for all of those together",

@@ -27,6 +27,7 @@ struct settings {
     bool always_twin;
     bool witness_review;
     bool watch_open;
+    int64_t watch_interval;
     int64_t watch_max_dids; /* these two bound what is watched without the operator's choosing */
     int64_t watch_max_bytes;
     struct limits limits;
