@@ -31,6 +31,10 @@ tests_bench_tally_SOURCES = tests/bench/tally.c fcgi/main.c
 tests_bench_tally_CPPFLAGS = $(ENDPOINT_CPPFLAGS)
 tests_bench_tally_LDFLAGS = $(AM_LDFLAGS) -Wl,--wrap=crypto_sign_verify_detached
 tests_bench_tally_LDADD = $(didpress_fcgi_LDADD)
+BENCH_HELPERS += tests/bench/tally-command
+tests_bench_tally_command_SOURCES = tests/bench/tally.c $(didpress_SOURCES)
+tests_bench_tally_command_LDFLAGS = $(tests_bench_tally_LDFLAGS)
+tests_bench_tally_command_LDADD = $(didpress_LDADD)
 BENCH_HELPERS += tests/bench/populate
 tests_bench_populate_SOURCES = tests/bench/populate.c
 tests_bench_populate_LDADD = $(CORE_LIBS)

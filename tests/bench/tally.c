@@ -1,5 +1,4 @@
-/* Linked into a copy of the endpoint, this writes a '+' to standard error for each Ed25519 signature checked.
- */
+/* Linked into a copy of a program, this writes a '+' to standard error for each Ed25519 signature checked. */
 #include <sodium.h>
 #include <stdio.h>
 

@@ -251,6 +251,30 @@ async function watchPush(site) {
   };
 }
 
+/** An alarm, its evidence and its audit record are stored together, and the copy stays as it was. */
+async function watchAlarm(site) {
+  await plantPushToken(site);
+  const first = await Log.create(ELSEWHERE, 'alice');
+  const [kept, rival] = [await first.update(), await first.update()];
+  (await useCgi(site).request('POST', '/api/sync/did', pushing(kept))).expect(204);
+  const action = rest('POST', '/api/sync/did', pushing(rival), 409);
+  const stateOf = (home) => query(home, 'didpress.db', `SELECT version_id, (SELECT total(length(seen_log)) FROM watch_alarms),
+    (SELECT count(*) FROM audit WHERE action = 'watch-alarm') FROM watched`);
+  const raised = `${kept.versionId}|${rival.text.length}.0|1\n`;
+  return {
+    ...action,
+    async settle(home, said) {
+      const state = await stateOf(home);
+      if (state === raised) return 'new';
+      assert.equal(state, `${kept.versionId}|0.0|0\n`, 'the tables are neither old nor new');
+      assert.ok(!said, 'it reported a fork, but no alarm is stored');
+      await perform(action, home);
+      assert.equal(await stateOf(home), raised, 'seeing the fork again raised no alarm');
+      return 'old';
+    },
+  };
+}
+
 const SECOND_PHRASE = `${'abandon '.repeat(11)}about`;
 
 export const SCENARIOS = [
@@ -289,6 +313,7 @@ export const SCENARIOS = [
   { name: 'proof', prepare: witnessProof },
   { name: 'notice', prepare: notice },
   { name: 'watch-push', prepare: watchPush },
+  { name: 'watch-alarm', prepare: watchAlarm },
   { name: 'migration', prepare: migration },
   { name: 'restore', noSite: true, prepare: async (site) => command('restore', await furnish(site).then(() => backupOf(site))) },
   { name: 'restore-over', prepare: restoreOverSite },

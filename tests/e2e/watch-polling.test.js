@@ -1,9 +1,10 @@
 // The watcher's job, against hosts on loopback.
 import assert from 'node:assert/strict';
 import test from 'node:test';
-import { Key, Log, now, startSite } from './support/index.js';
+import { DIDPRESS, Key, Log, now, startSite } from './support/index.js';
 import { sqlite } from './support/ledger.js';
 import { POLLING, makeDue, sendNotice, startPolledOrigin } from './support/polled.js';
+import { eventually, launch } from './support/programs.js';
 import { scidOf, watcherPath } from './support/watcher.js';
 import { placeOf } from './support/webvh.js';
 
@@ -112,6 +113,25 @@ test('polling', async (t) => {
     assert.deepEqual([await copy('/whois'), await copy('/note.txt'), await copy('/late.txt')], [whois, 'second', 'late']);
     assert.deepEqual(await poll(log), ['304 /files/did.jsonl']);
     assert.match(await lastError(log), /whois is not kept/);
+  });
+
+  await t.test('finishes a poll that was killed between the log and a file', async () => {
+    const first = await watch('killed');
+    const second = await first.update();
+    origin.serve('/killed/did.jsonl', second.text);
+    await announce(first, '/note.txt');
+    const worker = launch(DIDPRESS, ['work', '--once', '--home', site.home]);
+    origin.files['/killed/note.txt'] = () => worker.child.kill('SIGKILL');
+    assert.equal((await worker.finished).signal, 'SIGKILL');
+    assert.equal(await held(first), second.text);
+    origin.serve('/killed/note.txt', 'kept');
+    await eventually(async () => (await work()).length > 0, 'the killed job to let go of its host');
+    (await ask('GET', 'resource', first, { path: '/note.txt' })).expect(200, /^kept$/);
+
+    origin.serve('/killed/note.txt', 'changed with no notice');
+    await site.command('watch', 'add', first.did);
+    await work();
+    (await ask('GET', 'resource', first, { path: '/note.txt' })).expect(200, /no notice/);
   });
 
   await t.test('follows a move that the origin or a notice tells of, and tries a false one once', async () => {
