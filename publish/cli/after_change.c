@@ -10,22 +10,17 @@
 #include "base/file.h"
 #include "base/text.h"
 #include "cli/serve_process.h"
+#include "cli/shell.h"
 #include "ops/aftermath.h"
 
 /* Set for the command, so that a didpress which it starts does not wait for it to end. */
 #define RUNNING_VARIABLE "DIDPRESS_AFTER_CHANGE"
-#define STATUS_NOT_RUN 127
 
 static _Noreturn void become_command(const struct site *site)
 {
-    /* Whoever can write the database chooses the command, so it never gets more than their rights. */
-    if (setresgid(getegid(), getegid(), getegid()) == 0 && setresuid(geteuid(), geteuid(), geteuid()) == 0 &&
-        chdir(site->home) == 0 && dup2(STDERR_FILENO, STDOUT_FILENO) >= 0 &&
-        setenv(RUNNING_VARIABLE, "1", 1) == 0 && setenv("DIDPRESS_HOME", site->home, 1) == 0 &&
-        setenv("DIDPRESS_DOCROOT", site->docroot, 1) == 0 && setenv("DIDPRESS_URL", site->url, 1) == 0 &&
-        unsetenv("DIDPRESS_SERVER") == 0)
-        execl("/bin/sh", "sh", "-c", site->settings.after_change, (char *)NULL);
-    _exit(STATUS_NOT_RUN);
+    if (setenv(RUNNING_VARIABLE, "1", 1) == 0)
+        shell_become(site, site->settings.after_change);
+    _exit(SHELL_NOT_RUN);
 }
 
 static bool run_command(const struct site *site, struct error *err)

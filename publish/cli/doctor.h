@@ -41,6 +41,7 @@ typedef bool doctor_check(struct doctor *doctor, struct error *err);
 doctor_check doctor_check_home;
 doctor_check doctor_check_callers;
 doctor_check doctor_check_witness;
+doctor_check doctor_check_watch;
 doctor_check doctor_check_served;
 doctor_check doctor_check_absent;
 doctor_check doctor_check_exposure;

@@ -4,11 +4,16 @@ didpress_SOURCES = \
 	publish/cli/acl.c \
 	publish/cli/acl_call.c \
 	publish/cli/acl_call.h \
+	publish/cli/after_alarm.c \
+	publish/cli/after_alarm.h \
 	publish/cli/after_change.c \
 	publish/cli/after_change.h \
+	publish/cli/shell.c \
+	publish/cli/shell.h \
 	publish/cli/api_routes.h \
 	publish/cli/backup.c \
 	publish/cli/doctor_callers.c \
+	publish/cli/doctor_watch.c \
 	publish/cli/doctor_witness.c \
 	publish/cli/doctor_queue.c \
 	publish/cli/init.h \

@@ -4,6 +4,7 @@
 #include "base/clock.h"
 #include "base/json.h"
 #include "base/text.h"
+#include "cli/after_alarm.h"
 #include "cli/after_change.h"
 #include "cli/commands.h"
 #include "cli/invocation.h"
@@ -24,6 +25,12 @@ static bool tend_site(const char *home, bool *after_change_ran, struct error *er
     return tended;
 }
 
+static bool announce_alarms(const char *home, int64_t *announced, struct error *err)
+{
+    AUTO(site_close) struct site *site = site_open(home, err);
+    return site && after_alarm_run(site, announced, err);
+}
+
 static bool drain_queue(struct worker *worker, struct error *err)
 {
     while (worker_start_due(worker, err)) {
@@ -35,18 +42,27 @@ static bool drain_queue(struct worker *worker, struct error *err)
     return false;
 }
 
-/* Upkeep can queue a job, and a job can change served files. A fault in one does not keep back the other. */
+/*
+ * Upkeep can queue a job, and a job can change served files or raise an alarm. A fault in one does not keep
+ * back the others, and the first is the one reported.
+ */
 static json_t *work_once(struct worker *worker, struct error *err)
 {
     bool ran = false;
+    int64_t announced = 0;
     struct error later;
-    bool done = tend_site(worker->home, &ran, err);
+    bool told = announce_alarms(worker->home, &announced, err);
+    bool tended = tend_site(worker->home, &ran, told ? err : &later);
     worker->horizon = clock_now();
-    done = drain_queue(worker, done ? err : &later) && done;
-    if (!done || (worker->succeeded + worker->failed > 0 && !tend_site(worker->home, &ran, err)))
-        return NULL;
-    return json_pack("{s:b, s:I, s:I}", "after_change_ran", ran, "jobs_done", (json_int_t)worker->succeeded,
-                     "jobs_failed", (json_int_t)worker->failed);
+    bool done = drain_queue(worker, told && tended ? err : &later) && told && tended;
+    if (worker->succeeded + worker->failed > 0) {
+        done = told && announce_alarms(worker->home, &announced, done ? err : &later) && done;
+        done = tended && tend_site(worker->home, &ran, done ? err : &later) && done;
+    }
+    return done ? json_pack("{s:b, s:I, s:I, s:I}", "after_change_ran", ran, "alarms_announced",
+                            (json_int_t)announced, "jobs_done", (json_int_t)worker->succeeded, "jobs_failed",
+                            (json_int_t)worker->failed)
+                : NULL;
 }
 
 /* Something done again and again, and less often while it fails. */
@@ -68,10 +84,14 @@ static void round_end(struct round *round, bool done, int64_t usual_ms, const st
 static _Noreturn void work_on(struct worker *worker)
 {
     struct round tending = { 0 };
+    struct round announcing = { 0 };
     struct round starting = { 0 };
     worker->horizon = INT64_MAX;
     for (struct error err = { 0 };;) {
         bool ran = false;
+        int64_t announced = 0;
+        if (clock_monotonic_ms() >= announcing.next_ms)
+            round_end(&announcing, announce_alarms(worker->home, &announced, &err), ROUND_MS, &err);
         if (clock_monotonic_ms() >= tending.next_ms)
             round_end(&tending, tend_site(worker->home, &ran, &err), ROUND_MS, &err);
         if (clock_monotonic_ms() >= starting.next_ms && !worker_start_due(worker, &err))
@@ -111,8 +131,9 @@ const struct command command_work = {
     .summary = "Do the site's background work",
     .description =
         "Runs the outbound queue's jobs, drops what has expired, counts resolves, and runs the after-change "
-        "command when a change that came "
-        "through the endpoint, or a run that failed, calls for it. It goes on until it is stopped.",
+        "command when a change that came through the endpoint, or a run that failed, calls for it. It runs "
+        "the "
+        "after-alarm command for each new alarm. It goes on until it is stopped.",
     .mistaken = MISTAKEN("cron", "worker"),
     .flags = FLAGS({ .name = "once", .help = "do what is due and stop, as from cron" }),
     .examples = EXAMPLES({ "From cron, every minute", "didpress work --once --home ~/dids" }),

@@ -44,7 +44,8 @@ static bool move_docroot(struct site *site, char **value, json_t *warnings, stru
 /* A deploy command, or a private resolver's URL, often carries a token. */
 static bool may_hold_secret(const char *name, const char *value)
 {
-    return *value && (text_equal(name, "after-change") || text_equal(name, "doh-url"));
+    return *value && (text_equal(name, "after-change") || text_equal(name, "after-alarm") ||
+                      text_equal(name, "doh-url"));
 }
 
 static bool store_setting(struct site *site, const struct caller *caller, const char *name, char **value,

@@ -12,6 +12,7 @@
 #include "ops/counts.h"
 #include "ops/health.h"
 #include "ops/traffic.h"
+#include "ops/watch.h"
 #include "store/dids.h"
 #include "store/jobs.h"
 #include "store/settings.h"
@@ -78,6 +79,26 @@ static bool add_queue(json_t *metrics, struct site *site, struct error *err)
     return true;
 }
 
+static bool add_watching(json_t *metrics, struct site *site, const struct caller *caller, struct error *err)
+{
+    static const struct {
+        const char *name;
+        const char *member;
+        const char *help;
+    } gauges[] = {
+        { "watch_alarms", "open_alarms", "Open alarms about watched DIDs" },
+        { "watch_dids", "watched", "DIDs that are watched" },
+        { "watch_unfetched_dids", "unfetched", "Those of which no log is held yet" },
+        { "watch_failing_dids", "failing", "Those whose last fetch failed" },
+        { "watch_deletions", "waiting_deletions", "Requests to delete that wait for the operator" },
+        { "watch_bytes", "bytes", "What is held of watched DIDs" },
+    };
+    json_auto_t *summary = watch_summary(site, caller, err);
+    for (size_t i = 0; summary && i < COUNT_OF(gauges); i++)
+        add_single(metrics, gauges[i].name, gauges[i].help, json_member_integer(summary, gauges[i].member));
+    return summary != NULL;
+}
+
 static void add_traffic(json_t *metrics, const struct site *site)
 {
     struct traffic traffic = traffic_read(site);
@@ -115,7 +136,8 @@ json_t *metrics_gather(struct site *site, const struct caller *caller, struct er
     add_sample(add_metric(metrics, "build_info", "gauge", "The release that is running"), "version",
                PACKAGE_VERSION, json_integer(1));
     add_single(metrics, "healthy", "1 when a write would succeed", health_check(site, &part, &ignored));
-    if (!add_hosting(metrics, site, caller, err) || !add_queue(metrics, site, err))
+    if (!add_hosting(metrics, site, caller, err) || !add_queue(metrics, site, err) ||
+        !add_watching(metrics, site, caller, err))
         return NULL;
     add_traffic(metrics, site);
     add_disk(metrics, site);

@@ -20,6 +20,7 @@ struct settings {
     int64_t parallel_jobs;
     char *request_log;  /* "" for none, "-" for standard error */
     char *after_change; /* a shell command, or "" */
+    char *after_alarm;  /* likewise */
     char *vta_did;      /* these three are for ops/custody_config.h; "" when not set */
     char *vta_name;
     char *public_url;
@@ -30,6 +31,7 @@ struct settings {
     int64_t watch_interval;
     int64_t watch_max_dids; /* these two bound what is watched without the operator's choosing */
     int64_t watch_max_bytes;
+    int64_t after_alarm_timeout;
     struct limits limits;
     int64_t body_bytes;           /* of a request with a valid token */
     int64_t anonymous_body_bytes; /* and without one */

@@ -156,7 +156,8 @@ async function migration(site, journal) {
 const CUSTODY_STATE = `SELECT id, path, seed, context, revoked FROM keys ORDER BY id; SELECT * FROM key_spans;
   SELECT number, id, next_key FROM contexts; SELECT id, retired_at IS NULL, phrase_known FROM seeds;
   SELECT role, contexts FROM access ORDER BY 1, 2; SELECT label, revoked FROM apikeys; SELECT id, attempts FROM jobs;
-  SELECT did, url FROM witness_contacts; SELECT action FROM audit ORDER BY id`;
+  SELECT did, url FROM witness_contacts; SELECT scid FROM watched; SELECT count(*) FROM watched_entries;
+  SELECT id FROM watch_deletions; SELECT action FROM audit ORDER BY id`;
 
 /** A write that changes no served file, so the tables and the audit record tell old from new. */
 const custody = (makeArgs) => async (site) => {
@@ -275,6 +276,14 @@ async function watchAlarm(site) {
   };
 }
 
+/** The request, the copy and the job that polls it go together. */
+async function watchDeletion(site) {
+  await plantPushToken(site);
+  const log = await Log.create(ELSEWHERE, 'alice');
+  for (const route of ['did', 'delete']) await perform(rest('POST', `/api/sync/${route}`, pushing(log)), site.home);
+  return custody(() => ['watch', 'approve', '1', '--yes'])(site);
+}
+
 const SECOND_PHRASE = `${'abandon '.repeat(11)}about`;
 
 export const SCENARIOS = [
@@ -314,6 +323,7 @@ export const SCENARIOS = [
   { name: 'notice', prepare: notice },
   { name: 'watch-push', prepare: watchPush },
   { name: 'watch-alarm', prepare: watchAlarm },
+  { name: 'watch-deletion', prepare: watchDeletion },
   { name: 'migration', prepare: migration },
   { name: 'restore', noSite: true, prepare: async (site) => command('restore', await furnish(site).then(() => backupOf(site))) },
   { name: 'restore-over', prepare: restoreOverSite },

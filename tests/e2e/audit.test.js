@@ -44,6 +44,7 @@ async function changingCommands(site) {
     [['config', 'max-dids', '5'], ['config'], 'max-dids'],
     [['config', 'after-change', `true ${SECRET}`], ['config'], 'after-change'],
     [['config', 'after-change', ''], ['config'], 'after-change'],
+    [['config', 'after-alarm', `true ${SECRET}`], ['config'], 'after-alarm'],
     [['config', 'doh-url', `https://localhost/${SECRET}`], ['config'], 'doh-url'],
     [['acl', 'add', did, '--role', 'admin', '--context', 'sales'], ['add-access'], did],
     [['acl', 'update', did, '--no-contexts', '--max-dids', '3'], ['update-access'], did],
