@@ -178,6 +178,8 @@ libdidpress_a_SOURCES += \
 	publish/ops/setup.h \
 	publish/ops/site.c \
 	publish/ops/site.h \
+	publish/ops/site_token.c \
+	publish/ops/site_token.h \
 	publish/ops/stage.c \
 	publish/ops/stage.h \
 	publish/ops/standing.c \

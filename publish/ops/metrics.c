@@ -1,16 +1,14 @@
 #include "ops/metrics.h"
 
-#include <sodium.h>
 #include <sys/stat.h>
 #include <sys/statvfs.h>
 
 #include "base/clock.h"
-#include "base/encoding.h"
 #include "base/json.h"
 #include "base/text.h"
-#include "crypto/hash.h"
 #include "ops/counts.h"
 #include "ops/health.h"
+#include "ops/site_token.h"
 #include "ops/traffic.h"
 #include "ops/watch.h"
 #include "store/dids.h"
@@ -177,26 +175,12 @@ void metrics_write(struct buffer *out, const json_t *metrics)
 
 json_t *metrics_new_token(struct site *site, const struct caller *caller, struct error *err)
 {
-    uint8_t secret[32];
-    char hash[MULTIHASH_TEXT_SIZE];
-    AUTO(buffer_wipe) struct buffer token = { 0 };
-    randombytes_buf(secret, sizeof secret);
-    hex_encode(&token, bytes_of(secret, sizeof secret));
-    sodium_memzero(secret, sizeof secret);
-
-    AUTO(change_end) struct change change = { 0 };
-    if (!caller_require_admin(caller, err) || !change_begin(&change, site, caller, err) ||
-        !stored_settings_write(site->store, TOKEN_HASH_NAME, multihash_of(buffer_view(&token), hash), err) ||
-        !change_record(&change, "metrics-token", site->url, NULL, err))
-        return NULL;
-    json_auto_t *result = json_pack("{s:s}", "token", token.text);
-    return change_conclude(&change, result, err);
+    return site_token_renew(site, caller, TOKEN_HASH_NAME, "metrics-token", err);
 }
 
 bool metrics_token_is_valid(struct site *site, struct bytes token)
 {
     struct error ignored;
-    char hash[MULTIHASH_TEXT_SIZE];
     json_auto_t *stored = stored_settings_read(site->store, &ignored);
-    return text_equal(json_member_text(stored, TOKEN_HASH_NAME), multihash_of(token, hash));
+    return site_token_matches(stored, TOKEN_HASH_NAME, token);
 }

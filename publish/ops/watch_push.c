@@ -1,9 +1,7 @@
 /* Logs that a host pushes with the token. The token admits them; they are verified like any other. */
-#include <sodium.h>
-
-#include "base/encoding.h"
 #include "base/json.h"
 #include "base/text.h"
+#include "ops/site_token.h"
 #include "ops/watch_public.h"
 #include "ops/watched.h"
 #include "store/settings.h"
@@ -17,20 +15,7 @@
 
 json_t *watch_new_token(struct site *site, const struct caller *caller, struct error *err)
 {
-    uint8_t secret[32];
-    char hash[MULTIHASH_TEXT_SIZE];
-    AUTO(buffer_wipe) struct buffer token = { 0 };
-    randombytes_buf(secret, sizeof secret);
-    hex_encode(&token, bytes_of(secret, sizeof secret));
-    sodium_memzero(secret, sizeof secret);
-
-    AUTO(change_end) struct change change = { 0 };
-    if (!caller_require_admin(caller, err) || !change_begin(&change, site, caller, err) ||
-        !stored_settings_write(site->store, TOKEN_HASH_NAME, multihash_of(buffer_view(&token), hash), err) ||
-        !change_record(&change, "watch-token", site->url, NULL, err))
-        return NULL;
-    json_auto_t *result = json_pack("{s:s}", "token", token.text);
-    return change_conclude(&change, result, err);
+    return site_token_renew(site, caller, TOKEN_HASH_NAME, "watch-token", err);
 }
 
 json_t *watch_revoke_token(struct site *site, const struct caller *caller, struct error *err)
@@ -49,11 +34,10 @@ json_t *watch_revoke_token(struct site *site, const struct caller *caller, struc
 
 bool watch_identify_pusher(struct site *site, struct bytes token, struct caller *caller, struct error *err)
 {
-    char hash[MULTIHASH_TEXT_SIZE];
     json_auto_t *stored = stored_settings_read(site->store, err);
     if (!stored)
         return false;
-    if (!text_equal(json_member_text(stored, TOKEN_HASH_NAME), multihash_of(token, hash)))
+    if (!site_token_matches(stored, TOKEN_HASH_NAME, token))
         return fail(err, ERR_UNAUTHENTICATED,
                     "this is not the watcher's push token, which its operator makes");
     *caller = (struct caller){ .did = text_copy(PUSHER), .role = ROLE_MONITOR, .contexts = json_array() };
