@@ -124,6 +124,17 @@ test('a managed DID answers only to its own keys', { concurrency: true }, async 
     await managed.assertResolves((await managed.addService()).expect(200).json);
   });
 
+  await t.test('a create whose log cannot be written fails, and its path is free again after a delete', async () => {
+    const request = { options: { path: 'unwritten' } };
+    const obstacle = join(site.docroot, 'unwritten', '.didpress-tmp');
+    mkdirSync(obstacle, { recursive: true });
+    expectError(await postManaged(site, apiKey, request), 500, 'BLOCKCHAIN_ERROR');
+    rmSync(obstacle, { recursive: true });
+    expectError(await postManaged(site, apiKey, request), 409, 'DID_EXISTS');
+    await site.command('delete', 'unwritten', '--yes');
+    await (await create(request)).assertResolves();
+  });
+
   await t.test('the last quarter of a log is kept for a recovery', async () => {
     const managed = await create();
     await site.config('max-log-bytes', Math.ceil(2.4 * (await managed.servedLines())[0].length));
