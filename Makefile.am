@@ -22,6 +22,7 @@ include publish/base/local.mk
 include publish/crypto/local.mk
 include publish/methods/local.mk
 include publish/methods/webvh/local.mk
+include publish/methods/webplus/local.mk
 include publish/envelope/local.mk
 include publish/store/local.mk
 include publish/docroot/local.mk

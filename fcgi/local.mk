@@ -69,6 +69,7 @@ libendpoint_a_SOURCES = \
 	fcgi/rest/vta_auth.c \
 	fcgi/rest/watcher.c \
 	fcgi/rest/watches.c \
+	fcgi/rest/webplus.c \
 	fcgi/wire.c \
 	fcgi/wire.h \
 	fcgi/wire_custody.c \

@@ -14,7 +14,8 @@ NGINX_TEMPLATES = \
 	nginx/site.conf \
 	nginx/snippet.conf \
 	nginx/tls.conf \
-	nginx/uploads.conf
+	nginx/uploads.conf \
+	nginx/wallet.conf
 NGINX_LITERALS = $(NGINX_TEMPLATES:nginx/%.conf=publish/cli/nginx_%.inc)
 
 NGINX_TEMPLATES += nginx/htaccess.conf nginx/htaccess_script.conf

@@ -147,6 +147,14 @@ static json_t *join_segments(const struct target *target, size_t from, size_t to
     return json_string(joined.text);
 }
 
+static size_t count_parts(struct bytes pattern)
+{
+    size_t count = 0;
+    for (; pattern.len; count++)
+        cut(&pattern, '/');
+    return count;
+}
+
 bool target_match(const struct target *target, const char *pattern, json_t *arguments)
 {
     json_auto_t *found = NULL;
@@ -162,7 +170,10 @@ bool target_match(const struct target *target, const char *pattern, json_t *argu
             continue;
         }
         bool greedy = part.text[part.len - 2] == '+';
-        size_t end = greedy ? count : next + 1;
+        size_t left = greedy ? count_parts(rest) : 0;
+        if (next + left >= count)
+            return false;
+        size_t end = greedy ? count - left : next + 1;
         found = found ? found : json_object();
         json_object_setn_new(found, part.text + 1, part.len - (greedy ? 3 : 2),
                              join_segments(target, next, end));

@@ -23,8 +23,8 @@ MUST_CHECK bool target_parse(struct bytes raw, const char *site_path, struct tar
 
 /*
  * Whether the path fits a pattern such as "/api/acl/{did}" or "/api/dids/{path+}". A name in braces stands
- * for one segment; with '+', which only the last may have, for all that remain. If it fits, and `arguments`
- * is not NULL, each name is set in that object.
+ * for one segment; with '+', which only one may have, for all that the rest of the pattern leaves. If it
+ * fits, and `arguments` is not NULL, each name is set in that object.
  *
  * Apache refuses %2F in a path but not in a query. So within an argument, a segment "~NAME" stands for the
  * query's parameter NAME, if there is one. It never stands for a fixed part of the pattern.

@@ -1,9 +1,12 @@
 /* Hosting over REST: a DID's log, witness proofs, whois and files. */
 #include "base/json.h"
 #include "base/text.h"
+#include "methods/log_file.h"
 #include "ops/files.h"
+#include "ops/record.h"
 #include "rest/rest.h"
 #include "wire.h"
+#include <inttypes.h>
 
 static const char *path_of(const struct request *request)
 {
@@ -114,6 +117,14 @@ static bool write_entry(struct buffer *out, struct bytes line, struct error *err
     json_auto_t *entry = json_read_signed(line, MAX_JSON_DEPTH, err);
     if (!entry)
         return fail_within(err, ERR_INTERNAL, "a stored log entry");
+    if (json_object_get(entry, "selfHash")) {
+        json_auto_t *version =
+            json_pack("{s:o, s:O, s:O, s:{}}", "versionId",
+                      json_sprintf("%" PRId64, json_member_integer(entry, "versionId")), "versionTime",
+                      json_object_get(entry, "validFrom"), "state", entry, "parameters");
+        json_write(out, version);
+        return true;
+    }
     json_auto_t *shown = json_object();
     for (size_t i = 0; i < COUNT_OF(members); i++)
         json_object_set(shown, members[i], json_object_get(entry, members[i]));
@@ -124,18 +135,14 @@ static bool write_entry(struct buffer *out, struct bytes line, struct error *err
 static bool get_log_entries(struct request *request, struct response *response, struct error *err)
 {
     AUTO(buffer_free) struct buffer log = { 0 };
-    if (!read_log(request, &log, err))
+    AUTO(log_file_free) struct log_file entries = { 0 };
+    struct limits limits = record_stored_options().limits;
+    if (!read_log(request, &log, err) || !log_file_cut(buffer_view(&log), &limits, &entries, err))
         return false;
-    const char *separator = "";
-    buffer_add_char(&response->body, '[');
-    for (struct bytes rest = bytes_trim(buffer_view(&log)); rest.len;) {
-        const char *end = memchr(rest.text, '\n', rest.len);
-        struct bytes line = bytes_of(rest.text, end ? (size_t)(end - rest.text) : rest.len);
-        buffer_add_text(&response->body, separator);
-        if (!write_entry(&response->body, line, err))
+    for (size_t i = 0; i < entries.count; i++) {
+        buffer_add_char(&response->body, i == 0 ? '[' : ',');
+        if (!write_entry(&response->body, entries.lines[i], err))
             return false;
-        separator = ",";
-        rest = bytes_trim(bytes_after(rest, line.len));
     }
     buffer_add_char(&response->body, ']');
     response->status = 200;

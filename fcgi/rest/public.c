@@ -16,8 +16,9 @@ char *rest_did_as_meant(const struct site *site, struct bytes decoded)
 
     const char *text = buffer_view(&did).text;
     const char *host = text_starts_with(text, "did:webvh:") ? strchr(text + strlen("did:webvh:"), ':')
-                       : text_starts_with(text, "did:web:") ? text + strlen("did:web")
-                                                            : NULL;
+                       : text_starts_with(text, "did:web:") || text_starts_with(text, "did:webplus:")
+                           ? strchr(text + strlen("did:"), ':')
+                           : NULL;
     const char *colon = host && site->location.port ? strchr(host + 1, ':') : NULL;
     AUTO(text_free) char *port = text_format("%u", site->location.port);
     if (colon && !memchr(host, '%', (size_t)(colon - host)) &&

@@ -42,7 +42,9 @@ void cgi_write_rules(const struct site *site, bool fcgid, struct buffer *out)
     AUTO(text_free) char *prefix = rewrite_prefix(site->location.path);
     const char *const values[][2] = {
         { "@ROUTES@", API_ROUTES },
-        { "@DID_FILE@", "(?:did\\.jsonl?|did-witness\\.json|whois\\.vp)" },
+        { "@DID_FILE@", "(?:did\\.jsonl?|did-witness\\.json|whois\\.vp|did-documents\\.jsonl|@COPY@)" },
+        { "@COPY@", WEBPLUS_COPY_PATTERN },
+        { "@WALLET_FILE@", WALLET_FILE_PATTERN },
         { "@UPLOAD@", "[\\w-]+\\.(?:json|jsonld|jwt|txt|pdf|png|jpe?g|gif|webp)" },
         { "@ROOT_LOG@", site->location.path[0] ? "did.jsonl" : ROOT_DID_PATH "/did.jsonl" },
         { "@HANDLER@", fcgid ? fcgid_handler : cgi_handler },

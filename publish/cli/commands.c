@@ -10,6 +10,7 @@ static const struct command *const commands[] = {
     &command_config,
     &command_acl,
     &command_apikey,
+    &command_webplus,
     &command_login,
 
     /* Making and changing DIDs */
@@ -60,7 +61,7 @@ static const struct command *const commands[] = {
 
 const struct command command_root = {
     .name = "didpress",
-    .summary = "Publish did:webvh DIDs as static files",
+    .summary = "Publish did:webvh and did:webplus DIDs as static files",
     .description =
         "A command works on the site whose home is --home, else DIDPRESS_HOME, else the current folder "
         "if it is one, else the system's. It exits 0 when done, 1 when it refuses and 2 for wrong usage.",

@@ -6,6 +6,7 @@
 #include "cli/outcome.h"
 #include "cli/output.h"
 #include "cli/target.h"
+#include <strings.h>
 
 static void print_creation(const json_t *result)
 {
@@ -17,15 +18,35 @@ static void print_creation(const json_t *result)
     output_line("    didpress resolve %s", json_member_text(result, "did"));
 }
 
+static const char *method_at(size_t index)
+{
+    static const char *const methods[] = { "webvh", "webplus" };
+    return index < COUNT_OF(methods) ? methods[index] : NULL;
+}
+
+static bool read_method(const struct invocation *call, bool *webplus, struct error *err)
+{
+    AUTO(text_free) char *typed = input_trim(call_has(call, "method") ? call_value(call, "method") : "webvh");
+    const char *name = strncasecmp(typed, "did:", strlen("did:")) == 0 ? typed + strlen("did:") : typed;
+    *webplus = strcasecmp(name, "webplus") == 0;
+    return *webplus || strcasecmp(name, "webvh") == 0 ||
+           fail(err, ERR_USAGE, "--method is webvh or webplus, not \"%.60s\"", typed);
+}
+
 static bool run_create(struct invocation *call, struct error *err)
 {
-    if (!call_operand(call, 0) && !call_has(call, "from"))
+    bool webplus = false;
+    if (!read_method(call, &webplus, err))
+        return false;
+    if (!webplus && !call_operand(call, 0) && !call_has(call, "from"))
         return fail(err, ERR_USAGE, "didpress create needs PATH, such as alice, or / for the root DID");
     json_auto_t *edit = edit_from_flags(call, err);
     AUTO(text_free) char *owner = call_has(call, "owner") ? input_trim(call_value(call, "owner")) : NULL;
-    struct control_request request = {
-        .path = call_operand(call, 0), .edit = edit, .owner = owner, .dry_run = call_has(call, "dry-run")
-    };
+    struct control_request request = { .path = call_operand(call, 0),
+                                       .edit = edit,
+                                       .owner = owner,
+                                       .dry_run = call_has(call, "dry-run"),
+                                       .webplus = webplus };
     struct control_host *host = edit ? target_host(call, err) : NULL;
     return host && outcome_answer(call, control_create(host, &request, err), print_creation);
 }
@@ -38,13 +59,18 @@ const struct command command_create = {
         "A new DID has pre-rotation, is portable, and has a signing key, a key-agreement key and a did:web "
         "twin. Its keys derive from the recovery phrase, so there is no key file to keep.\n"
         "--from upgrades a did:web in place: its keys and services carry over, it keeps resolving, and a "
-        "copy of its old did.json is kept.",
+        "copy of its old did.json is kept.\n"
+        "A did:webplus ends in the hash of its first document, so its path is PATH and then that hash.",
     .mistaken = MISTAKEN("new", "make", "generate", "add", "upgrade"),
     .operands =
         OPERANDS({ .name = "PATH",
                    .optional = true,
                    .help = "its place on the site; \"/\" is the root DID. --from makes it needless" }),
     .flags = FLAGS(
+        { .name = "method",
+          .value = "METHOD",
+          .choices = method_at,
+          .help = "webvh, unless this says webplus" },
         { .name = "service", .value = "SERVICE", .repeats = true, .help = "a service: " HELP_SERVICE },
         { .name = "key", .value = "KEY", .repeats = true, .help = "a further key: " HELP_KEY }, FLAG_PURPOSE,
         { .name = "alias", .value = "URI", .repeats = true, .help = "another name, for alsoKnownAs" },
@@ -70,6 +96,7 @@ const struct command command_create = {
         EXAMPLES({ "Make the DID of the domain itself", "didpress create /" },
                  { "Make one with a service",
                    "didpress create alice --service home,LinkedDomains,https://example.org" },
+                 { "Make a did:webplus below people/", "didpress create people --method webplus" },
                  { "Upgrade a did:web", "didpress create --from /var/www/html/.well-known/did.json" }),
     .remote = true,
     .run = run_create,

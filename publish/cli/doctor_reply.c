@@ -26,6 +26,7 @@ static const struct media {
       "application/did+json",
       { "application/json", "application/did+ld+json", "application/did" } },
     { "/did-witness.json", "application/json", { NULL } },
+    { "/did-documents.jsonl", "application/jsonl", { "text/jsonl" } },
     { "/whois.vp", "application/vp", { NULL } },
 };
 

@@ -9,7 +9,8 @@
 #include "ops/render.h"
 #include "store/sample.h"
 
-#define UPLOADS_PER_DID 2
+/* Of its uploads, or of the copies of its versions. */
+#define EXTRAS_PER_DID 2
 
 /* What a file should hold. It is not `settled` while it is being written or once it is withdrawn. */
 struct expectation {
@@ -46,7 +47,7 @@ static void judge_difference(struct doctor *doctor, const char *url, struct byte
 {
     size_t same = common_length(wanted, sent);
     bool earlier_log =
-        text_ends_with(url, "/did.jsonl") && same > 0 && same == sent.len && sent.text[same - 1] == '\n';
+        text_ends_with(url, ".jsonl") && same > 0 && same == sent.len && sent.text[same - 1] == '\n';
     AUTO(fetch_reply_free) struct fetch_reply fresh = { 0 };
     if (earlier_log || (doctor_get_fresh(doctor, url, (int64_t)wanted.len, &fresh) &&
                         bytes_equal(buffer_view(&fresh.body), wanted)))
@@ -108,9 +109,9 @@ static bool examine_did(struct doctor *doctor, const struct did_record *record, 
     doctor->dids++;
     if (record->disabled)
         examine_disabled(doctor, record);
-    for (size_t i = 0, uploads = 0; i < files.count && uploads < UPLOADS_PER_DID; i++) {
-        uploads += files.items[i].kind == SERVED_FILE;
-        if (!examine_file(doctor, files.items[i].name, err))
+    for (size_t i = 0, extras = 0; i < files.count; i++) {
+        bool is_extra = files.items[i].kind == SERVED_FILE || files.items[i].kind == SERVED_COPY;
+        if ((!is_extra || extras++ < EXTRAS_PER_DID) && !examine_file(doctor, files.items[i].name, err))
             return false;
     }
     return true;

@@ -6,8 +6,10 @@
 #include "base/text.h"
 #include "cli/commands.h"
 #include "cli/layout.h"
+#include "cli/log_input.h"
 #include "cli/owner.h"
 #include "cli/target.h"
+#include "methods/webplus/history.h"
 #include "methods/webvh/history.h"
 #include "methods/webvh/witness.h"
 
@@ -19,15 +21,25 @@
 struct telling {
     struct webvh_options options;
     struct buffer text;
-    struct webvh_log log;
+    struct log_file log;
     int64_t served_count;
     bool managed;
+    bool is_webplus;
 };
 
 static void telling_free(struct telling *telling)
 {
-    webvh_log_free(&telling->log);
+    log_file_free(&telling->log);
     buffer_free(&telling->text);
+}
+
+static bool cut(struct telling *telling, struct error *err)
+{
+    const struct limits *limits = &telling->options.limits;
+    if (!webplus_log_read(buffer_view(&telling->text), limits, &telling->log, err))
+        return false;
+    telling->is_webplus = webplus_log_fits(&telling->log);
+    return telling->is_webplus || webvh_log_check_kind(&telling->log, limits, err);
 }
 
 static bool read_hosted(struct invocation *call, const char *path, struct telling *telling, struct error *err)
@@ -39,7 +51,7 @@ static bool read_hosted(struct invocation *call, const char *path, struct tellin
     telling->options.limits = *limits;
     telling->served_count = json_member_integer(info, "version_count");
     telling->managed = json_is_true(json_object_get(info, "managed"));
-    return info && webvh_log_read(buffer_view(&telling->text), limits, &telling->log, err);
+    return info && cut(telling, err);
 }
 
 /* A fault in the log is left for the telling to report, after the versions that precede it. */
@@ -70,11 +82,11 @@ static bool read_saved(struct invocation *call, const char *file, struct telling
     const struct limits *limits = &telling->options.limits;
     AUTO(text_free) char *witness_file = witness_file_of(call, file);
     AUTO(buffer_free) struct buffer witness = { 0 };
-    if (!call_read(call, file, limits->log_bytes, &telling->text, err) ||
-        !webvh_log_read(buffer_view(&telling->text), limits, &telling->log, err) ||
+    if (!log_input_read(call, file, limits, &telling->text, err) || !cut(telling, err) ||
         (witness_file && !call_read(call, witness_file, limits->log_bytes, &witness, err)))
         return false;
-    count_approved(telling, buffer_view(&witness));
+    if (!telling->is_webplus)
+        count_approved(telling, buffer_view(&witness));
     return true;
 }
 
@@ -121,7 +133,9 @@ static bool run_history(struct invocation *call, struct error *err)
     if (path ? !read_hosted(call, path, &telling, err) : !read_saved(call, file, &telling, err))
         return false;
     json_t *versions = json_array();
-    bool valid = webvh_history(&telling.log, telling.served_count, &telling.options, versions, err);
+    bool valid = telling.is_webplus
+                     ? webplus_history(&telling.log, &telling.options.limits, versions, err)
+                     : webvh_history(&telling.log, telling.served_count, &telling.options, versions, err);
     const json_t *newest = json_array_get(versions, json_array_size(versions) - 1);
     json_t *history = json_pack("{s:O?, s:o}", "did", json_object_get(newest, "did"), "versions", versions);
     if (path)

@@ -15,6 +15,10 @@ static void print_log(const json_t *log)
 {
     field_text("Version", json_member_text(log, "latest_version_id"));
     field_text("Version time", json_member_text(log, "latest_version_time"));
+    field_text("Self-hash", json_member_text(log, "self_hash"));
+    field_text("Format", json_member_text(log, "format"));
+    if (!json_object_get(log, "portable"))
+        return;
     field_text("Portable", yes_or_no(log, "portable"));
     field_text("Pre-rotation", yes_or_no(log, "pre_rotation"));
     if (json_is_number(json_object_get(log, "ttl")))

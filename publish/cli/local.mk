@@ -18,6 +18,9 @@ didpress_SOURCES = \
 	publish/cli/doctor_queue.c \
 	publish/cli/init.h \
 	publish/cli/operate.c \
+	publish/cli/log_input.c \
+	publish/cli/log_input.h \
+	publish/cli/webplus.c \
 	publish/cli/queue.c \
 	publish/cli/restore.c \
 	publish/cli/seed.c \

@@ -58,6 +58,10 @@ static const char uploads_template[] =
 #include "cli/nginx_uploads.inc"
     ;
 
+static const char wallet_template[] =
+#include "cli/nginx_wallet.inc"
+    ;
+
 #define UPLOAD_EXTENSIONS "json|jsonld|jwt|txt|pdf|png|jpe?g|gif|webp"
 
 /* Names that nginx shares between sites end in this, so that one nginx can serve several. */
@@ -100,6 +104,8 @@ static bool set_prefix(json_t *values, const struct site *site, const char *abov
     nginx_set_pattern(values, "PREFIX_PATTERN", prefix);
     nginx_set_pattern(values, "PUBLIC_PATTERN", prefix + strlen(above));
     json_set_text(values, "ROUTES", API_ROUTES);
+    json_set_text(values, "WALLET_FILE", WALLET_FILE_PATTERN);
+    json_set_text(values, "COPY", WEBPLUS_COPY_PATTERN);
     nginx_set_template(values, "MANAGED_PATTERN", "^@PUBLIC_PATTERN@/(?:api/v1/dids|auth/challenge)\n");
     json_set_text(values, "INTERNAL", above[0] ? "internal;" : "");
     return nginx_set_quotable(values, "PREFIX", prefix, "a URL", err);
@@ -137,6 +143,7 @@ static bool set_site(json_t *values, const struct site *site, const char *socket
     nginx_set_template(values, "HTTP", http_template);
     nginx_set_template(values, "ENDPOINT", endpoint_template);
     nginx_set_template(values, "UPLOADS", uploads ? uploads_template : "\n");
+    nginx_set_template(values, "WALLET", wallet_template);
     nginx_set_template(values, "SITE", site_template);
     return true;
 }

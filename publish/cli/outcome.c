@@ -69,7 +69,10 @@ void outcome_print(const json_t *result)
     else
         field_text("Status", "unchanged (it was already as asked)");
     field_text("DID", json_member_text(result, "did"));
+    if (json_object_get(result, "self_hash"))
+        field_text("Path", json_member_text(result, "path"));
     field_text("Version", json_member_text(result, "version_id"));
+    field_text("Self-hash", json_member_text(result, "self_hash"));
     field_text("Log", json_member_text(result, "url"));
     field_text("Whois", json_member_text(result, "whois_url"));
     field_text("Former log", json_member_text(result, "former_url"));

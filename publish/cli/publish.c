@@ -1,6 +1,7 @@
 #include "base/input.h"
 #include "base/text.h"
 #include "cli/commands.h"
+#include "cli/log_input.h"
 #include "cli/outcome.h"
 #include "cli/target.h"
 
@@ -28,8 +29,11 @@ static bool run_publish(struct invocation *call, struct error *err)
     AUTO(text_free) char *owner = call_has(call, "owner") ? input_trim(call_value(call, "owner")) : NULL;
     struct upload upload = { .path = call_operand(call, 0), .reserve = log_file != NULL, .owner = owner };
     const struct limits *limits = target_limits(call, err);
-    return limits && read_part(call, log_file, limits->log_bytes, &log, &upload.log, err) &&
-           read_part(call, call_value(call, "witness"), limits->log_bytes, &witness, &upload.witness, err) &&
+    if (!limits || (log_file && !log_input_read(call, log_file, limits, &log, err)))
+        return false;
+    if (log_file)
+        upload.log = buffer_view(&log);
+    return read_part(call, call_value(call, "witness"), limits->log_bytes, &witness, &upload.witness, err) &&
            read_part(call, call_value(call, "whois"), limits->file_bytes, &whois, &upload.whois, err) &&
            call_answer(call, target_upload(call, &upload, err), outcome_print);
 }
@@ -45,8 +49,10 @@ const struct command command_publish = {
         "Entries that lack their witnesses' proofs are kept, and served once the proofs come. To add only "
         "proofs or a whois, leave the log out. One of the files may be \"-\", standard input.",
     .mistaken = MISTAKEN("upload", "push", "put"),
-    .operands = OPERANDS(
-        OPERAND_PATH, { .name = "LOG", .help = "the whole did.jsonl", .optional = true, .kind = VALUE_FILE }),
+    .operands = OPERANDS(OPERAND_PATH, { .name = "LOG",
+                                         .help = "the whole did.jsonl, or the history of a did:webplus",
+                                         .optional = true,
+                                         .kind = VALUE_FILE }),
     .flags = FLAGS({ .name = "witness",
                      .value = "FILE",
                      .kind = VALUE_FILE,

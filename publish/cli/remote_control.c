@@ -1,7 +1,7 @@
 /*
  * To finish a change whose reply was lost, the controller is shown the log as it was before. It forms the
  * same change again, and so gives the same result, but what is sent is the entry that was signed the first
- * time.
+ * time. A did:webplus has no such journal.
  */
 #include "cli/remote_control.h"
 
@@ -14,6 +14,7 @@
 #include "base/text.h"
 #include "cli/output.h"
 #include "cli/remote_notes.h"
+#include "methods/webplus/did.h"
 #include "net/remote_hosting.h"
 #include "ops/deliver.h"
 #include "store/files.h"
@@ -49,7 +50,7 @@ static const char *unfinished_text(const struct remote_change *change, const cha
 }
 
 /* The first `count` entries, and then `last` unless it is NULL. */
-static void join(struct buffer *out, const struct webvh_log *log, size_t count, const char *last)
+static void join(struct buffer *out, const struct log_file *log, size_t count, const char *last)
 {
     for (size_t i = 0; i < count; i++) {
         buffer_add(out, log->lines[i]);
@@ -64,7 +65,7 @@ static void join(struct buffer *out, const struct webvh_log *log, size_t count, 
 static json_t *send_entry(struct remote_control *control, const struct upload *upload, struct error *err)
 {
     struct journal *journal = &control->change->journal;
-    AUTO(webvh_log_free) struct webvh_log log = { 0 };
+    AUTO(log_file_free) struct log_file log = { 0 };
     json_auto_t *result = webvh_log_read(upload->log, &control->remote->limits, &log, err)
                               ? remote_upload(control->remote, upload, err)
                               : NULL;
@@ -92,7 +93,7 @@ static bool is_bound_for(const struct remote_control *control, const char *path)
 }
 
 /* Sends an entry that an earlier run signed, behind the entries of `log` that come before it. */
-static bool finish_earlier(struct remote_control *control, const char *path, const struct webvh_log *log,
+static bool finish_earlier(struct remote_control *control, const char *path, const struct log_file *log,
                            struct buffer *whole, struct error *err)
 {
     struct remote_change *change = control->change;
@@ -136,7 +137,7 @@ static bool resume_creation(struct remote_control *control, struct error *err)
 }
 
 /* Leaves in `out` the log that the controller is to build on. */
-static bool reconcile(struct remote_control *control, const struct webvh_log *log, struct buffer *out,
+static bool reconcile(struct remote_control *control, const struct log_file *log, struct buffer *out,
                       struct error *err)
 {
     struct remote_change *change = control->change;
@@ -179,7 +180,7 @@ static bool read_subject(struct remote_control *control, const char *path, struc
     struct remote_change *change = control->change;
     AUTO(text_free) char *site = location_url(control->host.location);
     AUTO(buffer_free) struct buffer text = { 0 };
-    AUTO(webvh_log_free) struct webvh_log log = { 0 };
+    AUTO(log_file_free) struct log_file log = { 0 };
     if (!take_subject(control, site, path, err))
         return false;
     if (remote_read_log(control->remote, path, true, &text, err))
@@ -221,7 +222,8 @@ static bool read_log(struct control_host *host, const char *path, bool with_witn
 {
     struct remote_control *control = control_of(host);
     const struct remote_change *change = control->change;
-    bool is_subject = !control->is_destination && (!change->path || text_equal(change->path, path));
+    bool is_subject = !control->is_destination && !webplus_format_of(path) &&
+                      (!change->path || text_equal(change->path, path));
     if (is_subject ? !read_subject(control, path, &hosted->log, err)
                    : !remote_read_log(control->remote, path, true, &hosted->log, err))
         return false;
@@ -230,7 +232,7 @@ static bool read_log(struct control_host *host, const char *path, bool with_witn
 }
 
 static bool write_down(struct remote_control *control, const struct upload *upload,
-                       const struct webvh_log *log, struct error *err)
+                       const struct log_file *log, struct error *err)
 {
     struct remote_change *change = control->change;
     struct bytes entry = log->lines[log->count - 1];
@@ -246,7 +248,7 @@ static bool write_down(struct remote_control *control, const struct upload *uplo
 static json_t *publish_entry(struct remote_control *control, struct upload upload, struct error *err)
 {
     struct remote_change *change = control->change;
-    AUTO(webvh_log_free) struct webvh_log log = { 0 };
+    AUTO(log_file_free) struct log_file log = { 0 };
     AUTO(buffer_free) struct buffer earlier = { 0 };
     if (!webvh_log_read(upload.log, &control->remote->limits, &log, err))
         return NULL;
@@ -288,8 +290,9 @@ static json_t *publish(struct control_host *host, const struct publication *publ
         return NULL;
     if (model)
         upload.owner = json_member_text(model, "owner");
-    return control->change && upload.log.text ? publish_entry(control, upload, err)
-                                              : remote_upload(control->remote, &upload, err);
+    return control->change && upload.log.text && !webplus_format_of(upload.path)
+               ? publish_entry(control, upload, err)
+               : remote_upload(control->remote, &upload, err);
 }
 
 static bool carry_file(struct remote *remote, const json_t *file, const char *to, struct error *err)

@@ -51,7 +51,7 @@ static bool open_scid(struct journal *journal, struct bytes scid, struct error *
     return true;
 }
 
-bool journal_open(struct journal *journal, const struct webvh_log *log, struct error *err)
+bool journal_open(struct journal *journal, const struct log_file *log, struct error *err)
 {
     json_auto_t *first = parse(log->lines[0]);
     return open_scid(journal, json_bytes(json_object_get(json_object_get(first, "parameters"), "scid")), err);
@@ -88,14 +88,14 @@ size_t journal_number(const struct journal *journal)
 }
 
 /* A versionId is a hash of all before it, so in a log that verifies it stands for that whole history. */
-static bool holds_version(const struct webvh_log *log, const char *version_id)
+static bool holds_version(const struct log_file *log, const char *version_id)
 {
     size_t number = number_of(version_id);
     json_auto_t *entry = number > 0 && number <= log->count ? parse(log->lines[number - 1]) : NULL;
     return text_equal(json_member_text(entry, "versionId"), version_id);
 }
 
-bool journal_entry_is_in(const struct journal *journal, const struct webvh_log *log)
+bool journal_entry_is_in(const struct journal *journal, const struct log_file *log)
 {
     return holds_version(log, json_member_text(journal->entry, "versionId"));
 }
@@ -107,7 +107,7 @@ bool journal_entry_is_like(const struct journal *journal, struct bytes line)
            json_equal(json_object_get(entry, "parameters"), json_object_get(journal->entry, "parameters"));
 }
 
-bool journal_check(const struct journal *journal, const struct webvh_log *log, const char *path,
+bool journal_check(const struct journal *journal, const struct log_file *log, const char *path,
                    struct error *err)
 {
     const char *served = json_member_text(journal->note, "served");
@@ -134,7 +134,7 @@ bool journal_begin(struct journal *journal, json_t *unfinished, struct error *er
 }
 
 /* The entries before the first that names witnesses are served, whatever the site says of them. */
-static size_t count_unwitnessed(const struct webvh_log *log)
+static size_t count_unwitnessed(const struct log_file *log)
 {
     for (size_t i = 0; i < log->count; i++) {
         json_auto_t *entry = parse(log->lines[i]);
@@ -144,7 +144,7 @@ static size_t count_unwitnessed(const struct webvh_log *log)
     return log->count;
 }
 
-static size_t count_served(const struct webvh_log *log, const json_t *result)
+static size_t count_served(const struct log_file *log, const json_t *result)
 {
     size_t stated = number_of(json_member_text(result, "served_version_id"));
     if (json_member_integer(result, "pending_count") == 0 || stated >= log->count)
@@ -153,7 +153,7 @@ static size_t count_served(const struct webvh_log *log, const json_t *result)
     return stated > certain ? stated : certain;
 }
 
-bool journal_accept(struct journal *journal, const struct webvh_log *log, const json_t *result,
+bool journal_accept(struct journal *journal, const struct log_file *log, const json_t *result,
                     struct error *err)
 {
     size_t count = count_served(log, result);

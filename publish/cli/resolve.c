@@ -6,9 +6,11 @@
 #include "cli/beside.h"
 #include "cli/commands.h"
 #include "cli/dialling.h"
+#include "cli/log_input.h"
 #include "cli/output.h"
 #include "methods/document.h"
 #include "methods/resolver.h"
+#include "methods/webplus/log.h"
 #include "methods/webvh/verify.h"
 #include "ops/resolving.h"
 
@@ -19,11 +21,14 @@ struct sources {
     const char *did;
     int64_t timeout;
     struct buffer witness; /* of --witness */
+    struct buffer log;     /* of --log */
+    struct error log_fault;
 };
 
 static void sources_free(struct sources *sources)
 {
     buffer_free(&sources->witness);
+    buffer_free(&sources->log);
 }
 
 static bool check_status(const char *url, const struct fetch_reply *reply, struct error *err)
@@ -101,13 +106,15 @@ static bool read_witness_beside(const struct sources *sources, const struct want
 static bool supply(void *context, const struct wanted *wanted, struct resource *resource, struct error *err)
 {
     const struct sources *sources = context;
-    struct invocation *call = sources->call;
     if (wanted->kind == WANTED_WITNESS && sources->witness.len > 0) {
         buffer_add(&resource->content, buffer_view(&sources->witness));
         return true;
     }
-    if (!wanted->url && wanted->kind == WANTED_LOG)
-        return call_read(call, call_value(call, "log"), wanted->max_bytes, &resource->content, err);
+    if (!wanted->url && wanted->kind == WANTED_LOG) {
+        buffer_add(&resource->content, buffer_view(&sources->log));
+        *err = sources->log_fault;
+        return err->code == ERR_NONE;
+    }
     if (!wanted->url)
         return read_witness_beside(sources, wanted, resource, err);
     if (download(sources, wanted, resource, err))
@@ -173,6 +180,17 @@ static bool answer(struct invocation *call, const struct resolution *resolution,
     return call->json || print_resolved(resolution, err);
 }
 
+/* A log that cannot be read is told of as a resolution's problem, once it is asked for. */
+static bool read_log_is_webplus(struct sources *sources, const struct limits *limits)
+{
+    struct error why;
+    AUTO(log_file_free) struct log_file log = { 0 };
+    if (log_input_read(sources->call, call_value(sources->call, "log"), limits, &sources->log, &why))
+        return webplus_log_read(buffer_view(&sources->log), limits, &log, &why) && webplus_log_fits(&log);
+    sources->log_fault = why;
+    return false;
+}
+
 static bool run_resolve(struct invocation *call, struct error *err)
 {
     AUTO(text_free) char *url = input_trim(call_operand(call, 0) ? call_operand(call, 0) : "");
@@ -185,6 +203,7 @@ static bool run_resolve(struct invocation *call, struct error *err)
                                  .has_log = call_has(call, "log"),
                                  .fetch = supply,
                                  .context = &sources };
+    resolver.log_is_webplus = resolver.has_log && read_log_is_webplus(&sources, &resolver.limits);
     AUTO(resolution_free) struct resolution resolution = { 0 };
     resolver_resolve(&resolver, url, NULL, &resolution);
     return answer(call, &resolution, err);
@@ -194,7 +213,8 @@ const struct command command_resolve = {
     .name = "resolve",
     .summary = "Resolve a DID or a DID URL",
     .description =
-        "Fetches and verifies a did:webvh, did:web or did:key, and prints its document, or the object or "
+        "Fetches and verifies a did:webvh, did:webplus, did:web or did:key, and prints its document, or the "
+        "object or "
         "file "
         "that the DID URL names. With --json it prints the whole resolution result. It needs no site.\n"
         "Quote a DID URL, since the shell acts on '?', '&' and '#'.",

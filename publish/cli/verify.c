@@ -4,11 +4,14 @@
 #include "cli/commands.h"
 #include "cli/invocation.h"
 #include "cli/layout.h"
+#include "cli/log_input.h"
+#include "methods/webplus/log.h"
 #include "methods/webvh/witness.h"
+#include <inttypes.h>
 
 struct verification {
     struct webvh_options options;
-    struct webvh_log log;
+    struct log_file log;
     struct webvh_state state;
     char *witness_file;
     bool lacks_approvals; /* and has no other fault */
@@ -17,7 +20,7 @@ struct verification {
 static void verification_free(struct verification *job)
 {
     json_decref(job->options.warnings);
-    webvh_log_free(&job->log);
+    log_file_free(&job->log);
     webvh_state_free(&job->state);
     text_free(&job->witness_file);
 }
@@ -66,6 +69,36 @@ static json_t *describe_valid(struct verification *job)
                      job->witness_file, "warnings", job->options.warnings);
 }
 
+static json_t *verify_webplus(struct verification *job, struct error *err)
+{
+    AUTO(webplus_version_free) struct webplus_version head = { 0 };
+    struct webplus_options options = { .limits = job->options.limits,
+                                       .strict = job->options.strict,
+                                       .warnings = job->options.warnings };
+    if (job->witness_file)
+        return fail_null(err, ERR_INVALID,
+                         "this is a did:webplus, which has no witnesses; leave out --witness");
+    if (!webplus_log_extend(&head, job->log.lines, job->log.count, &options, err))
+        return NULL;
+    return json_pack("{s:b, s:s, s:s, s:o, s:s, s:s, s:I, s:b, s:O}", "valid", true, "did", head.did,
+                     "format", webplus_format_name(head.format), "version_id",
+                     json_sprintf("%" PRId64, head.number), "self_hash", head.self_hash, "version_time",
+                     head.valid_from, "version_count", (json_int_t)head.number + 1, "deactivated",
+                     head.deactivated, "warnings", options.warnings);
+}
+
+static json_t *verify_either(struct invocation *call, struct verification *job, struct bytes raw,
+                             struct error *err)
+{
+    if (!webplus_log_read(raw, &job->options.limits, &job->log, err))
+        return NULL;
+    if (webplus_log_fits(&job->log))
+        return verify_webplus(job, err);
+    return webvh_log_check_kind(&job->log, &job->options.limits, err) && verify_log(call, job, err)
+               ? describe_valid(job)
+               : NULL;
+}
+
 static void print_valid(const json_t *result)
 {
     field_format("Status", TONE_GOOD, "valid, %s%s",
@@ -73,6 +106,8 @@ static void print_valid(const json_t *result)
                  json_is_true(json_object_get(result, "deactivated")) ? "; the DID is deactivated" : "");
     field_text("DID", json_member_text(result, "did"));
     field_text("Version", json_member_text(result, "version_id"));
+    field_text("Self-hash", json_member_text(result, "self_hash"));
+    field_text("Format", json_member_text(result, "format"));
     field_text("Version time", json_member_text(result, "version_time"));
     field_text("Witness proofs", json_member_text(result, "witness_file"));
 }
@@ -87,10 +122,11 @@ static bool run_verify(struct invocation *call, struct error *err)
                      .warnings = json_array() },
         .witness_file = text_copy(call_value(call, "witness")),
     };
-    if (!call_read(call, call_operand(call, 0), job.options.limits.log_bytes, &raw, err))
+    if (!log_input_read(call, call_operand(call, 0), &job.options.limits, &raw, err))
         return false;
-    if (webvh_log_read(buffer_view(&raw), &job.options.limits, &job.log, err) && verify_log(call, &job, err))
-        return call_answer(call, describe_valid(&job), print_valid);
+    json_t *result = verify_either(call, &job, buffer_view(&raw), err);
+    if (result)
+        return call_answer(call, result, print_valid);
     call_report(call, json_pack("{s:b, s:O}", "valid", false, "warnings", job.options.warnings), NULL);
     return false;
 }
@@ -101,10 +137,13 @@ const struct command command_verify = {
     .summary = "Verify a log, with no site",
     .description =
         "Checks every entry as a resolver would, and uses no network. A refusal names the entry, the rule "
-        "that it breaks and the cure.",
+        "that it breaks and the cure.\n"
+        "Of a draft did:webplus, name the newest version: the earlier ones are read from did/versionId/ "
+        "beside it, or as N.json in its own folder.",
     .mistaken = MISTAKEN("validate", "lint"),
-    .operands =
-        OPERANDS({ .name = "LOG", .help = "a did.jsonl, or \"-\" for standard input", .kind = VALUE_FILE }),
+    .operands = OPERANDS({ .name = "LOG",
+                           .help = "a did.jsonl or a did:webplus history, or \"-\" for standard input",
+                           .kind = VALUE_FILE }),
     .flags = FLAGS(
         { .name = "witness",
           .value = "FILE",

@@ -1,5 +1,7 @@
 libdidpress_a_SOURCES += \
+	publish/crypto/blake3.c publish/crypto/blake3.h \
 	publish/crypto/curve.c publish/crypto/curve.h \
+	publish/crypto/digest.c publish/crypto/digest.h \
 	publish/crypto/hash.c publish/crypto/hash.h \
 	publish/crypto/jose.c publish/crypto/jose.h \
 	publish/crypto/jwk.c publish/crypto/jwk.h \

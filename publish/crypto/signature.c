@@ -52,6 +52,35 @@ bool signature_verify(const struct public_key *key, struct bytes message, struct
     return key_type_signs(key->type) && verify_ecdsa(key, message, signature);
 }
 
+bool signature_verify_prehashed(const struct public_key *key, struct bytes message, struct bytes signature)
+{
+    crypto_sign_state state;
+    crypto_sign_init(&state);
+    crypto_sign_update(&state, message.data, message.len);
+    return key->type == KEY_ED25519 && signature.len == ED25519_SIGNATURE_SIZE &&
+           crypto_sign_final_verify(&state, signature.data, key->data) == 0;
+}
+
+bool signature_verify_ed448(const uint8_t key[ED448_KEY_SIZE], struct bytes message, struct bytes signature)
+{
+    AUTO(openssl_key_free) EVP_PKEY *verifier =
+        EVP_PKEY_new_raw_public_key_ex(NULL, "ED448", NULL, key, ED448_KEY_SIZE);
+    AUTO(openssl_digest_context_free) EVP_MD_CTX *context = EVP_MD_CTX_new();
+    openssl_require(verifier && context &&
+                    EVP_DigestVerifyInit_ex(context, NULL, NULL, NULL, NULL, verifier, NULL) == 1);
+    return openssl_verdict(
+        EVP_DigestVerify(context, signature.data, signature.len, message.data, message.len) == 1);
+}
+
+bool signature_has_low_s(enum key_type type, struct bytes signature)
+{
+    size_t size = curve_of(type)->size;
+    uint8_t lowered[MAX_COORDINATE_SIZE];
+    memcpy(lowered, signature.data + size, size);
+    curve_lower_s(type, lowered);
+    return memcmp(lowered, signature.data + size, size) == 0;
+}
+
 static void sign_ecdsa(const struct private_key *key, struct bytes message, uint8_t *raw)
 {
     const struct curve *curve = curve_of(key->public.type);

@@ -198,5 +198,5 @@ bool dereference(const struct resolver *resolver, const struct did_url *url, str
         return fetch_resource(resolver, url->service ? url->service : "files", reference_of(url), resolution);
     if (url->service)
         return name_endpoint(url->service, resolution);
-    return !url->fragment || find_part(url->fragment, resolution);
+    return !url->fragment || resolution->part || find_part(url->fragment, resolution);
 }

@@ -17,6 +17,7 @@ static const struct parameter {
     { "versionId", offsetof(struct did_url, version_id) },
     { "versionNumber", offsetof(struct did_url, version_number) },
     { "versionTime", offsetof(struct did_url, version_time) },
+    { "selfHash", offsetof(struct did_url, self_hash) },
 };
 
 static char **value_of(struct did_url *url, const struct parameter *parameter)
@@ -63,11 +64,10 @@ static bool set_parameter(struct did_url *url, const char *name, const char *val
 {
     const struct parameter *parameter = find_parameter(name);
     if (!parameter)
-        return fail(
-            err, ERR_INVALID,
-            "the parameter \"%.60s\" is not one of versionId, versionNumber, versionTime, service and "
-            "relativeRef",
-            name);
+        return fail(err, ERR_INVALID,
+                    "the parameter \"%.60s\" is not one of versionId, versionNumber, versionTime, selfHash, "
+                    "service and relativeRef",
+                    name);
     if (!text_equal(name, parameter->name))
         return fail(err, ERR_INVALID, "the parameter \"%s\" is spelt %s", name, parameter->name);
     if (!value || !*value)

@@ -18,6 +18,7 @@ struct did_url {
     char *version_id;
     char *version_number;
     char *version_time;
+    char *self_hash;
 
     int64_t number;      /* of version_number */
     struct instant time; /* of version_time */

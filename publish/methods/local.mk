@@ -1,4 +1,6 @@
 libdidpress_a_SOURCES += \
+	publish/methods/difference.c publish/methods/difference.h \
+	publish/methods/log_file.c publish/methods/log_file.h \
 	publish/methods/edit.c publish/methods/edit.h \
 	publish/methods/expiry.c publish/methods/expiry.h \
 	publish/methods/soundness.c publish/methods/soundness.h \

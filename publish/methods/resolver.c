@@ -7,6 +7,8 @@
 #include "methods/did_key.h"
 #include "methods/document.h"
 #include "methods/location.h"
+#include "methods/webplus/did.h"
+#include "methods/webplus/resolve.h"
 #include "methods/webvh/resolve.h"
 
 #define WEBVH_PREFIX "did:webvh:"
@@ -78,6 +80,7 @@ static const struct method {
     bool has_versions;
 } methods[] = {
     { WEBVH_PREFIX, resolve_webvh, true },
+    { WEBPLUS_PREFIX, webplus_resolve, true },
     { "did:web:", resolve_web, false },
     { DID_KEY_PREFIX, resolve_key, false },
 };
@@ -93,17 +96,21 @@ static const struct method *find_method(const char *did)
 static bool resolve_did(const struct resolver *resolver, const struct did_url *url,
                         struct resolution *resolution)
 {
-    const struct method *method = find_method(resolver->has_log && !*url->did ? WEBVH_PREFIX : url->did);
+    const char *of_log = resolver->log_is_webplus ? WEBPLUS_PREFIX : WEBVH_PREFIX;
+    const struct method *method = find_method(resolver->has_log && !*url->did ? of_log : url->did);
     if (!method && !did_is_valid(url->did))
         return resolution_refuse(resolution, PROBLEM_INVALID_DID, ERR_INVALID,
                                  "\"%.100s%.100s\" is not a DID, such as did:webvh:SCID:example.org",
                                  url->did, url->path ? url->path : "");
     if (!method)
         return resolution_refuse(resolution, PROBLEM_METHOD_NOT_SUPPORTED, ERR_INVALID,
-                                 "%.100s is not a did:webvh, did:web or did:key DID", url->did);
-    if (resolver->has_log && method->resolve != resolve_webvh)
+                                 "%.100s is not a did:webvh, did:webplus, did:web or did:key DID", url->did);
+    if (resolver->has_log && !method->has_versions)
         return resolution_refuse(resolution, PROBLEM_INVALID_DID, ERR_INVALID,
                                  "%.200s has no log; leave out the log, or ask for its did:webvh", url->did);
+    if (url->self_hash && method->resolve != webplus_resolve)
+        return resolution_refuse(resolution, PROBLEM_INVALID_DID_URL, ERR_INVALID,
+                                 "only a did:webplus takes the parameter selfHash");
     if (!method->has_versions && did_url_asks_version(url))
         return resolution_refuse(resolution, PROBLEM_NOT_FOUND, ERR_NOT_FOUND,
                                  "%.200s has no versions to choose from", url->did);

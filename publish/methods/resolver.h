@@ -22,14 +22,16 @@ struct resolver {
     struct limits limits;
     struct instant latest; /* no entry may be dated after this */
 
-    /* The caller holds one did:webvh log, so a DID URL may be relative, or empty, and mean that log's DID. */
+    /* The caller holds one log, so a DID URL may be relative, or empty, and mean that log's DID. */
     bool has_log;
+    bool log_is_webplus;
 
     /* ERR_NOT_FOUND when there is no such file; ERR_UNREACHABLE or ERR_FORBIDDEN when there is no telling. */
     bool (*fetch)(void *context, const struct wanted *wanted, struct resource *resource, struct error *err);
 
     /* For a caller whose logs are verified already; NULL to have them fetched and verified. */
     bool (*resolve_webvh)(void *context, const struct did_url *url, struct resolution *resolution);
+    bool (*resolve_webplus)(void *context, const struct did_url *url, struct resolution *resolution);
 
     void *context;
 };

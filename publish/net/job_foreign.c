@@ -67,7 +67,7 @@ bool job_resolve_caller(struct site *site, struct job *job, struct error *err)
     resolver_resolve(&resolver, did, NULL, &resolution);
 
     struct error why = { 0 };
-    AUTO(webvh_log_free) struct webvh_log log = { 0 };
+    AUTO(log_file_free) struct log_file log = { 0 };
     struct foreign_finding finding = { .document = usable_document(did, &resolution, &why),
                                        .version_id = json_member_text(resolution.metadata, "versionId"),
                                        .log = &log };

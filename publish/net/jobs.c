@@ -4,10 +4,12 @@
 #include "base/text.h"
 #include "net/job_ask.h"
 #include "net/job_foreign.h"
+#include "net/job_gateway.h"
 #include "net/job_notify.h"
 #include "net/job_watch.h"
 #include "ops/approvals.h"
 #include "ops/foreign.h"
+#include "ops/gateways.h"
 #include "ops/notices.h"
 #include "ops/watch.h"
 
@@ -15,6 +17,7 @@
 
 static const struct job_kind kinds[] = {
     { JOB_ASK_WITNESS, job_ask_witness, 0 },
+    { JOB_GATEWAY, job_gateway, GATEWAY_GIVE_UP_AFTER },
     { JOB_NOTIFY, job_notify, NOTIFY_GIVE_UP_AFTER },
     { JOB_RESOLVE_CALLER, job_resolve_caller, 0 },
     { WATCH_JOB, job_watch, 0 },

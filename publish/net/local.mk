@@ -12,6 +12,8 @@ libdidpress_net_a_SOURCES = \
 	publish/net/job_ask.h \
 	publish/net/job_foreign.c \
 	publish/net/job_foreign.h \
+	publish/net/job_gateway.c \
+	publish/net/job_gateway.h \
 	publish/net/job_notify.c \
 	publish/net/job_notify.h \
 	publish/net/job_watch.c \

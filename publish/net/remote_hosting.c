@@ -6,6 +6,7 @@
 #include "base/input.h"
 #include "base/json.h"
 #include "base/text.h"
+#include "methods/webplus/log.h"
 #include "methods/webvh/log.h"
 #include "ops/path.h"
 
@@ -51,10 +52,11 @@ static bool attach_text(json_t *body, const char *name, struct bytes raw, const 
 
 static bool attach_log(json_t *body, struct bytes raw, const struct limits *limits, struct error *err)
 {
-    AUTO(webvh_log_free) struct webvh_log log = { 0 };
+    AUTO(log_file_free) struct log_file log = { 0 };
     if (!raw.text)
         return true;
-    if (!webvh_log_read(raw, limits, &log, err))
+    if (!webplus_log_read(raw, limits, &log, err) ||
+        (!webplus_log_fits(&log) && !webvh_log_check_kind(&log, limits, err)))
         return false;
     AUTO(buffer_free) struct buffer clean = { 0 };
     for (size_t i = 0; i < log.count; i++) {

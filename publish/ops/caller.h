@@ -22,6 +22,7 @@ struct caller {
     enum role role;
     json_t *contexts; /* an array of names */
     bool local;       /* the command line, run on the home folder */
+    bool is_wallet;   /* a did:webplus wallet, who is anyone; `did` is only a word for the audit record */
     bool only_asks;   /* not on the access list: they may ask a witness, and `role` means nothing */
 
     /* The id of the API key that they came with, or empty. A commit notes its use. */

@@ -12,6 +12,7 @@
 #include "ops/report.h"
 #include "ops/upkeep.h"
 #include "ops/vault.h"
+#include "ops/webplus_record.h"
 
 static bool names_place(struct site *site, const struct did_record *record, const struct webvh_run *run)
 {
@@ -27,7 +28,7 @@ static bool verify_served(struct site *site, const struct did_record *record, st
 {
     AUTO(buffer_free) struct buffer text = { 0 };
     AUTO(buffer_free) struct buffer witness = { 0 };
-    AUTO(webvh_log_free) struct webvh_log log = { 0 };
+    AUTO(log_file_free) struct log_file log = { 0 };
     AUTO(webvh_run_free) struct webvh_run run = { 0 };
     struct webvh_options options = record_stored_options();
     if (!render_file(site, record, &(struct served_file){ .kind = SERVED_LOG }, &text, err) ||
@@ -61,6 +62,8 @@ bool check_stored_log(struct site *site, int64_t did_id, struct error *err)
     AUTO(webvh_state_free) struct webvh_state state = { 0 };
     if (!dids_get(site->store, did_id, &record, err))
         return false;
+    if (webplus_record_format(&record))
+        return webplus_record_check(site, &record, err);
     if (record.served_count > 0 &&
         (!verify_served(site, &record, &state, err) || !check_record(site, &record, &state, err)))
         return false;

@@ -2,6 +2,7 @@
 
 #include "base/json.h"
 #include "base/text.h"
+#include "methods/webplus/did.h"
 #include "ops/managed_register.h"
 #include "ops/path.h"
 #include "ops/record.h"
@@ -43,7 +44,7 @@ static bool find_lineage(struct chronicle *chronicle, struct bytes first_line, s
     return true;
 }
 
-static bool verify_rest(struct chronicle *chronicle, const struct webvh_log *log, struct error *err)
+static bool verify_rest(struct chronicle *chronicle, const struct log_file *log, struct error *err)
 {
     struct webvh_options options = record_stored_options();
     AUTO(webvh_run_free) struct webvh_run run = { 0 };
@@ -59,10 +60,14 @@ bool chronicle_load(struct chronicle *chronicle, struct control_host *host, cons
                     bool with_witness, struct error *err)
 {
     struct limits limits = record_stored_options().limits;
-    AUTO(webvh_log_free) struct webvh_log log = { 0 };
+    AUTO(log_file_free) struct log_file log = { 0 };
     chronicle->source.keyring = host->keyring;
-    if (!path_parse(path, chronicle->path, err) ||
-        !host->read(host, chronicle->path, with_witness, &chronicle->hosted, err) ||
+    if (!path_parse(path, chronicle->path, err))
+        return false;
+    if (webplus_format_of(chronicle->path))
+        return fail(err, ERR_INVALID, "%s is a did:webplus, which cannot move and has no whois",
+                    chronicle->path);
+    if (!host->read(host, chronicle->path, with_witness, &chronicle->hosted, err) ||
         !webvh_log_read(buffer_view(&chronicle->hosted.log), &limits, &log, err) ||
         !verify_rest(chronicle, &log, err))
         return false;

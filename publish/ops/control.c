@@ -5,6 +5,7 @@
 #include "base/text.h"
 #include "methods/document.h"
 #include "methods/webvh/twin.h"
+#include "ops/control_webplus.h"
 #include "ops/deliver.h"
 
 /* One entry is taken each second, so this is about how many may queue for one DID. */
@@ -99,6 +100,8 @@ static json_t *append(struct control_host *host, struct chronicle *chronicle,
 static json_t *append_until_taken(struct control_host *host, const struct control_request *request,
                                   struct key_plan plan, struct error *err)
 {
+    if (control_webplus_takes(request->path))
+        return control_webplus_append(host, request, plan, err);
     int64_t tried = 0;
     for (int attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
         AUTO(chronicle_free) struct chronicle chronicle = { 0 };
@@ -137,6 +140,8 @@ json_t *control_deactivate(struct control_host *host, const struct control_reque
 
 json_t *control_current(struct control_host *host, const char *path, struct error *err)
 {
+    if (control_webplus_takes(path))
+        return control_webplus_current(host, path, err);
     AUTO(chronicle_free) struct chronicle chronicle = { 0 };
     if (!chronicle_load(&chronicle, host, path, false, err) || !check_still_here(host, &chronicle, err) ||
         !chronicle_find_key(&chronicle, err))

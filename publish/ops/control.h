@@ -25,6 +25,7 @@ struct publication {
     const char *did;
     const json_t *keys;      /* [{fragment, seed, path, type, public_key}]: those that the new entry brings */
     const char *owner_as_at; /* for a path being taken: a path whose owner it should have, or NULL */
+    bool needs_unused_keys;  /* ERR_CONFLICT, where the host can tell, if another DID has one of `keys` */
     bool replaces_did_web;   /* the log upgrades a did:web, whose did.json may be in the way */
 };
 
@@ -79,6 +80,7 @@ struct control_request {
     const json_t *edit;
     const char *owner; /* of a new DID, as in struct upload */
     bool dry_run;      /* everything but publishing */
+    bool webplus;      /* a new DID is a did:webplus, whose root hash will follow `path` */
 };
 
 /*

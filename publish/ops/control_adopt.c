@@ -5,6 +5,8 @@
 #include "ops/control_site.h"
 #include "ops/managed_register.h"
 #include "ops/record.h"
+#include "ops/webplus_keys.h"
+#include "ops/webplus_record.h"
 #include "store/entries.h"
 
 struct search {
@@ -56,9 +58,44 @@ static bool adopt_managed(struct site_control *control, const struct did_record 
            managed_register_stored(&change, record, err) && change_commit(&change, NULL, err);
 }
 
+static bool record_keys(struct site_control *control, const char *did, const char *path, const json_t *keys,
+                        struct error *err)
+{
+    AUTO(change_end) struct change change = { 0 };
+    return json_array_size(keys) == 0 ||
+           (change_begin(&change, control->site, control->caller, err) &&
+            site_control_store_keys(&change, did, keys, err) &&
+            change_record(&change, "adopt-keys", path, NULL, err) && change_commit(&change, NULL, err));
+}
+
+static bool adopt_webplus(struct site_control *control, const char *path, bool *controlled, struct error *err)
+{
+    AUTO(did_record_free) struct did_record record = { 0 };
+    AUTO(webplus_version_free) struct webplus_version version = { 0 };
+    AUTO(derived_key_free) struct derived_key key = { 0 };
+    struct key_source source = { .keyring = &control->keyring };
+    json_auto_t *found = json_object();
+    if (!record_find(control->site, path, &record, err))
+        return false;
+    for (int64_t number = 0; number < record.served_count && (number == 0 || json_object_size(found) > 0);
+         number++) {
+        if (!webplus_record_read(control->site, &record, number, &version, err) ||
+            (number == 0 && !webplus_keys_lineage(&version, &source.lineage, err)))
+            return false;
+        webplus_keys_collect(&source, &version, found);
+    }
+    *controlled = json_object_size(found) > 0 && webplus_keys_find(&source, &version, &key);
+    json_auto_t *keys = json_array();
+    for (void *at = json_object_iter(found); at; at = json_object_iter_next(found, at))
+        json_array_append(keys, json_object_iter_value(at));
+    return record_keys(control, record.did, record.path, keys, err);
+}
+
 bool site_control_adopt(struct site_control *control, const char *path, bool *controlled, json_t *warnings,
                         struct error *err)
 {
+    if (webplus_format_of(path))
+        return adopt_webplus(control, path, controlled, err);
     struct site *site = control->site;
     AUTO(chronicle_free) struct chronicle chronicle = { 0 };
     AUTO(did_record_free) struct did_record record = { 0 };
@@ -80,10 +117,5 @@ bool site_control_adopt(struct site_control *control, const char *path, bool *co
                     "init --recover` on this home with every phrase",
                     record.path);
 
-    AUTO(change_end) struct change change = { 0 };
-    return json_array_size(keys) == 0 ||
-           (change_begin(&change, site, control->caller, err) &&
-            site_control_store_keys(&change, json_text(chronicle.state.did), keys, err) &&
-            change_record(&change, "adopt-keys", record.path, NULL, err) &&
-            change_commit(&change, NULL, err));
+    return record_keys(control, json_text(chronicle.state.did), record.path, keys, err);
 }

@@ -2,6 +2,7 @@
 #include "base/json.h"
 #include "base/text.h"
 #include "methods/soundness.h"
+#include "ops/control_webplus.h"
 #include "ops/deliver.h"
 #include "ops/path.h"
 
@@ -77,6 +78,8 @@ static bool check_twin_place(struct control_host *host, const char *path, const 
 
 json_t *control_create(struct control_host *host, const struct control_request *request, struct error *err)
 {
+    if (request->webplus)
+        return control_webplus_create(host, request, err);
     char path[PATH_SIZE];
     if (!find_path(host, request, path, err) || !check_vacant(host, path, err) ||
         !check_twin_place(host, path, request->edit, err))

@@ -13,7 +13,9 @@
 #include "ops/record.h"
 #include "ops/render.h"
 #include "ops/vault.h"
+#include "ops/webplus_record.h"
 #include "store/files.h"
+#include "store/keys.h"
 #include "store/tombstones.h"
 
 #define KEPT_FOLDER "replaced"
@@ -30,7 +32,11 @@ static bool read_log(struct control_host *host, const char *path, bool with_witn
     AUTO(snapshot_end) struct snapshot snapshot = snapshot_begin(site->store);
     AUTO(did_record_free) struct did_record record = { 0 };
     if (!hosting_read_log(site, control_of(host)->caller, path, true, &hosted->log, err) ||
-        !record_find(site, path, &record, err) || !record_load_state(site, &record, &hosted->known, err))
+        !record_find(site, path, &record, err))
+        return false;
+    if (webplus_record_format(&record))
+        hosted->known.number = record.served_count;
+    else if (!record_load_state(site, &record, &hosted->known, err))
         return false;
     return !with_witness || json_object_size(hosted->known.known_witnesses) == 0 ||
            render_file(site, &record, &(struct served_file){ .kind = SERVED_WITNESS }, &hosted->witness, err);
@@ -84,13 +90,27 @@ static bool take_over_did_web(struct change *change, const struct did_record *re
            served_claim(site->store, &file, err);
 }
 
+static bool check_unused(struct site *site, const json_t *keys, struct error *err)
+{
+    for (size_t i = 0; i < json_array_size(keys); i++) {
+        json_auto_t *held = keys_find_by_public_key(
+            site->store, json_member_text(json_array_get(keys, i), "public_key"), err);
+        if (!json_is_null(held))
+            return held &&
+                   fail(err, ERR_CONFLICT,
+                        "another DID was made here at the same instant, and has these keys; try again");
+    }
+    return true;
+}
+
 static bool accompany(struct change *change, const struct did_record *record, void *context,
                       struct error *err)
 {
     struct companion *companion = context;
     const struct publication *publication = companion->publication;
     const struct upload *upload = &publication->upload;
-    return key_use_require_active(change->site, publication->keys, err) &&
+    return (!publication->needs_unused_keys || check_unused(change->site, publication->keys, err)) &&
+           key_use_require_active(change->site, publication->keys, err) &&
            site_control_store_keys(change, publication->did, publication->keys, err) &&
            (!publication->replaces_did_web || take_over_did_web(change, record, &companion->kept, err)) &&
            (!upload->alongside || upload->alongside(change, record, upload->context, err));

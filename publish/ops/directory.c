@@ -7,6 +7,7 @@
 #include "ops/foreign.h"
 #include "ops/place.h"
 #include "ops/record.h"
+#include "ops/webplus_record.h"
 #include "store/managed.h"
 
 static bool find_record(struct site *site, const char *did, struct did_record *record, struct error *err)
@@ -48,7 +49,7 @@ json_t *directory_resolve(struct site *site, const char *did, struct error *err)
     AUTO(did_record_free) struct did_record record = { 0 };
     if (!find_record(site, did, &record, err))
         return NULL;
-    bool active = record.did && !record.disabled && !record.deactivated;
+    bool active = record.did && !webplus_record_format(&record) && !record.disabled && !record.deactivated;
     if (active && text_equal(record.did, did))
         return current_document(site, &record, err);
     if (!active || !is_twin_served(site, &record, did))

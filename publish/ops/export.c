@@ -9,10 +9,12 @@
 #include "base/text.h"
 #include "docroot/docroot.h"
 #include "ops/check.h"
+#include "ops/place.h"
 #include "ops/plan.h"
 #include "ops/render.h"
 #include "ops/report.h"
 #include "ops/setup.h"
+#include "ops/webplus_record.h"
 
 /* One name a line: the files in the folder that are ours to replace and remove. */
 #define MANIFEST ".didpress-export"
@@ -81,7 +83,9 @@ static bool claim(struct export *export, const struct did_record *record, const 
     json_object_set(export->current, name, json_true());
     if (docroot_holds(export->folder, name, content))
         return true;
-    bool is_log = record && text_ends_with(name, "did.jsonl");
+    AUTO(text_free) char *log_name =
+        record ? place_file_name(export->site, record->path, SERVED_LOG, NULL) : NULL;
+    bool is_log = record && text_equal(name, log_name);
     return is_available(export, name, content, err) &&
            (!is_log || check_stored_log(export->site, record->id, err) ||
             fail_within(err, err->code, "%s", record->path));
@@ -143,6 +147,7 @@ static void write_header_rules(const struct site *site, struct buffer *rules)
         { "did-witness.json", "application/json" },
         { "did.json", "application/did+json" },
         { "whois.vp", "application/vp" },
+        { WEBPLUS_LOG_NAME, "application/jsonl" },
     };
     const char *path = strchr(strstr(site->url, "//") + 2, '/');
     for (size_t i = 0; i < COUNT_OF(kinds); i++)

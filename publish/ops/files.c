@@ -47,7 +47,8 @@ json_t *files_put(struct site *site, const struct caller *caller, const char *pa
     AUTO(did_record_free) struct did_record record = { 0 };
     AUTO(change_end) struct change change = { 0 };
     if (!change_begin(&change, site, caller, err) || !record_find_own(site, caller, path, &record, err) ||
-        !path_check_file_name(tidy, err) || !record_require_published(&record, err))
+        !record_require_webvh(&record, err) || !path_check_file_name(tidy, err) ||
+        !record_require_published(&record, err))
         return NULL;
     if ((int64_t)content.len > site->settings.limits.file_bytes)
         return fail_null(err, ERR_TOO_LARGE, "%s is %zu bytes, and the limit for a file is %" PRId64, tidy,

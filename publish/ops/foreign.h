@@ -33,9 +33,9 @@ int64_t foreign_interval(const struct site *site);
 
 /* What resolving a DID gave. */
 struct foreign_finding {
-    const json_t *document;      /* NULL when the DID has ended, moved or gone */
-    const char *version_id;      /* of a did:webvh whose log verified, else NULL */
-    const struct webvh_log *log; /* that log */
+    const json_t *document;     /* NULL when the DID has ended, moved or gone */
+    const char *version_id;     /* of a did:webvh whose log verified, else NULL */
+    const struct log_file *log; /* that log */
 };
 
 /*

@@ -1,8 +1,8 @@
 /*
- * Hosting did:webvh logs. Each operation gives a new JSON object, or NULL and an error. `path` is a DID's
- * place on the site (the protocol's "mnemonic"): outer slashes and spaces are dropped, and "/" is the root
- * DID, ".well-known". A malformed one is ERR_PATH_INVALID and an unknown one ERR_NOT_FOUND. Times are Unix
- * seconds.
+ * Hosting the logs of did:webvh and did:webplus. Each operation gives a new JSON object, or NULL and an
+ * error. `path` is a DID's place on the site (the protocol's "mnemonic"): outer slashes and spaces are
+ * dropped, and "/" is the root DID, ".well-known". A malformed one is ERR_PATH_INVALID and an unknown one
+ * ERR_NOT_FOUND. Times are Unix seconds.
  */
 #pragma once
 

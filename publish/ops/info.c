@@ -11,6 +11,7 @@
 #include "ops/place.h"
 #include "ops/plan.h"
 #include "ops/record.h"
+#include "ops/webplus_record.h"
 #include "store/entries.h"
 #include "store/files.h"
 #include "store/managed.h"
@@ -94,14 +95,18 @@ json_t *hosting_info(struct site *site, const struct caller *caller, const char 
     AUTO(snapshot_end) struct snapshot snapshot = snapshot_begin(site->store);
     AUTO(did_record_free) struct did_record record = { 0 };
     AUTO(webvh_state_free) struct webvh_state state = { 0 };
-    if (!record_find_own(site, caller, path, &record, err) || !record_load_state(site, &record, &state, err))
+    if (!record_find_own(site, caller, path, &record, err))
+        return NULL;
+    bool is_webplus = webplus_record_format(&record);
+    if (!is_webplus && !record_load_state(site, &record, &state, err))
         return NULL;
     json_auto_t *info = describe_record(site, &record);
     bool managed = false;
     bool whole = stored_managed_has(site->store, record.id, &managed, err) &&
                  attach(info, "managed", json_boolean(managed)) &&
                  attach(info, "stats", counts_totals(site, record.id, err)) &&
-                 attach(info, "log", describe_log(&state)) &&
+                 attach(info, "log",
+                        is_webplus ? webplus_record_describe(site, &record, err) : describe_log(&state)) &&
                  attach(info, "pending", pending_describe(site, &record, &state, err)) &&
                  approvals_describe(site, &record, json_object_get(info, "pending"), err) &&
                  attach(info, "files", describe_files(site, &record, err));

@@ -22,7 +22,7 @@ void intake_free(struct intake *intake)
 {
     did_record_free(&intake->record);
     json_decref(intake->options.warnings);
-    webvh_log_free(&intake->upload);
+    log_file_free(&intake->upload);
     buffer_free(&intake->pending_text);
     free(intake->tail);
     webvh_run_free(&intake->run);

@@ -17,7 +17,7 @@ struct intake {
     struct webvh_options options;
 
     /* The tail is every entry after those served: the pending ones that stay, then the new ones. */
-    struct webvh_log upload;
+    struct log_file upload;
     struct buffer pending_text;
     struct bytes *tail;
     size_t tail_count;

@@ -38,7 +38,7 @@ static enum webvh_likeness compare(struct intake *intake, struct bytes stored, s
 }
 
 /* Whether the text is its entries, each with one line feed after it, and nothing else. */
-static bool is_plain(struct bytes text, const struct webvh_log *log)
+static bool is_plain(struct bytes text, const struct log_file *log)
 {
     for (size_t i = 0; i < log->count; i++) {
         struct bytes line = log->lines[i];

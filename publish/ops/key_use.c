@@ -2,18 +2,25 @@
 
 #include "base/json.h"
 #include "base/text.h"
+#include "methods/webplus/plain.h"
 #include "ops/custody.h"
 #include "ops/record.h"
 #include "ops/vault.h"
+#include "ops/webplus_keys.h"
+#include "ops/webplus_record.h"
 #include "store/keys.h"
 #include "store/witnesses.h"
 
 #define WEBVH_PREFIX "did:webvh:"
 #define LINEAGE_PREFIX "m/26'/3'/"
 
-/* NULL unless `did` starts as a did:webvh does. */
+/* NULL unless `did` starts as a did:webvh or a did:webplus does, whose root hash serves as one. */
 static char *scid_of(const char *did)
 {
+    if (text_starts_with(did, WEBPLUS_PREFIX)) {
+        AUTO(text_free) char *bare = text_of_bytes(bytes_of(did, strcspn(did, "#?/")));
+        return text_copy(webplus_root_hash(bare));
+    }
     if (!text_starts_with(did, WEBVH_PREFIX))
         return NULL;
     const char *scid = did + strlen(WEBVH_PREFIX);
@@ -90,6 +97,19 @@ static bool find_dependence(struct site *site, const struct did_record *record, 
     return true;
 }
 
+static bool find_webplus_dependence(struct site *site, const struct did_record *record,
+                                    const char *public_key, enum dependence *dependence, struct error *err)
+{
+    AUTO(webplus_version_free) struct webplus_version head = { 0 };
+    if (!webplus_record_read(site, record, record->served_count - 1, &head, err))
+        return false;
+    json_auto_t *plain = webplus_plain(head.document);
+    *dependence = webplus_keys_is_named(&head, public_key) ? UPDATES
+                  : mentions(plain, public_key)            ? IN_DOCUMENT
+                                                           : UNUSED;
+    return true;
+}
+
 static char *cure_for(enum dependence dependence, const json_t *key, const char *path)
 {
     if (is_login_path(json_member_text(key, "path")))
@@ -123,7 +143,8 @@ bool key_use_require_unused(struct site *site, const json_t *key, const char *de
         (scid && !dids_find_by_scid(site->store, scid, &record, err)))
         return false;
     if (record.id && !record.deactivated &&
-        !find_dependence(site, &record, json_member_text(key, "public_key"), &dependence, err))
+        !(webplus_record_format(&record) ? find_webplus_dependence : find_dependence)(
+            site, &record, json_member_text(key, "public_key"), &dependence, err))
         return false;
     if (dependence == UNUSED)
         return true;

@@ -213,5 +213,20 @@ libdidpress_a_SOURCES += \
 	publish/ops/watch_take.c \
 	publish/ops/watched.c \
 	publish/ops/watched.h \
+	publish/ops/control_webplus.c \
+	publish/ops/control_webplus.h \
+	publish/ops/gateways.c \
+	publish/ops/gateways.h \
+	publish/ops/openings.c \
+	publish/ops/openings.h \
+	publish/ops/wallet.c \
+	publish/ops/wallet.h \
+	publish/ops/webplus_intake.c \
+	publish/ops/webplus_intake.h \
+	publish/ops/webplus_keys.c \
+	publish/ops/webplus_keys.h \
+	publish/ops/webplus_record.c \
+	publish/ops/webplus_record.h \
+	publish/ops/webplus_upload.c \
 	publish/ops/witnessing.h \
 	publish/ops/withdraw.c

@@ -7,6 +7,7 @@
 #include "base/input.h"
 #include "base/text.h"
 #include "crypto/seed.h"
+#include "methods/webplus/did.h"
 #include "ops/site.h"
 
 #define MAX_SEGMENT 63
@@ -26,7 +27,7 @@ static const char *segments_fault(const char *text)
             return "it may hold only A-Z, a-z, 0-9, '-' and '_', with '/' between segments";
         if (len == 0)
             return "it has an empty segment";
-        if (len > MAX_SEGMENT)
+        if (len > MAX_SEGMENT && !webplus_hash_parse(bytes_of(text, len), NULL))
             return "a segment is longer than 63 characters";
         if (text[len] == '\0')
             return NULL;
@@ -61,6 +62,18 @@ static bool is_among(const char *text, size_t len, const char *const *list, size
     return false;
 }
 
+/* Those names are kept for did:webplus, in every case, so that nothing else can stand at or below one. */
+static bool check_no_root_hash(const char *path, enum error_code code, struct error *err)
+{
+    for (size_t len; (len = strcspn(path, "/.")) > 0; path += len + (path[len] == '/'))
+        if (webplus_hash_lookalike(bytes_of(path, len)) && path[len] != '.')
+            return fail(err, code,
+                        "%.*s has the form of a did:webplus root hash, and such names are kept for those "
+                        "DIDs; choose another",
+                        (int)len, path);
+    return true;
+}
+
 bool path_check_unreserved(const char *path, struct error *err)
 {
     static const char *const reserved[] = { "api",    "auth",        "dids",    "stats", "acl",
@@ -69,7 +82,34 @@ bool path_check_unreserved(const char *path, struct error *err)
     if (is_among(path, len, reserved, COUNT_OF(reserved)))
         return fail(err, ERR_PATH_INVALID, "a path cannot begin with \"%.*s\", which the site itself uses",
                     (int)len, path);
-    return true;
+    return check_no_root_hash(path, ERR_PATH_INVALID, err);
+}
+
+bool path_parse_prefix(const char *typed, char prefix[PATH_SIZE], struct error *err)
+{
+    if (!path_parse(typed, prefix, err))
+        return false;
+    if (path_is_root(prefix) && !strchr(typed, '.'))
+        *prefix = '\0';
+    if (path_is_root(prefix))
+        return fail(err, ERR_PATH_INVALID,
+                    "no did:webplus lies under " ROOT_DID_PATH "; the top of the site is \"/\"");
+    return (strlen(prefix) < PATH_SIZE - WEBPLUS_HASH_SIZE ||
+            fail(err, ERR_PATH_INVALID, "with a root hash to follow, a path has at most %d bytes",
+                 PATH_SIZE - WEBPLUS_HASH_SIZE - 1)) &&
+           path_check_unreserved(prefix, err);
+}
+
+bool path_check_webplus(const char *path, struct error *err)
+{
+    const char *root_hash = webplus_root_hash(path);
+    AUTO(text_free) char *prefix = text_of_bytes(bytes_of(path, (size_t)(root_hash - path)));
+    if (!webplus_format_of(path))
+        return fail(
+            err, ERR_PATH_INVALID,
+            "%s does not end in the root hash of a did:webplus; any other DID is published through the API",
+            path);
+    return path_check_unreserved(prefix, err);
 }
 
 void path_random(char path[PATH_SIZE])
@@ -101,5 +141,7 @@ bool path_check_file_name(const char *name, struct error *err)
                     name);
     AUTO(text_free) char *stem = text_of_bytes(bytes_of(name, (size_t)(dot - name)));
     const char *fault = segments_fault(stem);
-    return !fault || fail(err, ERR_INVALID, "\"%s\" is not a valid name for a file: %s", name, fault);
+    if (fault)
+        return fail(err, ERR_INVALID, "\"%s\" is not a valid name for a file: %s", name, fault);
+    return check_no_root_hash(name, ERR_INVALID, err);
 }

@@ -6,8 +6,14 @@
 /* Drops outer spaces and slashes, reads "/" as the root DID, and checks the rest. ERR_PATH_INVALID. */
 MUST_CHECK bool path_parse(const char *typed, char path[PATH_SIZE], struct error *err);
 
-/* Refuses a path whose first segment the site itself uses. */
+/* Refuses a path whose first segment the site itself uses, or with a segment like a did:webplus root hash. */
 MUST_CHECK bool path_check_unreserved(const char *path, struct error *err);
+/* The same two checks for what comes before a root hash, where "/" gives "". */
+MUST_CHECK bool path_parse_prefix(const char *typed, char prefix[PATH_SIZE], struct error *err);
+
+/* Refuses a parsed path unless it is such a prefix and then a root hash. */
+MUST_CHECK bool path_check_webplus(const char *path, struct error *err);
+
 bool path_is_root(const char *path);
 
 /* Two words of the BIP-39 list: "apple-banana". */

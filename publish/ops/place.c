@@ -2,6 +2,7 @@
 
 #include "base/json.h"
 #include "base/text.h"
+#include "methods/webplus/did.h"
 #include "ops/path.h"
 #include "store/files.h"
 
@@ -17,6 +18,13 @@ bool place_is_named_by(const struct site *site, const char *path, const char *di
     AUTO(location_free) struct location here = { 0 };
     place_of_path(site, path, &here);
     return did && location_of_did(did, &named, &ignored) && location_equal(&named, &here);
+}
+
+char *place_webplus_did(const struct site *site, const char *path)
+{
+    AUTO(location_free) struct location here = { 0 };
+    place_of_path(site, path, &here);
+    return webplus_did_at(&here);
 }
 
 static const char *leaf_of(enum served_kind kind, const char *source)
@@ -37,7 +45,8 @@ static const char *leaf_of(enum served_kind kind, const char *source)
 
 char *place_file_name(const struct site *site, const char *path, enum served_kind kind, const char *source)
 {
-    const char *leaf = leaf_of(kind, source);
+    enum webplus_format format = kind == SERVED_LOG ? webplus_format_of(path) : WEBPLUS_NONE;
+    const char *leaf = format ? webplus_file_name(format) : leaf_of(kind, source);
     if (!path_is_root(path))
         return text_format("%s/%s", path, leaf);
 

@@ -10,6 +10,9 @@ void place_of_path(const struct site *site, const char *path, struct location *l
 /* Whether a did:webvh or did:web names exactly that place. */
 bool place_is_named_by(const struct site *site, const char *path, const char *did);
 
+/* The did:webplus whose path this is. The caller frees it. */
+char *place_webplus_did(const struct site *site, const char *path);
+
 /* A file's name in the document root. `source` is the name of a SERVED_FILE, and is otherwise unused. */
 char *place_file_name(const struct site *site, const char *path, enum served_kind kind, const char *source);
 char *place_url(const struct site *site, const char *path, enum served_kind kind, const char *source);

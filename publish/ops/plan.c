@@ -7,6 +7,7 @@
 #include "ops/place.h"
 #include "ops/record.h"
 #include "ops/render.h"
+#include "ops/webplus_record.h"
 #include "store/files.h"
 #include "store/proofs.h"
 
@@ -72,6 +73,8 @@ bool plan_wanted(struct site *site, const struct did_record *record, unsigned pa
         return true;
     if ((parts & PLAN_WITNESS) && !want_witness(site, record, wanted, err))
         return false;
+    if ((parts & PLAN_COPIES) && !webplus_record_copies(site, record, 1, wanted, err))
+        return false;
     if (parts & PLAN_LOG)
         served_files_add(wanted, file_of(site, record, SERVED_LOG, NULL));
     return (!(parts & PLAN_TWIN) || want_twin(site, record, wanted, err)) &&
@@ -122,7 +125,7 @@ static bool withdraw(struct store *store, int64_t did_id, unsigned parts, struct
         enum served_kind kind;
     } kinds[] = {
         { PLAN_WITNESS, SERVED_WITNESS }, { PLAN_LOG, SERVED_LOG },      { PLAN_TWIN, SERVED_TWIN },
-        { PLAN_UPLOADS, SERVED_WHOIS },   { PLAN_UPLOADS, SERVED_FILE },
+        { PLAN_UPLOADS, SERVED_WHOIS },   { PLAN_UPLOADS, SERVED_FILE }, { PLAN_COPIES, SERVED_COPY },
     };
     for (size_t i = 0; i < COUNT_OF(kinds); i++)
         if ((parts & kinds[i].part) && !served_withdraw(store, did_id, kinds[i].kind, NULL, err))
@@ -159,4 +162,15 @@ bool plan_upload(struct change *change, const struct did_record *record, const c
     /* The file that this one replaces may have had its name in another case. */
     return served_withdraw(site->store, record->id, file.kind, name, err) &&
            (!is_served(record) || claim(site, record, &file, err));
+}
+
+bool plan_copies(struct change *change, const struct did_record *record, int64_t first, struct error *err)
+{
+    AUTO(served_files_free) struct served_files wanted = { 0 };
+    if (is_served(record) && !webplus_record_copies(change->site, record, first, &wanted, err))
+        return false;
+    for (size_t i = 0; i < wanted.count; i++)
+        if (!claim(change->site, record, &wanted.items[i], err))
+            return false;
+    return true;
 }

@@ -10,7 +10,8 @@ enum plan_part {
     PLAN_LOG = 2,
     PLAN_TWIN = 4,
     PLAN_UPLOADS = 8, /* the whois and the DID-URL files */
-    PLAN_ALL = 15,
+    PLAN_COPIES = 16, /* of every version of a draft did:webplus */
+    PLAN_ALL = 31,
 };
 
 /* The files that these parts call for, as the database stands. */
@@ -26,6 +27,10 @@ MUST_CHECK bool plan_files(struct change *change, const struct did_record *recor
 
 /* The same for one whois or DID-URL file that was just stored. */
 MUST_CHECK bool plan_upload(struct change *change, const struct did_record *record, const char *name,
+                            struct error *err);
+
+/* Marks the copies of the entries from `first` on, and leaves the earlier ones alone. */
+MUST_CHECK bool plan_copies(struct change *change, const struct did_record *record, int64_t first,
                             struct error *err);
 
 /* The kind of a stored file. */

@@ -21,7 +21,10 @@ static bool measure(struct change *change, const char *owner, struct usage *used
     json_auto_t *entry = stored_access_find(site->store, owner, err);
     if (!entry)
         return false;
-    if (text_equal(json_member_text(entry, "role"), role_name(ROLE_ADMIN)) &&
+
+    /* What strangers store in an admin's name is bounded all the same. */
+    bool by_wallet = change->caller && change->caller->is_wallet;
+    if (!by_wallet && text_equal(json_member_text(entry, "role"), role_name(ROLE_ADMIN)) &&
         json_array_size(json_object_get(entry, "contexts")) == 0)
         return true;
 

@@ -5,6 +5,7 @@
 #include "base/json.h"
 #include "base/text.h"
 #include "ops/path.h"
+#include "ops/webplus_record.h"
 #include "store/entries.h"
 
 bool record_find(struct site *site, const char *typed_path, struct did_record *record, struct error *err)
@@ -45,6 +46,13 @@ bool record_require_published(const struct did_record *record, struct error *err
                 record->entry_count > 0 ? "its entries are waiting for witnesses" : "publish one first");
 }
 
+bool record_require_webvh(const struct did_record *record, struct error *err)
+{
+    return !webplus_record_format(record) ||
+           fail(err, ERR_INVALID, "%s is a did:webplus, and only a did:webvh can do or have that",
+                record->path);
+}
+
 bool record_load_state(struct site *site, const struct did_record *record, struct webvh_state *state,
                        struct error *err)
 {
@@ -52,7 +60,8 @@ bool record_load_state(struct site *site, const struct did_record *record, struc
     *state = (struct webvh_state){ 0 };
     if (record->served_count == 0)
         return true;
-    json_auto_t *stored = dids_load_state(site->store, record->id, err);
+    json_auto_t *stored =
+        record_require_webvh(record, err) ? dids_load_state(site->store, record->id, err) : NULL;
     if (!stored)
         return false;
     if (!webvh_state_from_json(stored, state, err))

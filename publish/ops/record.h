@@ -21,7 +21,10 @@ MUST_CHECK bool record_require_ordinary(const struct did_record *record, const c
 /* ERR_NOT_PUBLISHED unless an entry is served. */
 MUST_CHECK bool record_require_published(const struct did_record *record, struct error *err);
 
-/* The verifier's state after the last served entry. */
+/* ERR_INVALID for a did:webplus, which ops/webplus_record.h reads. */
+MUST_CHECK bool record_require_webvh(const struct did_record *record, struct error *err);
+
+/* The verifier's state after the last served entry of a did:webvh. */
 MUST_CHECK bool record_load_state(struct site *site, const struct did_record *record,
                                   struct webvh_state *state, struct error *err);
 

@@ -20,7 +20,7 @@ static const char *const not_recovered[] = {
     "key at its path, before any new one",
     "this site's witnesses and what they signed: bring each back with `didpress witness create --key "
     "WITNESS`",
-    "the settings, which are back at their defaults",
+    "the settings, which are back at their defaults, and the paths that were open to did:webplus wallets",
     "entries that still waited for witnesses, and disabled DIDs, as neither was served",
     "the tombstones of deleted DIDs: their paths are free, and old copies of their logs are accepted",
 };

@@ -96,7 +96,7 @@ static bool load_record(struct restoring *job, struct error *err)
 /* Whether the log is the one hosted, or an earlier copy of it. */
 static bool is_held(const struct restoring *job, const struct found_log *log)
 {
-    char version_id[VERSION_ID_SIZE];
+    char version_id[STORED_VERSION_SIZE];
     struct error ignored;
     return log->count <= job->record.entry_count &&
            entries_version_id(job->site->store, job->record.id, log->count, version_id, sizeof version_id,
@@ -179,7 +179,7 @@ static enum walk_turn visit_file(void *context, const struct walk_item *item, st
     struct restoring *job = context;
     if (item->kind == WALK_FOLDER) {
         AUTO(text_free) char *nested_log = text_format("%s/" LOG_NAME, item->path);
-        return access(nested_log, F_OK) == 0 ? WALK_SKIP : WALK_ON;
+        return access(nested_log, F_OK) == 0 || webplus_format_of(item->name) ? WALK_SKIP : WALK_ON;
     }
     const char *name = item->path + strlen(job->folder) + 1;
     if (item->kind != WALK_FILE || is_written_by_site(item->name) || is_stored(job, name))
@@ -217,7 +217,7 @@ static bool restore_files(struct restoring *job, const struct claim *claim, cons
 static bool restore_companions(struct restoring *job, const struct claim *claim, struct error *err)
 {
     const struct found_log *log = claim->log;
-    if (!log->folder || !text_ends_with(log->file, "/" LOG_NAME) ||
+    if (log->webplus || !log->folder || !text_ends_with(log->file, "/" LOG_NAME) ||
         (!claim->found_here && (!claim->is_newest_place || log->was_found_in_place)))
         return true;
     AUTO(text_free) char *top = text_copy(log->folder);
@@ -253,13 +253,16 @@ static bool add_row(struct restoring *job, struct site_control *control, json_t 
             return false;
         warning_add(job->warnings, "its keys were not looked for: %s", err->message);
     }
-    char version_id[VERSION_ID_SIZE];
+    char version_id[STORED_VERSION_SIZE];
     json_auto_t *info = hosting_info(job->site, job->caller, job->path, err);
     if (!info || !entries_version_id(job->site->store, record->id, record->entry_count, version_id,
                                      sizeof version_id, err))
         return false;
+    const char *shown_id = webplus_record_format(record)
+                               ? json_member_text(json_object_get(info, "log"), "latest_version_id")
+                               : version_id;
     json_array_append_new(dids, json_pack("{s:s, s:s?, s:s, s:O, s:b, s:I, s:O}", "path", record->path, "did",
-                                          json_member_text(info, "did"), "version_id", version_id, "status",
+                                          json_member_text(info, "did"), "version_id", shown_id, "status",
                                           json_object_get(info, "status"), "controlled", controlled, "files",
                                           (json_int_t)json_array_size(json_object_get(info, "files")),
                                           "warnings", job->warnings));

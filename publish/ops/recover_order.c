@@ -32,7 +32,7 @@ static void date_log(const struct survey *survey, const struct found_log *log, s
 {
     struct error ignored;
     AUTO(buffer_free) struct buffer text = { 0 };
-    AUTO(webvh_log_free) struct webvh_log entries = { 0 };
+    AUTO(log_file_free) struct log_file entries = { 0 };
     if (!survey_read(survey, log, &text, &ignored) ||
         !webvh_log_read(buffer_view(&text), &survey->limits, &entries, &ignored))
         return;

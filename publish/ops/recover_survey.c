@@ -50,6 +50,16 @@ void survey_add_problem(struct survey *survey, const char *file, const char *pat
                           json_pack("{s:s, s:s*, s:s}", "file", printable, "path", path, "message", message));
 }
 
+/* The did.json of a draft did:webplus, which stands for the versions beside it. */
+static bool is_draft_latest(const char *file)
+{
+    if (!text_ends_with(file, "/" WEBPLUS_LATEST_NAME))
+        return false;
+    AUTO(text_free) char *folder =
+        text_of_bytes(bytes_of(file, strlen(file) - strlen("/" WEBPLUS_LATEST_NAME)));
+    return webplus_format_of(folder) == WEBPLUS_DRAFT;
+}
+
 bool survey_read(const struct survey *survey, const struct found_log *log, struct buffer *text,
                  struct error *err)
 {
@@ -57,6 +67,9 @@ bool survey_read(const struct survey *survey, const struct found_log *log, struc
         buffer_add(text, buffer_view(&log->text));
         return true;
     }
+
+    if (is_draft_latest(log->file))
+        return webplus_record_gather_files(log->folder, survey->limits.log_bytes, text, err);
 
     /* UTF-16 is twice as long. */
     return file_read(log->file, 2 * survey->limits.log_bytes, text, err);
@@ -125,24 +138,19 @@ static bool check_birth(const struct survey *survey, struct found_log *log, cons
 }
 
 /* ERR_CONFLICT when the whole recovery must stop. */
-static bool verify(const struct survey *survey, struct found_log *log, struct webvh_run *run,
-                   struct error *err)
+static bool verify_webvh(const struct survey *survey, struct found_log *log, const struct log_file *entries,
+                         struct webvh_run *run, struct error *err)
 {
     const struct webvh_options options = { .limits = survey->limits,
                                            .latest = { .seconds = clock_now() + CLOCK_TOLERANCE_SECONDS } };
-    AUTO(buffer_free) struct buffer text = { 0 };
-    AUTO(webvh_log_free) struct webvh_log entries = { 0 };
     AUTO(webvh_state_free) struct webvh_state state = { 0 };
-    if (!survey_read(survey, log, &text, err) ||
-        !webvh_log_read(buffer_view(&text), &survey->limits, &entries, err) ||
-        !webvh_verify(&state, entries.lines, 1, &options, run, err) ||
+    if (!webvh_log_check_kind(entries, &survey->limits, err) ||
+        !webvh_verify(&state, entries->lines, 1, &options, run, err) ||
         !check_birth(survey, log, &state, run->document, err) ||
-        !webvh_verify(&state, entries.lines + 1, entries.count - 1, &options, run, err))
+        !webvh_verify(&state, entries->lines + 1, entries->count - 1, &options, run, err))
         return false;
-    if (!log->folder)
-        buffer_add(&log->text, buffer_view(&text));
-    memcpy(log->scid, state.scid, sizeof log->scid);
-    memcpy(log->version_id, state.version_id, sizeof log->version_id);
+    text_store(log->scid, sizeof log->scid, state.scid);
+    text_store(log->version_id, sizeof log->version_id, state.version_id);
     log->count = state.number;
     log->has_witnesses = json_object_size(state.known_witnesses) > 0;
     return true;
@@ -151,7 +159,8 @@ static bool verify(const struct survey *survey, struct found_log *log, struct we
 static void add_claim(struct survey *survey, const struct found_log *log, const char *path, bool is_newest)
 {
     bool at_top = path_is_root(path) && *survey->location->path;
-    AUTO(text_free) char *ending = at_top ? text_copy("/" LOG_NAME) : text_format("/%s/" LOG_NAME, path);
+    const char *name = log->webplus ? webplus_file_name(log->webplus) : LOG_NAME;
+    AUTO(text_free) char *ending = at_top ? text_copy("/" LOG_NAME) : text_format("/%s/%s", path, name);
     AUTO(text_free) char *served = survey->docroot ? text_format("%s%s", survey->docroot, ending) : NULL;
     survey->claims =
         memory_grow(survey->claims, survey->claim_count, &survey->claim_capacity, sizeof *survey->claims);
@@ -181,7 +190,7 @@ static bool settle_where_found(struct claim *claims, size_t count)
     return best != NULL;
 }
 
-static size_t add_claims(struct survey *survey, struct found_log *log, const struct webvh_run *run)
+static void add_claims(struct survey *survey, struct found_log *log, const struct webvh_run *run)
 {
     size_t first = survey->claim_count;
     json_auto_t *paths = json_object();
@@ -198,7 +207,44 @@ static size_t add_claims(struct survey *survey, struct found_log *log, const str
     }
     if (survey->claim_count > first)
         log->was_found_in_place = settle_where_found(survey->claims + first, survey->claim_count - first);
-    return survey->claim_count - first;
+}
+
+static char *claim_webplus(struct survey *survey, struct found_log *log, const struct log_file *entries,
+                           struct error *err)
+{
+    AUTO(webplus_version_free) struct webplus_version head = { 0 };
+    AUTO(location_free) struct location place = { 0 };
+    if (!webplus_log_extend(&head, entries->lines, entries->count,
+                            &(struct webplus_options){ .limits = survey->limits }, err) ||
+        !webplus_did_locate(head.did, &place, err))
+        return NULL;
+    log->webplus = head.format;
+    log->count = head.number + 1;
+    text_store(log->scid, sizeof log->scid, webplus_root_hash(head.did));
+    webplus_record_version_id(&head, log->version_id);
+    const char *path = location_within(survey->location, &place);
+    if (path && *path)
+        add_claim(survey, log, path, true);
+    return text_copy(head.did);
+}
+
+/* Gives the log's newest DID. */
+static char *verify_and_claim(struct survey *survey, struct found_log *log, struct error *err)
+{
+    AUTO(buffer_free) struct buffer text = { 0 };
+    AUTO(log_file_free) struct log_file entries = { 0 };
+    AUTO(webvh_run_free) struct webvh_run run = { 0 };
+    if (!survey_read(survey, log, &text, err) ||
+        !webplus_log_read(buffer_view(&text), &survey->limits, &entries, err))
+        return NULL;
+    if (!log->folder)
+        buffer_add(&log->text, buffer_view(&text));
+    if (webplus_log_fits(&entries))
+        return claim_webplus(survey, log, &entries, err);
+    if (!verify_webvh(survey, log, &entries, &run, err))
+        return NULL;
+    add_claims(survey, log, &run);
+    return text_copy(json_text(run.steps[run.count - 1].did));
 }
 
 static bool examine(struct search *search, const char *file, bool is_pipe, struct error *err)
@@ -218,16 +264,16 @@ static bool examine(struct search *search, const char *file, bool is_pipe, struc
                                                     &survey->log_capacity, sizeof(struct found_log *));
     survey->logs[survey->log_count++] = log;
 
-    AUTO(webvh_run_free) struct webvh_run run = { 0 };
-    if (!verify(survey, log, &run, err)) {
+    size_t earlier_claims = survey->claim_count;
+    AUTO(text_free) char *did = verify_and_claim(survey, log, err);
+    if (!did) {
         survey_add_problem(survey, file, NULL, err->message);
         return err->code != ERR_CONFLICT;
     }
-    if (add_claims(survey, log, &run) > 0)
+    if (survey->claim_count > earlier_claims)
         return true;
     AUTO(text_free) char *url = location_url(survey->location);
-    error_set(err, ERR_LOG_INVALID, "its DID is %.250s, which was never at %s",
-              json_text(run.steps[run.count - 1].did), url);
+    error_set(err, ERR_LOG_INVALID, "its DID is %.250s, which was never at %s", did, url);
     if (search->named)
         survey_add_problem(survey, file, NULL, err->message);
     else
@@ -238,7 +284,8 @@ static bool examine(struct search *search, const char *file, bool is_pipe, struc
 static enum walk_turn visit(void *context, const struct walk_item *item, struct error *err)
 {
     struct search *search = context;
-    bool is_log = search->named ? text_ends_with(item->name, ".jsonl") : text_equal(item->name, LOG_NAME);
+    bool is_log = text_equal(item->name, LOG_NAME) || text_equal(item->name, WEBPLUS_LOG_NAME) ||
+                  is_draft_latest(item->path) || (search->named && text_ends_with(item->name, ".jsonl"));
     if (item->kind == WALK_UNREADABLE && search->named)
         survey_add_problem(search->survey, item->path, NULL, strerror(item->error_number));
     else if (item->kind == WALK_UNREADABLE)

@@ -4,6 +4,7 @@
 #include "methods/webvh/state.h"
 #include "ops/lineage.h"
 #include "ops/site.h"
+#include "ops/webplus_record.h"
 
 #define LOG_NAME "did.jsonl"
 
@@ -19,8 +20,9 @@ struct found_log {
     bool has_site_key; /* it is the site's own DID, and its #key-0 comes from the keyring's `site_seed` */
     size_t site_seed;
     struct lineage lineage;
-    char scid[MULTIHASH_TEXT_SIZE];
-    char version_id[VERSION_ID_SIZE];
+    enum webplus_format webplus;
+    char scid[WEBPLUS_HASH_SIZE];
+    char version_id[STORED_VERSION_SIZE];
     int64_t count;
 };
 

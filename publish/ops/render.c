@@ -3,6 +3,7 @@
 #include "base/json.h"
 #include "methods/webvh/twin.h"
 #include "ops/record.h"
+#include "ops/webplus_record.h"
 #include "store/entries.h"
 #include "store/files.h"
 #include "store/proofs.h"
@@ -31,6 +32,8 @@ static bool render_twin(struct site *site, const struct did_record *record, stru
 bool render_file(struct site *site, const struct did_record *record, const struct served_file *file,
                  struct buffer *content, struct error *err)
 {
+    if (webplus_record_format(record) == WEBPLUS_DRAFT)
+        return webplus_record_render(site, record, file, content, err);
     switch (file->kind) {
     case SERVED_WITNESS:
         return render_witness(site, record, content, err);

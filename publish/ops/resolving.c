@@ -8,6 +8,7 @@
 #include "ops/place.h"
 #include "ops/record.h"
 #include "ops/render.h"
+#include "ops/webplus_record.h"
 
 struct stored_log {
     struct site *site;
@@ -29,7 +30,8 @@ bool resolving_find_served(struct site *site, const char *did, struct did_record
     const char *path = location_within(&site->location, &location);
     if (path && !dids_find(site->store, *path ? path : ROOT_DID_PATH, clock_now(), record, err))
         return false;
-    return (record->served_count > 0 && !record->disabled && place_is_named_by(site, record->path, did) &&
+    return (record->served_count > 0 && !record->disabled && !webplus_record_format(record) &&
+            place_is_named_by(site, record->path, did) &&
             (text_starts_with(did, "did:web:") || has_scid(did, record->scid))) ||
            fail(err, ERR_NOT_FOUND, "%.250s is not hosted here", did);
 }
@@ -111,6 +113,7 @@ bool resolving_hosted(struct site *site, const char *did_url, const json_t *para
     struct resolver resolver = { .limits = record_stored_options().limits,
                                  .fetch = read_served,
                                  .resolve_webvh = resolve_stored,
+                                 .resolve_webplus = webplus_record_resolve,
                                  .context = site };
     return resolver_resolve(&resolver, did_url, parameters, resolution);
 }

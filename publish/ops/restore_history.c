@@ -13,6 +13,7 @@
 #include "ops/recover_host.h"
 #include "ops/render.h"
 #include "ops/restore_merge.h"
+#include "ops/webplus_record.h"
 #include "store/entries.h"
 #include "store/files.h"
 #include "store/proofs.h"
@@ -57,7 +58,7 @@ static bool find(struct merge *merge, const char *path, struct did_record *recor
 static bool holds_version(struct store *store, const struct did_record *record, const char *version_id,
                           bool *held, struct error *err)
 {
-    char found[VERSION_ID_SIZE];
+    char found[STORED_VERSION_SIZE];
     int64_t number = strtoll(version_id, NULL, 10);
     if (!entries_version_id(store, record->id, number, found, sizeof found, err))
         return false;
@@ -123,13 +124,14 @@ static bool keep_log(struct merge *merge, const struct caller *caller, struct la
     log->is_new = before.served_count == 0;
     if (after.served_count == before.served_count)
         return true;
+    bool from_zero = webplus_record_format(&after);
     AUTO(text_free) char *message =
         log->is_new
             ? text_format(
                   "published since the backup, and kept%s",
                   log->owner || before.id ? "" : "; the site owns it until `didpress owner` says otherwise")
-            : text_format("kept at version %" PRId64 ", where the backup had %" PRId64, after.served_count,
-                          before.served_count);
+            : text_format("kept at version %" PRId64 ", where the backup had %" PRId64,
+                          after.served_count - from_zero, before.served_count - from_zero);
     merge_report(merge, log->path, log->is_new ? "added" : "extended", message);
     return true;
 }
@@ -175,7 +177,7 @@ static bool keep_former_log(struct merge *merge, const struct caller *caller, co
                                                   .scid = record->scid,
                                                   .owner = record->owner,
                                                   .served_count = record->served_count };
-    char version_id[VERSION_ID_SIZE];
+    char version_id[STORED_VERSION_SIZE];
     bool wanted = false;
     bool witnessed = false;
     if (!entries_version_id(former->store, record->id, record->served_count, version_id, sizeof version_id,
@@ -195,7 +197,9 @@ static bool keep_former_log(struct merge *merge, const struct caller *caller, co
                     err->message);
         return true;
     }
-    if (!entries_read(former->store, record->id, 1, record->served_count, &log.text, err))
+    if (webplus_record_format(record)
+            ? !webplus_record_gather(former, record, &log.text, err)
+            : !entries_read(former->store, record->id, 1, record->served_count, &log.text, err))
         return false;
     if (!keep_log(merge, caller, &log, err))
         return fail_within(err, err->code,

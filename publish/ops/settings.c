@@ -11,6 +11,7 @@
 #include "base/text.h"
 #include "methods/document.h"
 #include "ops/credential.h"
+#include "ops/gateways.h"
 #include "store/settings.h"
 
 #define MINUTE INT64_C(60)
@@ -67,6 +68,12 @@ static bool check_public_url(const char *url, struct error *err)
     return !*url || credential_check_url(url, err);
 }
 
+static bool check_gateways(const char *list, struct error *err)
+{
+    json_auto_t *urls = gateways_parse(list, err);
+    return urls != NULL;
+}
+
 #define AT(member) offsetof(struct settings, member)
 
 static const struct setting table[] = {
@@ -93,6 +100,9 @@ static const struct setting table[] = {
       .check_text = authority_list_check },
     { "parallel-jobs", SETTING_COUNT, AT(parallel_jobs), "How many hosts a worker dials at once", NULL, 8, 1,
       .most = MAX_PARALLEL_JOBS },
+    { "webplus-gateways", SETTING_TEXT, AT(webplus_gateways),
+      "The did:webplus gateways that are told of each new version", .default_text = "",
+      .check_text = check_gateways },
     { "vta-name", SETTING_TEXT, AT(vta_name), "The name that key-custody clients show for the site",
       .default_text = "", .check_text = check_vta_name },
     { "vta-did", SETTING_TEXT, AT(vta_did), "The DID that new credentials name; empty for the site's own",

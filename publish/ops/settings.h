@@ -21,7 +21,8 @@ struct settings {
     char *request_log;  /* "" for none, "-" for standard error */
     char *after_change; /* a shell command, or "" */
     char *after_alarm;  /* likewise */
-    char *vta_did;      /* these three are for ops/custody_config.h; "" when not set */
+    char *webplus_gateways;
+    char *vta_did; /* these three are for ops/custody_config.h; "" when not set */
     char *vta_name;
     char *public_url;
     bool strict;

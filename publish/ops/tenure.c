@@ -5,6 +5,7 @@
 #include "base/text.h"
 #include "docroot/docroot.h"
 #include "ops/approvals.h"
+#include "ops/gateways.h"
 #include "ops/notices.h"
 #include "ops/path.h"
 #include "ops/place.h"
@@ -13,6 +14,7 @@
 #include "ops/record.h"
 #include "store/audit.h"
 #include "store/entries.h"
+#include "store/openings.h"
 #include "store/tombstones.h"
 
 char *tenure_vet_owner(struct site *site, const char *named, struct error *err)
@@ -102,6 +104,27 @@ static bool check_website(struct site *site, const char *path, enum served_kind 
                 path);
 }
 
+/* An opening holds its path as a DID would, but for the one of the whole site. */
+static bool check_openings(struct site *site, const char *path, const char *owner, struct error *err)
+{
+    json_auto_t *openings = stored_openings_around(site->store, path, err);
+    for (size_t i = 0; i < json_array_size(openings); i++) {
+        const json_t *opening = json_array_get(openings, i);
+        if (*json_member_text(opening, "path") && !text_equal(json_member_text(opening, "owner"), owner))
+            return fail(err, ERR_PATH_UNAVAILABLE,
+                        "%s is open for another owner's did:webplus DIDs, so nothing at, above or below it "
+                        "is free; choose another path",
+                        json_member_text(opening, "path"));
+    }
+    return openings != NULL;
+}
+
+bool tenure_check_prefix(struct site *site, const char *prefix, const char *owner, struct error *err)
+{
+    AUTO(text_free) char *inside = text_format("%s/", prefix);
+    return check_above(site, inside, owner, NULL, err) && check_openings(site, prefix, owner, err);
+}
+
 bool tenure_check_free(struct site *site, const struct caller *caller, const char *path, const char *owner,
                        struct error *err)
 {
@@ -112,7 +135,7 @@ bool tenure_check_free(struct site *site, const struct caller *caller, const cha
         return fail(err, ERR_PATH_UNAVAILABLE, "the path %s is already taken; choose another", record.path);
     const char *heir = caller_is_admin(caller) ? NULL : owner;
     return check_tombstones(site, path, false, heir, err) && check_above(site, path, owner, heir, err) &&
-           check_below(site, path, owner, heir, err) &&
+           check_below(site, path, owner, heir, err) && (!heir || check_openings(site, path, owner, err)) &&
            (!heir ||
             (check_website(site, path, SERVED_LOG, err) && check_website(site, path, SERVED_TWIN, err)));
 }
@@ -156,7 +179,7 @@ bool tenure_seize(struct change *change, struct did_record *record, const char *
 
 static bool leave_tombstone(struct store *store, const struct did_record *record, struct error *err)
 {
-    char version_id[VERSION_ID_SIZE];
+    char version_id[STORED_VERSION_SIZE];
     return entries_version_id(store, record->id, record->served_count, version_id, sizeof version_id, err) &&
            tombstones_add(store, record->path, record->owner, record->scid, version_id, err);
 }
@@ -169,5 +192,6 @@ bool tenure_release(struct change *change, const struct did_record *record, stru
            (record->served_count == 0 || leave_tombstone(store, record, err)) &&
            approvals_cancel(change, record, err) && served_withdraw_all(store, record->id, err) &&
            dids_delete(store, record->id, err) && queue_cancel(change, JOB_NOTIFY, record->path, NULL, err) &&
+           (!record->did || queue_cancel(change, JOB_GATEWAY, record->did, NULL, err)) &&
            change_record(change, "delete", record->path, record->did, err);
 }

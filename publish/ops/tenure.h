@@ -18,6 +18,10 @@ MUST_CHECK bool tenure_check_allowed(const struct caller *caller, const char *pa
 MUST_CHECK bool tenure_check_free(struct site *site, const struct caller *caller, const char *path,
                                   const char *owner, struct error *err);
 
+/* Whether `owner` could have DIDs below this path. */
+MUST_CHECK bool tenure_check_prefix(struct site *site, const char *prefix, const char *owner,
+                                    struct error *err);
+
 /* Makes a reservation, if the path is free and the quota allows. */
 MUST_CHECK bool tenure_take(struct change *change, const char *path, const char *owner,
                             struct did_record *record, struct error *err);

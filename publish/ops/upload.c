@@ -5,6 +5,7 @@
 #include "ops/path.h"
 #include "ops/record.h"
 #include "ops/tenure.h"
+#include "ops/webplus_intake.h"
 #include "store/managed.h"
 
 #define MAX_ATTEMPTS 16
@@ -136,6 +137,8 @@ json_t *hosting_upload(struct site *site, const struct caller *caller, const str
     AUTO(text_free) char *owner = tenure_owner(site, caller, upload->owner, err);
     if (!owner)
         return NULL;
+    if (webplus_format_of(attempt.path))
+        return webplus_upload(site, caller, upload, attempt.path, owner, err);
     attempt.owner = owner;
 
     for (int count = 0; count < MAX_ATTEMPTS; count++) {

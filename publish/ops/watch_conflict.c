@@ -15,7 +15,7 @@ struct conflict {
     struct site *site;
     const struct watched *watched;
     const struct watch_offer *offer;
-    const struct webvh_log *log;
+    const struct log_file *log;
     int64_t number;
     struct watch_outcome *outcome;
 };
@@ -34,7 +34,7 @@ static bool count_open(const struct conflict *conflict, const char *kind, size_t
 static bool choose_evidence(const struct conflict *conflict, struct stored_alarm *alarm, struct error *err)
 {
     const struct watch_offer *offer = conflict->offer;
-    const struct webvh_log *log = conflict->log;
+    const struct log_file *log = conflict->log;
     int64_t room = 0;
     if (!watched_room(conflict->site, conflict->watched, &room, err))
         return false;
@@ -152,7 +152,7 @@ static bool judge_rival(const struct conflict *conflict, const json_t *entry, st
 }
 
 bool watched_judge_conflict(struct site *site, const struct watched *watched, const struct watch_offer *offer,
-                            const struct webvh_log *log, int64_t number, struct watch_outcome *outcome,
+                            const struct log_file *log, int64_t number, struct watch_outcome *outcome,
                             struct error *err)
 {
     const struct conflict conflict = { site, watched, offer, log, number, outcome };

@@ -62,7 +62,7 @@ static char *name_of(const struct caller *caller, const struct watch_push *push,
 /* As the log claims it. Verification then holds it to that. */
 static bool read_scid(struct site *site, struct bytes text, char scid[MULTIHASH_TEXT_SIZE], struct error *err)
 {
-    AUTO(webvh_log_free) struct webvh_log log = { 0 };
+    AUTO(log_file_free) struct log_file log = { 0 };
     if (!webvh_log_read(text, &site->settings.limits, &log, err))
         return false;
     json_auto_t *first = json_read_signed(log.lines[0], site->settings.limits.json_depth, err);

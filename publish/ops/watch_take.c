@@ -12,7 +12,7 @@
 struct taking {
     struct site *site;
     const struct watch_offer *offer;
-    const struct webvh_log *log;
+    const struct log_file *log;
     struct webvh_options options;
     struct watch_outcome *outcome;
 
@@ -221,7 +221,7 @@ static bool attempt(struct taking *taking, bool *raced, struct error *err)
 bool watch_take(struct site *site, const struct watch_offer *offer, struct watch_outcome *outcome,
                 struct error *err)
 {
-    AUTO(webvh_log_free) struct webvh_log log = { 0 };
+    AUTO(log_file_free) struct log_file log = { 0 };
     *outcome = (struct watch_outcome){ .verdict = WATCH_INVALID };
     if (!webvh_log_read(offer->log, &site->settings.limits, &log, &outcome->reason))
         return true;

@@ -45,7 +45,7 @@ json_t *watched_page(json_t *rows, int64_t size, const char *name, const char *k
 
 /* A log that differs from the copy at entry `number`, or ends before it. Settles `outcome`. */
 MUST_CHECK bool watched_judge_conflict(struct site *site, const struct watched *watched,
-                                       const struct watch_offer *offer, const struct webvh_log *log,
+                                       const struct watch_offer *offer, const struct log_file *log,
                                        int64_t number, struct watch_outcome *outcome, struct error *err);
 
 /* Whether the log was fetched from where the DID lives. */

@@ -29,7 +29,7 @@ struct asking {
     json_t *witness;
     char *scid;
     struct buffer text; /* a log that did not come with the request */
-    struct webvh_log log;
+    struct log_file log;
     struct scrutiny scrutiny;
     int64_t lapse;
     json_t *review; /* when the operator must decide */
@@ -39,7 +39,7 @@ static void asking_free(struct asking *asking)
 {
     json_decref(asking->witness);
     text_free(&asking->scid);
-    webvh_log_free(&asking->log);
+    log_file_free(&asking->log);
     buffer_free(&asking->text);
     scrutiny_free(&asking->scrutiny);
     json_decref(asking->review);

@@ -68,3 +68,13 @@ bool entries_version_id(struct store *store, int64_t did_id, int64_t number, cha
     text_store(version_id, size, query_next(&query) ? query_text(&query, 0) : "");
     return query_finish(&query, err);
 }
+
+bool entries_find_hash(struct store *store, int64_t did_id, const char *hash, int64_t *number,
+                       struct error *err)
+{
+    AUTO(query_close) struct query query =
+        query_open(store, "SELECT number FROM entries WHERE did_id = ? AND version_id = number || '-' || ?");
+    query_bind_integer(&query, did_id);
+    query_bind_text(&query, hash);
+    return query_run_for_integer(&query, number, err);
+}

@@ -3,6 +3,9 @@
 
 #include "store/store.h"
 
+/* Room for the version_id of an entry of any method. */
+#define STORED_VERSION_SIZE 128
+
 struct stored_entry {
     int64_t number;
     const char *version_id;
@@ -28,3 +31,7 @@ MUST_CHECK bool entries_read(struct store *store, int64_t did_id, int64_t first,
 /* Leaves "" when there is no such entry. */
 MUST_CHECK bool entries_version_id(struct store *store, int64_t did_id, int64_t number, char *version_id,
                                    size_t size, struct error *err);
+
+/* The entry whose version_id has this hash after its number, or 0. */
+MUST_CHECK bool entries_find_hash(struct store *store, int64_t did_id, const char *hash, int64_t *number,
+                                  struct error *err);

@@ -38,6 +38,8 @@ libdidpress_a_SOURCES += \
 	publish/store/milestones.h \
 	publish/store/notices.c \
 	publish/store/notices.h \
+	publish/store/openings.c \
+	publish/store/openings.h \
 	publish/store/proofs.c \
 	publish/store/proofs.h \
 	publish/store/query.c \
@@ -77,7 +79,8 @@ MIGRATIONS = \
 	publish/store/migrations/002.sql \
 	publish/store/migrations/003.sql \
 	publish/store/migrations/004.sql \
-	publish/store/migrations/005.sql
+	publish/store/migrations/005.sql \
+	publish/store/migrations/006.sql
 EXTRA_DIST += $(MIGRATIONS)
 BUILT_SOURCES += publish/store/migrations.inc
 CLEANFILES += publish/store/migrations.inc

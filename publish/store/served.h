@@ -7,6 +7,7 @@
  * log. */
 enum served_kind {
     SERVED_WITNESS = 10,
+    SERVED_COPY = 15, /* one version of a draft did:webplus, whose did.json is its SERVED_LOG */
     SERVED_LOG = 20,
     SERVED_TWIN = 30,
     SERVED_WHOIS = 40,
@@ -25,7 +26,7 @@ struct served_file {
     char *name; /* relative to the document root: "alice/did.jsonl" */
     int64_t did_id;
     enum served_kind kind;
-    char *source; /* the stored file that it is a copy of, or NULL */
+    char *source; /* the stored file, or the number of the entry, that it is a copy of; or NULL */
     enum served_mark mark;
     int64_t stamp;
 };

@@ -109,7 +109,7 @@ static void write_log(const char *kind, int64_t count)
 static void verify(struct bytes text, struct bytes witness, struct webvh_run *run)
 {
     struct webvh_options options = default_options();
-    AUTO(webvh_log_free) struct webvh_log log = { 0 };
+    AUTO(log_file_free) struct log_file log = { 0 };
     AUTO(webvh_state_free) struct webvh_state state = { 0 };
     require(webvh_log_read(text, &options.limits, &log, &err) &&
             (witness.data ? webvh_verify_whole(&log, witness, &options, &state, run, NULL, &err)

@@ -14,7 +14,7 @@ __attribute__((constructor)) static void start(void)
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     const struct webvh_options options = { .limits = DEFAULT_LIMITS, .latest = { INT32_MAX, 0 } };
-    AUTO(webvh_log_free) struct webvh_log log = { 0 };
+    AUTO(log_file_free) struct log_file log = { 0 };
     struct error err;
     if (!webvh_log_read(bytes_of(data, size), &options.limits, &log, &err))
         return 0;

@@ -58,7 +58,7 @@ static bool from_base64url(const struct bytes *arguments, struct buffer *out)
 /* A log and its witness file. Gives every entry that was accepted, as a JSON array. */
 static bool verify(const struct bytes *arguments, struct buffer *out)
 {
-    AUTO(webvh_log_free) struct webvh_log log = { 0 };
+    AUTO(log_file_free) struct log_file log = { 0 };
     AUTO(webvh_state_free) struct webvh_state state = { 0 };
     AUTO(webvh_run_free) struct webvh_run run = { 0 };
     struct error err;
@@ -87,7 +87,7 @@ static bool store_and_load(struct webvh_state *state, struct error *err)
 /* A log, and a byte for each entry after which to stop and resume from the stored state. */
 static bool resume(const struct bytes *arguments, struct buffer *out)
 {
-    AUTO(webvh_log_free) struct webvh_log log = { 0 };
+    AUTO(log_file_free) struct log_file log = { 0 };
     AUTO(webvh_state_free) struct webvh_state state = { 0 };
     AUTO(webvh_run_free) struct webvh_run run = { 0 };
     struct error err = { 0 };

@@ -177,7 +177,7 @@ bool verdict_on(struct verdict *verdict, const struct forge *forge, const char *
 
 void verdict_free(struct verdict *verdict)
 {
-    webvh_log_free(&verdict->log);
+    log_file_free(&verdict->log);
     webvh_state_free(&verdict->state);
     webvh_run_free(&verdict->run);
     json_decref(verdict->warnings);

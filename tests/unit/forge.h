@@ -39,7 +39,7 @@ struct forge {
 struct verdict {
     bool strict;       /* set beforehand */
     bool on_localhost; /* set beforehand */
-    struct webvh_log log;
+    struct log_file log;
     struct webvh_state state;
     struct webvh_run run;
     size_t approved;

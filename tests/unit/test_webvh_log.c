@@ -127,7 +127,7 @@ static void other_files_are_named(void **unused)
     };
     for (size_t i = 0; i < COUNT_OF(files); i++) {
         AUTO(text_free) char *text = forge_text(NULL, files[i][0]);
-        AUTO(webvh_log_free) struct webvh_log log = { 0 };
+        AUTO(log_file_free) struct log_file log = { 0 };
         struct error err;
         assert_refused(webvh_log_read(bytes_of_text(text), &DEFAULT_LIMITS, &log, &err), &err,
                        ERR_LOG_INVALID, files[i][1]);
@@ -140,7 +140,7 @@ static void limits_are_kept(void **unused)
     AUTO(forge_free) struct forge forge = { 0 };
     forge_sample(&forge);
     struct bytes text = buffer_view(&forge.text);
-    AUTO(webvh_log_free) struct webvh_log log = { 0 };
+    AUTO(log_file_free) struct log_file log = { 0 };
     struct error err;
     struct webvh_options options = forge_options();
     options.limits.log_bytes = (int64_t)text.len - 1;

@@ -310,7 +310,7 @@ static size_t forge_rule(struct forge *forge, const struct rule *rule)
 }
 
 /* Takes each entry in a call of its own, from a state that has been through its stored form. */
-static bool verify_resuming(const struct webvh_log *log, struct webvh_state *state, struct error *err)
+static bool verify_resuming(const struct log_file *log, struct webvh_state *state, struct error *err)
 {
     struct webvh_options options = forge_options();
     for (size_t i = 0; i < log->count; i++) {

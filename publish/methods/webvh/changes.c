@@ -3,7 +3,7 @@
 #include <inttypes.h>
 
 #include "base/json.h"
-#include "methods/webvh/difference.h"
+#include "methods/difference.h"
 #include "methods/webvh/parameters.h"
 
 static void say(json_t *sentences, const char *sentence)

@@ -5,6 +5,7 @@
 #include "base/canonical.h"
 #include "base/json.h"
 #include "base/text.h"
+#include "methods/log_file.h"
 
 #define ONLY_VERSION_1 "only " WEBVH_METHOD " is supported, so create the DID anew with a current tool"
 
@@ -12,16 +13,6 @@ void webvh_entry_free(struct webvh_entry *entry)
 {
     json_decref(entry->root);
     entry->root = NULL;
-}
-
-bool webvh_entry_check_size(struct bytes line, int64_t number, const struct limits *limits, struct error *err)
-{
-    if ((int64_t)line.len > limits->entry_bytes)
-        return fail(err, ERR_TOO_LARGE,
-                    "entry %" PRId64 " takes %zu bytes, and the limit is %" PRId64
-                    "; move bulky data out of the DID document",
-                    number, line.len, limits->entry_bytes);
-    return true;
 }
 
 /* In an entry shaped as an array they are the first object, whose place varied between versions. */
@@ -138,7 +129,7 @@ bool webvh_entry_read(struct bytes line, int64_t number, const struct limits *li
                       struct webvh_entry *entry, struct error *err)
 {
     *entry = (struct webvh_entry){ .number = number, .line = line };
-    if (!webvh_entry_check_size(line, number, limits, err))
+    if (!log_file_check_entry_size(line, number, limits, err))
         return false;
     entry->root = json_read_signed(line, limits->json_depth, err);
     if (!entry->root)

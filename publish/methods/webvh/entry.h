@@ -30,9 +30,6 @@ struct webvh_entry {
 
 void webvh_entry_free(struct webvh_entry *entry);
 
-MUST_CHECK bool webvh_entry_check_size(struct bytes line, int64_t number, const struct limits *limits,
-                                       struct error *err);
-
 /* Refuses by name what people mistake for an entry: older formats, a DID document, a witness record. */
 MUST_CHECK bool webvh_entry_check_kind(const json_t *value, int64_t number, struct error *err);
 

@@ -10,7 +10,7 @@ static json_t *describe(struct webvh_version before, struct webvh_version after,
                      state->number > served_count, "changes", webvh_changes(before, after));
 }
 
-bool webvh_history(const struct webvh_log *log, int64_t served_count, const struct webvh_options *options,
+bool webvh_history(const struct log_file *log, int64_t served_count, const struct webvh_options *options,
                    json_t *versions, struct error *err)
 {
     AUTO(webvh_state_free) struct webvh_state state = { 0 };

@@ -9,5 +9,5 @@
  * looked at. `changes` is what webvh_changes gives. It fails as webvh_verify does, and `versions` then holds
  * the entries before the bad one.
  */
-MUST_CHECK bool webvh_history(const struct webvh_log *log, int64_t served_count,
+MUST_CHECK bool webvh_history(const struct log_file *log, int64_t served_count,
                               const struct webvh_options *options, json_t *versions, struct error *err);

@@ -9,8 +9,6 @@ libdidpress_a_SOURCES += \
 	publish/methods/webvh/caution.h \
 	publish/methods/webvh/changes.c \
 	publish/methods/webvh/changes.h \
-	publish/methods/webvh/difference.c \
-	publish/methods/webvh/difference.h \
 	publish/methods/webvh/entry.c \
 	publish/methods/webvh/entry.h \
 	publish/methods/webvh/feed.c \

@@ -13,7 +13,7 @@ struct reading {
     struct webvh_options options;
     struct location location; /* empty when the caller holds the log */
     struct resource file;
-    struct webvh_log log;
+    struct log_file log;
 
     /* These stand at the last entry that is valid and approved. */
     struct webvh_state state;
@@ -25,7 +25,7 @@ static void reading_free(struct reading *reading)
 {
     location_free(&reading->location);
     resource_free(&reading->file);
-    webvh_log_free(&reading->log);
+    log_file_free(&reading->log);
     webvh_state_free(&reading->state);
     webvh_run_free(&reading->run);
 }
@@ -60,7 +60,7 @@ static bool read_log(struct reading *reading, struct error *err)
     if (reading->log.count > 0 || err->code != ERR_LOG_INVALID || intact == raw.len)
         return false;
     struct error lesser;
-    webvh_log_free(&reading->log);
+    log_file_free(&reading->log);
     bool whole = webvh_log_read(bytes_of(raw.text, intact), &reading->options.limits, &reading->log, &lesser);
     (void)whole;
     return false;

@@ -76,7 +76,7 @@ bool webvh_check_approvals(struct bytes witness, const struct webvh_state *state
     return false;
 }
 
-static int64_t size_as_served(const struct webvh_log *log)
+static int64_t size_as_served(const struct log_file *log)
 {
     size_t size = 0;
     for (size_t i = 0; i < log->count; i++)
@@ -84,9 +84,8 @@ static int64_t size_as_served(const struct webvh_log *log)
     return (int64_t)size;
 }
 
-bool webvh_verify_whole(const struct webvh_log *log, struct bytes witness,
-                        const struct webvh_options *options, struct webvh_state *state, struct webvh_run *run,
-                        size_t *approved, struct error *err)
+bool webvh_verify_whole(const struct log_file *log, struct bytes witness, const struct webvh_options *options,
+                        struct webvh_state *state, struct webvh_run *run, size_t *approved, struct error *err)
 {
     size_t unwanted;
     if (webvh_verify(state, log->lines, log->count, options, run, err))

@@ -69,6 +69,6 @@ bool webvh_check_approvals(struct bytes witness, const struct webvh_state *state
  * none. On failure `run` holds the entries that passed checks 3 to 20, and *approved how many of those have
  * their approvals; `approved` may be NULL.
  */
-MUST_CHECK bool webvh_verify_whole(const struct webvh_log *log, struct bytes witness,
+MUST_CHECK bool webvh_verify_whole(const struct log_file *log, struct bytes witness,
                                    const struct webvh_options *options, struct webvh_state *state,
                                    struct webvh_run *run, size_t *approved, struct error *err);

@@ -1,4 +1,4 @@
-/* Comparing documents and lists, in time linear in their size. Only for the files of this folder. */
+/* Comparing documents and lists, in time linear in their size. */
 #pragma once
 
 #include <jansson.h>

@@ -1,4 +1,4 @@
-#include "methods/webvh/difference.h"
+#include "methods/difference.h"
 
 #include "base/canonical.h"
 #include "base/json.h"
