@@ -5,6 +5,7 @@
 
 #include "base/clock.h"
 #include "base/text.h"
+#include "methods/webplus/did.h"
 #include "ops/access_log.h"
 #include "ops/counts.h"
 #include "ops/log_follow.h"
@@ -56,7 +57,10 @@ static const char *resolved_name(const struct site *site, const char *path)
     if (prefix > 0 && (!text_starts_with(path, site->location.path) || path[prefix] != '/'))
         return NULL;
     const char *name = prefix > 0 ? path + prefix + 1 : path;
-    return text_ends_with(name, "did.jsonl") || text_ends_with(name, "did.json") ? name : NULL;
+    return text_ends_with(name, "did.jsonl") || text_ends_with(name, "did.json") ||
+                   text_ends_with(name, WEBPLUS_LOG_NAME)
+               ? name
+               : NULL;
 }
 
 static struct asked_file *look_up(struct site *site, struct tallies *tallies, const char *name,

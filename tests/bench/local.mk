@@ -29,7 +29,7 @@ tests_bench_stopwatch_SOURCES = tests/bench/stopwatch.c
 tests_bench_stopwatch_LDADD = $(CORE_LIBS)
 tests_bench_tally_SOURCES = tests/bench/tally.c fcgi/main.c
 tests_bench_tally_CPPFLAGS = $(ENDPOINT_CPPFLAGS)
-tests_bench_tally_LDFLAGS = $(AM_LDFLAGS) -Wl,--wrap=crypto_sign_verify_detached
+tests_bench_tally_LDFLAGS = $(AM_LDFLAGS) -Wl,--wrap=crypto_sign_verify_detached,--wrap=crypto_sign_final_verify
 tests_bench_tally_LDADD = $(didpress_fcgi_LDADD)
 BENCH_HELPERS += tests/bench/tally-command
 tests_bench_tally_command_SOURCES = tests/bench/tally.c $(didpress_SOURCES)

@@ -6,6 +6,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { didpress } from '../e2e/support/index.js';
 import { readImage, writeImage } from './power-disk.js';
 import { perform } from './scenarios.js';
+import { assertCopiesServed } from './verdict.js';
 
 const TEMPORARY = /(\.didpress-tmp|\.draft(-\w+)?|\.key\.\w+)$/;
 
@@ -35,6 +36,7 @@ export class Judge {
       const { status, stderr } = await this.#verify(served[name], served[name.replace(/did\.jsonl$/, 'did-witness.json')]);
       assert.equal(status, 0, `a reader gets a log without its proofs: ${name}: ${stderr}`);
     }
+    assertCopiesServed(served);
     assert.ok(!answered || isDeepStrictEqual(served, after), 'an answered write is not served');
   }
 

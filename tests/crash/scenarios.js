@@ -20,6 +20,7 @@ import { DIDPRESS, DIDPRESS_FCGI, Key, Log, encodeRequest, enrol, expectType, ru
 import { plantJob } from '../e2e/support/ledger.js';
 import { MANAGED, ManagedDid, newApiKey } from '../e2e/support/managed.js';
 import { ELSEWHERE, plantPushToken, pushing } from '../e2e/support/watcher.js';
+import { Current, Draft, openToWallets } from '../e2e/support/webplus.js';
 
 /** The action of running a command. */
 export function command(...args) {
@@ -129,7 +130,7 @@ async function backupOf(site) {
 async function restoreOverSite(site, journal) {
   const file = await backupOf(site);
   await plantFixture(site.home, fixtureFormats().at(-1), journal);
-  for (const path of ['/', 'kept', 'off', 'managed', 'team/alice']) await site.command('delete', path, '--yes');
+  for (const { path } of (await site.command('list')).dids) if (path !== 'server') await site.command('delete', path, '--yes');
   return command('restore', file, '--yes');
 }
 
@@ -157,7 +158,7 @@ const CUSTODY_STATE = `SELECT id, path, seed, context, revoked FROM keys ORDER B
   SELECT number, id, next_key FROM contexts; SELECT id, retired_at IS NULL, phrase_known FROM seeds;
   SELECT role, contexts FROM access ORDER BY 1, 2; SELECT label, revoked FROM apikeys; SELECT id, attempts FROM jobs;
   SELECT did, url FROM witness_contacts; SELECT scid FROM watched; SELECT count(*) FROM watched_entries;
-  SELECT id FROM watch_deletions; SELECT action FROM audit ORDER BY id`;
+  SELECT path FROM openings; SELECT id FROM watch_deletions; SELECT action FROM audit ORDER BY id`;
 
 /** A write that changes no served file, so the tables and the audit record tell old from new. */
 const custody = (makeArgs) => async (site) => {
@@ -284,6 +285,23 @@ async function watchDeletion(site) {
   return custody(() => ['watch', 'approve', '1', '--yes'])(site);
 }
 
+/** A wallet sends a root, or the version after it, which it can send again only if it was not stored. */
+const wallet = (Format, updates) => async (site) => {
+  await openToWallets(useCgi(site), 'wallets');
+  await site.config('webplus-gateways', 'https://gateway.invalid');
+  const root = Format.create(site, 'wallets');
+  const version = updates ? (await root.publish()).update() : root;
+  const { start } = rest(updates ? 'PUT' : 'POST', version.address, { body: version.text });
+  const action = { start, succeeded: ({ stdout }) => stdout.startsWith('Status: 200 ') };
+  return {
+    ...action,
+    async settle(home) {
+      const count = await query(home, 'didpress.db', `SELECT count(*) FROM entries WHERE version_id LIKE '%-${version.selfHash}'`);
+      parseOutput((await perform(action, home)).stdout, 'the same request again').expect(updates && count === '1\n' ? 400 : 200);
+    },
+  };
+};
+
 const SECOND_PHRASE = `${'abandon '.repeat(11)}about`;
 
 export const SCENARIOS = [
@@ -324,6 +342,10 @@ export const SCENARIOS = [
   { name: 'watch-push', prepare: watchPush },
   { name: 'watch-alarm', prepare: watchAlarm },
   { name: 'watch-deletion', prepare: watchDeletion },
+  { name: 'webplus-open', prepare: custody((site) => ['webplus', 'open', 'wallets', '--owner', site.did]) },
+  { name: 'webplus-root', prepare: wallet(Current, false) },
+  { name: 'webplus-update', prepare: wallet(Current, true) },
+  { name: 'webplus-draft', prepare: wallet(Draft, true) },
   { name: 'migration', prepare: migration },
   { name: 'restore', noSite: true, prepare: async (site) => command('restore', await furnish(site).then(() => backupOf(site))) },
   { name: 'restore-over', prepare: restoreOverSite },

@@ -20,6 +20,16 @@ function assertWitnessed(served, name) {
   assert.ok(proofs.length >= threshold, `${name} is served with ${proofs.length} of the ${threshold} proofs that it needs`);
 }
 
+/** A resolver that has read the did.json of a draft did:webplus goes on to the copies of its versions. */
+export function assertCopiesServed(served) {
+  for (const [name, text] of Object.entries(served).filter(([found, content]) => found.endsWith('/did.json') && content.includes('"selfSignature"'))) {
+    const { selfHash, versionId } = JSON.parse(text);
+    for (const copy of [`selfHash/${selfHash}`, `versionId/${versionId}`]) {
+      assert.equal(served[join(dirname(name), `did/${copy}.json`)], text, `${name} is served without its copy ${copy}`);
+    }
+  }
+}
+
 const varies = ({ scenario, before, after }, name) => scenario.varies && name in after && after[name] !== before[name];
 
 /** A log whose new entries vary must still be the old one and as many whole entries more. */
@@ -33,6 +43,7 @@ function assertReadable(staged, served) {
       (varies(staged, name) && (!(name in before) || hasGrown(served[name], before[name], after[name]))), `${name} is neither old nor new`);
     if (name.endsWith('did.jsonl') && name in served) assertWitnessed(served, name);
   }
+  assertCopiesServed(served);
 }
 
 function stateOf(staged, served) {

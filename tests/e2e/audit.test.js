@@ -11,7 +11,7 @@ const SECRET = 'deploy-token-5f1c9a7e40b2';
 
 /** Commands that change neither the site's data nor what it serves, but for the first three, which are tested apart. */
 const WITHOUT_ROW = ['init', 'work', 'restore', 'serve', 'nginx', 'login', 'acl list', 'file list', 'list', 'info', 'history',
-  'verify', 'resolve', 'doctor', 'check', 'audit', 'export', 'help', 'queue list',
+  'verify', 'resolve', 'doctor', 'check', 'audit', 'export', 'help', 'queue list', 'webplus list',
   'witness list', 'witness grants', 'witness requests', 'witness review', 'witness registered',
   'watch list', 'watch show', 'watch alarms', 'watch evidence', 'watch deletions',
   'acl show', 'apikey list', 'seed list', 'key list', 'key show', 'context list', 'context show', 'credential list', 'credential show'];
@@ -50,6 +50,8 @@ async function changingCommands(site) {
     [['acl', 'update', did, '--no-contexts', '--max-dids', '3'], ['update-access'], did],
     [['apikey', 'create', '--owner', did], ['create-apikey'], did],
     [['apikey', 'revoke', apikey, '--yes'], ['revoke-apikey'], did],
+    [['webplus', 'open', 'wallets', '--owner', did], ['open-webplus'], 'wallets'],
+    [['webplus', 'close', 'wallets'], ['close-webplus'], 'wallets'],
     [['update', 'alice', '--ttl', '60'], ['publish'], 'alice'],
     [['rotate', 'bob'], ['publish'], 'bob'],
     [['whois', 'alice', () => credentialOf('alice')], ['whois'], 'alice'],

@@ -52,17 +52,25 @@ async function assertManagedKept(site, format) {
 }
 
 /** Witnessing, watching and the queue came with format 5. */
-async function assertPeersKept(site) {
+async function assertPeersKept(site, format) {
   const { witnesses } = await site.command('witness', 'list');
   assert.deepEqual(witnesses.map(({ label, proofs_signed }) => [label, proofs_signed]), [['kept', 1]]);
   assert.deepEqual((await site.command('witness', 'requests')).requests.map(({ status }) => status), ['waiting']);
-  assert.deepEqual((await site.command('queue', 'list')).jobs.map(({ kind }) => kind).sort(), ['ask-witness', 'notify', 'resolve-caller', 'watch']);
+  assert.deepEqual((await site.command('queue', 'list')).jobs.map(({ kind }) => kind).sort(),
+    ['ask-witness', 'notify', ...(format < 6 ? [] : ['notify-gateway']), 'resolve-caller', 'watch']);
 
   const [{ scid, version_count, open_alarms, waiting_deletions }] = (await site.command('watch', 'list')).watches;
   assert.deepEqual([version_count, open_alarms, waiting_deletions], [2, 1, 1]);
   const copy = async (route, more) => (await useCgi(site).request('GET', watcherPath(route, { scid, ...more }))).expect(200).text;
   assert.equal(await copy('resource', { path: 'note.txt' }), 'kept');
   await site.command('verify', site.file(await copy('log')), '--witness', site.file(await copy('witness')));
+}
+
+/** did:webplus came with format 6. */
+async function assertWebplusKept(site) {
+  assert.deepEqual((await site.command('webplus', 'list')).openings.map(({ path }) => path), ['wallets']);
+  const { path } = (await site.command('list')).dids.find((did) => did.path.startsWith('people/'));
+  assert.equal((await site.command('rotate', path)).version_id, '1');
 }
 
 test('each format up to the present one has a fixture', async (t) => {
@@ -87,7 +95,8 @@ for (const format of fixtureFormats()) {
     assert.match((await site.command('rotate', 'kept')).version_id, /^3-/);
     await assertKeysKept(site, format);
     await assertManagedKept(site, format);
-    if (format >= 5) await assertPeersKept(site);
+    if (format >= 5) await assertPeersKept(site, format);
+    if (format >= 6) await assertWebplusKept(site);
   });
 
   test(`a backup of format ${format} restores`, async (t) => {

@@ -46,7 +46,8 @@ function routeRow([name, who, status, options]) {
   row.call = async (scene, caller) => {
     const address = row.address?.(scene) ?? pattern.replace(/\{.*\}/, row.at?.(scene) ?? scene.path);
     const reply = await scene.site.request(method, address, { token: caller.token, ...await row.send?.(scene, caller) });
-    return { outcome: reply.status >= 400 ? `${reply.status} ${kindOf(reply.json.error)}` : reply.status, text: reply.text };
+    const hasKind = reply.status >= 400 && !reply.headers['content-type'].startsWith('text/plain');
+    return { outcome: hasKind ? `${reply.status} ${kindOf(reply.json.error)}` : reply.status, text: reply.text };
   };
   row.wanted = (caller) => {
     if (who.includes(caller.kind)) return status;
@@ -107,7 +108,7 @@ async function crossRow(row, callers, setScene, tally) {
     const after = await stateOf(scene.site);
     if (trace === 'records') {
       const subject = row.subject?.(scene, caller, text) ?? scene.path;
-      assertRecorded(before, after, { actions: row.records[kind] ?? row.records, actor: caller.actsAs ?? caller.did, subject, started }, kind);
+      assertRecorded(before, after, { actions: row.records[kind] ?? row.records, actor: row.actor ?? caller.actsAs ?? caller.did, subject, started }, kind);
       tally.recorded++;
     } else {
       assertSameState(before, after, `${kind} or a caller just before`, trace === 'remembered' ? ['messages'] : []);

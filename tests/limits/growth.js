@@ -1,6 +1,7 @@
 // Inputs that would cost quadratic time or much memory if read naively. attempt(rig, count) sends one with `count` of
 // something, and the outcome must be `refusal`, or success when there is none.
 import { Key, base64url, witnessRule } from '../e2e/support/index.js';
+import { Current } from '../e2e/support/webplus.js';
 import { MIB } from './rig.js';
 import { Writer, proofOf, randomMultikey, times } from './writer.js';
 
@@ -102,6 +103,20 @@ export const GROWTH = [
   {
     input: 'wildcards in a query for features', count: 400_000,
     attempt: (rig, count) => rig.didcomm('https://didcomm.org/discover-features/2.0/queries', { queries: [{ 'feature-type': 'protocol', match: `${'*'.repeat(count)}?` }] }),
+  },
+  {
+    input: 'keys of a did:webplus', count: 1600,
+    attempt(rig, count) {
+      const root = Current.create(rig.site, '', {
+        before(document) {
+          const [method] = document.verificationMethod;
+          const named = (id) => ({ ...method, id, publicKeyJwk: { ...method.publicKeyJwk, kid: id } });
+          document.verificationMethod = times(count, (n) => named(method.id.replace(/#0$/, `#${n}`)));
+          document.authentication = times(count, (n) => `#${n}`);
+        },
+      });
+      return rig.command('publish', root.path, rig.site.file(root.log));
+    },
   },
   { input: 'query parameters', count: 1000, attempt: (rig, count) => rig.rest('GET', `/dids?limit=1&${times(count, (n) => `p${n}=`).join('&')}`) },
   { input: 'segments in a URL', count: 4000, refusal: [400, /path/], attempt: (rig, count) => rig.rest('PUT', `/dids${'/a'.repeat(count)}`, { body: '{}' }) },

@@ -8,8 +8,9 @@
 //   address  (scene) => the whole address, when `at` cannot say it
 //   records  the actions that a success adds to the audit record. A row without them must change nothing
 //   subject  (scene, caller, reply's text) => what those records are about, when it is not the path
+//   actor    whom those records name, when it is not the caller
 //   refusal  the status for listed callers who may not, when it is not 403
-//   refused  (caller) => the status and code for any who may not, where refusals are in the managed API's words
+//   refused  (caller) => the status and code for any who may not, where refusals are in another API's words
 //   login    the sender is proven by the message, so their token does not matter
 //   tokenless  a key-custody message: the token does not matter, and refusals are in that protocol's words
 //   note     tells apart the rows of one route
@@ -20,6 +21,7 @@ import { Key } from './keys.js';
 import { plantJob } from './ledger.js';
 import { MANAGED_GIVEN, managedRoutes } from './managed-rights.js';
 import { WATCHER_GIVEN, watcherRoutes } from './watcher.js';
+import { WEBPLUS_GIVEN, webplusRoutes } from './webplus-rights.js';
 import { Log } from './webvh.js';
 import { WITNESS_GIVEN, WITNESS_ROUTES } from './witness-rights.js';
 
@@ -36,6 +38,7 @@ export const GIVEN = {
   ...CUSTODY_GIVEN,
   ...MANAGED_GIVEN,
   ...WATCHER_GIVEN,
+  ...WEBPLUS_GIVEN,
   ...WITNESS_GIVEN,
   async log(scene) {
     scene.log = await Log.create(scene.site, scene.path);
@@ -175,6 +178,7 @@ export const ROUTES = [
   ...managedRoutes(EVERYONE),
   ...WITNESS_ROUTES,
   ...watcherRoutes(EVERYONE),
+  ...webplusRoutes(EVERYONE),
 ];
 
 const TASKS = `${TRUST_TASKS}/did-management/did`;
