@@ -1,5 +1,5 @@
 /*
- * API keys, which create managed DIDs within their owner's quota and do nothing else. A record is {id, owner,
+ * API keys, which create DIDs within their owner's quota and do nothing else. A record is {id, owner,
  * label, created_at, created_by, last_used_at}. An admin manages anyone's keys, and an owner their own.
  */
 #pragma once
@@ -7,7 +7,7 @@
 #include "ops/caller.h"
 
 /*
- * The key's owner as a caller, for managed_create alone. It has the role owner even when they are an admin.
+ * The key's owner as a caller, for creating a DID alone. It has the role owner even when they are an admin.
  * ERR_UNAUTHENTICATED for a key that is unknown or revoked, and ERR_FORBIDDEN while its owner may not host.
  */
 MUST_CHECK bool apikeys_authenticate(struct site *site, struct bytes key, struct caller *caller,

@@ -1,6 +1,6 @@
 // The sites of tests/fixtures/, one for each format of the database.
 import assert from 'node:assert/strict';
-import { chmodSync, cpSync, mkdirSync, readFileSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { chmodSync, cpSync, mkdirSync, readFileSync, readdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { HeldKey } from './managed.js';
 import { SOURCE_DIR, run } from './programs.js';
@@ -22,6 +22,11 @@ export async function plantFixture(home, format, journal = 'wal') {
   rmSync(home, { recursive: true, force: true });
   mkdirSync(join(home, 'log'), { recursive: true });
   cpSync(join(folder, 'served'), join(home, 'www'), { recursive: true });
+  // A checkout has whatever modes its umask gave it.
+  for (const name of ['', ...readdirSync(join(home, 'www'), { recursive: true })]) {
+    const path = join(home, 'www', name);
+    chmodSync(path, statSync(path).isDirectory() ? 0o755 : 0o644);
+  }
   writeFileSync(join(home, 'secret.key'), readFileSync(join(folder, 'secret.txt')), { mode: 0o600 });
   const input = `${readFileSync(join(folder, 'site.sql'), 'utf8')}PRAGMA journal_mode = ${journal === 'wal' ? 'wal' : 'delete'};\n`;
   const { status, stderr } = await run('sqlite3', ['-init', '/dev/null', '-bail', database], { input });
