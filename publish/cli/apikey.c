@@ -144,7 +144,8 @@ const struct command command_apikey = {
     .remote = true,
     .summary = "Let applications create managed DIDs",
     .description =
-        "An API key creates DIDs, as the bearer token of POST /api/v1/dids or as a did:webplus wallet's x-api-key. It is good for nothing else: a "
+        "An API key creates DIDs, as the bearer token of POST /api/v1/dids or as a did:webplus wallet's "
+        "x-api-key. It is good for nothing else: a "
         "DID is changed with its own keys. Removing an owner from the access list revokes their keys.",
     .mistaken = MISTAKEN("apikeys", "api-key", "api-keys"),
     .examples = EXAMPLES({ "Let an application create DIDs", "didpress apikey create --label shop" }),

@@ -18,7 +18,6 @@ static int64_t draft_number(struct bytes raw, const struct limits *limits)
     AUTO(webplus_version_free) struct webplus_version version = { 0 };
     bool is_draft = (int64_t)raw.len <= 2 * limits->entry_bytes &&
                     input_decode(raw, "it", &storage, &text, &ignored) &&
-                    memmem(text.text, text.len, "selfSignature", strlen("selfSignature")) &&
                     webplus_version_read(text, limits, &version, &ignored) && version.format == WEBPLUS_DRAFT;
     return is_draft ? version.number : 0;
 }

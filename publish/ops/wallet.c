@@ -35,6 +35,24 @@ static bool check_key(struct site *site, const char *key, const char *owner, str
            fail(err, ERR_UNAUTHENTICATED, "the API key is not one of this path's owner");
 }
 
+/* What lies below a DID resolves as its files, so strangers may write there only if that very place was
+ * opened. */
+static bool check_outside_dids(const struct webplus_intake *intake, const char *opened, struct error *err)
+{
+    AUTO(text_free) char *above = text_copy(intake->path);
+    AUTO(did_record_free) struct did_record record = { 0 };
+    for (char *slash; (slash = strrchr(above, '/')) && (size_t)(slash - above) > strlen(opened);) {
+        *slash = '\0';
+        if (!dids_find(intake->site->store, above, clock_now(), &record, err))
+            return false;
+        if (record.id)
+            return fail(err, ERR_PATH_UNAVAILABLE,
+                        "%s is the path of a DID, and what lies below it is that DID's; choose another",
+                        above);
+    }
+    return true;
+}
+
 /* Gives the owner of a new DID at the path. */
 static char *admit(const struct webplus_intake *intake, const struct wallet_request *request,
                    struct caller *wallet, struct error *err)
@@ -47,6 +65,8 @@ static char *admit(const struct webplus_intake *intake, const struct wallet_requ
                          "`didpress webplus open`");
     if (!opening || (json_member_integer(opening, "require_key") &&
                      !check_key(intake->site, request->api_key, owner, wallet, err)))
+        return NULL;
+    if (!intake->record.id && !check_outside_dids(intake, json_member_text(opening, "path"), err))
         return NULL;
     char *vetted = tenure_vet_owner(intake->site, owner, err);
     if (!vetted && err->code == ERR_INVALID)

@@ -98,7 +98,7 @@ for (const server of ['apache-cgi', 'apache-fcgid']) {
       const preflight = (await site.request('OPTIONS', path)).expect(204);
       expectFileHeaders(preflight);
       assert.equal(preflight.headers['access-control-allow-headers'], '*');
-      (await site.request('POST', path, { body: 'x' })).expect(405);
+      (await site.request('POST', path, { body: 'x' })).expect(path.endsWith('/did.json') ? 400 : 405);
     }
     expectFileHeaders((await site.get('/files/card.jwt')).expect(200), 'application/jwt');
     for (const path of ['/did.jsonl', '/nobody/did.jsonl', '/team/did.jsonl', '/data/did.json', '/index/did.jsonl',
@@ -151,7 +151,7 @@ test('every route of the endpoint is taken from the website', async (t) => {
   await site.start();
   const folder = join(SOURCE_DIR, 'fcgi/rest');
   const routes = new Set(readdirSync(folder).flatMap((name) =>
-    [...readFileSync(join(folder, name), 'utf8').matchAll(/(?:\{ "[A-Z]+", |#define \w+ )"(\/[^"]+)"/g)].map((match) => match[1])));
+    [...readFileSync(join(folder, name), 'utf8').matchAll(/(?:\{ "[A-Z]+", |#define \w+ )"(\/[^"{][^"]*)"/g)].map((match) => match[1])));
   assert.ok(routes.size > 20);
   for (const route of routes) {
     const reply = await site.get(`${route.replace(/\{.*?\}/g, 'x')}?did=x`);

@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { test } from 'node:test';
 import { LOOPBACK, SOURCE_DIR, assertResolves, createSite, enrol, eventually, request, scratchFolder, startSite } from './support/index.js';
 import { Machine, certify, codeOf, put, socketOf } from './support/machine.js';
+import { Current, Draft, openToWallets } from './support/webplus.js';
 
 test('a host name of its own', async (t) => {
   const site = await startSite(t, { url: 'https://example.org:8443' });
@@ -53,7 +54,7 @@ test('defaults, and flags that make no sense', async (t) => {
 function apiRoutes() {
   const folder = join(SOURCE_DIR, 'fcgi/rest');
   const source = readdirSync(folder).filter((name) => name.endsWith('.c')).map((name) => readFileSync(join(folder, name), 'utf8')).join('');
-  const routes = [...source.matchAll(/(?:"[A-Z]+",|#define \w+) "(\/[^"]+)"/g)].map((match) => match[1].replace(/\{.*?\}/g, 'x'));
+  const routes = [...source.matchAll(/(?:"[A-Z]+",|#define \w+) "(\/[^"{][^"]*)"/g)].map((match) => match[1].replace(/\{.*?\}/g, 'x'));
   assert.ok(routes.length > 30);
   return routes;
 }
@@ -118,6 +119,13 @@ for (const [base, shared] of [['', false], ['', true], ['/v1.0/ids', false], ['/
       assert.ok((await owner.rest('PUT', `/files/alice${index}/schema.json`, { body: '{}' })).status < 300);
       const upload = (await front.get(`/alice${index}/schema.json`)).expect(200, /^\{\}$/);
       assert.equal(upload.headers['x-website'], shared ? 'yes' : undefined);
+
+      await openToWallets(site, 'wallets');
+      for (const Format of [Draft, Current]) {
+        const root = Format.create(site, 'wallets');
+        (await root.send({ site: front })).expect(200);
+        assert.equal((await front.get(root.address)).expect(200).text.trim(), root.text);
+      }
 
       for (const route of apiRoutes()) {
         assert.equal((await front.get(`${route}?did=x`)).headers['x-website'], undefined, `nginx/snippet.conf lacks ${route}`);

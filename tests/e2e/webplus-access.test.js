@@ -38,7 +38,8 @@ test('creation is closed until a path is opened, and updates need only their pro
     const top = await Draft.create(site).publish();
     const inner = await Draft.create(site, 'team').publish();
     assert.deepEqual([(await site.command('info', top.path)).owner, (await site.command('info', inner.path)).owner], [site.did, alice.did]);
-    await refuse(Current.create(site, 'bob'), 409, /another owner's path/);
+    await alice.host('team/alice');
+    for (const prefix of ['bob', 'team/alice/below']) await refuse(Current.create(site, prefix), 409, /is the path of a DID/);
     await refuse(Current.create(site, 'server'), 400, /site itself uses/);
     await refuse(Current.create(site, top.path), 400, /form of a did:webplus root hash/);
     await site.command('webplus', 'close', '/');

@@ -31,11 +31,13 @@ async function refused(site, args, reason, status = 1) {
   assert.match(result.stderr, reason);
 }
 
-/** A DID of each format with two versions, of which the draft's second is indented. */
+/** A DID of each format with two versions, of which the draft's are spelt with escapes and with indentation. */
 async function furnish(site) {
   await openToWallets(site, 'wallets');
   const current = await (await Current.create(site, 'wallets').publish()).update().publish();
-  const draft = (await Draft.create(site, 'wallets', { hash: 'sha512' }).publish()).update();
+  const root = Draft.create(site, 'wallets', { hash: 'sha512' });
+  const draft = root.update();
+  (await root.send({ body: root.text.replaceAll('did:', 'did\\u003a') })).expect(200);
   (await draft.send({ body: JSON.stringify(draft.document, null, 2) })).expect(200);
   return [current, draft];
 }

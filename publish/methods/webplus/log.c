@@ -31,8 +31,7 @@ bool webplus_log_read(struct bytes input, const struct limits *limits, struct lo
 bool webplus_log_fits(const struct log_file *log)
 {
     struct error ignored;
-    if (log->count == 0 ||
-        !memmem(log->lines[0].text, log->lines[0].len, WEBPLUS_PREFIX, strlen(WEBPLUS_PREFIX)))
+    if (log->count == 0)
         return false;
     json_auto_t *first = json_read_signed(log->lines[0], MAX_JSON_DEPTH, &ignored);
     return text_starts_with(json_member_text(first, "id"), WEBPLUS_PREFIX);
