@@ -43,8 +43,10 @@ libendpoint_a_SOURCES = \
 	fcgi/pool.h \
 	fcgi/rest/access.c \
 	fcgi/rest/apikeys.c \
+	fcgi/rest/assets.c \
 	fcgi/rest/audit.c \
 	fcgi/rest/auth.c \
+	fcgi/rest/console.c \
 	fcgi/rest/contacts.c \
 	fcgi/rest/content.c \
 	fcgi/rest/didcomm.c \
@@ -63,6 +65,7 @@ libendpoint_a_SOURCES = \
 	fcgi/rest/queue.c \
 	fcgi/rest/rest.c \
 	fcgi/rest/rest.h \
+	fcgi/rest/signing.c \
 	fcgi/rest/status.c \
 	fcgi/rest/vta.c \
 	fcgi/rest/witnesses.c \
@@ -79,3 +82,15 @@ bin_PROGRAMS += didpress-fcgi
 didpress_fcgi_SOURCES = fcgi/main.c
 didpress_fcgi_CPPFLAGS = $(ENDPOINT_CPPFLAGS)
 didpress_fcgi_LDADD = libendpoint.a $(CORE_LIBS) $(FCGI_LIBS)
+
+# The console and the API's description become strings, so that the endpoint needs no file beside it.
+ASSETS = $(sort $(wildcard $(addprefix $(srcdir)/fcgi/console/*.,html css js svg))) $(srcdir)/fcgi/rest/openapi.json
+EXTRA_DIST += fcgi/console fcgi/rest/openapi.json
+BUILT_SOURCES += publish/endpoint_assets.inc
+CLEANFILES += publish/endpoint_assets.inc
+
+# Adding or removing a file changes its folder's time.
+publish/endpoint_assets.inc: $(ASSETS) $(srcdir)/fcgi/console
+	$(AM_V_GEN)$(MKDIR_P) $(@D) && for file in $(ASSETS); do \
+		echo "{ \"$${file##*/}\"," && $(SED) -e 's/[\\"?]/\\&/g' -e 's/.*/"&\\n"/' "$$file" && echo '},' || exit; \
+	done >$@.new && mv $@.new $@

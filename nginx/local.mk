@@ -8,6 +8,7 @@ NGINX_TEMPLATES = \
 	nginx/endpoint.conf \
 	nginx/http.conf \
 	nginx/json_reply.conf \
+	nginx/pages.conf \
 	nginx/redirect.conf \
 	nginx/serve.conf \
 	nginx/server.conf \

@@ -12,7 +12,7 @@ LINT_FORMATTED = $(call source_files,*.[ch])
 LINT_SHELL = bootstrap .ci/run debian/didpress.postinst debian/didpress.postrm publish/cli/completion/didpress $(call source_files,*.sh)
 LINT_JAVASCRIPT = $(call source_files,*.js)
 
-lint: $(LINT_DIR)/format $(LINT_DIR)/shellcheck $(LINT_DIR)/eslint $(LINT_C:%=$(LINT_DIR)/%.tidy)
+lint: $(LINT_DIR)/format $(LINT_DIR)/shellcheck $(LINT_DIR)/eslint $(LINT_DIR)/types $(LINT_C:%=$(LINT_DIR)/%.tidy)
 
 $(LINT_DIR)/format: $(LINT_FORMATTED:%=$(srcdir)/%) $(srcdir)/.clang-format
 	@echo '  FORMAT'; $(MKDIR_P) $(@D)
@@ -27,6 +27,11 @@ $(LINT_DIR)/shellcheck: $(LINT_SHELL:%=$(srcdir)/%)
 $(LINT_DIR)/eslint: $(LINT_JAVASCRIPT:%=$(srcdir)/%) $(NODE_MODULES)
 	@echo '  ESLINT'; $(MKDIR_P) $(@D)
 	@cd $(srcdir) && tests/node_modules/.bin/eslint --config tests/eslint.config.js --max-warnings 0 $(LINT_JAVASCRIPT)
+	@touch $@
+
+$(LINT_DIR)/types: $(wildcard $(srcdir)/fcgi/console/*.js) $(srcdir)/tests/tsconfig.json $(NODE_MODULES)
+	@echo '  TSC'; $(MKDIR_P) $(@D)
+	@$(srcdir)/tests/node_modules/.bin/tsc --project $(srcdir)/tests
 	@touch $@
 
 # With its default of 225,000 steps for each function, the analyzer takes seconds on every parser.

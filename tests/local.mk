@@ -12,15 +12,15 @@ include tests/release/local.mk
 include tests/soak/local.mk
 include tests/lint.mk
 
-EXTRA_DIST += bootstrap tests/.npmrc tests/package.json tests/package-lock.json tests/eslint.config.js tests/e2e tests/fixtures
+EXTRA_DIST += bootstrap tests/.npmrc tests/package.json tests/package-lock.json tests/eslint.config.js tests/tsconfig.json tests/e2e tests/fixtures
 
 JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
 E2E_TESTS = $(patsubst $(srcdir)/tests/e2e/%.test.js,%,$(wildcard $(srcdir)/tests/e2e/*.test.js))
 # Those that exercise the endpoint through the web server, and so run on each kind of server.
-HOSTING_TESTS = clients custody custody-twins files history lifecycle limits login problems resolve-route rest rights webplus-hosting witness
+HOSTING_TESTS = clients console-logins custody custody-twins files history lifecycle limits login problems resolve-route rest rights webplus-hosting witness
 HOSTING_SERVERS = nginx apache-cgi apache-fcgid
 # Of those, the ones that a web server can most easily get wrong. `make check` runs only these on Apache.
-APACHE_TESTS = custody-twins files lifecycle limits resolve-route webplus-hosting
+APACHE_TESTS = console-logins custody-twins files lifecycle limits resolve-route webplus-hosting
 NODE_MODULES = $(srcdir)/tests/node_modules/.package-lock.json
 
 # The tools that read every C file at once need the flags of every program.

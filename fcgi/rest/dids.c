@@ -80,8 +80,10 @@ static bool list_dids(struct request *request, struct response *response, struct
         .owner = target_query(target, "owner"),
         .after = target_query(target, "after"),
         .limit = -1,
+        .search = target_query(target, "search"),
     };
-    if (!target_query_count(target, "limit", &listing.limit, err) ||
+    if (!target_query_flag(target, "pending", &listing.pending, err) ||
+        !target_query_count(target, "limit", &listing.limit, err) ||
         !target_query_count(target, "offset", &listing.offset, err))
         return false;
     if (response->gives_result) {

@@ -16,8 +16,10 @@ extern const struct dialect custody_dialect;
 
 extern const struct api access_api;
 extern const struct api apikeys_api;
+extern const struct api assets_api;
 extern const struct api audit_api;
 extern const struct api auth_api;
+extern const struct api console_api;
 extern const struct api contacts_api;
 extern const struct api content_api;
 extern const struct api didcomm_api;
@@ -27,6 +29,7 @@ extern const struct api managed_api;
 extern const struct api openings_api;
 extern const struct api proof_api;
 extern const struct api queue_api;
+extern const struct api signing_api;
 extern const struct api status_api;
 extern const struct api sync_api;
 extern const struct api vta_api;

@@ -130,8 +130,11 @@ static bool get_stats(struct request *request, struct response *response, struct
 
 static bool get_series(struct request *request, struct response *response, struct error *err)
 {
-    json_auto_t *result = counts_series(request->site, &request->caller, request_argument(request, "path"),
-                                        target_query(&request->target, "range"), err);
+    const char *path = request_argument(request, "path");
+    const char *owner = path ? NULL : target_query(&request->target, "owner");
+    const char *range = target_query(&request->target, "range");
+    json_auto_t *result = owner ? counts_owner_series(request->site, &request->caller, owner, range, err)
+                                : counts_series(request->site, &request->caller, path, range, err);
     json_auto_t *body = result && !response->gives_result ? wire_camel_case(result) : json_incref(result);
     return response_json(response, 200, body);
 }

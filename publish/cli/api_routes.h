@@ -5,15 +5,16 @@
  */
 #pragma once
 
-#define API_ROUTES                                                                                         \
-    "(?:acl|apikeys|audit|auth|auth/challenge|auth/"                                                       \
-    "refresh|config|didcomm|dids|health|metrics|queue|server-info|services"                                \
-    "|stats|timeseries|v1/dids|witnesses|witness-contacts|witness-requests"                                \
-    "|watches|watch-alarms|watch-deletions|watch-token|webplus)/?$"                                        \
-    "|(?:1\\.0/"                                                                                           \
-    "identifiers|acl|apikeys|dids|disable|enable|files|log|owner|queue|raw|rollback|stats|timeseries"      \
-    "|tombstones|v1/dids|sync|vta|watcher|whois|witness|witnesses|witness-contacts|witness-requests|proof" \
-    "|watches|watch-alarms|watch-deletions)/"
+#define API_ROUTES                                                                                          \
+    "(?:acl|apikeys|audit|auth|auth/challenge|auth/refresh|config|console/(?:links|logins|session)"         \
+    "|didcomm|dids|health|metrics|openapi\\.json|queue|server-info|services|stats|timeseries|usage|v1/dids" \
+    "|witnesses|witness-contacts|witness-requests|watches|watch-alarms|watch-deletions|watch-token"         \
+    "|webplus)/?$"                                                                                          \
+    "|(?:1\\.0/identifiers|acl|apikeys|dids|disable|enable|files|log|owner|proof|queue|raw|rollback"        \
+    "|signing|stats|sync|timeline|timeseries|tombstones|v1/dids|vta|watcher|watches|watch-alarms"           \
+    "|watch-deletions|whois|witness|witnesses|witness-contacts|witness-requests)/"
+
+#define CONSOLE_PATTERN "console(?:/|/[a-z-]+\\.(?:html|css|js|svg))?"
 
 /* The files that did:webplus wallets write to, and the copies of a draft DID's versions. */
 #define WALLET_FILE_PATTERN "did(?:\\.json|-documents\\.jsonl)"

@@ -42,6 +42,7 @@ void cgi_write_rules(const struct site *site, bool fcgid, struct buffer *out)
     AUTO(text_free) char *prefix = rewrite_prefix(site->location.path);
     const char *const values[][2] = {
         { "@ROUTES@", API_ROUTES },
+        { "@CONSOLE@", CONSOLE_PATTERN },
         { "@DID_FILE@", "(?:did\\.jsonl?|did-witness\\.json|whois\\.vp|did-documents\\.jsonl|@COPY@)" },
         { "@COPY@", WEBPLUS_COPY_PATTERN },
         { "@WALLET_FILE@", WALLET_FILE_PATTERN },

@@ -12,6 +12,7 @@ static const struct command *const commands[] = {
     &command_apikey,
     &command_webplus,
     &command_login,
+    &command_console,
 
     /* Making and changing DIDs */
     &command_create,

@@ -5,6 +5,7 @@
 #include "cli/doctor.h"
 #include "cli/output.h"
 #include "docroot/docroot.h"
+#include "ops/pages.h"
 #include "ops/place.h"
 #include "ops/render.h"
 #include "store/sample.h"
@@ -111,7 +112,8 @@ static bool examine_did(struct doctor *doctor, const struct did_record *record, 
         examine_disabled(doctor, record);
     for (size_t i = 0, extras = 0; i < files.count; i++) {
         bool is_extra = files.items[i].kind == SERVED_FILE || files.items[i].kind == SERVED_COPY;
-        if ((!is_extra || extras++ < EXTRAS_PER_DID) && !examine_file(doctor, files.items[i].name, err))
+        if (!pages_has_kind(files.items[i].kind) && (!is_extra || extras++ < EXTRAS_PER_DID) &&
+            !examine_file(doctor, files.items[i].name, err))
             return false;
     }
     return true;

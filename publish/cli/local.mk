@@ -8,6 +8,7 @@ didpress_SOURCES = \
 	publish/cli/after_alarm.h \
 	publish/cli/after_change.c \
 	publish/cli/after_change.h \
+	publish/cli/console.c \
 	publish/cli/shell.c \
 	publish/cli/shell.h \
 	publish/cli/api_routes.h \

@@ -36,6 +36,9 @@ static const char http_template[] =
 static const char json_reply_template[] =
 #include "cli/nginx_json_reply.inc"
     ;
+static const char pages_template[] =
+#include "cli/nginx_pages.inc"
+    ;
 static const char redirect_template[] =
 #include "cli/nginx_redirect.inc"
     ;
@@ -104,6 +107,7 @@ static bool set_prefix(json_t *values, const struct site *site, const char *abov
     nginx_set_pattern(values, "PREFIX_PATTERN", prefix);
     nginx_set_pattern(values, "PUBLIC_PATTERN", prefix + strlen(above));
     json_set_text(values, "ROUTES", API_ROUTES);
+    json_set_text(values, "CONSOLE", CONSOLE_PATTERN);
     json_set_text(values, "WALLET_FILE", WALLET_FILE_PATTERN);
     json_set_text(values, "COPY", WEBPLUS_COPY_PATTERN);
     nginx_set_template(values, "MANAGED_PATTERN", "^@PUBLIC_PATTERN@/(?:api/v1/dids|auth/challenge)\n");
@@ -143,6 +147,7 @@ static bool set_site(json_t *values, const struct site *site, const char *socket
     nginx_set_template(values, "HTTP", http_template);
     nginx_set_template(values, "ENDPOINT", endpoint_template);
     nginx_set_template(values, "UPLOADS", uploads ? uploads_template : "\n");
+    nginx_set_template(values, "PAGES", uploads ? pages_template : "\n");
     nginx_set_template(values, "WALLET", wallet_template);
     nginx_set_template(values, "SITE", site_template);
     return true;
@@ -218,6 +223,7 @@ bool nginx_write_snippet(const struct site *site, const char *socket, bool uploa
     if (!set_prefix(values, site, hidden, err) || !set_site(values, site, socket, uploads, err))
         return false;
     json_set_text(values, "UPLOAD_NAMES", uploads ? "|[^/]*\\.(?i:" UPLOAD_EXTENSIONS ")" : "");
+    json_set_text(values, "PAGE_NAME", uploads ? "/index\\.html" : "(?!)");
     nginx_expand(snippet_template, values, out);
     return true;
 }

@@ -1,5 +1,17 @@
 libdidpress_a_SOURCES += \
 	publish/docroot/docroot.c \
 	publish/docroot/docroot.h \
+	publish/docroot/html.c \
+	publish/docroot/html.h \
+	publish/docroot/page.c \
+	publish/docroot/page.h \
 	publish/docroot/trail.c \
 	publish/docroot/trail.h
+
+# The pages' style becomes a string literal.
+EXTRA_DIST += publish/docroot/page.css
+BUILT_SOURCES += publish/docroot/page_style.inc
+CLEANFILES += publish/docroot/page_style.inc
+
+publish/docroot/page_style.inc: $(srcdir)/publish/docroot/page.css
+	$(AM_V_GEN)$(MKDIR_P) $(@D) && $(SED) -e 's/[\\"?]/\\&/g' -e 's/.*/"&\\n"/' $< >$@.new && mv $@.new $@

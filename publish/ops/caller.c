@@ -76,6 +76,17 @@ void caller_local(const struct site *site, struct caller *caller)
     };
 }
 
+bool caller_load_or_console(struct site *site, const char *name, struct caller *caller, struct error *err)
+{
+    if (!text_equal(name, CONSOLE_ADMIN))
+        return caller_load(site, name, caller, err);
+    caller_free(caller);
+    *caller = (struct caller){
+        .did = text_copy(site->did), .role = ROLE_ADMIN, .contexts = json_array(), .in_console = true
+    };
+    return true;
+}
+
 bool caller_is_admin(const struct caller *caller)
 {
     return caller->role == ROLE_ADMIN && json_array_size(caller->contexts) == 0;

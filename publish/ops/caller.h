@@ -6,6 +6,9 @@
 #define ROLE_NAMES "owner, admin, initiator, application, reader or monitor"
 #define APIKEY_ID_SIZE 17
 
+/* Stands for a DID in the login of one who came by a link from the command line, and in the audit record. */
+#define CONSOLE_ADMIN "console"
+
 /* After the first, in rising order of what they may grant. */
 enum role {
     ROLE_OWNER, /* hosts DIDs within a quota, and has no rights over keys */
@@ -22,6 +25,7 @@ struct caller {
     enum role role;
     json_t *contexts; /* an array of names */
     bool local;       /* the command line, run on the home folder */
+    bool in_console;  /* by a link from there: an admin in the site's name, but not on its machine */
     bool is_wallet;   /* a did:webplus wallet, who is anyone; `did` is only a word for the audit record */
     bool only_asks;   /* not on the access list: they may ask a witness, and `role` means nothing */
 
@@ -44,6 +48,10 @@ MUST_CHECK bool caller_load_or_asker(struct site *site, const char *did, struct 
 
 /* An admin, named by the site's own DID. */
 void caller_local(const struct site *site, struct caller *caller);
+
+/* caller_load, which also takes CONSOLE_ADMIN. Only for a name that this site has vouched for. */
+MUST_CHECK bool caller_load_or_console(struct site *site, const char *name, struct caller *caller,
+                                       struct error *err);
 
 /* An admin with no context limit. */
 bool caller_is_admin(const struct caller *caller);

@@ -5,6 +5,7 @@
 #include "ops/flush.h"
 #include "ops/lock.h"
 #include "ops/once.h"
+#include "ops/plan.h"
 #include "ops/vault.h"
 #include "store/apikeys.h"
 #include "store/audit.h"
@@ -49,9 +50,10 @@ bool change_record(struct change *change, const char *action, const char *subjec
     const struct caller *caller = change->caller;
     struct audit_record record = {
         .time = change->now,
-        .actor = !caller         ? "site"
-                 : caller->local ? "command line"
-                                 : caller->did,
+        .actor = !caller              ? "site"
+                 : caller->local      ? "command line"
+                 : caller->in_console ? CONSOLE_ADMIN
+                                      : caller->did,
         .action = action,
         .subject = subject,
         .detail = detail,
@@ -67,7 +69,8 @@ void change_touch(struct change *change, int64_t did_id)
 bool change_commit(struct change *change, const json_t *result, struct error *err)
 {
     struct once *once = result && change->caller ? change->caller->once : NULL;
-    if (change->caller && json_array_size(change->touched) > 0 && !aftermath_owe(change, err))
+    if (change->caller && json_array_size(change->touched) > 0 &&
+        (!aftermath_owe(change, err) || !plan_list(change, err)))
         return false;
     if (change->caller && *change->caller->apikey &&
         !stored_apikeys_use(change->site->store, change->caller->apikey, change->now, err))

@@ -3,7 +3,9 @@
 #include "base/json.h"
 #include "base/text.h"
 #include "docroot/docroot.h"
+#include "docroot/html.h"
 #include "methods/webvh/witness.h"
+#include "ops/pages.h"
 #include "ops/pending.h"
 #include "ops/place.h"
 #include "ops/plan.h"
@@ -71,6 +73,17 @@ bool check_stored_log(struct site *site, int64_t did_id, struct error *err)
     return pending != NULL;
 }
 
+/* A page that is not ours to write, or that an earlier release left out or laid out, is no fault. */
+static bool is_excused(struct site *site, const struct served_file *file)
+{
+    struct error ignored;
+    AUTO(served_file_free) struct served_file held = { 0 };
+    if (!pages_has_kind(file->kind) || !served_find(site->store, file->name, &held, &ignored))
+        return false;
+    enum page_author author = html_author(site->docroot, file->name);
+    return !held.name || held.mark == MARK_GONE || author == PAGE_FOREIGN || author == PAGE_OUTDATED;
+}
+
 static bool check_file(struct site *site, const struct did_record *record, const struct served_file *file,
                        struct error *err)
 {
@@ -124,7 +137,7 @@ static bool check_files(struct site *site, int64_t did_id, json_t *report, int64
     if (!sound && report)
         report_problem(report, record.id ? record.path : NULL, why.message);
     for (size_t i = 0; i < wanted.count; i++) {
-        if (check_file(site, &record, &wanted.items[i], &why))
+        if (check_file(site, &record, &wanted.items[i], &why) || is_excused(site, &wanted.items[i]))
             continue;
         sound = false;
         if (report)

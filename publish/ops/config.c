@@ -87,7 +87,8 @@ json_t *config_set(struct site *site, const struct caller *caller, const char *n
             "DIDs there");
 
     json_auto_t *warnings = json_array();
-    bool bears_on_files = text_equal(stored_name, "docroot") || text_equal(stored_name, "always-twin");
+    bool bears_on_files = text_equal(stored_name, "docroot") || text_equal(stored_name, "always-twin") ||
+                          text_equal(stored_name, "public-pages") || text_equal(stored_name, "public-list");
     if (!store_setting(site, caller, stored_name, &stored_value, warnings, err) ||
         (bears_on_files && !rewrite_files(site, caller, warnings, err)))
         return NULL;

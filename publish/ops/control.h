@@ -26,6 +26,7 @@ struct publication {
     const json_t *keys;      /* [{fragment, seed, path, type, public_key}]: those that the new entry brings */
     const char *owner_as_at; /* for a path being taken: a path whose owner it should have, or NULL */
     bool needs_unused_keys;  /* ERR_CONFLICT, where the host can tell, if another DID has one of `keys` */
+    bool is_new;             /* the log is a new DID's, made for the owner of its path */
     bool replaces_did_web;   /* the log upgrades a did:web, whose did.json may be in the way */
 };
 

@@ -100,6 +100,7 @@ json_t *control_create(struct control_host *host, const struct control_request *
         return deliver_preview(&draft, path, true);
     struct publication publication = {
         .upload = { .path = path, .reserve = true, .owner = request->owner },
+        .is_new = true,
         .replaces_did_web = json_object_get(request->edit, "from") != NULL,
     };
     return deliver_draft(host, &draft, publication, err);

@@ -14,6 +14,7 @@
 #include "ops/render.h"
 #include "ops/vault.h"
 #include "ops/webplus_record.h"
+#include "store/commissions.h"
 #include "store/files.h"
 #include "store/keys.h"
 #include "store/tombstones.h"
@@ -25,6 +26,20 @@ static struct site_control *control_of(struct control_host *host)
     return (struct site_control *)host;
 }
 
+/* Owning a path is not enough: anyone can upload a copy of a log whose keys the site holds for another. */
+static bool check_commission(const struct site_control *control, const struct did_record *record,
+                             struct error *err)
+{
+    bool commissioned = false;
+    return !control->only_commissioned ||
+           (commissions_has(control->site->store, record->scid, control->caller->did, &commissioned, err) &&
+            (commissioned ||
+             fail(err, ERR_FORBIDDEN,
+                  "the site did not make %s for you, so it will not sign for it; change it where its "
+                  "keys are and upload the log",
+                  record->path)));
+}
+
 static bool read_log(struct control_host *host, const char *path, bool with_witness, struct hosted *hosted,
                      struct error *err)
 {
@@ -32,7 +47,7 @@ static bool read_log(struct control_host *host, const char *path, bool with_witn
     AUTO(snapshot_end) struct snapshot snapshot = snapshot_begin(site->store);
     AUTO(did_record_free) struct did_record record = { 0 };
     if (!hosting_read_log(site, control_of(host)->caller, path, true, &hosted->log, err) ||
-        !record_find(site, path, &record, err))
+        !record_find(site, path, &record, err) || !check_commission(control_of(host), &record, err))
         return false;
     if (webplus_record_format(&record))
         hosted->known.number = record.served_count;
@@ -109,7 +124,9 @@ static bool accompany(struct change *change, const struct did_record *record, vo
     struct companion *companion = context;
     const struct publication *publication = companion->publication;
     const struct upload *upload = &publication->upload;
+    AUTO(text_free) char *scid = publication->is_new ? record_scid_of(publication->did) : NULL;
     return (!publication->needs_unused_keys || check_unused(change->site, publication->keys, err)) &&
+           (!scid || commissions_add(change->site->store, scid, record->owner, err)) &&
            key_use_require_active(change->site, publication->keys, err) &&
            site_control_store_keys(change, publication->did, publication->keys, err) &&
            (!publication->replaces_did_web || take_over_did_web(change, record, &companion->kept, err)) &&
@@ -178,8 +195,8 @@ static bool serves_did_web(struct control_host *host, const char *path)
     return docroot_read(site->docroot, name, site->settings.limits.log_bytes, &content, &ignored);
 }
 
-bool site_control_open(struct site_control *control, struct site *site, const struct caller *caller,
-                       struct error *err)
+bool site_control_open_for_host(struct site_control *control, struct site *site, const struct caller *caller,
+                                bool creating, struct error *err)
 {
     *control = (struct site_control){
         .host = { .location = &site->location,
@@ -191,8 +208,15 @@ bool site_control_open(struct site_control *control, struct site *site, const st
                   .serves_did_web = serves_did_web },
         .site = site,
         .caller = caller,
+        .only_commissioned = !creating && !caller_is_admin(caller),
     };
-    return caller_require_admin(caller, err) && vault_keyring(site, &control->keyring, err);
+    return caller_require_host(caller, err) && vault_keyring(site, &control->keyring, err);
+}
+
+bool site_control_open(struct site_control *control, struct site *site, const struct caller *caller,
+                       struct error *err)
+{
+    return caller_require_admin(caller, err) && site_control_open_for_host(control, site, caller, false, err);
 }
 
 void site_control_close(struct site_control *control)

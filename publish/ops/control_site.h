@@ -9,11 +9,16 @@ struct site_control {
     struct site *site;
     const struct caller *caller;
     struct keyring keyring;
+    bool only_commissioned; /* it reads no log but those of DIDs that the site made for the caller */
 };
 
 /* For admins. */
 MUST_CHECK bool site_control_open(struct site_control *control, struct site *site,
                                   const struct caller *caller, struct error *err);
+
+/* For owners too. With `creating` it is good for control_create alone. */
+MUST_CHECK bool site_control_open_for_host(struct site_control *control, struct site *site,
+                                           const struct caller *caller, bool creating, struct error *err);
 void site_control_close(struct site_control *control);
 
 /*

@@ -138,6 +138,7 @@ static json_t *deliver(struct writing *job, struct error *err)
         .did = job->next.did,
         .keys = job->draft.keys,
         .needs_unused_keys = is_new,
+        .is_new = is_new,
     };
     json_t *result = job->host->publish(job->host, &publication, err);
     return result ? with_difference(result, job, &job->next) : NULL;

@@ -35,3 +35,7 @@ json_t *counts_stats(struct site *site, const struct caller *caller, const char 
 /* [{timestamp, resolves, updates}]. `range` is "1h", "24h", "7d", "30d" or NULL for 24h. */
 json_t *counts_series(struct site *site, const struct caller *caller, const char *path, const char *range,
                       struct error *err);
+
+/* The same for all of one owner's DIDs; for that owner, or an admin. */
+json_t *counts_owner_series(struct site *site, const struct caller *caller, const char *owner,
+                            const char *range, struct error *err);

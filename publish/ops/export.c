@@ -8,7 +8,10 @@
 #include "base/json.h"
 #include "base/text.h"
 #include "docroot/docroot.h"
+#include "docroot/html.h"
+#include "docroot/page.h"
 #include "ops/check.h"
+#include "ops/pages.h"
 #include "ops/place.h"
 #include "ops/plan.h"
 #include "ops/render.h"
@@ -109,12 +112,17 @@ static bool step_through_did(struct export *export, const struct did_record *rec
         return false;
     for (size_t i = 0; i < files.count; i++) {
         AUTO(buffer_free) struct buffer content = { 0 };
+        if (pages_has_kind(files.items[i].kind) &&
+            html_author(export->folder, files.items[i].name) == PAGE_FOREIGN) {
+            json_object_del(export->former, files.items[i].name);
+            continue;
+        }
+        report_add(export->result, "files", 1);
         if (!render_file(export->site, record, &files.items[i], &content, err) ||
             !step(export, record, files.items[i].name, buffer_view(&content), err))
             return false;
     }
     report_add(export->result, "dids", files.count > 0);
-    report_add(export->result, "files", (int64_t)files.count);
     return true;
 }
 
@@ -184,7 +192,8 @@ static bool remove_stale(struct export *export, bool logs, struct error *err)
     json_t *value;
     json_object_foreach (export->former, name, value) {
         int64_t stamp = 0;
-        if (json_object_get(export->current, name) || text_ends_with(name, "did.jsonl") != logs)
+        if (json_object_get(export->current, name) || text_ends_with(name, "did.jsonl") != logs ||
+            (text_ends_with(name, PAGE_NAME) && html_author(export->folder, name) == PAGE_FOREIGN))
             continue;
         if (!docroot_remove(export->folder, name, &stamp, err))
             return false;

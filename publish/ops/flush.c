@@ -1,11 +1,17 @@
 #include "ops/flush.h"
 
 #include "docroot/docroot.h"
+#include "docroot/html.h"
+#include "ops/pages.h"
 #include "ops/render.h"
 
 static bool carry_out(struct site *site, const struct did_record *record, struct served_file *file,
                       const struct ready_log *ready, struct error *err)
 {
+    if (pages_has_kind(file->kind) && html_author(site->docroot, file->name) == PAGE_FOREIGN) {
+        file->mark = MARK_GONE;
+        return true;
+    }
     if (file->mark == MARK_REMOVE) {
         file->mark = MARK_GONE;
         return docroot_remove(site->docroot, file->name, &file->stamp, err);

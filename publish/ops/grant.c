@@ -144,11 +144,11 @@ static bool save(struct change *change, const json_t *entry, const char *action,
 
 /*
  * Asked after the write, under the lock, so that two admins who remove each other at once cannot both
- * succeed. The command line needs no entry, so it can lock nobody out.
+ * succeed. The command line and its console need no entry, so they can lock nobody out.
  */
 static bool require_super_admin_left(struct change *change, struct error *err)
 {
-    if (change->caller->local)
+    if (change->caller->local || change->caller->in_console)
         return true;
     json_auto_t *entries = stored_access_list(change->site->store, err);
     for (size_t i = 0; i < json_array_size(entries); i++)

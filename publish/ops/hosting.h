@@ -76,7 +76,7 @@ json_t *hosting_change_owner(struct site *site, const struct caller *caller, con
 
 /*
  * {path, did?, url, owner, status, disabled, created_at, updated_at, expires_at?, version_count,
- * pending_count, content_size, managed, stats, log?, pending?, files}. `status` is "reserved",
+ * pending_count, content_size, managed, stats, log?, pending?, files, page_url?}. `status` is "reserved",
  * "pending-witness", "published", "deactivated" or "disabled", and `version_count` counts served entries.
  * `stats` is what counts_totals gives. `log`: {log_entry_count, latest_version_id, latest_version_time,
  * method, portable, pre_rotation, deactivated, ttl?, witnesses, witness_count, witness_threshold, watchers,
@@ -90,12 +90,15 @@ struct listing {
     const char
         *after; /* start behind this path: unlike `offset`, as quick on the last page as on the first */
     int64_t offset;
-    int64_t limit; /* negative for all */
+    int64_t limit;      /* negative for all */
+    const char *search; /* only paths that hold this, or the DID or SCID that it is */
+    bool pending;       /* only those with entries that wait for witnesses */
 };
 
 /*
  * {total, dids: [{path, did?, owner, status, disabled, created_at, updated_at, version_count, pending_count,
- * managed, total_resolves, resolves_counted?}]}, in order of path.
+ * managed, total_resolves, resolves_counted?}]}, in order of path. `total` takes no notice of `search` and
+ * `pending`.
  */
 json_t *hosting_list(struct site *site, const struct caller *caller, const struct listing *listing,
                      struct error *err);

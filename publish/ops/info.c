@@ -4,9 +4,11 @@
 #include "base/input.h"
 #include "base/json.h"
 #include "base/text.h"
+#include "methods/document.h"
 #include "ops/approvals.h"
 #include "ops/counts.h"
 #include "ops/hosting.h"
+#include "ops/pages.h"
 #include "ops/pending.h"
 #include "ops/place.h"
 #include "ops/plan.h"
@@ -109,7 +111,8 @@ json_t *hosting_info(struct site *site, const struct caller *caller, const char 
                         is_webplus ? webplus_record_describe(site, &record, err) : describe_log(&state)) &&
                  attach(info, "pending", pending_describe(site, &record, &state, err)) &&
                  approvals_describe(site, &record, json_object_get(info, "pending"), err) &&
-                 attach(info, "files", describe_files(site, &record, err));
+                 attach(info, "files", describe_files(site, &record, err)) &&
+                 attach(info, "page_url", pages_url(site, &record, err));
     return whole ? json_incref(info) : NULL;
 }
 
@@ -125,6 +128,16 @@ static void finish_row(json_t *row)
     json_object_del(row, "deactivated");
 }
 
+/* A pasted DID is looked for by its SCID, and a did:web by the end of its path. */
+static char *search_term(const char *typed)
+{
+    AUTO(text_free) char *term = typed ? input_trim(typed) : NULL;
+    if (!term || !text_starts_with(term, "did:"))
+        return text_copy(term);
+    AUTO(text_free) char *did = did_of_url(term);
+    return record_scid_of(did);
+}
+
 json_t *hosting_list(struct site *site, const struct caller *caller, const struct listing *listing,
                      struct error *err)
 {
@@ -133,7 +146,9 @@ json_t *hosting_list(struct site *site, const struct caller *caller, const struc
     freshen_counts(site);
     const char *whose = caller_is_admin(caller) ? listing->owner : caller->did;
     AUTO(text_free) char *owner = whose && *whose ? input_trim(whose) : NULL;
-    struct dids_page page = { owner, listing->after, listing->offset, listing->limit, clock_now() };
+    AUTO(text_free) char *search = search_term(listing->search);
+    struct dids_page page = { owner,       listing->after, listing->offset, listing->limit,
+                              clock_now(), search,         listing->pending };
     struct usage usage;
     AUTO(snapshot_end) struct snapshot snapshot = snapshot_begin(site->store);
     json_t *rows =

@@ -29,6 +29,8 @@ libdidpress_a_SOURCES += \
 	publish/ops/compose_parameters.c \
 	publish/ops/config.c \
 	publish/ops/config.h \
+	publish/ops/console.c \
+	publish/ops/console.h \
 	publish/ops/contacts.c \
 	publish/ops/contacts.h \
 	publish/ops/control.c \
@@ -120,6 +122,8 @@ libdidpress_a_SOURCES += \
 	publish/ops/notices.h \
 	publish/ops/once.c \
 	publish/ops/once.h \
+	publish/ops/pages.c \
+	publish/ops/pages.h \
 	publish/ops/path.c \
 	publish/ops/path.h \
 	publish/ops/pending.c \
@@ -176,6 +180,8 @@ libdidpress_a_SOURCES += \
 	publish/ops/settings.h \
 	publish/ops/setup.c \
 	publish/ops/setup.h \
+	publish/ops/signing.c \
+	publish/ops/signing.h \
 	publish/ops/site.c \
 	publish/ops/site.h \
 	publish/ops/site_token.c \
@@ -186,6 +192,10 @@ libdidpress_a_SOURCES += \
 	publish/ops/standing.h \
 	publish/ops/tenure.c \
 	publish/ops/tenure.h \
+	publish/ops/ticket.c \
+	publish/ops/ticket.h \
+	publish/ops/timeline.c \
+	publish/ops/timeline.h \
 	publish/ops/traffic.c \
 	publish/ops/traffic.h \
 	publish/ops/upkeep.c \

@@ -1,94 +1,27 @@
 #include "ops/login.h"
 
-#include <inttypes.h>
-#include <sodium.h>
-
 #include "base/clock.h"
-#include "base/encoding.h"
 #include "base/json.h"
 #include "base/text.h"
-#include "crypto/hash.h"
 #include "ops/change.h"
 #include "ops/foreign.h"
-#include "ops/vault.h"
+#include "ops/ticket.h"
 #include "store/sessions.h"
 
-/* A challenge is the time of its issue, big-endian, and then as much of a MAC as fits. */
-#define CHALLENGE_SIZE 32
-#define CHALLENGE_TIME_SIZE 8
-#define TOKEN_SIZE 32
-
-static bool challenge_make(struct site *site, const char *session_id, const char *did, uint64_t issued_at,
-                           uint8_t challenge[CHALLENGE_SIZE], struct error *err)
-{
-    /* A restore forgets which challenges were used, so it must void them all. */
-    AUTO(text_free) char *message = text_format("%" PRId64 " %" PRIu64 " %zu %s %s", site->restore_id,
-                                                issued_at, strlen(session_id), session_id, did);
-    uint8_t mac[VAULT_MAC_SIZE];
-    if (!vault_mac(site, "login challenge", bytes_of_text(message), mac, err))
-        return false;
-    for (size_t i = 0; i < CHALLENGE_TIME_SIZE; i++)
-        challenge[i] = (uint8_t)(issued_at >> (8 * (CHALLENGE_TIME_SIZE - 1 - i)));
-    memcpy(challenge + CHALLENGE_TIME_SIZE, mac, CHALLENGE_SIZE - CHALLENGE_TIME_SIZE);
-    return true;
-}
-
-static int64_t challenge_lifetime(const struct site *site)
-{
-    int64_t lifetime = site->settings.challenge_lifetime;
-    return lifetime < LONGEST_CHALLENGE_LIFETIME ? lifetime : LONGEST_CHALLENGE_LIFETIME;
-}
-
-static bool challenge_check(struct site *site, const char *session_id, const char *did, const char *text,
-                            int64_t *issued_at, struct error *err)
-{
-    uint8_t given[CHALLENGE_SIZE];
-    if (!hex_decode(bytes_of_text(text), given, sizeof given))
-        return fail(err, ERR_LOGIN_FAILED, "the challenge is not the 64 hexadecimal digits that were sent");
-
-    uint64_t time = 0;
-    for (size_t i = 0; i < CHALLENGE_TIME_SIZE; i++)
-        time = time << 8 | given[i];
-    uint8_t expected[CHALLENGE_SIZE];
-    if (!challenge_make(site, session_id, did, time, expected, err))
-        return false;
-    if (sodium_memcmp(given, expected, sizeof given) != 0)
-        return fail(err, ERR_LOGIN_FAILED, "this site did not give that challenge and session id to %s", did);
-    *issued_at = (int64_t)time;
-    return true;
-}
+#define CHALLENGE "challenge"
 
 json_t *login_challenge(struct site *site, const char *did, struct error *err)
 {
     AUTO(caller_free) struct caller caller = { 0 };
     char session_id[UUID_TEXT_SIZE];
-    uint8_t challenge[CHALLENGE_SIZE];
+    AUTO(buffer_free) struct buffer text = { 0 };
     int64_t now = clock_now();
     if (!caller_load_or_asker(site, did, &caller, err) ||
-        !challenge_make(site, uuid_random(session_id), caller.did, (uint64_t)now, challenge, err))
+        !ticket_make(site, &(struct ticket){ CHALLENGE, uuid_random(session_id), caller.did, now }, &text,
+                     err))
         return NULL;
-
-    AUTO(buffer_free) struct buffer text = { 0 };
-    hex_encode(&text, bytes_of(challenge, sizeof challenge));
     return json_pack("{s:s, s:s, s:I}", "session_id", session_id, "challenge", text.text, "expires_at",
-                     (json_int_t)now + challenge_lifetime(site));
-}
-
-static void token_make(struct buffer *token)
-{
-    uint8_t secret[TOKEN_SIZE];
-    randombytes_buf(secret, sizeof secret);
-    buffer_reserve(token, 2 * sizeof secret);
-    hex_encode(token, bytes_of(secret, sizeof secret));
-    sodium_memzero(secret, sizeof secret);
-}
-
-/* A token is 256 random bits, so a plain hash of it leaves nothing to guess. It is libsodium's, since
- * starting OpenSSL would be most of the work of a CGI request that only reads. */
-static struct bytes token_hash(struct bytes token, uint8_t hash[SHA256_SIZE])
-{
-    crypto_hash_sha256(hash, token.data, token.len);
-    return bytes_of(hash, SHA256_SIZE);
+                     (json_int_t)now + ticket_lifetime(site));
 }
 
 /* Adds an access token to the session, and ends the change. */
@@ -138,14 +71,13 @@ static json_t *open_session(struct change *change, const char *session_id, struc
 json_t *login_answer(struct site *site, const struct caller *caller, const char *session_id,
                      const char *challenge, struct error *err)
 {
-    int64_t issued_at = 0;
+    struct ticket ticket = { CHALLENGE, session_id, caller->did, 0 };
     AUTO(change_end) struct change change = { 0 };
-    if (!challenge_check(site, session_id, caller->did, challenge, &issued_at, err) ||
-        !change_begin(&change, site, caller, err))
+    if (!ticket_check(site, &ticket, challenge, err) || !change_begin(&change, site, caller, err))
         return NULL;
 
     /* By the clock under the lock, which is the one that decides when a used challenge is forgotten. */
-    if (change.now - issued_at > challenge_lifetime(site))
+    if (change.now - ticket.issued_at > ticket_lifetime(site))
         return fail_null(err, ERR_LOGIN_FAILED, "the challenge has expired; ask for a new one");
     return open_session(&change, session_id, err);
 }
@@ -189,7 +121,8 @@ static bool identify(struct site *site, struct bytes access_token, caller_loader
     if (!session.did)
         return fail(err, ERR_UNAUTHENTICATED, "the token is unknown or has expired; log in again");
 
-    if (!load(site, session.did, caller, err)) {
+    bool is_console = text_equal(session.did, CONSOLE_ADMIN);
+    if (!(is_console ? caller_load_or_console : load)(site, session.did, caller, err)) {
         if (err->code == ERR_FORBIDDEN)
             *caller = (struct caller){ .did = text_copy(session.did) };
         return false;
@@ -197,7 +130,7 @@ static bool identify(struct site *site, struct bytes access_token, caller_loader
 
     /* Being put back on the list does not revive the tokens from before. */
     bool live = session.revoked ? fail(err, ERR_UNAUTHENTICATED, "the token was revoked; log in again")
-                                : foreign_require_fresh(site, session.did, err);
+                                : is_console || foreign_require_fresh(site, session.did, err);
     if (!live)
         caller_free(caller);
     return live;

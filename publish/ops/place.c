@@ -2,6 +2,7 @@
 
 #include "base/json.h"
 #include "base/text.h"
+#include "docroot/page.h"
 #include "methods/webplus/did.h"
 #include "ops/path.h"
 #include "store/files.h"
@@ -38,6 +39,8 @@ static const char *leaf_of(enum served_kind kind, const char *source)
         return "did.json";
     case SERVED_WHOIS:
         return WHOIS_NAME;
+    case SERVED_PAGE:
+        return PAGE_NAME;
     default:
         return source;
     }
@@ -45,6 +48,8 @@ static const char *leaf_of(enum served_kind kind, const char *source)
 
 char *place_file_name(const struct site *site, const char *path, enum served_kind kind, const char *source)
 {
+    if (kind == SERVED_LIST)
+        return text_copy("dids/" PAGE_NAME);
     enum webplus_format format = kind == SERVED_LOG ? webplus_format_of(path) : WEBPLUS_NONE;
     const char *leaf = format ? webplus_file_name(format) : leaf_of(kind, source);
     if (!path_is_root(path))

@@ -4,6 +4,7 @@
 #include "base/text.h"
 #include "docroot/docroot.h"
 #include "methods/webvh/twin.h"
+#include "ops/pages.h"
 #include "ops/place.h"
 #include "ops/record.h"
 #include "ops/render.h"
@@ -77,8 +78,14 @@ bool plan_wanted(struct site *site, const struct did_record *record, unsigned pa
         return false;
     if (parts & PLAN_LOG)
         served_files_add(wanted, file_of(site, record, SERVED_LOG, NULL));
-    return (!(parts & PLAN_TWIN) || want_twin(site, record, wanted, err)) &&
-           (!(parts & PLAN_UPLOADS) || want_uploads(site, record, wanted, err));
+    if (((parts & PLAN_TWIN) && !want_twin(site, record, wanted, err)) ||
+        ((parts & PLAN_UPLOADS) && !want_uploads(site, record, wanted, err)))
+        return false;
+    if (parts && site->settings.public_pages)
+        served_files_add(wanted, file_of(site, record, SERVED_PAGE, NULL));
+    if (parts && site->settings.public_list && text_equal(record->path, SITE_DID_PATH))
+        served_files_add(wanted, file_of(site, record, SERVED_LIST, NULL));
+    return true;
 }
 
 /* A file with the very bytes that we would write is as good as ours, as after a restore. */
@@ -99,6 +106,9 @@ static bool check_stranger(struct site *site, const struct did_record *record, c
 static bool claim(struct site *site, const struct did_record *record, const struct served_file *file,
                   struct error *err)
 {
+    /* Whose a page is shows in the page itself, so that is decided when it is written. */
+    if (pages_has_kind(file->kind))
+        return served_claim(site->store, file, err);
     AUTO(served_file_free) struct served_file held = { 0 };
     enum presence presence;
     if (!served_find(site->store, file->name, &held, err) ||
@@ -126,6 +136,7 @@ static bool withdraw(struct store *store, int64_t did_id, unsigned parts, struct
     } kinds[] = {
         { PLAN_WITNESS, SERVED_WITNESS }, { PLAN_LOG, SERVED_LOG },      { PLAN_TWIN, SERVED_TWIN },
         { PLAN_UPLOADS, SERVED_WHOIS },   { PLAN_UPLOADS, SERVED_FILE }, { PLAN_COPIES, SERVED_COPY },
+        { PLAN_ALL, SERVED_PAGE },        { PLAN_ALL, SERVED_LIST },
     };
     for (size_t i = 0; i < COUNT_OF(kinds); i++)
         if ((parts & kinds[i].part) && !served_withdraw(store, did_id, kinds[i].kind, NULL, err))
@@ -161,7 +172,21 @@ bool plan_upload(struct change *change, const struct did_record *record, const c
 
     /* The file that this one replaces may have had its name in another case. */
     return served_withdraw(site->store, record->id, file.kind, name, err) &&
-           (!is_served(record) || claim(site, record, &file, err));
+           (!is_served(record) || claim(site, record, &file, err)) &&
+           (file.kind != SERVED_WHOIS || plan_files(change, record, PLAN_PAGE, NULL, err));
+}
+
+bool plan_list(struct change *change, struct error *err)
+{
+    struct site *site = change->site;
+    AUTO(did_record_free) struct did_record own = { 0 };
+    if (!site->settings.public_list)
+        return true;
+    if (!dids_find(site->store, SITE_DID_PATH, change->now, &own, err))
+        return false;
+    AUTO(served_file_free) struct served_file file = file_of(site, &own, SERVED_LIST, NULL);
+    change_touch(change, own.id);
+    return claim(site, &own, &file, err);
 }
 
 bool plan_copies(struct change *change, const struct did_record *record, int64_t first, struct error *err)

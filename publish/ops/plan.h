@@ -11,7 +11,8 @@ enum plan_part {
     PLAN_TWIN = 4,
     PLAN_UPLOADS = 8, /* the whois and the DID-URL files */
     PLAN_COPIES = 16, /* of every version of a draft did:webplus */
-    PLAN_ALL = 31,
+    PLAN_PAGE = 32,   /* it tells of all the rest, so any other part brings it along */
+    PLAN_ALL = 63,
 };
 
 /* The files that these parts call for, as the database stands. */
@@ -32,6 +33,9 @@ MUST_CHECK bool plan_upload(struct change *change, const struct did_record *reco
 /* Marks the copies of the entries from `first` on, and leaves the earlier ones alone. */
 MUST_CHECK bool plan_copies(struct change *change, const struct did_record *record, int64_t first,
                             struct error *err);
+
+/* Marks the list of the site's DIDs, if the operator wants one. */
+MUST_CHECK bool plan_list(struct change *change, struct error *err);
 
 /* The kind of a stored file. */
 enum served_kind plan_kind_of(const char *name);

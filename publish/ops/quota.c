@@ -2,6 +2,7 @@
 
 #include <inttypes.h>
 
+#include "base/clock.h"
 #include "base/json.h"
 #include "base/text.h"
 #include "store/access.h"
@@ -10,6 +11,14 @@ static void take_own_limit(const json_t *entry, const char *name, int64_t *limit
 {
     if (json_is_integer(json_object_get(entry, name)))
         *limit = json_member_integer(entry, name);
+}
+
+static struct usage allowance_of(const struct site *site, const json_t *entry)
+{
+    struct usage allowed = { site->settings.max_dids, site->settings.max_bytes };
+    take_own_limit(entry, "max_dids", &allowed.dids);
+    take_own_limit(entry, "max_bytes", &allowed.bytes);
+    return allowed;
 }
 
 static bool measure(struct change *change, const char *owner, struct usage *used, struct usage *allowed,
@@ -28,9 +37,7 @@ static bool measure(struct change *change, const char *owner, struct usage *used
         json_array_size(json_object_get(entry, "contexts")) == 0)
         return true;
 
-    *allowed = (struct usage){ site->settings.max_dids, site->settings.max_bytes };
-    take_own_limit(entry, "max_dids", &allowed->dids);
-    take_own_limit(entry, "max_bytes", &allowed->bytes);
+    *allowed = allowance_of(site, entry);
     return dids_usage(site->store, owner, change->now, used, err);
 }
 
@@ -76,4 +83,30 @@ bool quota_save_record(struct change *change, struct did_record *record, struct 
     record->updated_at = change->now;
     return dids_save(change->site->store, record, err) &&
            (record->size <= former_size || quota_check_size(change, record->owner, err));
+}
+
+json_t *quota_list(struct site *site, const struct caller *caller, struct error *err)
+{
+    if (!caller_require_host(caller, err))
+        return NULL;
+    json_auto_t *entries = caller_is_admin(caller)
+                               ? stored_access_list(site->store, err)
+                               : json_pack("[o]", stored_access_find(site->store, caller->did, err));
+    json_auto_t *owners = json_array();
+    for (size_t i = 0; i < json_array_size(entries); i++) {
+        const json_t *entry = json_array_get(entries, i);
+        const char *owner = json_member_text(entry, "did");
+        struct usage used;
+        struct usage allowed = allowance_of(site, entry);
+        if (!text_equal(json_member_text(entry, "role"), role_name(ROLE_OWNER)))
+            continue;
+        if (!dids_usage(site->store, owner, clock_now(), &used, err))
+            return NULL;
+        json_array_append_new(owners,
+                              json_pack("{s:s, s:s?, s:I, s:I, s:I, s:I}", "owner", owner, "label",
+                                        json_member_text(entry, "label"), "dids", (json_int_t)used.dids,
+                                        "bytes", (json_int_t)used.bytes, "max_dids", (json_int_t)allowed.dids,
+                                        "max_bytes", (json_int_t)allowed.bytes));
+    }
+    return entries ? json_pack("{s:O}", "owners", owners) : NULL;
 }

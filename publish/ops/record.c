@@ -99,3 +99,12 @@ struct webvh_options record_stored_options(void)
         .latest = { .seconds = INT64_MAX / 2 },
     };
 }
+
+char *record_scid_of(const char *did)
+{
+    const char *colon = strrchr(did, ':');
+    const char *start = text_starts_with(did, "did:webvh:") ? did + strlen("did:webvh:")
+                        : colon                             ? colon + 1
+                                                            : did;
+    return text_of_bytes(bytes_of(start, strcspn(start, ":")));
+}

@@ -28,6 +28,9 @@ MUST_CHECK bool record_require_webvh(const struct did_record *record, struct err
 MUST_CHECK bool record_load_state(struct site *site, const struct did_record *record,
                                   struct webvh_state *state, struct error *err);
 
+/* The SCID of a did:webvh, and the last segment of any other DID. The caller frees it. */
+char *record_scid_of(const char *did);
+
 /* A stored entry, parsed. */
 json_t *record_entry(struct site *site, const struct did_record *record, int64_t number, struct error *err);
 

@@ -2,6 +2,7 @@
 
 #include "base/json.h"
 #include "methods/webvh/twin.h"
+#include "ops/pages.h"
 #include "ops/record.h"
 #include "ops/webplus_record.h"
 #include "store/entries.h"
@@ -32,6 +33,9 @@ static bool render_twin(struct site *site, const struct did_record *record, stru
 bool render_file(struct site *site, const struct did_record *record, const struct served_file *file,
                  struct buffer *content, struct error *err)
 {
+    if (pages_has_kind(file->kind))
+        return file->kind == SERVED_PAGE ? pages_render(site, record, content, err)
+                                         : pages_render_list(site, content, err);
     if (webplus_record_format(record) == WEBPLUS_DRAFT)
         return webplus_record_render(site, record, file, content, err);
     switch (file->kind) {

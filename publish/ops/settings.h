@@ -22,11 +22,14 @@ struct settings {
     char *after_change; /* a shell command, or "" */
     char *after_alarm;  /* likewise */
     char *webplus_gateways;
-    char *vta_did; /* these three are for ops/custody_config.h; "" when not set */
+    char *console_url; /* "" for the site's own /console/ */
+    char *vta_did;     /* these three are for ops/custody_config.h; "" when not set */
     char *vta_name;
     char *public_url;
     bool strict;
     bool always_twin;
+    bool public_pages;
+    bool public_list;
     bool witness_review;
     bool watch_open;
     int64_t watch_interval;
@@ -48,6 +51,7 @@ struct settings {
     int64_t challenge_lifetime;
     int64_t access_lifetime;
     int64_t refresh_lifetime;
+    int64_t console_lifetime;
     int64_t reservation_lifetime;
     int64_t login_record_lifetime;
     int64_t caller_refresh;

@@ -1,23 +1,18 @@
 #include "ops/site_token.h"
 
-#include <sodium.h>
-
-#include "base/encoding.h"
 #include "base/json.h"
 #include "base/text.h"
 #include "crypto/hash.h"
 #include "ops/change.h"
+#include "ops/ticket.h"
 #include "store/settings.h"
 
 json_t *site_token_renew(struct site *site, const struct caller *caller, const char *name, const char *action,
                          struct error *err)
 {
-    uint8_t secret[32];
     char hash[MULTIHASH_TEXT_SIZE];
     AUTO(buffer_wipe) struct buffer token = { 0 };
-    randombytes_buf(secret, sizeof secret);
-    hex_encode(&token, bytes_of(secret, sizeof secret));
-    sodium_memzero(secret, sizeof secret);
+    token_make(&token);
 
     AUTO(change_end) struct change change = { 0 };
     if (!caller_require_admin(caller, err) || !change_begin(&change, site, caller, err) ||

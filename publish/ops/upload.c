@@ -37,7 +37,8 @@ static bool is_takeover(const struct attempt *attempt, const struct did_record *
     const struct upload *upload = attempt->upload;
 
     /* The operator publishes on behalf of whoever owns the path, unless they name someone. */
-    bool names_owner = upload->reserve && (upload->owner || !attempt->caller->local);
+    bool names_owner =
+        upload->reserve && (upload->owner || !(attempt->caller->local || attempt->caller->in_console));
     return record->id && names_owner && !text_equal(record->owner, attempt->owner);
 }
 

@@ -71,21 +71,37 @@ json_t *counts_load(struct store *store, int64_t did_id, struct error *err)
     return query_finish(&query, err) ? json_incref(totals) : NULL;
 }
 
+#define SELECT_SERIES(whose)                                                                            \
+    "WITH RECURSIVE steps (start) AS (SELECT ?2 UNION ALL SELECT start + ?3 FROM steps LIMIT ?4)"       \
+    " SELECT start AS timestamp, coalesce(sum(resolves), 0) AS resolves, coalesce(sum(updates), 0) AS " \
+    "updates"                                                                                           \
+    " FROM steps LEFT JOIN count_points ON " whose " AND time >= start AND time < start + ?3"           \
+    " GROUP BY start ORDER BY start"
+
+static json_t *read_series(struct query *query, int64_t start, int64_t step, int64_t points,
+                           struct error *err)
+{
+    query_bind_integer(query, start);
+    query_bind_integer(query, step);
+    query_bind_integer(query, points);
+    return query_run_for_rows(query, err);
+}
+
 json_t *counts_load_series(struct store *store, int64_t did_id, int64_t start, int64_t step, int64_t points,
                            struct error *err)
 {
-    AUTO(query_close) struct query query = query_open(
-        store, "WITH RECURSIVE steps (start) AS"
-               " (SELECT ?2 UNION ALL SELECT start + ?3 FROM steps LIMIT ?4)"
-               " SELECT start AS timestamp, coalesce(sum(resolves), 0) AS resolves,"
-               " coalesce(sum(updates), 0) AS updates"
-               " FROM steps LEFT JOIN count_points ON did_id = ?1 AND time >= start AND time < start + ?3"
-               " GROUP BY start ORDER BY start");
+    AUTO(query_close) struct query query = query_open(store, SELECT_SERIES("did_id = ?1"));
     query_bind_integer(&query, did_id);
-    query_bind_integer(&query, start);
-    query_bind_integer(&query, step);
-    query_bind_integer(&query, points);
-    return query_run_for_rows(&query, err);
+    return read_series(&query, start, step, points, err);
+}
+
+json_t *counts_load_owner_series(struct store *store, const char *owner, int64_t start, int64_t step,
+                                 int64_t points, struct error *err)
+{
+    AUTO(query_close) struct query query =
+        query_open(store, SELECT_SERIES("did_id IN (SELECT id FROM dids WHERE owner = ?1)"));
+    query_bind_text(&query, owner);
+    return read_series(&query, start, step, points, err);
 }
 
 bool counts_drop_points(struct store *store, int64_t before, struct error *err)

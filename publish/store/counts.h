@@ -26,6 +26,10 @@ json_t *counts_load(struct store *store, int64_t did_id, struct error *err);
 /* [{timestamp, resolves, updates}]: `points` of them, `step` apart from `start` on, with zeros filled in. */
 json_t *counts_load_series(struct store *store, int64_t did_id, int64_t start, int64_t step, int64_t points,
                            struct error *err);
+
+/* The same for all the DIDs of one owner. */
+json_t *counts_load_owner_series(struct store *store, const char *owner, int64_t start, int64_t step,
+                                 int64_t points, struct error *err);
 MUST_CHECK bool counts_drop_points(struct store *store, int64_t before, struct error *err);
 
 /* The position is that of ops/log_follow.h. */

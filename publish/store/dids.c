@@ -177,15 +177,38 @@ json_t *dids_below(struct store *store, const char *path, int64_t now, struct er
     " OR expires_at IS NULL OR expires_at >= ?3)"                                                    \
     " ORDER BY path LIMIT ?4 OFFSET ?5"
 
+/* A search that finds little reads the index of paths, and no row. */
+#define MATCHES "(instr(lower(path), lower(?6)) OR id IN (SELECT id FROM dids WHERE scid = ?6))"
+
+static const char *page_query(const struct dids_page *page)
+{
+    if (page->pending)
+        return SELECT_PAGE(
+            "entry_count > served_count AND (?1 IS NULL OR owner = ?1) AND (?6 IS NULL OR " MATCHES ")");
+    if (page->search)
+        return page->owner ? SELECT_PAGE("owner = ?1 AND " MATCHES) : SELECT_PAGE("?1 IS NULL AND " MATCHES);
+    return page->owner ? SELECT_PAGE("owner = ?1") : SELECT_PAGE("?1 IS NULL");
+}
+
 json_t *dids_list(struct store *store, const struct dids_page *page, struct error *err)
 {
-    AUTO(query_close) struct query query =
-        query_open(store, page->owner ? SELECT_PAGE("owner = ?1") : SELECT_PAGE("?1 IS NULL"));
+    AUTO(query_close) struct query query = query_open(store, page_query(page));
     query_bind_text(&query, page->owner);
     query_bind_text(&query, page->after ? page->after : "");
     query_bind_integer(&query, page->now);
     query_bind_integer(&query, page->limit);
     query_bind_integer(&query, page->offset);
+    if (page->pending || page->search)
+        query_bind_text(&query, page->search);
+    return query_run_for_rows(&query, err);
+}
+
+json_t *dids_list_served(struct store *store, int64_t limit, struct error *err)
+{
+    AUTO(query_close) struct query query =
+        query_open(store, "SELECT path, did, deactivated FROM dids WHERE served_count > 0 AND NOT disabled "
+                          "ORDER BY path LIMIT ?");
+    query_bind_integer(&query, limit);
     return query_run_for_rows(&query, err);
 }
 

@@ -63,11 +63,16 @@ struct dids_page {
     int64_t offset;
     int64_t limit;
     int64_t now;
+    const char *search; /* NULL, or an SCID or any part of a path */
+    bool pending;       /* only those with entries that wait for witnesses */
 };
 
 /* [{path, did, owner, disabled, created_at, updated_at, version_count, pending_count, managed, deactivated,
  * total_resolves}] */
 json_t *dids_list(struct store *store, const struct dids_page *page, struct error *err);
+
+/* [{path, did, deactivated}] of the first that are served, in order of path. */
+json_t *dids_list_served(struct store *store, int64_t limit, struct error *err);
 
 struct usage {
     int64_t dids;

@@ -78,3 +78,37 @@ bool entries_find_hash(struct store *store, int64_t did_id, const char *hash, in
     query_bind_text(&query, hash);
     return query_run_for_integer(&query, number, err);
 }
+
+bool entries_window(struct store *store, int64_t did_id, int64_t last, int64_t count, int64_t bytes,
+                    int64_t *first, struct error *err)
+{
+    AUTO(query_close) struct query query =
+        query_open(store, "SELECT number, length(line) FROM entries WHERE did_id = ? AND number <= ?"
+                          " ORDER BY number DESC LIMIT ?");
+    query_bind_integer(&query, did_id);
+    query_bind_integer(&query, last);
+    query_bind_integer(&query, count);
+    *first = last;
+    while (query_next(&query))
+        if ((bytes -= query_integer(&query, 1)) >= 0)
+            *first = query_integer(&query, 0);
+    return query_finish(&query, err);
+}
+
+bool entries_find_word(struct store *store, int64_t did_id, int64_t number, const char *word, int64_t *found,
+                       struct error *err)
+{
+    AUTO(query_close) struct query query = query_open(
+        store, "SELECT number, line FROM entries WHERE did_id = ? AND number < ? ORDER BY number DESC");
+    query_bind_integer(&query, did_id);
+    query_bind_integer(&query, number);
+    *found = 0;
+    while (query_next(&query)) {
+        struct bytes line = query_blob(&query, 1);
+        if (memmem(line.text, line.len, word, strlen(word)) || memmem(line.text, line.len, "\\u", 2)) {
+            *found = query_integer(&query, 0);
+            return true;
+        }
+    }
+    return query_finish(&query, err);
+}

@@ -24,6 +24,14 @@ typedef bool entry_visitor(const struct stored_entry *entry, void *context, stru
 MUST_CHECK bool entries_visit(struct store *store, int64_t did_id, int64_t first, int64_t last,
                               entry_visitor *visit, void *context, struct error *err);
 
+/* The first of the entries up to `last` that fit in `count` and `bytes`; never past `last`. */
+MUST_CHECK bool entries_window(struct store *store, int64_t did_id, int64_t last, int64_t count,
+                               int64_t bytes, int64_t *first, struct error *err);
+
+/* The last entry before `number` whose text holds `word` or a \u escape, or 0. */
+MUST_CHECK bool entries_find_word(struct store *store, int64_t did_id, int64_t number, const char *word,
+                                  int64_t *found, struct error *err);
+
 /* Appends them as JSON Lines. */
 MUST_CHECK bool entries_read(struct store *store, int64_t did_id, int64_t first, int64_t last,
                              struct buffer *out, struct error *err);

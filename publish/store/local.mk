@@ -7,6 +7,8 @@ libdidpress_a_SOURCES += \
 	publish/store/approvals.h \
 	publish/store/audit.c \
 	publish/store/audit.h \
+	publish/store/commissions.c \
+	publish/store/commissions.h \
 	publish/store/connection.h \
 	publish/store/contexts.c \
 	publish/store/contexts.h \
@@ -80,7 +82,8 @@ MIGRATIONS = \
 	publish/store/migrations/003.sql \
 	publish/store/migrations/004.sql \
 	publish/store/migrations/005.sql \
-	publish/store/migrations/006.sql
+	publish/store/migrations/006.sql \
+	publish/store/migrations/007.sql
 EXTRA_DIST += $(MIGRATIONS)
 BUILT_SOURCES += publish/store/migrations.inc
 CLEANFILES += publish/store/migrations.inc

@@ -12,6 +12,8 @@ enum served_kind {
     SERVED_TWIN = 30,
     SERVED_WHOIS = 40,
     SERVED_FILE = 50,
+    SERVED_PAGE = 60,
+    SERVED_LIST = 70, /* the page that lists the site's DIDs, which counts as a file of the site's own */
 };
 
 enum served_mark {

@@ -35,12 +35,14 @@ const varies = ({ scenario, before, after }, name) => scenario.varies && name in
 /** A log whose new entries vary must still be the old one and as many whole entries more. */
 const hasGrown = (log, old, grown) => log?.startsWith(old) && log.endsWith('\n') && entriesOf(log).length === entriesOf(grown).length;
 
+const isWhole = (name, text, old, grown) => (name.endsWith('index.html') ? text?.endsWith('</html>\n') : hasGrown(text, old, grown));
+
 /** Each file is the old one or the new one, and each log has its proofs. Files that vary are judged after healing. */
 function assertReadable(staged, served) {
   const { before, after } = staged;
   for (const name of Object.keys({ ...before, ...after, ...served })) {
     assert.ok([before[name], after[name]].includes(served[name]) ||
-      (varies(staged, name) && (!(name in before) || hasGrown(served[name], before[name], after[name]))), `${name} is neither old nor new`);
+      (varies(staged, name) && (!(name in before) || isWhole(name, served[name], before[name], after[name]))), `${name} is neither old nor new`);
     if (name.endsWith('did.jsonl') && name in served) assertWitnessed(served, name);
   }
   assertCopiesServed(served);

@@ -97,6 +97,8 @@ async function changingCommands(site) {
     [['watch', 'token', '--new'], ['watch-token'], site.url],
     [['watch', 'token', '--revoke'], ['watch-token-revoke'], site.url],
     [['metrics', '--new-token'], ['metrics-token'], site.url],
+    [['console'], ['console-link'], 'console'],
+    [['console', '--end'], ['revoke-sessions'], 'console'],
     [['backup', backup], ['backup'], site.url],
     [['journal', 'rollback'], ['journal'], site.url],
     [['cgi'], ['cgi'], site.url],
@@ -121,7 +123,7 @@ test('every command that changes something is recorded, with no secret', async (
   for (const [line, actions, subject] of rows) {
     const started = now();
     const result = await site.command(...await Promise.all(line.map(settled)));
-    secrets.push(...[result.token, line[0] === 'apikey' && result.key, result.credential, result.private_key_multibase].filter(Boolean));
+    secrets.push(...[result.token, line[0] === 'console' && result.url?.match(/[0-9a-f]{64}/)[0], line[0] === 'apikey' && result.key, result.credential, result.private_key_multibase].filter(Boolean));
     const after = await stateOf(site);
     assertRecorded(before, after, { actions, actor: 'command line', subject: await settled(subject), started }, line.join(' '));
     before = after;

@@ -26,6 +26,7 @@ async function assertRefused(result, pattern, expected = 1) {
 test('a backup', async (t) => {
   const site = emptySite(t);
   await plantFixture(site.home, 2);
+  await site.command('rebuild');
   const file = join(site.folder, 'site.backup');
   assert.match((await site.run(['backup', file])).stdout, /holds the site's secret keys/);
   const good = readFileSync(file);

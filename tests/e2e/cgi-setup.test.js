@@ -154,7 +154,7 @@ test('every route of the endpoint is taken from the website', async (t) => {
     [...readFileSync(join(folder, name), 'utf8').matchAll(/(?:\{ "[A-Z]+", |#define \w+ )"(\/[^"{][^"]*)"/g)].map((match) => match[1])));
   assert.ok(routes.size > 20);
   for (const route of routes) {
-    const reply = await site.get(`${route.replace(/\{.*?\}/g, 'x')}?did=x`);
+    const reply = await site.get(`${route.replace(/\{.*?\}/g, 'x.js')}?did=x`);
     assert.equal(reply.headers['cache-control'], 'no-store', `${route} is missing from publish/cli/cgi_config.c`);
   }
 });

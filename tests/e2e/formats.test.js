@@ -6,14 +6,14 @@ import { join } from 'node:path';
 import test from 'node:test';
 import { useCgi } from './support/cgi.js';
 import { FIXTURE_KEY, fixtureFolder, fixtureFormats, plantFixture } from './support/fixtures.js';
-import { DIDPRESS, Site, createSite, eventually, launch, readTree, run } from './support/index.js';
+import { DIDPRESS, Site, createSite, eventually, launch, readTree, run, withoutPages } from './support/index.js';
 import { sqlite } from './support/ledger.js';
 import { ManagedDid } from './support/managed.js';
 import { watcherPath } from './support/watcher.js';
 
 const formatOf = async (site) => Number(await sqlite(site, 'PRAGMA user_version'));
 const schemaOf = (site) => sqlite(site, 'SELECT sql FROM sqlite_schema ORDER BY name');
-const servedIn = (format) => readTree(join(fixtureFolder(format), 'served'));
+const servedIn = (format) => withoutPages(readTree(join(fixtureFolder(format), 'served')));
 
 function emptySite(t) {
   const site = new Site({});
@@ -83,7 +83,7 @@ for (const format of fixtureFormats()) {
     const [site, fresh] = [await planted(t, format), await createSite(t)];
     rmSync(site.docroot, { recursive: true });
     await site.command('rebuild');
-    assert.deepEqual(site.snapshot(), servedIn(format));
+    assert.deepEqual(withoutPages(site.snapshot()), servedIn(format));
     assert.equal(await schemaOf(site), await schemaOf(fresh), 'a migration was changed after its fixture was made');
     await site.command('check');
 
@@ -105,7 +105,7 @@ for (const format of fixtureFormats()) {
     const numbers = [1700000000, database.length].map((number) => `${String(number).padStart(18, '0')}\n`).join('');
     const body = Buffer.concat([Buffer.from(`didpress backup 1\n${numbers}`), readFileSync(join(old.home, 'secret.key')), database]);
     await site.command('restore', site.file(Buffer.concat([body, createHash('blake2b512').update(body).digest()])));
-    assert.deepEqual(site.snapshot(), servedIn(format));
+    assert.deepEqual(withoutPages(site.snapshot()), servedIn(format));
     await site.command('check');
   });
 }

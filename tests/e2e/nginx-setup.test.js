@@ -54,7 +54,7 @@ test('defaults, and flags that make no sense', async (t) => {
 function apiRoutes() {
   const folder = join(SOURCE_DIR, 'fcgi/rest');
   const source = readdirSync(folder).filter((name) => name.endsWith('.c')).map((name) => readFileSync(join(folder, name), 'utf8')).join('');
-  const routes = [...source.matchAll(/(?:"[A-Z]+",|#define \w+) "(\/[^"{][^"]*)"/g)].map((match) => match[1].replace(/\{.*?\}/g, 'x'));
+  const routes = [...source.matchAll(/(?:"[A-Z]+",|#define \w+) "(\/[^"{][^"]*)"/g)].map((match) => match[1].replace(/\{.*?\}/g, 'x.js'));
   assert.ok(routes.length > 30);
   return routes;
 }
@@ -119,6 +119,10 @@ for (const [base, shared] of [['', false], ['', true], ['/v1.0/ids', false], ['/
       assert.ok((await owner.rest('PUT', `/files/alice${index}/schema.json`, { body: '{}' })).status < 300);
       const upload = (await front.get(`/alice${index}/schema.json`)).expect(200, /^\{\}$/);
       assert.equal(upload.headers['x-website'], shared ? 'yes' : undefined);
+
+      const page = (await front.get(`/alice${index}/index.html`)).expect(200, /Decentralized identifier/);
+      assert.equal(page.headers['x-website'], shared ? 'yes' : undefined);
+      assert.equal((await front.get(`/alice${index}/`)).headers['x-website'], 'yes');
 
       await openToWallets(site, 'wallets');
       for (const Format of [Draft, Current]) {

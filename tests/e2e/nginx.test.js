@@ -84,7 +84,7 @@ for (const url of ['https://example.org', 'https://example.org:8443/~ann/v1.0'])
     await t.test('dot-files and foreign types are not served', async () => {
       const names = ['.env', '.x.json', 'a/.did.jsonl', 'a/.tmp-1.json', '.git/x.json', 'a/.well-known/did.jsonl',
         '.git/did.jsonl', 'a/.b/did.jsonl', '.well-known/.b/did.jsonl', 'a/not-did.jsonl',
-        '.well-known/.x.json', '.well-known-x/did.jsonl', 'config.php', 'index.html', 'x.svg', 'a/did.jsonl~', 'x.jsonl'];
+        '.well-known/.x.json', '.well-known-x/did.jsonl', 'config.php', 'page.html', 'a/.b/index.html', 'x.svg', 'a/did.jsonl~', 'x.jsonl'];
       for (const name of names) {
         put(site.docroot, name);
         assertMissing(await site.get(`/${name}`));

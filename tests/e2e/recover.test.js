@@ -142,7 +142,7 @@ test('one bad log or whois stops no other, no link is followed, and a second run
   assert.deepEqual(report.problems.map(({ file }) => file), ['bob', 'carol'].map((path) => `${copy}/${path}/did.jsonl`));
   assert.match(rowOf(report, 'alice').warnings.join('\n'), /whois.vp was not taken[^]*run.php was left out/);
   assert.deepEqual(Object.keys(site.snapshot()).sort(),
-    ['alice/did.jsonl', 'alice/schemas/member.json', 'server/did.json', 'server/did.jsonl']);
+    ['alice/did.jsonl', 'alice/index.html', 'alice/schemas/member.json', 'server/did.json', 'server/did.jsonl', 'server/index.html']);
 
   put(copy, 'bob/did.jsonl', bob.text);
   put(copy, 'alice/schemas/member.json', 'a rerun replaces nothing');

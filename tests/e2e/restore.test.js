@@ -69,7 +69,7 @@ test('over a running site, what its database has gained is kept', async (t) => {
   const result = await site.command('restore', file, '--yes');
   assert.deepEqual(changesIn(result), { ...GAINS, undone: 'undeleted', retired: 'deleted' });
   assert.ok(existsSync(join(result.displaced, 'didpress.db')) && existsSync(join(result.displaced, 'secret.key')));
-  assert.deepEqual(Object.keys(site.snapshot()).filter((name) => !(name in before)), ['undone/did.json', 'undone/did.jsonl']);
+  assert.deepEqual(Object.keys(site.snapshot()).filter((name) => !(name in before)), ['undone/did.json', 'undone/did.jsonl', 'undone/index.html']);
   assert.equal((await site.command('info', 'fresh')).owner, bob.did);
   await assertKept(story, before);
   const older = site.file(`${logs.retired.text.split('\n')[0]}\n`);

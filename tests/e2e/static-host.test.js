@@ -41,7 +41,7 @@ test('an export follows the site, and touches nothing else', async (t) => {
 
   writeFileSync(join(folder, 'alice/mine.txt'), 'mine');
   await site.command('delete', 'alice', '--yes');
-  assert.equal((await site.command('export', folder)).removed, 3);
+  assert.equal((await site.command('export', folder)).removed, 4);
   assert.deepEqual(without(readTree(folder), EXTRAS), { ...site.snapshot(), 'alice/mine.txt': 'mine' });
 });
 

@@ -109,3 +109,32 @@ json_t *webvh_changes(struct webvh_version before, struct webvh_version after)
     tell_settings(sentences, before.state, after.state);
     return sentences;
 }
+
+static void take_value(json_t **slot, json_t *value, json_t *(*empty)(void))
+{
+    if (*slot && (!value || json_equal(*slot, value)))
+        return;
+    json_decref(*slot);
+    *slot = value && !json_is_null(value) ? json_incref(value) : empty();
+}
+
+static void take_flag(bool *flag, const json_t *value)
+{
+    *flag = value ? json_is_true(value) : *flag;
+}
+
+void webvh_changes_take(struct webvh_state *state, const json_t *entry, int64_t number)
+{
+    const json_t *parameters = json_object_get(entry, "parameters");
+    const json_t *ttl = json_object_get(parameters, "ttl");
+    if ((ttl || state->number == 0) && !json_whole_number(ttl, &state->ttl))
+        state->ttl = WEBVH_DEFAULT_TTL;
+    state->number = number;
+    take_value(&state->did, json_object_get(json_object_get(entry, "state"), "id"), json_null);
+    take_value(&state->update_keys, json_object_get(parameters, "updateKeys"), json_array);
+    take_value(&state->next_key_hashes, json_object_get(parameters, "nextKeyHashes"), json_array);
+    take_value(&state->witness, json_object_get(parameters, "witness"), json_object);
+    take_value(&state->watchers, json_object_get(parameters, "watchers"), json_array);
+    take_flag(&state->portable, json_object_get(parameters, "portable"));
+    take_flag(&state->deactivated, json_object_get(parameters, "deactivated"));
+}

@@ -12,3 +12,10 @@ struct webvh_version {
 /* A list of short sentences, such as "Added the service #inbox". They quote the log, which is a stranger's
  * text, shortened and made printable. It is empty when the entry changed nothing. */
 json_t *webvh_changes(struct webvh_version before, struct webvh_version after);
+
+/*
+ * Takes an entry that was verified before into a state, unchecked and only as far as webvh_changes reads it.
+ * To start in the middle of a log, first take an entry that holds the earlier values of the parameters which
+ * the later ones name.
+ */
+void webvh_changes_take(struct webvh_state *state, const json_t *entry, int64_t number);

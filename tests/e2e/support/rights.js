@@ -14,6 +14,7 @@
 //   login    the sender is proven by the message, so their token does not matter
 //   tokenless  a key-custody message: the token does not matter, and refusals are in that protocol's words
 //   note     tells apart the rows of one route
+import { CONSOLE_GIVEN, consoleRoutes } from './console-rights.js';
 import { CUSTODY_GIVEN, CUSTODY_MESSAGES, custodyRoutes } from './custody-rights.js';
 import { TRUST_TASKS, WEBVH } from './envelope.js';
 import { keyIdentity } from './identity.js';
@@ -35,6 +36,7 @@ export const WITHOUT_LOGIN = ['nobody', 'made-up token', 'metrics token', 'API k
 export const EVERYONE = [...new Set([...WITHOUT_LOGIN, 'removed', ...LISTED])];
 
 export const GIVEN = {
+  ...CONSOLE_GIVEN,
   ...CUSTODY_GIVEN,
   ...MANAGED_GIVEN,
   ...WATCHER_GIVEN,
@@ -174,6 +176,7 @@ export const ROUTES = [
   ['GET /api/config', ADMINS, 200],
   ['GET /api/metrics', ['metrics token', ...ADMINS], 200],
 
+  ...consoleRoutes(EVERYONE),
   ...custodyRoutes(EVERYONE),
   ...managedRoutes(EVERYONE),
   ...WITNESS_ROUTES,

@@ -3,6 +3,7 @@ import assert from 'node:assert/strict';
 import { existsSync, mkdirSync, readFileSync, readdirSync, readlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { AS_ORDINARY_USER, handOver, reachableProgram } from './account.js';
+import { checkDescribed } from './described.js';
 import { DIDPRESS, assertNoSanitizerReport, newFolder, removeFolder, run } from './programs.js';
 import { docrootOf } from './servers/apache.js';
 
@@ -23,6 +24,9 @@ export function readTree(folder, prefix = '') {
   }
   return tree;
 }
+
+/** Such a tree less the public pages, whose layout no release promises to keep. */
+export const withoutPages = (tree) => Object.fromEntries(Object.entries(tree).filter(([name]) => !name.endsWith('index.html')));
 
 export class Site {
   #files = 0;
@@ -106,8 +110,10 @@ export class Site {
   }
 
   /** `path` counts from the site's URL: "/api/health". The options are those of encodeRequest in http.js. */
-  request(method, path, options) {
-    return this.server.request(method, this.basePath + path, options);
+  async request(method, path, options) {
+    const reply = await this.server.request(method, this.basePath + path, options);
+    checkDescribed(method, path, reply);
+    return reply;
   }
 
   get(path, options) {

@@ -148,7 +148,7 @@ export class Storm {
       const served = (name) => fingerprint(readFileSync(join(site.docroot, path, name)));
       assert.equal(served('did.jsonl'), log, `${path} is not at its last answered version`);
       if (lastNotes.length > 0) assert.ok(lastNotes.includes(served('note.txt')), `${path} lost its last note`);
-      const strays = readdirSync(join(site.docroot, path)).filter((name) => !['did.jsonl', 'did-witness.json', 'note.txt'].includes(name));
+      const strays = readdirSync(join(site.docroot, path)).filter((name) => !['did.jsonl', 'did-witness.json', 'index.html', 'note.txt'].includes(name));
       assert.deepEqual(strays, [], `files were left in ${path}`);
     }
     await site.command('check');

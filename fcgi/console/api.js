@@ -1,0 +1,74 @@
+// The site's API, and the login. The token goes in a header and no cookie exists, so no other origin can use it.
+
+/** @typedef {{did: string | null, role: string, label: string | null, site_url: string, site_did: string, version: string}} Login */
+/** @typedef {Record<string, string | number | boolean | null | undefined>} Query */
+
+const API = new URL('../api/', location.href);
+const TOKEN = `didpress ${API.pathname}`;
+
+export class Refusal extends Error {
+  /**
+   * @param {string} message
+   * @param {number} status 0 when nothing answered
+   */
+  constructor(message, status) {
+    super(message);
+    this.status = status;
+  }
+}
+
+/** @param {Query} query */
+export function queryText(query) {
+  const given = Object.entries(query).filter(([, value]) => value !== undefined && value !== null && value !== '');
+  return given.length > 0 ? `?${new URLSearchParams(given.map(([name, value]) => [name, String(value)]))}` : '';
+}
+
+/** @param {Response} response */
+async function refusalOf(response) {
+  const body = await response.json().catch(() => null);
+  const reason = typeof body?.error === 'string'
+    ? body.error.replace(/^[a-z ]{1,24}: /, '')
+    : `the web server answered ${response.status}; didpress doctor can tell why`;
+  const wait = response.headers.get('retry-after');
+  return new Refusal(wait ? `${reason}. Try again in ${wait} s` : reason, response.status);
+}
+
+/**
+ * @param {string} method
+ * @param {string} route Below /api/. A segment "~id" stands for the query's `id`, which may then hold anything.
+ * @param {Query} [query]
+ * @param {object} [body]
+ * @returns {Promise<any>}
+ */
+export async function call(method, route, query = {}, body = undefined) {
+  const token = sessionStorage.getItem(TOKEN);
+  const headers = { accept: 'application/vnd.didpress+json', ...(token && { authorization: `Bearer ${token}` }) };
+  const response = await fetch(new URL(route + queryText(query), API), { method, headers, body: JSON.stringify(body) }).catch(() => {
+    throw new Refusal(method === 'GET' ? 'the site did not answer; check the connection' : 'the site did not answer; look whether the change was made before you try again', 0);
+  });
+  if (response.ok) return response.json();
+  if (response.status === 401 && token) dispatchEvent(new Event('login-ended'));
+  throw await refusalOf(response);
+}
+
+/**
+ * @param {string} route
+ * @param {Query} [query]
+ */
+export const get = (route, query) => call('GET', route, query);
+
+export const forgetLogin = () => sessionStorage.removeItem(TOKEN);
+
+/**
+ * Uses up the link's code, if there is one.
+ * @returns {Promise<Login | null>}
+ */
+export async function logIn() {
+  const code = /^#login=(.*)/.exec(location.hash)?.[1];
+  if (code !== undefined) {
+    history.replaceState(null, '', '#/');
+    forgetLogin();
+    sessionStorage.setItem(TOKEN, (await call('POST', 'console/session', {}, { code })).token);
+  }
+  return sessionStorage.getItem(TOKEN) ? get('console/session') : null;
+}

@@ -1,0 +1,129 @@
+// Forms, in a page or in a dialog. A refusal is shown in the form, with what was typed still there.
+import { code, element, fill, paragraph, row } from './dom.js';
+import { sentence } from './format.js';
+import { address, go } from './place.js';
+import { button, copyButton, message } from './widgets.js';
+
+/** @typedef {import('./dom.js').Content} Content */
+/** @typedef {Record<string, string>} Values A ticked box is "on", and text is trimmed. */
+/** @typedef {{hint?: string, value?: string, type?: string, required?: boolean, choices?: [string, string][]}} FieldOptions */
+
+let fieldCount = 0;
+
+/**
+ * @param {import('./dom.js').Attributes} common
+ * @param {FieldOptions} options
+ */
+function control(common, { value = '', type = 'text', choices }) {
+  if (choices) return element('select', common, choices.map(([each, label]) => element('option', { value: each, selected: each === value }, label)));
+  if (type === 'textarea') return Object.assign(element('textarea', { ...common, spellcheck: 'false' }), { value });
+  if (type === 'checkbox') return element('input', { ...common, type, checked: value === 'on' });
+  const numeric = type === 'number' && { min: 0, step: 'any' };
+  return element('input', { ...common, ...numeric, type, value, autocomplete: 'off', autocapitalize: 'off', spellcheck: 'false' });
+}
+
+/**
+ * @param {string} name
+ * @param {string} label
+ * @param {FieldOptions} [options]
+ */
+export function field(name, label, options = {}) {
+  const id = `field-${++fieldCount}`;
+  const input = control({ id, name, required: options.required, 'aria-describedby': options.hint && `${id}-hint` }, options);
+  const caption = element('label', { for: id }, label);
+  return element('div', { class: 'field' }, options.type === 'checkbox' ? [input, ' ', caption] : [caption, input],
+    options.hint && element('p', { id: `${id}-hint`, class: 'soft' }, options.hint));
+}
+
+/** @param {HTMLFormElement} node */
+const valuesOf = (node) => Object.fromEntries([...new FormData(node)].map(([name, value]) => [name, String(value).trim()]));
+
+/**
+ * @param {object} plan
+ * @param {Content} plan.content
+ * @param {string} plan.action The button's label
+ * @param {(values: Values) => Promise<unknown>} plan.run
+ * @param {string} [plan.look]
+ * @param {Content} [plan.beside] Other buttons
+ */
+export function form({ content, action, run, look = 'primary', beside }) {
+  const problem = element('div');
+  const submit = element('button', { class: look }, action);
+  const node = element('form', {}, content, problem, row(submit, beside));
+  node.addEventListener('submit', async (event) => {
+    event.preventDefault();
+    // Not `disabled`, which would drop the keyboard's focus.
+    if (submit.ariaDisabled) return;
+    fill(problem);
+    fill(submit, 'Working…').ariaDisabled = 'true';
+    await run(valuesOf(node)).catch((error) => fill(problem, message('bad', sentence(error))));
+    fill(submit, action).ariaDisabled = null;
+  });
+  return node;
+}
+
+/**
+ * Fields that narrow a view's list.
+ * @param {string} view
+ * @param {string} action
+ * @param {HTMLElement[]} fields
+ */
+export function filters(view, action, fields) {
+  const node = element('form', { class: 'filters', role: 'search' }, fields, element('button', {}, action));
+  node.addEventListener('submit', (event) => {
+    event.preventDefault();
+    go(undefined, address(view, valuesOf(node)));
+  });
+  return node;
+}
+
+/**
+ * @param {string} title
+ * @param {(close: () => void) => Content} build
+ */
+export function openDialog(title, build) {
+  const dialog = element('dialog', { 'aria-label': title });
+  dialog.addEventListener('close', () => dialog.remove());
+  document.body.append(fill(dialog, element('h2', {}, title), build(() => dialog.close())));
+  dialog.showModal();
+  return dialog;
+}
+
+/**
+ * Asks, and acts. When `run` gives text, the view is shown afresh with that as its notice.
+ * @param {object} plan
+ * @param {string} plan.title
+ * @param {string} plan.action
+ * @param {Content} [plan.content]
+ * @param {string} [plan.loss] What cannot be had back. Cancel then has the focus.
+ * @param {(values: Values) => Promise<string | void>} plan.run
+ */
+export function ask({ title, action, content, loss, run }) {
+  openDialog(title, (close) => form({
+    content: [loss && message('warn', `${loss} This cannot be undone.`), element('div', {}, content)],
+    action,
+    look: loss ? 'danger' : 'primary',
+    beside: button('Cancel', close, { autofocus: Boolean(loss) }),
+    async run(values) {
+      const text = await run(values);
+      close();
+      if (text) go({ text });
+    },
+  }));
+}
+
+/**
+ * @param {string} title
+ * @param {string} about
+ * @param {string} secret
+ */
+export function showOnce(title, about, secret) {
+  openDialog(title, (close) => [paragraph(about), element('pre', {}, code(secret)), row(copyButton(secret), button('Done', close))])
+    .addEventListener('close', () => go());
+}
+
+/**
+ * For a button that needs no asking.
+ * @param {() => Promise<unknown>} run
+ */
+export const act = (run) => run().catch((error) => openDialog('That did not work', (close) => [message('bad', sentence(error)), row(button('Close', close))]));

@@ -1,0 +1,78 @@
+// How the site, or one owner's part of it, is doing.
+import { get } from './api.js';
+import { element } from './dom.js';
+import { counted, number, size } from './format.js';
+import { address } from './place.js';
+import { activityCard } from './plot.js';
+import { badge, card, items, link, pageHeading, state } from './widgets.js';
+
+/** @typedef {import('./access.js').Usage} Usage */
+/** @typedef {[tone: 'warn' | 'bad', kind: string, text: string, href: string]} Concern */
+
+const MOST_COUNTED = 100;
+const NEARLY_FULL = 0.8;
+
+/** @type {{route: string, member: string, query?: {}, tone: 'warn' | 'bad', kind: string, words: [string, string], href: string, forOwners?: boolean}[]} */
+const LISTS = [
+  { route: 'watch-alarms', member: 'alarms', tone: 'bad', kind: 'Alarm', href: address('watching'),
+    words: ['alarm about a watched DID is open', 'alarms about watched DIDs are open'] },
+  { route: 'queue', member: 'jobs', query: { failing: true }, tone: 'bad', kind: 'Failed', href: address('queue', { failing: true }),
+    words: ['outbound job is failing', 'outbound jobs are failing'] },
+  { route: 'dids', member: 'dids', query: { pending: true }, tone: 'warn', kind: 'Pending', href: address('dids', { pending: true }), forOwners: true,
+    words: ['DID has entries that wait for witnesses', 'DIDs have entries that wait for witnesses'] },
+  { route: 'watch-deletions', member: 'deletions', tone: 'warn', kind: 'Decide', href: address('watching'),
+    words: ['request to delete a watched copy waits for you', 'requests to delete watched copies wait for you'] },
+  { route: 'witness-requests', member: 'requests', tone: 'warn', kind: 'Decide', href: address('witnessing'),
+    words: ['version waits for your approval as a witness', 'versions wait for your approval as a witness'] },
+];
+
+/**
+ * @param {typeof LISTS[number]} list
+ * @returns {Promise<Concern[]>}
+ */
+async function concernsOf({ route, member, query, tone, kind, words, href }) {
+  /** @type {{status?: string}[]} */
+  const found = (await get(route, { ...query, limit: MOST_COUNTED }))[member];
+  const count = found.filter(({ status }) => status !== 'approved' && status !== 'refused').length;
+  return count > 0 ? [[tone, kind, `${found.length === MOST_COUNTED ? 'At least ' : ''}${counted(count, ...words)}`, href]] : [];
+}
+
+/**
+ * @param {Usage} usage
+ * @param {boolean} isAdmin
+ * @returns {Concern[]}
+ */
+function quotaConcerns({ owner, label, dids, bytes, max_dids: maxDids, max_bytes: maxBytes }, isAdmin) {
+  const amounts = [
+    dids > 0 && dids >= NEARLY_FULL * maxDids && `${number(dids)} of ${counted(maxDids, 'DID')}`,
+    bytes > 0 && bytes >= NEARLY_FULL * maxBytes && `${size(bytes)} of ${size(maxBytes)}`,
+  ].filter(Boolean).join(' and ');
+  if (!amounts) return [];
+  return [isAdmin ? ['warn', 'Quota', `${label || owner} uses ${amounts}`, address('access')]
+    : ['warn', 'Quota', `You use ${amounts}. Delete something, or ask an admin for more`, address('dids')]];
+}
+
+/** @param {Usage[]} owners */
+async function siteFigures(owners) {
+  const stats = await get('stats');
+  return [['DIDs', number(stats.total_dids)], ['Owners', number(owners.length)], ['Resolves', number(stats.total_resolves)], ['Updates', number(stats.total_updates)]];
+}
+
+/** @param {Usage} usage */
+const ownFigures = (usage) => [[`DIDs, of ${number(usage.max_dids)}`, number(usage.dids)], [`Stored, of ${size(usage.max_bytes)}`, size(usage.bytes)]];
+
+/** @param {import('./place.js').Visit} visit */
+export async function showOverview({ login, isAdmin }) {
+  /** @type {[{owners: Usage[]}, ...Concern[][]]} */
+  const [{ owners }, ...listed] = await Promise.all([get('usage'), ...LISTS.filter(({ forOwners }) => isAdmin || forOwners).map(concernsOf)]);
+  const concerns = [...listed.flat(), ...owners.flatMap((usage) => quotaConcerns(usage, isAdmin))];
+  const figures = isAdmin ? await siteFigures(owners) : ownFigures(owners[0]);
+  return [
+    pageHeading('Overview', null, link('Create a DID', address('create'), 'button primary')),
+    element('dl', { class: 'figures' }, figures.map(([name, value]) => element('div', {}, element('dt', {}, name), element('dd', {}, value)))),
+    card('Needs attention', null, concerns.length > 0
+      ? items(concerns.map(([tone, kind, text, href]) => [badge(tone, kind), ' ', link(text, href)]))
+      : state('Nothing needs you now.')),
+    activityCard('timeseries', { owner: isAdmin ? undefined : login.did }),
+  ];
+}
