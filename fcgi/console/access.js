@@ -83,7 +83,7 @@ const makeLink = (entry) => act(async () => {
  */
 const gauge = (used, allowed, format, label) => [
   element('span', { class: 'whole' }, `${format(used)} of ${format(allowed)}`),
-  element('meter', { value: used, max: allowed, high: 0.8 * allowed, optimum: 0, 'aria-label': label }),
+  element('meter', { value: used, max: allowed, high: 0.799 * allowed, optimum: 0, 'aria-label': label }),
 ];
 
 export async function showAccess() {

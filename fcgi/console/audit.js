@@ -1,14 +1,14 @@
 // The audit record.
 import { get } from './api.js';
 import { code, element, soft } from './dom.js';
-import { time } from './format.js';
+import { brief, time } from './format.js';
 import { field, filters } from './forms.js';
 import { pageHeading, pager, table } from './widgets.js';
 
 /** @typedef {{created_at: number, actor: string, action: string, subject: string, detail: string | null}} Deed */
 
 /** @param {string} name */
-const named = (name) => (name.startsWith('did:') ? code(name) : name);
+const named = (name) => (name.length > 40 ? code(name) : name);
 
 /** @param {import('./place.js').Visit} visit */
 export async function showAudit({ query }) {
@@ -23,7 +23,7 @@ export async function showAudit({ query }) {
         When: (deed) => time(deed.created_at),
         Action: (deed) => element('b', { class: 'whole' }, deed.action),
         Subject: (deed) => [named(deed.subject), soft(deed.detail)],
-        Actor: (deed) => named(deed.actor),
+        Actor: ({ actor: who }) => element('span', { class: 'whole', title: who }, who.startsWith('did:') ? brief(who) : who),
       }, 'No record matches. Each filter takes a whole value: a path, a DID, or an action such as publish.'),
       pager('audit', query, 'before', next)),
   ];

@@ -25,7 +25,7 @@ import { badge, button, card, copyButton, facts, items, link, pageHeading, state
  * @property {number} created_at
  * @property {number | null} expires_at
  * @property {{total_resolves: number}} stats
- * @property {{deactivated: boolean, pre_rotation: boolean, witness_count: number, witness_threshold: number, watcher_urls: string[]} | null} log
+ * @property {{deactivated: boolean, pre_rotation?: boolean, witness_count?: number, witness_threshold?: number, watcher_urls?: string[]} | null} log
  * @property {{threshold: number, approved: string[], witnesses: {did: string, state: string, label?: string, last_error?: string}[]} | null} pending
  * @property {{name: string, url: string, size: number}[]} files
  */
@@ -75,9 +75,9 @@ const factsCard = (did, owner) => card('Details', null, facts([
   ['Log', did.version_count > 0 && !did.disabled && outsideLink(did.url)],
   ['Public page', did.page_url && outsideLink(did.page_url)],
   ['Size', `${counted(did.version_count, 'version')}, ${size(did.content_size)} with its files`],
-  ['Pre-rotation', did.log && (did.log.pre_rotation ? 'On' : 'Off')],
+  ['Pre-rotation', did.log?.pre_rotation !== undefined && (did.log.pre_rotation ? 'On' : 'Off')],
   ['Witnesses', did.log?.witness_count && `${did.log.witness_threshold} of ${did.log.witness_count} must approve`],
-  ['Watchers', did.log?.watcher_urls.length && did.log.watcher_urls.map((url) => element('div', {}, outsideLink(url)))],
+  ['Watchers', did.log?.watcher_urls?.length && did.log.watcher_urls.map((url) => element('div', {}, outsideLink(url)))],
   ['Created', time(did.created_at)],
   ['Reserved until', did.expires_at && time(did.expires_at)],
 ]));

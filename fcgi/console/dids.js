@@ -46,7 +46,7 @@ export async function showDids(visit) {
         field('pending', 'Show', { value: pending, choices: [['', 'All'], ['true', 'Those that wait for witnesses']] }),
       ]),
       table(dids.slice(0, PAGE_SIZE), {
-        Path: ({ path }) => link(path, address('did', { path })),
+        Path: ({ path }) => link(path.replace(/([^/]{8})[^/]{36,}$/, '$1…'), address('did', { path })),
         Status: statusOf,
         ...(visit.isAdmin && { Owner: ({ owner }) => nameOf(owner) }),
         Versions: (did) => number(did.version_count),

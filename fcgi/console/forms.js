@@ -86,6 +86,8 @@ export function openDialog(title, build) {
   dialog.addEventListener('close', () => dialog.remove());
   document.body.append(fill(dialog, element('h2', {}, title), build(() => dialog.close())));
   dialog.showModal();
+  // The focus may be on a button at the end, and reading starts at the top.
+  dialog.scrollTop = 0;
   return dialog;
 }
 

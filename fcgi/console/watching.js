@@ -1,6 +1,7 @@
 // Watched DIDs, the alarms about them, and requests to delete their copies.
 import { call, get } from './api.js';
-import { code, element, paragraph, row, soft } from './dom.js';
+import { difference } from './difference.js';
+import { code, paragraph, row, soft } from './dom.js';
 import { counted, number, sentence, time } from './format.js';
 import { act, ask, field, openDialog } from './forms.js';
 import { go } from './place.js';
@@ -24,13 +25,26 @@ const remove = ({ scid, did, version_count: count }) => ask({
   run: () => call('DELETE', 'watches/~id', { id: scid }).then(() => 'No longer watched.'),
 });
 
+/**
+ * @param {string | null} log
+ * @param {number} entry
+ */
+function entryIn(log, entry) {
+  const line = log?.split('\n')[entry - 1] || 'null';
+  try {
+    return JSON.parse(line);
+  } catch {
+    return line;
+  }
+}
+
 /** @param {Alarm} alarm */
 const showEvidence = ({ id, number: entry, message }) => act(async () => {
   const evidence = await get('watch-alarms/~id', { id });
-  const lineOf = (/** @type {string | null} */ log) => element('pre', {}, log?.split('\n')[entry - 1] || 'Nothing');
   openDialog(`Evidence of alarm ${id}`, (close) => [
-    paragraph(sentence(message)), soft('didpress watch evidence saves both logs whole.'),
-    paragraph(`Entry ${entry} as it is held here:`), lineOf(evidence.held_log), paragraph('As it was seen later:'), lineOf(evidence.seen_log),
+    paragraph(sentence(message)),
+    soft(`Entry ${entry} as it is held here (-), and as it was seen later (+). `, code('didpress watch evidence'), ' saves both logs whole.'),
+    difference(entryIn(evidence.held_log, entry), entryIn(evidence.seen_log, entry)),
     row(button('Close', close)),
   ]);
 });
@@ -69,7 +83,7 @@ const alarmTable = (alarms) => table(alarms, {
 /** @param {Deletion[]} deletions */
 const deletionTable = (deletions) => table(deletions, {
   What: ({ did, path }) => [path ?? 'The whole copy', soft(code(did))],
-  From: ({ proven_by: prover }) => (prover ? code(prover) : badge('warn', 'Anyone could have sent it')),
+  From: ({ proven_by: prover }) => (prover ? code(prover) : badge('warn', 'Unproven')),
   Asked: (deletion) => time(deletion.requested_at),
   Actions: (deletion) => [rowButton('Delete', `as in request ${deletion.id}`, () => approve(deletion)), rowButton('Refuse', `request ${deletion.id}`, () => refuse(deletion))],
 }, 'No request waits.');

@@ -120,16 +120,34 @@ static json_t *open_session(struct change *change, const struct ticket *ticket, 
     return change_conclude(change, grant, err);
 }
 
-json_t *console_log_in(struct site *site, const char *code, struct error *err)
+void link_code_free(struct link_code *code)
 {
-    AUTO(text_free) char *copy = text_copy(code);
+    text_free(&code->digits);
+    text_free(&code->session_id);
+    text_free(&code->holder);
+}
+
+bool link_code_read(const char *text, struct link_code *code)
+{
+    const char *first = strchr(text, '.');
+    const char *second = first ? strchr(first + 1, '.') : NULL;
     AUTO(buffer_free) struct buffer holder = { 0 };
-    char *rest = copy;
-    const char *digits = strsep(&rest, ".");
-    struct ticket ticket = { LINK, strsep(&rest, "."), NULL, 0 };
-    ticket.did = rest && base64url_decode(bytes_of_text(rest), &holder) ? holder.text : NULL;
-    if (!ticket.did || !ticket_check(site, &ticket, digits, err))
-        return ticket.did && err->code != ERR_LOGIN_FAILED
+    if (!second || !base64url_decode(bytes_of_text(second + 1), &holder) || holder.len == 0 ||
+        strlen(holder.text) != holder.len)
+        return false;
+    code->digits = text_of_bytes(bytes_of(text, (size_t)(first - text)));
+    code->session_id = text_of_bytes(bytes_of(first + 1, (size_t)(second - first - 1)));
+    code->holder = buffer_take(&holder);
+    return true;
+}
+
+json_t *console_log_in(struct site *site, const char *text, struct error *err)
+{
+    AUTO(link_code_free) struct link_code code = { 0 };
+    bool is_whole = link_code_read(text, &code);
+    struct ticket ticket = { LINK, code.session_id, code.holder, 0 };
+    if (!is_whole || !ticket_check(site, &ticket, code.digits, err))
+        return is_whole && err->code != ERR_LOGIN_FAILED
                    ? NULL
                    : fail_null(err, ERR_LOGIN_FAILED,
                                "this link is not one of this site's, or was not copied whole");

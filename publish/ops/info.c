@@ -138,6 +138,15 @@ static char *search_term(const char *typed)
     return record_scid_of(did);
 }
 
+static void set_search(struct dids_page *page, const char *term)
+{
+    /* No path holds what a pattern would take for its own, and no SCID does either. */
+    if (term && (multihash_is_valid(bytes_of_text(term)) || strpbrk(term, "%\\")))
+        page->scid = term;
+    else
+        page->search = term;
+}
+
 json_t *hosting_list(struct site *site, const struct caller *caller, const struct listing *listing,
                      struct error *err)
 {
@@ -147,8 +156,9 @@ json_t *hosting_list(struct site *site, const struct caller *caller, const struc
     const char *whose = caller_is_admin(caller) ? listing->owner : caller->did;
     AUTO(text_free) char *owner = whose && *whose ? input_trim(whose) : NULL;
     AUTO(text_free) char *search = search_term(listing->search);
-    struct dids_page page = { owner,       listing->after, listing->offset, listing->limit,
-                              clock_now(), search,         listing->pending };
+    struct dids_page page = { owner,          listing->after, listing->offset,
+                              listing->limit, clock_now(),    .pending = listing->pending };
+    set_search(&page, search);
     struct usage usage;
     AUTO(snapshot_end) struct snapshot snapshot = snapshot_begin(site->store);
     json_t *rows =

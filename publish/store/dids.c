@@ -178,13 +178,15 @@ json_t *dids_below(struct store *store, const char *path, int64_t now, struct er
     " ORDER BY path LIMIT ?4 OFFSET ?5"
 
 /* A search that finds little reads the index of paths, and no row. */
-#define MATCHES "(instr(lower(path), lower(?6)) OR id IN (SELECT id FROM dids WHERE scid = ?6))"
+#define MATCHES "path LIKE '%' || replace(?6, '_', '\\_') || '%' ESCAPE '\\'"
+#define OF_OWNER "(?1 IS NULL OR owner = ?1)"
 
 static const char *page_query(const struct dids_page *page)
 {
+    if (page->scid)
+        return SELECT_PAGE("id IN (SELECT id FROM dids WHERE scid = ?6) AND " OF_OWNER);
     if (page->pending)
-        return SELECT_PAGE(
-            "entry_count > served_count AND (?1 IS NULL OR owner = ?1) AND (?6 IS NULL OR " MATCHES ")");
+        return SELECT_PAGE("entry_count > served_count AND " OF_OWNER " AND (?6 IS NULL OR " MATCHES ")");
     if (page->search)
         return page->owner ? SELECT_PAGE("owner = ?1 AND " MATCHES) : SELECT_PAGE("?1 IS NULL AND " MATCHES);
     return page->owner ? SELECT_PAGE("owner = ?1") : SELECT_PAGE("?1 IS NULL");
@@ -198,8 +200,8 @@ json_t *dids_list(struct store *store, const struct dids_page *page, struct erro
     query_bind_integer(&query, page->now);
     query_bind_integer(&query, page->limit);
     query_bind_integer(&query, page->offset);
-    if (page->pending || page->search)
-        query_bind_text(&query, page->search);
+    if (page->scid || page->pending || page->search)
+        query_bind_text(&query, page->scid ? page->scid : page->search);
     return query_run_for_rows(&query, err);
 }
 

@@ -63,7 +63,8 @@ struct dids_page {
     int64_t offset;
     int64_t limit;
     int64_t now;
-    const char *search; /* NULL, or an SCID or any part of a path */
+    const char *search; /* NULL, or any part of a path; it has no % or backslash */
+    const char *scid;   /* NULL, or the one to look for, whatever `search` and `pending` say */
     bool pending;       /* only those with entries that wait for witnesses */
 };
 

@@ -15,6 +15,7 @@ import { execFileSync } from 'node:child_process';
 import { cpSync } from 'node:fs';
 import { join } from 'node:path';
 import { parseOutput, useCgi, variablesOf } from '../e2e/support/cgi.js';
+import { codeOfLink } from '../e2e/support/console-rights.js';
 import { fixtureFormats, plantFixture } from '../e2e/support/fixtures.js';
 import { DIDPRESS, DIDPRESS_FCGI, Key, Log, encodeRequest, enrol, expectType, run, unpack } from '../e2e/support/index.js';
 import { plantJob } from '../e2e/support/ledger.js';
@@ -302,6 +303,38 @@ const wallet = (Format, updates) => async (site) => {
   };
 };
 
+/** A link is used up exactly when its session and token are stored. */
+async function consoleLogin(site) {
+  await site.config('challenge-lifetime', '1h');
+  const action = rest('POST', '/api/console/session', { json: { code: codeOfLink(await site.command('console')) } }, 200);
+  return {
+    ...action,
+    async settle(home, said) {
+      const counts = await query(home, 'didpress.db', 'SELECT (SELECT count(*) FROM sessions), (SELECT count(*) FROM tokens)');
+      assert.match(counts, said ? /^1\|1\n/ : /^(\d)\|\1\n/);
+      parseOutput((await perform(action, home)).stdout, 'the same link again').expect(counts === '1|1\n' ? 401 : 200);
+      return counts === '1|1\n' ? 'new' : 'old';
+    },
+  };
+}
+
+/** A DID that the site makes for an owner is stored together with its being theirs to change. */
+async function signedCreate(site) {
+  await site.config('access-lifetime', '1h');
+  await site.config('public-list', 'on');
+  const { token } = await enrol(useCgi(site));
+  const action = rest('POST', '/api/signing/create', { token, json: { path: 'team/alice' } }, 200);
+  return {
+    ...action,
+    async settle(home) {
+      const counts = await query(home, 'didpress.db', "SELECT (SELECT count(*) FROM dids WHERE path <> 'server'), (SELECT count(*) FROM commissions)");
+      assert.match(counts, /^(\d)\|\1\n/);
+      if (counts === '0|0\n') assert.ok(action.succeeded(await perform(action, home)), 'trying again was refused');
+      return counts === '1|1\n' ? 'new' : 'old';
+    },
+  };
+}
+
 const SECOND_PHRASE = `${'abandon '.repeat(11)}about`;
 
 export const SCENARIOS = [
@@ -346,6 +379,8 @@ export const SCENARIOS = [
   { name: 'webplus-root', prepare: wallet(Current, false) },
   { name: 'webplus-update', prepare: wallet(Current, true) },
   { name: 'webplus-draft', prepare: wallet(Draft, true) },
+  { name: 'console-login', prepare: consoleLogin },
+  { name: 'signed-create', varies: true, prepare: signedCreate },
   { name: 'migration', prepare: migration },
   { name: 'restore', noSite: true, prepare: async (site) => command('restore', await furnish(site).then(() => backupOf(site))) },
   { name: 'restore-over', prepare: restoreOverSite },

@@ -27,12 +27,18 @@ const scattered = (size, round) => pathOf(1 + (round * 7919) % size);
 const page = (client, query = '') =>
   timed(async () => assert.equal((await client.read(`/dids?limit=${PAGE}${query}`)).length, PAGE));
 
+/** It reads the whole index, so it has no target. */
+const SCAN = 'A search for part of a path that finds nothing';
+
 const REQUESTS = {
   'Info': ({ owner, size }, round) => timed(() => owner.read(`/dids/${scattered(size, round)}`)),
   'The first page of the list': ({ owner }) => page(owner),
   'The last page of the list, by `after`': ({ owner, size }) => page(owner, `&after=${pathOf(size - PAGE)}`),
   'The same for an admin': ({ admin, size }) => page(admin, `&after=${pathOf(size - PAGE)}`),
   'The last page of the list, by `offset`': ({ owner, size }) => page(owner, `&offset=${size - PAGE}`),
+  'The DIDs that wait for witnesses': ({ admin }) => timed(() => admin.read(`/dids?limit=${PAGE}&pending=true`)),
+  'A search for a DID or SCID': ({ admin }) => timed(() => admin.read(`/dids?limit=${PAGE}&search=${admin.site.did}`)),
+  [SCAN]: ({ admin }) => timed(() => admin.read(`/dids?limit=${PAGE}&search=nowhere`)),
   'Login': async ({ owner }) => {
     let challenge;
     const asking = await timed(async () => (challenge = await owner.challenge()));
@@ -56,7 +62,7 @@ async function compareRequests(report, small, large) {
     const { few, many } =
       await sideBySide(REQUEST_ROUNDS, { few: (round) => measure(small, round), many: (round) => measure(large, round) });
     report.row({ work: `${work}, ${count(MANY)} DIDs against ${FEW}`, measured: `${duration(many)} / ${duration(few)}`,
-      ratio: many / few, atMost: 1.5 });
+      ratio: many / few, atMost: work === SCAN ? undefined : 1.5 });
   }
 }
 
