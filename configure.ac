@@ -47,6 +47,17 @@ AS_CASE([$with_libcurl], [no], [],
         [AC_MSG_WARN([without libcurl (on Debian, libcurl4-openssl-dev), didpress cannot dial out])])])
 AM_CONDITIONAL([HAVE_CURL], [test "$have_curl" = yes])
 
+AC_ARG_WITH([libwebsockets], [AS_HELP_STRING([--without-libwebsockets], [leave out didpress-mediator])])
+have_websockets=no
+AS_CASE([$have_curl:$with_libwebsockets], [*:no], [],
+    [no:yes], [AC_MSG_ERROR([didpress-mediator needs libcurl too])],
+    [no:*], [],
+    [*:yes], [DP_REQUIRE([WEBSOCKETS], [libwebsockets >= 4.1], [libwebsockets-dev])
+        have_websockets=yes],
+    [PKG_CHECK_MODULES([WEBSOCKETS], [libwebsockets >= 4.1], [have_websockets=yes],
+        [AC_MSG_WARN([without libwebsockets (on Debian, libwebsockets-dev), didpress-mediator is left out])])])
+AM_CONDITIONAL([HAVE_MEDIATOR], [test "$have_websockets" = yes])
+
 dnl DP_PROBE(VARIABLE, FLAGS): appends each flag with which a program compiles and links without a warning.
 AC_DEFUN([DP_PROBE], [
 for flag in $2; do

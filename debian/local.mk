@@ -9,6 +9,7 @@ EXTRA_DIST += \
 	debian/didpress.postrm \
 	debian/rules \
 	debian/source/format \
+	nginx/didpress-mediator.service \
 	nginx/didpress-work.service \
 	nginx/didpress-work.timer \
 	nginx/didpress.service \

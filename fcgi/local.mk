@@ -16,6 +16,7 @@ libendpoint_a_SOURCES = \
 	fcgi/didcomm/login.h \
 	fcgi/didcomm/protocol.c \
 	fcgi/didcomm/protocol.h \
+	fcgi/didcomm/tunnel.c \
 	fcgi/http/accept.c \
 	fcgi/http/accept.h \
 	fcgi/http/cgi.c \
@@ -94,3 +95,19 @@ publish/endpoint_assets.inc: $(ASSETS) $(srcdir)/fcgi/console
 	$(AM_V_GEN)$(MKDIR_P) $(@D) && for file in $(ASSETS); do \
 		echo "{ \"$${file##*/}\"," && $(SED) -e 's/[\\"?]/\\&/g' -e 's/.*/"&\\n"/' "$$file" && echo '},' || exit; \
 	done >$@.new && mv $@.new $@
+
+if HAVE_MEDIATOR
+bin_PROGRAMS += didpress-mediator
+endif
+didpress_mediator_SOURCES = \
+	fcgi/mediator/intake.c \
+	fcgi/mediator/intake.h \
+	fcgi/mediator/main.c \
+	fcgi/mediator/pickup.c \
+	fcgi/mediator/pickup.h \
+	fcgi/mediator/station.c \
+	fcgi/mediator/station.h \
+	fcgi/mediator/websocket.c \
+	fcgi/mediator/websocket.h
+didpress_mediator_CPPFLAGS = $(ENDPOINT_CPPFLAGS) $(WEBSOCKETS_CFLAGS)
+didpress_mediator_LDADD = libendpoint.a $(NET_LIBS) $(CORE_LIBS) $(WEBSOCKETS_LIBS)

@@ -2,11 +2,7 @@
 #include <fcntl.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <sys/resource.h>
 #include <unistd.h>
-#ifdef __linux__
-#include <sys/prctl.h>
-#endif
 
 #include "base/quantity.h"
 #include "base/text.h"
@@ -27,16 +23,6 @@ static const char usage[] =
     "  --describe   list the routes and message types, as JSON\n"
     "  --help       show this text\n"
     "  --version    show the version\n";
-
-/* A core dump would hold the site's keys. A dump that is piped to a program ignores the limit, but not prctl.
- */
-static void forbid_core_dumps(void)
-{
-    setrlimit(RLIMIT_CORE, &(struct rlimit){ 0, 0 });
-#if defined(__linux__) && !defined(__SANITIZE_ADDRESS__)
-    prctl(PR_SET_DUMPABLE, 0);
-#endif
-}
 
 /* FastCGI starts a worker with these closed, and a log line must never land in a file that took their place.
  */
@@ -97,7 +83,7 @@ static int read_arguments(char **arguments, const char **home, int64_t *workers)
 int main(int argc, char **argv)
 {
     fill_standard_descriptors();
-    forbid_core_dumps();
+    runtime_forbid_core_dumps();
     runtime_start();
 
     AUTO(worker_stop) struct worker worker = { 0 };

@@ -1,10 +1,10 @@
 // How the site, or one owner's part of it, is doing.
 import { get } from './api.js';
-import { element } from './dom.js';
-import { counted, number, size } from './format.js';
+import { code, element } from './dom.js';
+import { counted, number, size, time } from './format.js';
 import { address } from './place.js';
 import { activityCard } from './plot.js';
-import { badge, card, items, link, pageHeading, state } from './widgets.js';
+import { badge, card, facts, items, link, pageHeading, state } from './widgets.js';
 
 /** @typedef {import('./access.js').Usage} Usage */
 /** @typedef {[tone: 'warn' | 'bad', kind: string, text: string, href: string]} Concern */
@@ -52,6 +52,26 @@ function quotaConcerns({ owner, label, dids, bytes, max_dids: maxDids, max_bytes
     : ['warn', 'Quota', `You use ${amounts}. Delete something, or ask an admin for more`, address('dids')]];
 }
 
+/** @typedef {{mediator: string | null, state: string, since: number | null, handled: number, dropped: number, last_error: string | null}} Mediation */
+
+/**
+ * @param {Mediation | null} status
+ * @returns {Concern[]}
+ */
+function mediatorConcerns(status) {
+  if (!status?.mediator || status.state === 'connected') return [];
+  const text = status.state === 'stopped' ? 'Its messages get no answer until didpress-mediator is started' : `The site is not connected: ${status.last_error ?? 'it is starting'}`;
+  return [['bad', 'Mediator', text, '']];
+}
+
+/** @param {Mediation | null} status */
+const mediatorCard = (status) => status?.mediator && card('Mediator', badge(status.state === 'connected' ? 'good' : 'bad', status.state), facts([
+  ['DID', code(status.mediator)],
+  ['Since', status.since && time(status.since)],
+  ['Messages', status.since && `${number(status.handled)} handled, ${number(status.dropped)} dropped`],
+  ['Last error', status.last_error],
+]));
+
 /** @param {Usage[]} owners */
 async function siteFigures(owners) {
   const stats = await get('stats');
@@ -63,16 +83,18 @@ const ownFigures = (usage) => [[`DIDs, of ${number(usage.max_dids)}`, number(usa
 
 /** @param {import('./place.js').Visit} visit */
 export async function showOverview({ login, isAdmin }) {
-  /** @type {[{owners: Usage[]}, ...Concern[][]]} */
-  const [{ owners }, ...listed] = await Promise.all([get('usage'), ...LISTS.filter(({ forOwners }) => isAdmin || forOwners).map(concernsOf)]);
-  const concerns = [...listed.flat(), ...owners.flatMap((usage) => quotaConcerns(usage, isAdmin))];
+  /** @type {[{owners: Usage[]}, Mediation | null, ...Concern[][]]} */
+  const [{ owners }, mediation, ...listed] = await Promise.all([get('usage'), isAdmin ? get('mediator') : null,
+    ...LISTS.filter(({ forOwners }) => isAdmin || forOwners).map(concernsOf)]);
+  const concerns = [...mediatorConcerns(mediation), ...listed.flat(), ...owners.flatMap((usage) => quotaConcerns(usage, isAdmin))];
   const figures = isAdmin ? await siteFigures(owners) : ownFigures(owners[0]);
   return [
     pageHeading('Overview', null, link('Create a DID', address('create'), 'button primary')),
     element('dl', { class: 'figures' }, figures.map(([name, value]) => element('div', {}, element('dt', {}, name), element('dd', {}, value)))),
     card('Needs attention', null, concerns.length > 0
-      ? items(concerns.map(([tone, kind, text, href]) => [badge(tone, kind), ' ', link(text, href)]))
+      ? items(concerns.map(([tone, kind, text, href]) => [badge(tone, kind), ' ', href ? link(text, href) : text]))
       : state('Nothing needs you now.')),
     activityCard('timeseries', { owner: isAdmin ? undefined : login.did }),
+    mediatorCard(mediation),
   ];
 }

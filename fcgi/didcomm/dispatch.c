@@ -4,6 +4,7 @@
 #include "base/json.h"
 #include "base/text.h"
 #include "didcomm/protocol.h"
+#include "envelope/routing.h"
 #include "log.h"
 #include "ops/refusal.h"
 #include "wire_custody.h"
@@ -15,7 +16,7 @@
 /* One message, from its arrival to its outcome, which `once` holds whether or not it is remembered. */
 struct exchange {
     const struct delivery *delivery;
-    struct inbound inbound;
+    const struct inbound *inbound;
     const struct protocol *protocol;
     const struct message_type *type;
     struct reply_plan plan;
@@ -28,18 +29,11 @@ static void exchange_free(struct exchange *exchange)
     once_free(&exchange->once);
     caller_free(&exchange->caller);
     reply_plan_free(&exchange->plan);
-    inbound_free(&exchange->inbound);
-}
-
-/* Of any protocol: answering one could set two parties reporting to each other for ever. */
-static bool is_problem_report(const char *type)
-{
-    return text_ends_with(type, "/problem-report") || strstr(type, "/problem-report/");
 }
 
 static bool check_proof(const struct exchange *exchange, struct error *err)
 {
-    const struct inbound *inbound = &exchange->inbound;
+    const struct inbound *inbound = exchange->inbound;
     const struct bearer *bearer = exchange->delivery->bearer;
     enum proof proof = exchange->type ? exchange->type->proof : PROOF_ANY_DID;
     if (proof == PROOF_SESSION && bearer && !bearer->did) {
@@ -48,7 +42,7 @@ static bool check_proof(const struct exchange *exchange, struct error *err)
     }
     if (!inbound_require_sender(inbound, err))
         return false;
-    if (proof == PROOF_SESSION && !bearer && !inbound->authcrypted)
+    if (!bearer && !inbound->authcrypted)
         return fail(err, ERR_UNAUTHENTICATED, "with no token, only authcrypt proves who sent a message");
     if (proof == PROOF_AUTHCRYPT && !inbound->authcrypted)
         return fail(err, ERR_UNAUTHENTICATED, "a key-custody message must be sent by authcrypt");
@@ -67,14 +61,14 @@ static bool load_caller(struct exchange *exchange, struct error *err)
         *err = *bearer->fault;
         return false;
     }
-    return caller_load(exchange->inbound.site, exchange->inbound.sender, &exchange->caller, err);
+    return caller_load(exchange->inbound->site, exchange->inbound->sender, &exchange->caller, err);
 }
 
 static bool act_once(struct exchange *exchange, struct error *err)
 {
     struct once *once = &exchange->once;
     bool repeat = false;
-    if (!inbound_act_once(&exchange->inbound, &exchange->caller, exchange->type->act,
+    if (!inbound_act_once(exchange->inbound, &exchange->caller, exchange->type->act,
                           exchange->delivery->max_age, once, &repeat, err))
         return false;
     if (!repeat)
@@ -85,10 +79,10 @@ static bool act_once(struct exchange *exchange, struct error *err)
 
     /* Anyone who saw a signed message can send it again and read the reply, which may hold tokens or a key.
      */
-    if (!exchange->type || (exchange->type->proof != PROOF_SESSION && !exchange->inbound.authcrypted))
+    if (!exchange->type || (exchange->type->proof != PROOF_SESSION && !exchange->inbound->authcrypted))
         return fail(err, ERR_LOGIN_FAILED, "the message's id has been used; send a new message");
     if (once->result &&
-        !wire_custody_may_repeat(exchange->inbound.site, &exchange->caller, once->result, &once->refusal)) {
+        !wire_custody_may_repeat(exchange->inbound->site, &exchange->caller, once->result, &once->refusal)) {
         json_decref(once->result);
         once->result = NULL;
     }
@@ -102,17 +96,17 @@ static bool reach_outcome(struct exchange *exchange, struct error *err)
     struct once *once = &exchange->once;
     if (!type) {
         error_set(&once->refusal, ERR_INVALID, "this site does not know the message type %.300s",
-                  exchange->inbound.type);
+                  exchange->inbound->type);
         return true;
     }
     if (!load_caller(exchange, &once->refusal))
         return true;
-    if (type->changes && type->changes(&exchange->inbound))
+    if (type->changes && type->changes(exchange->inbound))
         return act_once(exchange, err);
-    if (!inbound_check_clock(&exchange->inbound, exchange->delivery->max_age, err))
+    if (!inbound_check_clock(exchange->inbound, exchange->delivery->max_age, err))
         return false;
     const struct caller *caller = exchange->caller.did ? &exchange->caller : NULL;
-    once->result = type->act(&exchange->inbound, caller, &once->refusal);
+    once->result = type->act(exchange->inbound, caller, &once->refusal);
     return true;
 }
 
@@ -139,7 +133,7 @@ static json_t *describe_problem(const struct exchange *exchange)
  */
 static void set_thread(json_t *reply, const struct exchange *exchange)
 {
-    const struct inbound *inbound = &exchange->inbound;
+    const struct inbound *inbound = exchange->inbound;
     const char *thread = json_member_text(inbound->unpacked.message, "thid");
     if (!thread || !*thread)
         thread = inbound->id;
@@ -167,25 +161,43 @@ static json_t *compose_reply(const struct exchange *exchange)
     if (!once->result)
         json_object_set_new(reply, "body", describe_problem(exchange));
     else if (type->present)
-        json_object_set_new(reply, "body", type->present(exchange->inbound.site, once->result));
+        json_object_set_new(reply, "body", type->present(exchange->inbound->site, once->result));
     else
         json_object_set(reply, "body", once->result);
     return reply;
 }
 
-bool dispatch_message(struct site *site, const struct delivery *delivery, struct buffer *reply,
-                      const char **media_type, struct error *err)
+static const char *pack_reply(const struct exchange *exchange, struct buffer *reply, struct error *err)
+{
+    size_t limit = exchange->delivery->max_reply_bytes;
+    size_t start = reply->len;
+    json_auto_t *message = compose_reply(exchange);
+    const char *media_type = envelope_pack_reply(&exchange->plan, message, reply, err);
+    if (!media_type || limit == 0 || reply->len - start <= limit)
+        return media_type;
+
+    json_set_text(message, "type", exchange->protocol->problem_report_uri);
+    json_object_set(message, "pthid", json_object_get(message, "thid"));
+    json_object_set_new(message, "body",
+                        json_pack("{s:s, s:o}", "code", TOO_LARGE_CODE, "comment",
+                                  json_sprintf("the request was carried out, but its reply of %zu bytes is "
+                                               "too large for the mediator, which has room "
+                                               "for %zu; ask for less at a time, or over HTTP",
+                                               reply->len - start, limit)));
+    buffer_truncate(reply, start);
+    return envelope_pack_reply(&exchange->plan, message, reply, err);
+}
+
+bool dispatch_opened(const struct inbound *inbound, const struct delivery *delivery, struct buffer *reply,
+                     const char **media_type, struct error *err)
 {
     *media_type = NULL;
-    AUTO(exchange_free) struct exchange exchange = { .delivery = delivery };
-    struct inbound *inbound = &exchange.inbound;
-    if (!inbound_open(inbound, site, delivery->envelope, err))
-        return false;
+    AUTO(exchange_free) struct exchange exchange = { .delivery = delivery, .inbound = inbound };
     struct summary unused;
     struct summary *summary = delivery->summary ? delivery->summary : &unused;
     text_store(summary->caller, sizeof summary->caller, inbound->sender);
     text_store(summary->message_type, sizeof summary->message_type, inbound->type);
-    if (is_problem_report(inbound->type))
+    if (routing_is_problem_report(inbound->type))
         return true;
 
     exchange.type = message_type_find(inbound->type, &exchange.protocol);
@@ -206,7 +218,15 @@ bool dispatch_message(struct site *site, const struct delivery *delivery, struct
         log_fault(inbound->type, &once->refusal);
     }
 
-    json_auto_t *message = compose_reply(&exchange);
-    *media_type = envelope_pack_reply(&exchange.plan, message, reply, err);
+    *media_type = pack_reply(&exchange, reply, err);
     return *media_type != NULL;
+}
+
+bool dispatch_message(struct site *site, const struct delivery *delivery, struct buffer *reply,
+                      const char **media_type, struct error *err)
+{
+    *media_type = NULL;
+    AUTO(inbound_free) struct inbound inbound = { 0 };
+    return inbound_open(&inbound, site, delivery->envelope, err) &&
+           dispatch_opened(&inbound, delivery, reply, media_type, err);
 }

@@ -1,8 +1,8 @@
 /* An envelope in, and an envelope out. It knows nothing of how either travels. */
 #pragma once
 
+#include "didcomm/inbound.h"
 #include "log.h"
-#include "ops/site.h"
 
 /* What came of the token beside a message. */
 struct bearer {
@@ -15,6 +15,7 @@ struct delivery {
     const struct bearer
         *bearer;             /* NULL on a road that carries no tokens, where only authcrypt proves a caller */
     int64_t max_age;         /* of the message, in seconds */
+    size_t max_reply_bytes;  /* a longer reply becomes a problem report; 0 for no limit */
     struct summary *summary; /* filled in for the log; may be NULL */
 };
 
@@ -26,3 +27,7 @@ struct delivery {
  */
 MUST_CHECK bool dispatch_message(struct site *site, const struct delivery *delivery, struct buffer *reply,
                                  const char **media_type, struct error *err);
+
+/* The same for a message that has been opened, so delivery->envelope is not read. */
+MUST_CHECK bool dispatch_opened(const struct inbound *inbound, const struct delivery *delivery,
+                                struct buffer *reply, const char **media_type, struct error *err);

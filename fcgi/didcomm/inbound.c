@@ -22,9 +22,12 @@ void inbound_free(struct inbound *inbound)
         text_free(&inbound->key_ids[i]);
 }
 
-static json_t *resolve_hosted(void *site, const char *did, struct error *err)
+static json_t *resolve_known(void *context, const char *did, struct error *err)
 {
-    return directory_resolve(site, did, err);
+    const struct inbound *inbound = context;
+    if (text_equal(did, json_member_text(inbound->mediator, "id")))
+        return json_incref((json_t *)inbound->mediator);
+    return directory_resolve(inbound->site, did, err);
 }
 
 static bool take_identity(struct inbound *inbound, struct site *site, struct error *err)
@@ -40,8 +43,8 @@ static bool take_identity(struct inbound *inbound, struct site *site, struct err
     inbound->identity = (struct identity){
         .keys = inbound->keys,
         .key_count = COUNT_OF(inbound->keys),
-        .resolve = resolve_hosted,
-        .context = site,
+        .resolve = resolve_known,
+        .context = inbound,
     };
     return true;
 }

@@ -10,6 +10,9 @@
 
 /* AUTO(inbound_free) struct inbound inbound = { 0 }; it points into itself, so it is never copied. */
 struct inbound {
+    const json_t
+        *mediator; /* the caller's to set: the document of the mediator that brought it, if one did */
+
     struct site *site;
     struct own_key keys[4];
     char *key_ids[4];

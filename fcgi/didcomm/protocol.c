@@ -15,6 +15,7 @@ const struct protocol *const all_protocols[] = {
     &custody_credentials_protocol,
     &ping_protocol,
     &discovery_protocol,
+    &tunnel_protocol,
     NULL,
 };
 

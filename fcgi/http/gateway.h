@@ -15,6 +15,9 @@ struct gateway {
 
     /* Whether reading stops where the body does. A CGI's input need not (RFC 3875, 4.2). */
     bool input_ends;
+
+    /* The authcrypt sender of a request that came inside a message, who needs no token; else NULL. */
+    const char *proven_did;
 };
 
 /* NULL when it is absent or empty. */

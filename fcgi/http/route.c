@@ -72,8 +72,19 @@ static void refuse_method(const struct request *request, const struct match *mat
     response_header(response, "Allow", "%s", allowed.text);
 }
 
+/* Only where a repeat can be recognised, since a mediator may deliver a message twice. */
+static bool admit_proven(struct request *request, const struct match *match, struct error *err)
+{
+    bool repeats_safely = text_equal(match->route->method, "GET") ||
+                          (match->route->who >= WHO_LISTED && match->api->dialect->offers_results);
+    return caller_load(request->site, request->gateway->proven_did, &request->caller, err) &&
+           (repeats_safely || fail(err, ERR_FORBIDDEN, "this route cannot be called through a mediator"));
+}
+
 static bool admit(struct request *request, const struct match *match, struct error *err)
 {
+    if (request->gateway->proven_did)
+        return admit_proven(request, match, err);
     if (match->route->who == WHO_PUBLIC)
         return true;
     struct error why = { 0 };

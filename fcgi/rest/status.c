@@ -3,6 +3,7 @@
 #include "ops/config.h"
 #include "ops/counts.h"
 #include "ops/health.h"
+#include "ops/mediation.h"
 #include "ops/metrics.h"
 #include "rest/rest.h"
 #include "wire.h"
@@ -52,6 +53,12 @@ static bool get_metrics(struct request *request, struct response *response, stru
     response->media_type = "text/plain; version=0.0.4; charset=utf-8";
     metrics_write(&response->body, metrics);
     return true;
+}
+
+static bool get_mediator(struct request *request, struct response *response, struct error *err)
+{
+    json_auto_t *status = mediation_status(request->site, &request->caller, NULL, err);
+    return response_json(response, 200, status);
 }
 
 static json_t *describe_input_limits(const struct limits *limits)
@@ -143,6 +150,7 @@ static const struct route routes[] = {
     { "GET", "/api/health", WHO_PUBLIC, rest_get_health },
     { "GET", "/api/server-info", WHO_PUBLIC, get_server_info },
     { "GET", "/api/metrics", WHO_OPTIONAL, get_metrics },
+    { "GET", "/api/mediator", WHO_ADMIN, get_mediator },
     { "GET", "/api/config", WHO_ADMIN, get_config },
     { "GET", "/api/services", WHO_HOST, get_services },
     { "GET", "/api/stats", WHO_HOST, get_stats },

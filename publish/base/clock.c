@@ -150,3 +150,11 @@ char *time_format(int64_t seconds, char text[TIME_TEXT_SIZE])
     strftime(text + year_len, TIME_TEXT_SIZE - (size_t)year_len, "-%m-%dT%H:%M:%SZ", &parts);
     return text;
 }
+
+void clock_pause(int64_t milliseconds)
+{
+    struct instant until = instant_now();
+    int64_t nanoseconds = until.nanoseconds + milliseconds * 1000000;
+    clock_sleep_until(
+        (struct instant){ until.seconds + nanoseconds / 1000000000, (int32_t)(nanoseconds % 1000000000) });
+}

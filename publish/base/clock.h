@@ -24,6 +24,7 @@ int64_t clock_now(void);
 int64_t clock_monotonic_ms(void);
 int64_t clock_monotonic_us(void);
 void clock_sleep_until(struct instant instant);
+void clock_pause(int64_t milliseconds);
 
 int instant_compare(struct instant left, struct instant right);
 

@@ -11,6 +11,8 @@
 #include <openssl/crypto.h>
 #endif
 #include <string.h>
+#include <sys/prctl.h>
+#include <sys/resource.h>
 #include <unistd.h>
 
 /* Far more than a message that carries a secret. A longer block is a log, and is not worth copying to wipe.
@@ -111,4 +113,13 @@ void memory_release(void *memory)
 void memory_wipe_stack(void)
 {
     sodium_stackzero(WIPED_STACK_BYTES);
+}
+
+/* A dump that is piped to a program ignores the limit, but not prctl. */
+void runtime_forbid_core_dumps(void)
+{
+    setrlimit(RLIMIT_CORE, &(struct rlimit){ 0, 0 });
+#ifndef __SANITIZE_ADDRESS__
+    prctl(PR_SET_DUMPABLE, 0);
+#endif
 }

@@ -16,6 +16,9 @@
 /* Prepares libsodium and Jansson. Every program calls it first. */
 void runtime_start(void);
 
+/* A core dump would hold the site's keys. */
+void runtime_forbid_core_dumps(void);
+
 /* Zeroed memory for `count` items. */
 __attribute__((returns_nonnull)) void *memory_new(size_t count, size_t size);
 __attribute__((returns_nonnull)) void *memory_resize(void *memory, size_t count, size_t size);

@@ -5,13 +5,14 @@
  */
 #pragma once
 
-#define API_ROUTES                                                                                          \
-    "(?:acl|apikeys|audit|auth|auth/challenge|auth/refresh|config|console/(?:links|logins|session)"         \
-    "|didcomm|dids|health|metrics|openapi\\.json|queue|server-info|services|stats|timeseries|usage|v1/dids" \
-    "|witnesses|witness-contacts|witness-requests|watches|watch-alarms|watch-deletions|watch-token"         \
-    "|webplus)/?$"                                                                                          \
-    "|(?:1\\.0/identifiers|acl|apikeys|dids|disable|enable|files|log|owner|proof|queue|raw|rollback"        \
-    "|signing|stats|sync|timeline|timeseries|tombstones|v1/dids|vta|watcher|watches|watch-alarms"           \
+#define API_ROUTES                                                                                      \
+    "(?:acl|apikeys|audit|auth|auth/challenge|auth/refresh|config|console/(?:links|logins|session)"     \
+    "|didcomm|dids|health|mediator|metrics|openapi\\.json|queue|server-info|services|stats|timeseries|" \
+    "usage|v1/dids"                                                                                     \
+    "|witnesses|witness-contacts|witness-requests|watches|watch-alarms|watch-deletions|watch-token"     \
+    "|webplus)/?$"                                                                                      \
+    "|(?:1\\.0/identifiers|acl|apikeys|dids|disable|enable|files|log|owner|proof|queue|raw|rollback"    \
+    "|signing|stats|sync|timeline|timeseries|tombstones|v1/dids|vta|watcher|watches|watch-alarms"       \
     "|watch-deletions|whois|witness|witnesses|witness-contacts|witness-requests)/"
 
 #define CONSOLE_PATTERN "console(?:/|/[a-z-]+\\.(?:html|css|js|svg))?"

@@ -11,6 +11,7 @@ static const struct command *const commands[] = {
     &command_acl,
     &command_apikey,
     &command_webplus,
+    &command_mediator,
     &command_login,
     &command_console,
 
@@ -66,13 +67,14 @@ const struct command command_root = {
     .description =
         "A command works on the site whose home is --home, else DIDPRESS_HOME, else the current folder "
         "if it is one, else the system's. It exits 0 when done, 1 when it refuses and 2 for wrong usage.",
-    .flags = FLAGS({ .name = "home", .value = "DIR", .help = "the site's home folder", .kind = VALUE_FOLDER },
-                   { .name = "server",
-                     .value = "URL",
-                     .help = "work on the site at this URL instead; see \"didpress help login\"" },
-                   { .name = "json", .help = "print the result, or the refusal, as JSON" },
-                   { .name = "help", .letter = 'h', .help = "explain the command" },
-                   { .name = "version", .help = "print the version of didpress" }),
+    .flags = FLAGS(
+        { .name = "home", .value = "DIR", .help = "the site's home folder", .kind = VALUE_FOLDER },
+        { .name = "server",
+          .value = "URL",
+          .help = "work on the site at this URL, or with this DID, instead; see \"didpress help login\"" },
+        { .name = "json", .help = "print the result, or the refusal, as JSON" },
+        { .name = "help", .letter = 'h', .help = "explain the command" },
+        { .name = "version", .help = "print the version of didpress" }),
     .examples =
         EXAMPLES({ "Make a site in the current folder", "didpress init --url https://id.example.org" },
                  { "Make a DID on it", "didpress create alice" },

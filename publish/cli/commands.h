@@ -42,6 +42,7 @@ extern const struct command command_export;
 extern const struct command command_watch;
 extern const struct command command_witness;
 extern const struct command command_work;
+extern const struct command command_mediator;
 extern const struct command command_metrics;
 extern const struct command command_journal;
 extern const struct command command_resolve;

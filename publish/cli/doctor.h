@@ -42,6 +42,7 @@ doctor_check doctor_check_home;
 doctor_check doctor_check_callers;
 doctor_check doctor_check_witness;
 doctor_check doctor_check_watch;
+doctor_check doctor_check_mediator;
 doctor_check doctor_check_served;
 doctor_check doctor_check_absent;
 doctor_check doctor_check_exposure;

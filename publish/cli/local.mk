@@ -9,6 +9,8 @@ didpress_SOURCES = \
 	publish/cli/after_change.c \
 	publish/cli/after_change.h \
 	publish/cli/console.c \
+	publish/cli/doctor_mediator.c \
+	publish/cli/mediator.c \
 	publish/cli/shell.c \
 	publish/cli/shell.h \
 	publish/cli/api_routes.h \

@@ -66,14 +66,17 @@ static bool log_in(struct invocation *call, struct login *login, const struct lo
                    struct error *err)
 {
     bool by_credential = *login->credential.did;
-    if (!remote_site_open(call, by_credential ? &login->credential.key : &login->identity.key, place,
-                          &login->remote, err))
+    bool opened = remote_site_open(call, by_credential ? &login->credential.key : &login->identity.key, place,
+                                   &login->remote, err);
+
+    /* Through a mediator, a site tells a stranger nothing but that. */
+    if (!opened && !(login->remote.relay && err->code == ERR_FORBIDDEN))
         return false;
     if (by_credential)
         json_set_text(result, "credential_did", login->credential.did);
-    json_set_text(result, "server", login->remote.address);
+    json_set_text(result, "server", login->remote.relay ? call_server(call) : login->remote.address);
     json_set_text(result, "server_did", login->remote.did);
-    if (remote_log_in(&login->remote, err)) {
+    if (opened && remote_log_in(&login->remote, err)) {
         json_object_set_new(result, "logged_in", json_true());
         return true;
     }

@@ -2,11 +2,7 @@
 #include <fcntl.h>
 #include <signal.h>
 #include <stdlib.h>
-#include <sys/resource.h>
 #include <unistd.h>
-#ifdef __linux__
-#include <sys/prctl.h>
-#endif
 
 #include "base/text.h"
 #include "cli/after_change.h"
@@ -16,15 +12,6 @@
 #include "cli/manual.h"
 #include "cli/output.h"
 #include "ops/refusal.h"
-
-/* A core dump would hold seeds and keys. The limit alone does not stop one that is piped to a collector. */
-static void forbid_core_dumps(void)
-{
-    (void)setrlimit(RLIMIT_CORE, &(struct rlimit){ 0, 0 });
-#ifdef __linux__
-    (void)prctl(PR_SET_DUMPABLE, 0);
-#endif
-}
 
 /* Were a standard stream closed, a file of the site would get its number, and our output with it. */
 static bool hold_standard_streams(void)
@@ -110,7 +97,7 @@ static int tell_failure(const struct invocation *call, const struct error *err)
 
 int main(int argc, char **argv)
 {
-    forbid_core_dumps();
+    runtime_forbid_core_dumps();
     if (argc < 1 || !hold_standard_streams())
         return EXIT_FAILURE;
     survive_failed_writes();

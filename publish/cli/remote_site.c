@@ -6,11 +6,27 @@
 #include "cli/output.h"
 #include "cli/remote_notes.h"
 #include "crypto/hash.h"
+#include "net/relay.h"
 
 #define SITE_NOTES "sites"
 
+static bool place_of_site_did(const char *did, struct location *place, struct error *err)
+{
+    if (!location_of_did(did, place, err))
+        return fail_within(err, ERR_USAGE, "the server's DID");
+    char *slash = strrchr(place->path, '/');
+    if (!text_equal(slash ? slash + 1 : place->path, SITE_DID_PATH))
+        return fail(err, ERR_USAGE,
+                    "that is not a site's own DID, which ends in :" SITE_DID_PATH
+                    "; `didpress info server` there shows it");
+    *(slash ? slash : place->path) = '\0';
+    return true;
+}
+
 bool remote_site_place(const char *typed, struct location *place, struct error *err)
 {
+    if (text_starts_with(typed, "did:"))
+        return place_of_site_did(typed, place, err);
     json_auto_t *said = json_pack("{s:[]}", "warnings");
     if (!location_of_url(typed, place, json_object_get(said, "warnings"), err))
         return fail_within(err, ERR_USAGE, "the server's URL");
@@ -18,11 +34,28 @@ bool remote_site_place(const char *typed, struct location *place, struct error *
     return true;
 }
 
+/* A site that --server names by its DID is reached through its mediator. */
+static bool open_relay(const struct invocation *call, const struct location *place, struct remote *remote,
+                       struct error *err)
+{
+    const char *server = call_server(call);
+    AUTO(location_free) struct location named = { 0 };
+    if (!server || !text_starts_with(server, "did:") || !place_of_site_did(server, &named, err) ||
+        !location_equal(&named, place))
+        return true;
+    struct fetch_policy guarded = remote->policy;
+    remote->relay = call_guard_policy(call, &guarded, err)
+                        ? relay_open(&remote->policy, &guarded, server, &remote->key, err)
+                        : NULL;
+    return remote->relay != NULL;
+}
+
 bool remote_site_open(struct invocation *call, const struct private_key *key, const struct location *place,
                       struct remote *remote, struct error *err)
 {
     remote->key = *key;
-    if (!call_remote_policy(call, &remote->policy, err) || !remote_open(remote, place, err))
+    if (!call_remote_policy(call, &remote->policy, err) || !open_relay(call, place, remote, err) ||
+        !remote_open(remote, place, err))
         return false;
 
     /* A token that cannot be read costs only a login. */

@@ -11,7 +11,7 @@ MUST_CHECK bool remote_site_open(struct invocation *call, const struct private_k
 /* Keeps a new token for the next command. */
 void remote_site_close(struct remote *remote);
 
-/* The place of a URL as the user typed it, with any warning shown. ERR_USAGE. */
+/* The place of a site's URL or DID as the user typed it, with any warning shown. ERR_USAGE. */
 MUST_CHECK bool remote_site_place(const char *typed, struct location *place, struct error *err);
 
 /* Finds the site, among those logged in to, whose public URL is nearest above `url`, and where it is dialled.

@@ -53,7 +53,7 @@ static bool keep_serving(struct supervisor *supervisor, struct chores *chores, s
     while (supervisor_watch(supervisor, CHORE_INTERVAL_MS, err)) {
         if (supervisor->stop_asked)
             return true;
-        chores_do(chores, supervisor->nginx);
+        chores_do(chores, supervisor);
     }
     return false;
 }
@@ -85,9 +85,9 @@ const struct command command_serve = {
     .name = "serve",
     .summary = "Run the site here, with nginx and the endpoint",
     .description =
-        "Runs nginx, a pool of endpoint workers and \"didpress work\" until Ctrl-C, and needs no root. It "
-        "speaks plain HTTP, so "
-        "a public site needs a proxy in front of it for HTTPS.\n"
+        "Runs nginx, a pool of endpoint workers, \"didpress work\" and, once a mediator is set, "
+        "didpress-mediator. It needs no root, and stops at Ctrl-C. It speaks plain HTTP, so a public site "
+        "needs a proxy in front of it for HTTPS.\n"
         "It listens on loopback: on the port of the site's URL when its host is localhost, else on 8080.",
     .mistaken = MISTAKEN("run", "start", "server", "up"),
     .flags = FLAGS(

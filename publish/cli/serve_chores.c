@@ -11,6 +11,7 @@
 #include "cli/output.h"
 #include "cli/serve_folder.h"
 #include "ops/counts.h"
+#include "ops/mediation.h"
 #include "ops/upkeep.h"
 
 #define ROTATE_AT_BYTES (16 * MIB)
@@ -78,20 +79,30 @@ bool chores_start(struct chores *chores, const struct site *site, json_t *listen
     return follow_settings(chores, site, 0, err);
 }
 
+static bool tend_mediator(struct site *site, struct supervisor *supervisor, struct error *err)
+{
+    AUTO(text_free) char *did = NULL;
+    return mediation_current(site, &did, err) &&
+           (!did || mediation_is_running(site) || supervisor_start_mediator(supervisor, err));
+}
+
 /* One chore's failure does not keep the others from being done. */
-static bool do_each(struct chores *chores, struct site *site, pid_t nginx, struct error *err)
+static bool do_each(struct chores *chores, struct site *site, struct supervisor *supervisor,
+                    struct error *err)
 {
     struct error why;
+    pid_t nginx = supervisor->nginx;
     bool done = tend_log(chores, site, nginx, err);
+    done = tend_mediator(site, supervisor, done ? err : &why) && done;
     done = upkeep_if_due(site, done ? err : &why) && done;
     return follow_settings(chores, site, nginx, done ? err : &why) && done;
 }
 
-void chores_do(struct chores *chores, pid_t nginx)
+void chores_do(struct chores *chores, struct supervisor *supervisor)
 {
     struct error problem = { 0 };
     AUTO(site_close) struct site *site = site_open(chores->home, &problem);
-    if (site && do_each(chores, site, nginx, &problem)) {
+    if (site && do_each(chores, site, supervisor, &problem)) {
         chores->last_problem = (struct error){ 0 };
     } else if (problem.code != ERR_BUSY && !text_equal(problem.message, chores->last_problem.message)) {
         output_warning("%s", problem.message);

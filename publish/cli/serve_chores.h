@@ -1,8 +1,10 @@
-/* What `didpress serve` does for its site now and then: nginx's configuration, log rotation and upkeep. */
+/* What `didpress serve` does for its site now and then: nginx's configuration, log rotation, upkeep, and
+ * starting didpress-mediator. */
 #pragma once
 
 #include <sys/types.h>
 
+#include "cli/serve_supervisor.h"
 #include "ops/site.h"
 
 /* AUTO(chores_free) struct chores chores = { 0 }; */
@@ -18,7 +20,8 @@ struct chores {
 MUST_CHECK bool chores_start(struct chores *chores, const struct site *site, json_t *listen,
                              struct error *err);
 
-/* Has the site open only meanwhile, so that no connection crosses a fork. A problem is a warning, given once.
+/* Has the site open only meanwhile, so that no worker is forked beside a connection. A problem is a warning,
+ * given once.
  */
-void chores_do(struct chores *chores, pid_t nginx);
+void chores_do(struct chores *chores, struct supervisor *supervisor);
 void chores_free(struct chores *chores);

@@ -46,16 +46,25 @@ char *process_find_self(struct error *err)
                             "cannot tell where this program is, since /proc is not mounted");
 }
 
-char *process_find_endpoint(struct error *err)
+static char *find_beside(const char *name, const char *cure, struct error *err)
 {
     AUTO(text_free) char *self = process_find_self(err);
     if (!self)
         return NULL;
     const char *folder = dirname(self);
-    char *found = program_in(folder, "didpress-fcgi");
-    return found ? found
-                 : fail_null(err, ERR_NOT_FOUND, "didpress-fcgi is not in %s; install it beside didpress",
-                             folder);
+    char *found = program_in(folder, name);
+    return found ? found : fail_null(err, ERR_NOT_FOUND, "%s is not in %s; %s", name, folder, cure);
+}
+
+char *process_find_endpoint(struct error *err)
+{
+    return find_beside("didpress-fcgi", "install it beside didpress", err);
+}
+
+char *process_find_mediator(struct error *err)
+{
+    return find_beside("didpress-mediator",
+                       "build with libcurl and libwebsockets, and install it beside didpress", err);
 }
 
 /* In the child. Returns only on a failure, with errno. */

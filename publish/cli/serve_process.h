@@ -9,6 +9,7 @@
 char *process_find_nginx(struct error *err);
 char *process_find_self(struct error *err);
 char *process_find_endpoint(struct error *err);
+char *process_find_mediator(struct error *err);
 
 struct launch {
     char *const *arguments; /* the first is the program's full path */

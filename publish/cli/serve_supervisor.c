@@ -63,6 +63,12 @@ static void note_end(struct supervisor *supervisor, pid_t pid, int status)
         supervisor->nginx = 0;
         supervisor->nginx_status = status;
     }
+    if (pid == supervisor->mediator) {
+        AUTO(text_free) char *end = process_describe_end(status);
+        supervisor->mediator = 0;
+        if (status != 0 && !supervisor->stop_asked)
+            output_warning("didpress-mediator ended with %s", end);
+    }
     for (size_t i = 0; i < supervisor->worker_count; i++) {
         if (supervisor->workers[i].pid != pid)
             continue;
@@ -170,6 +176,15 @@ bool supervisor_watch(struct supervisor *supervisor, int64_t duration_ms, struct
     return require_nginx(supervisor, err);
 }
 
+bool supervisor_start_mediator(struct supervisor *supervisor, struct error *err)
+{
+    AUTO(text_free) char *program = supervisor->mediator ? NULL : process_find_mediator(err);
+    if (program)
+        supervisor->mediator =
+            process_start(&(struct launch){ (char *const[]){ program, NULL }, -1, SIGKILL }, err);
+    return supervisor->mediator != 0;
+}
+
 static void stop_nginx(struct supervisor *supervisor)
 {
     if (supervisor->nginx)
@@ -188,7 +203,7 @@ static void stop_nginx(struct supervisor *supervisor)
 
 static bool signal_workers(const struct supervisor *supervisor, int number)
 {
-    bool any = false;
+    bool any = supervisor->mediator && kill(supervisor->mediator, number) == 0;
     for (size_t i = 0; i < supervisor->worker_count; i++)
         if (supervisor->workers[i].pid && kill(supervisor->workers[i].pid, number) == 0)
             any = true;

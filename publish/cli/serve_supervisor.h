@@ -26,6 +26,7 @@ struct supervisor {
     pid_t nginx;
     pid_t nginx_group; /* outlives `nginx` when that was killed and left its workers */
     int nginx_status;
+    pid_t mediator; /* 0 when it is not ours, or not running */
     bool stop_asked;
     size_t worker_count;
     struct worker workers[MAX_WORKERS + 1];
@@ -41,6 +42,9 @@ MUST_CHECK bool supervisor_start(struct supervisor *supervisor, const char *home
 
 /* Restarts workers for this long, or until `stop_asked` is set. Fails if nginx ends. */
 MUST_CHECK bool supervisor_watch(struct supervisor *supervisor, int64_t duration_ms, struct error *err);
+
+/* Starts didpress-mediator, unless ours is running. It ends by itself when it is no longer wanted. */
+MUST_CHECK bool supervisor_start_mediator(struct supervisor *supervisor, struct error *err);
 
 /* Lets requests in hand finish, within bounds, and leaves no process. */
 void supervisor_stop(struct supervisor *supervisor);

@@ -7,5 +7,6 @@ libdidpress_a_SOURCES += \
 	publish/envelope/layer.h \
 	publish/envelope/peer.c \
 	publish/envelope/reply.c \
+	publish/envelope/routing.c publish/envelope/routing.h \
 	publish/envelope/signed.c \
 	publish/envelope/unpack.c

@@ -3,6 +3,7 @@ libdidpress_a_SOURCES += \
 	publish/methods/log_file.c publish/methods/log_file.h \
 	publish/methods/edit.c publish/methods/edit.h \
 	publish/methods/expiry.c publish/methods/expiry.h \
+	publish/methods/messaging.c publish/methods/messaging.h \
 	publish/methods/soundness.c publish/methods/soundness.h \
 	publish/methods/dereference.c publish/methods/dereference.h \
 	publish/methods/did_url.c publish/methods/did_url.h \

@@ -22,6 +22,10 @@ libdidpress_net_a_SOURCES = \
 	publish/net/job_watch_resources.h \
 	publish/net/jobs.c \
 	publish/net/jobs.h \
+	publish/net/mediator.c \
+	publish/net/mediator.h \
+	publish/net/relay.c \
+	publish/net/relay.h \
 	publish/net/remote.c \
 	publish/net/remote.h \
 	publish/net/remote_custody.c \

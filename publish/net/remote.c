@@ -8,6 +8,7 @@
 #include "base/text.h"
 #include "crypto/jws.h"
 #include "envelope/envelope.h"
+#include "net/relay.h"
 #include "net/remote_reply.h"
 #include "ops/refusal.h"
 #include "ops/site.h"
@@ -23,14 +24,6 @@
 #define NEWER_LOGIN_TYPE "https://trusttasks.org/spec/auth/authenticate/0.1"
 #define OLDER_LOGIN_TYPE "https://affinidi.com/webvh/1.0/authenticate"
 
-static void pause_for(int64_t milliseconds)
-{
-    struct instant until = instant_now();
-    int64_t nanoseconds = until.nanoseconds + milliseconds * 1000000;
-    clock_sleep_until(
-        (struct instant){ until.seconds + nanoseconds / 1000000000, (int32_t)(nanoseconds % 1000000000) });
-}
-
 /* Both clocks are read to the second, so a difference of one says nothing. */
 static void note_clock(struct remote *remote, const struct fetch_reply *reply)
 {
@@ -41,10 +34,9 @@ static void note_clock(struct remote *remote, const struct fetch_reply *reply)
     remote->clock_offset = llabs(offset) > 1 ? offset : 0;
 }
 
-static bool send_once(struct remote *remote, const struct remote_request *request, const char *key,
-                      struct buffer *body, struct error *err)
+static bool call_directly(const struct remote *remote, const struct remote_request *request, const char *url,
+                          const char *key, struct fetch_reply *reply, struct error *err)
 {
-    AUTO(text_free) char *url = text_format("%s%s", remote->address, request->route);
     AUTO(text_free) char *key_header = text_format("Idempotency-Key: %s", key);
     AUTO(text_free) char *authorization =
         request->anonymous ? NULL : text_format("Authorization: Bearer %s", remote->token);
@@ -65,8 +57,16 @@ static bool send_once(struct remote *remote, const struct remote_request *reques
         .timeout =
             BASE_TIMEOUT + ((int64_t)request->body.len + request->max_bytes) / SLOWEST_BYTES_PER_SECOND,
     };
+    return fetch(&remote->policy, &outgoing, reply, err);
+}
+
+static bool send_once(struct remote *remote, const struct remote_request *request, const char *key,
+                      struct buffer *body, struct error *err)
+{
+    AUTO(text_free) char *url = text_format("%s%s", remote->address, request->route);
     AUTO(fetch_reply_free) struct fetch_reply reply = { 0 };
-    if (!fetch(&remote->policy, &outgoing, &reply, err))
+    if (remote->relay ? !relay_call(remote->relay, request, key, &reply, err)
+                      : !call_directly(remote, request, url, key, &reply, err))
         return false;
     if (reply.status < 200 || reply.status > 299)
         return remote_reply_refusal(&reply, url, err);
@@ -99,8 +99,8 @@ static bool send_patiently(struct remote *remote, const struct remote_request *r
         if (remote->tries_once || attempt == MAX_ATTEMPTS || !is_passing(err) ||
             err->retry_after > LONGEST_PAUSE)
             return false;
-        pause_for(err->retry_after > 0 ? (int64_t)err->retry_after * 1000
-                                       : (int64_t)FIRST_PAUSE_MS << (attempt - 1));
+        clock_pause(err->retry_after > 0 ? (int64_t)err->retry_after * 1000
+                                         : (int64_t)FIRST_PAUSE_MS << (attempt - 1));
     }
 }
 
@@ -213,6 +213,10 @@ static bool answer_challenge(struct remote *remote, struct error *err)
 
 bool remote_log_in(struct remote *remote, struct error *err)
 {
+    /* There, each message proves its sender. */
+    if (remote->relay)
+        return true;
+
     /* A challenge works once, so when the reply to its answer was lost, only a new one helps. */
     for (int attempt = 1; !answer_challenge(remote, err); attempt++)
         if (remote->tries_once || attempt == MAX_ATTEMPTS || err->code != ERR_LOGIN_FAILED)
@@ -225,7 +229,7 @@ bool remote_send(struct remote *remote, const struct remote_request *request, st
 {
     char key[UUID_TEXT_SIZE];
     uuid_random(key);
-    if (request->anonymous || remote_token_is_valid(remote->token)) {
+    if (request->anonymous || remote->relay || remote_token_is_valid(remote->token)) {
         if (send_patiently(remote, request, key, body, err))
             return true;
         if (request->anonymous || err->code != ERR_UNAUTHENTICATED)
@@ -299,6 +303,7 @@ void remote_open_service(struct remote *remote, const struct location *place, co
 
 void remote_close(struct remote *remote)
 {
+    relay_close(&remote->relay);
     text_free(&remote->token);
     private_key_wipe(&remote->key);
     text_free(&remote->address);

@@ -16,6 +16,7 @@ struct remote {
     struct private_key key;
     char *token;
     const char *own_did; /* whose #key-0 the key is; NULL to log in as its did:key */
+    struct relay *relay; /* which it takes over; NULL to dial the site itself */
     bool tries_once;     /* for a caller with a schedule of its own */
 
     char *address;            /* what is dialled, with no closing slash */

@@ -11,6 +11,7 @@
 #include "ops/plan.h"
 #include "ops/quota.h"
 #include "ops/record.h"
+#include "ops/render.h"
 #include "store/files.h"
 
 /* A quota counts bytes, which an empty file has none of, while the disk counts files too. */
@@ -122,4 +123,17 @@ bool files_split_address(struct site *site, const char *address, char **path, ch
     *path = text_copy(record.path);
     *name = text_copy(address + strlen(record.path) + 1);
     return true;
+}
+
+bool files_read_served(struct site *site, const char *name, struct buffer *content, struct error *err)
+{
+    AUTO(snapshot_end) struct snapshot snapshot = snapshot_begin(site->store);
+    AUTO(served_file_free) struct served_file file = { 0 };
+    AUTO(did_record_free) struct did_record record = { 0 };
+    if (!served_find(site->store, name, &file, err))
+        return false;
+    if (!file.name || file.mark > MARK_WRITE)
+        return fail(err, ERR_NOT_FOUND, "nothing is published at %.300s", name);
+    return dids_get(site->store, file.did_id, &record, err) &&
+           render_file(site, &record, &file, content, err);
 }

@@ -116,6 +116,8 @@ libdidpress_a_SOURCES += \
 	publish/ops/managed_sweep.h \
 	publish/ops/managed_read.c \
 	publish/ops/managed_read.h \
+	publish/ops/mediation.c \
+	publish/ops/mediation.h \
 	publish/ops/metrics.c \
 	publish/ops/metrics.h \
 	publish/ops/notices.c \

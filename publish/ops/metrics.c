@@ -8,6 +8,7 @@
 #include "base/text.h"
 #include "ops/counts.h"
 #include "ops/health.h"
+#include "ops/mediation.h"
 #include "ops/site_token.h"
 #include "ops/traffic.h"
 #include "ops/watch.h"
@@ -97,6 +98,24 @@ static bool add_watching(json_t *metrics, struct site *site, const struct caller
     return summary != NULL;
 }
 
+static bool add_mediator(json_t *metrics, struct site *site, const struct caller *caller, struct error *err)
+{
+    static const char *const counters[][3] = {
+        { "mediator_connections_total", "connections", "Times that the socket to the mediator was opened" },
+        { "mediator_handled_total", "handled", "Messages from it that reached an outcome" },
+        { "mediator_dropped_total", "dropped", "Those that could not be opened or answered" },
+        { "mediator_refused_total", "refused", "Problems that the mediator reported" },
+    };
+    json_auto_t *status = mediation_status(site, caller, NULL, err);
+    if (!json_member_text(status, "mediator"))
+        return status != NULL;
+    add_single(metrics, "mediator_connected", "1 while the socket to the mediator is open",
+               text_equal(json_member_text(status, "state"), "connected"));
+    for (size_t i = 0; i < COUNT_OF(counters); i++)
+        add_single(metrics, counters[i][0], counters[i][2], json_member_integer(status, counters[i][1]));
+    return true;
+}
+
 static void add_traffic(json_t *metrics, const struct site *site)
 {
     struct traffic traffic = traffic_read(site);
@@ -135,7 +154,7 @@ json_t *metrics_gather(struct site *site, const struct caller *caller, struct er
                PACKAGE_VERSION, json_integer(1));
     add_single(metrics, "healthy", "1 when a write would succeed", health_check(site, &part, &ignored));
     if (!add_hosting(metrics, site, caller, err) || !add_queue(metrics, site, err) ||
-        !add_watching(metrics, site, caller, err))
+        !add_watching(metrics, site, caller, err) || !add_mediator(metrics, site, caller, err))
         return NULL;
     add_traffic(metrics, site);
     add_disk(metrics, site);

@@ -31,6 +31,9 @@ struct settings {
     bool public_pages;
     bool public_list;
     bool witness_review;
+    bool mediator_forwards;
+    int64_t mediator_interval;
+    int64_t mediator_max_bytes;
     bool watch_open;
     int64_t watch_interval;
     int64_t watch_max_dids; /* these two bound what is watched without the operator's choosing */

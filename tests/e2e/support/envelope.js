@@ -27,13 +27,13 @@ export function newMessage(from, to, type, body = {}, headers = {}) {
 }
 
 /** A document as didcomm-node wants it: with full ids, and keys as JWKs since it does not know Multikey. */
-function libraryDocument(did, signing, agreement) {
+export function libraryDocument(did, signing, agreement) {
   const verificationMethod = [signing, agreement].map(({ kid, multikey }) =>
     ({ id: kid, type: 'JsonWebKey2020', controller: did, publicKeyJwk: jwkOfMultikey(multikey) }));
   return { id: did, verificationMethod, authentication: [signing.kid], keyAgreement: [agreement.kid], service: [] };
 }
 
-function siteDocument(site, did) {
+export function siteDocument(site, did) {
   const { document } = site;
   const [signing, agreement] = [document.authentication[0], document.keyAgreement[0]].map((id) => ({
     kid: did + id.slice(id.indexOf('#')),

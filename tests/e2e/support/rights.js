@@ -174,6 +174,7 @@ export const ROUTES = [
   ['POST /api/queue/{id}/retry', ADMINS, 200, { given: ['job'], at: ({ job }) => job, records: ['retry-job'] }],
   ['DELETE /api/queue/{id}', ADMINS, 204, { given: ['job'], at: ({ job }) => job, records: ['drop-job'] }],
   ['GET /api/config', ADMINS, 200],
+  ['GET /api/mediator', ADMINS, 200],
   ['GET /api/metrics', ['metrics token', ...ADMINS], 200],
 
   ...consoleRoutes(EVERYONE),
@@ -216,5 +217,6 @@ export const MESSAGES = [
   [`${TASKS}/delete/0.1`, OWNER, deleting],
   [`${TASKS}/change-owner/0.1`, OWNER, { ...hosted, send: ({ path, other }) => ({ mnemonic: path, newOwner: other.did }), records: ['change-owner'] }],
 
+  ['urn:didpress:protocols/api/1.0/request', [], { note: 'over HTTP', login: true, send: () => ({ method: 'GET', route: '/api/dids' }) }],
   ...CUSTODY_MESSAGES,
 ];

@@ -1,0 +1,118 @@
+/* didpress-mediator: holds the site's connection to its mediator, and opens it again whenever it ends. */
+#include <sodium.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <time.h>
+
+#include "base/clock.h"
+#include "base/text.h"
+#include "log.h"
+#include "mediator/pickup.h"
+
+#define EXIT_USAGE 2
+#define FIRST_DELAY_MS 1000
+#define LONGEST_DELAY_MS 60000
+#define JITTER_PERCENT 15
+
+/* A connection that lasted this long starts the delays over. */
+#define STEADY_MS 30000
+
+static const char usage[] =
+    "Usage: didpress-mediator [--home DIR]\n"
+    "\n"
+    "Answers the DIDComm messages that reach a didpress site through its mediator. `didpress mediator set`\n"
+    "names that, and `didpress serve` runs this program. With no mediator set, it exits with status 0.\n"
+    "\n"
+    "  --home DIR   the site's home; else DIDPRESS_HOME\n"
+    "  --help       show this text\n"
+    "  --version    show the version\n";
+
+/* Gives an exit status, or -1 to go on. */
+static int read_arguments(char **arguments, const char **home)
+{
+    for (; *arguments; arguments++) {
+        if (text_equal(*arguments, "--help") || text_equal(*arguments, "-h"))
+            return fputs(usage, stdout) < 0 ? EXIT_FAILURE : EXIT_SUCCESS;
+        if (text_equal(*arguments, "--version"))
+            return puts("didpress-mediator " PACKAGE_VERSION) < 0 ? EXIT_FAILURE : EXIT_SUCCESS;
+        if (text_starts_with(*arguments, "--home=")) {
+            *home = *arguments + strlen("--home=");
+        } else if (text_equal(*arguments, "--home") && arguments[1]) {
+            *home = *++arguments;
+        } else {
+            (void)fprintf(stderr, "didpress-mediator: cannot use the argument %s\n\n%s", *arguments, usage);
+            return EXIT_USAGE;
+        }
+    }
+    return -1;
+}
+
+static void ask_to_stop(int number)
+{
+    (void)number;
+    station_stopping = 1;
+}
+
+static void catch_signals(void)
+{
+    struct sigaction action = { .sa_handler = ask_to_stop };
+    sigaction(SIGTERM, &action, NULL);
+    sigaction(SIGINT, &action, NULL);
+    (void)signal(SIGPIPE, SIG_IGN);
+}
+
+/* Ends early when the operator names another mediator, or none. */
+static void back_off(struct station *station, int64_t delay_ms)
+{
+    struct error ignored;
+    AUTO(text_free) char *tried = text_copy(station->wanted);
+    int64_t end = clock_monotonic_ms() +
+                  delay_ms * (100 - JITTER_PERCENT + randombytes_uniform(2 * JITTER_PERCENT + 1)) / 100;
+    for (int64_t left; !station_stopping && (left = end - clock_monotonic_ms()) > 0;) {
+        nanosleep(&(struct timespec){ .tv_nsec = (left < 999 ? left : 999) * 1000000 }, NULL);
+        if (station_review(station, &ignored) && !text_equal(tried, station->wanted))
+            return;
+    }
+}
+
+static void keep_connected(struct station *station)
+{
+    for (int64_t delay_ms = FIRST_DELAY_MS; station->wanted && !station_stopping;) {
+        struct error err = { 0 };
+        int64_t start = clock_monotonic_ms();
+        bool by_choice = station_review(station, &err) &&
+                         (!station->wanted || (station_log_in(station, &err) && pickup_run(station, &err)));
+        if (by_choice || (station->state.connected && clock_monotonic_ms() - start >= STEADY_MS))
+            delay_ms = FIRST_DELAY_MS;
+        if (by_choice || station_stopping)
+            continue;
+        station_note_connected(station, false);
+        station_note_error(station, "%s; trying again in about %d s", err.message, (int)(delay_ms / 1000));
+        back_off(station, delay_ms);
+        delay_ms = 2 * delay_ms < LONGEST_DELAY_MS ? 2 * delay_ms : LONGEST_DELAY_MS;
+    }
+}
+
+int main(int argc, char **argv)
+{
+    runtime_forbid_core_dumps();
+    runtime_start();
+    const char *home = NULL;
+    int status = argc > 1 ? read_arguments(argv + 1, &home) : -1;
+    if (status >= 0)
+        return status;
+
+    catch_signals();
+    struct error err;
+    AUTO(station_close) struct station station = { .home = site_find_home(home), .lock = -1 };
+    if (!station_check_user(&station, &err) || !station_review(&station, &err) ||
+        (station.lock = mediation_claim(station.site, &err)) < 0) {
+        log_line("%s", err.message);
+        return EXIT_FAILURE;
+    }
+    station_note_connected(&station, false);
+    keep_connected(&station);
+    if (!station.wanted)
+        log_line("the site has no mediator; `didpress mediator set DID` names one");
+    return EXIT_SUCCESS;
+}
