@@ -105,12 +105,10 @@ int main(int argc, char **argv)
     catch_signals();
     struct error err;
     AUTO(station_close) struct station station = { .home = site_find_home(home), .lock = -1 };
-    if (!station_check_user(&station, &err) || !station_review(&station, &err) ||
-        (station.lock = mediation_claim(station.site, &err)) < 0) {
+    if (!station_open(&station, &err)) {
         log_line("%s", err.message);
         return EXIT_FAILURE;
     }
-    station_note_connected(&station, false);
     keep_connected(&station);
     if (!station.wanted)
         log_line("the site has no mediator; `didpress mediator set DID` names one");

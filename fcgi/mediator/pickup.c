@@ -226,6 +226,7 @@ bool pickup_run(struct station *station, struct error *err)
             return false;
         if (!upkeep_if_due(station->site, &why))
             log_fault("housekeeping", &why);
+        store_drop_cache(station->site->store);
     }
     return true;
 }

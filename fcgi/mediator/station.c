@@ -19,7 +19,8 @@ void station_close(struct station *station)
     text_free(&station->home);
 }
 
-bool station_check_user(const struct station *station, struct error *err)
+/* Root would leave files in the home that its owner cannot write. */
+static bool check_user(const struct station *station, struct error *err)
 {
     struct stat home;
     return geteuid() != 0 || stat(station->home, &home) != 0 || home.st_uid == 0 ||
@@ -38,6 +39,18 @@ bool station_refresh(struct station *station, struct error *err)
 bool station_review(struct station *station, struct error *err)
 {
     return station_refresh(station, err) && mediation_current(station->site, &station->wanted, err);
+}
+
+bool station_open(struct station *station, struct error *err)
+{
+    if (!check_user(station, err) || !station_review(station, err))
+        return false;
+    if (!station->wanted)
+        return true;
+    station->lock = mediation_claim(station->site, err);
+    if (station->lock >= 0)
+        station_note_connected(station, false);
+    return station->lock >= 0;
 }
 
 bool station_log_in(struct station *station, struct error *err)

@@ -20,8 +20,8 @@ extern volatile sig_atomic_t station_stopping;
 
 void station_close(struct station *station);
 
-/* Root would leave files in the home that its owner cannot write. */
-MUST_CHECK bool station_check_user(const struct station *station, struct error *err);
+/* Opens the site and, if it has a mediator, takes the lock of its one process. */
+MUST_CHECK bool station_open(struct station *station, struct error *err);
 
 /* Before each message, as a worker does before each request. */
 MUST_CHECK bool station_refresh(struct station *station, struct error *err);

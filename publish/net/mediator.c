@@ -4,6 +4,7 @@
 #include "base/json.h"
 #include "base/text.h"
 #include "envelope/routing.h"
+#include "methods/did_peer.h"
 #include "methods/document.h"
 #include "methods/resolver.h"
 #include "methods/webvh/verify.h"
@@ -53,6 +54,8 @@ json_t *mediator_resolve_did(const struct fetch_policy *policy, const char *did,
     if (!did_is_valid(did))
         return fail_null(err, ERR_INVALID, "\"%.200s\" is not a DID; give a did:peer:2, did:web or did:webvh",
                          did);
+    if (text_starts_with(did, DID_PEER_PREFIX))
+        return did_peer_resolve(did, err);
     struct resolver resolver = { .limits = DEFAULT_LIMITS,
                                  .latest = { .seconds = clock_now() + WEBVH_CLOCK_TOLERANCE },
                                  .fetch = download,

@@ -14,10 +14,11 @@ import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
 import { cpSync } from 'node:fs';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { parseOutput, useCgi, variablesOf } from '../e2e/support/cgi.js';
 import { codeOfLink } from '../e2e/support/console-rights.js';
 import { fixtureFormats, plantFixture } from '../e2e/support/fixtures.js';
-import { DIDPRESS, DIDPRESS_FCGI, Key, Log, encodeRequest, enrol, expectType, run, unpack } from '../e2e/support/index.js';
+import { DIDPRESS, DIDPRESS_FCGI, Key, Log, encodeRequest, enrol, expectType, plantMediator, run, unpack } from '../e2e/support/index.js';
 import { plantJob } from '../e2e/support/ledger.js';
 import { MANAGED, ManagedDid, newApiKey } from '../e2e/support/managed.js';
 import { ELSEWHERE, plantPushToken, pushing } from '../e2e/support/watcher.js';
@@ -381,6 +382,7 @@ export const SCENARIOS = [
   { name: 'webplus-draft', prepare: wallet(Draft, true) },
   { name: 'console-login', prepare: consoleLogin },
   { name: 'signed-create', varies: true, prepare: signedCreate },
+  { name: 'mediator-unset', varies: true, prepare: (site) => plantMediator(site).then(() => sleep(1000)).then(() => command('mediator', 'unset')) },
   { name: 'migration', prepare: migration },
   { name: 'restore', noSite: true, prepare: async (site) => command('restore', await furnish(site).then(() => backupOf(site))) },
   { name: 'restore-over', prepare: restoreOverSite },

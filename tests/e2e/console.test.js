@@ -4,7 +4,7 @@ import { createServer } from 'node:http';
 import test from 'node:test';
 import { Tab, launchBrowser, originOf } from './support/browser.js';
 import { makeBusy } from './support/busy-site.js';
-import { Key, LOOPBACK, Log, assertEveryVersionResolves, entriesAt, keyIdentity, startSite } from './support/index.js';
+import { Key, LOOPBACK, Log, assertEveryVersionResolves, entriesAt, eventually, keyIdentity, plantMediator, startSite } from './support/index.js';
 import { sqlite } from './support/ledger.js';
 
 const rowsOf = (tab) => tab.page.locator('tbody tr td:first-child').allTextContents();
@@ -182,6 +182,14 @@ async function failures(tab) {
   assert.equal(await tab.page.getByRole('button', { name: /Rotate|Deactivate/ }).count(), 0);
 }
 
+async function mediatorState(tab, site) {
+  await plantMediator(site);
+  await eventually(async () => (await site.command('mediator', 'status')).last_error, 'the process to try');
+  await tab.visit('');
+  await tab.sees(/The site is not connected: .*outbound/);
+  assert.match(await tab.page.getByRole('region', { name: 'Mediator' }).textContent(), /connecting.*did:web:mediator.invalid/);
+}
+
 async function asOwner(tab, site, owner) {
   await tab.logIn('--owner', owner.did);
   assert.deepEqual(await tab.page.getByRole('navigation').getByRole('link').allTextContents(), ['Overview', 'DIDs', 'API keys']);
@@ -240,6 +248,7 @@ test('the console', async (t) => {
   await t.test('keys and contexts', () => keys(tab, site));
   await t.test('all that needs attention is dealt with', () => attention(tab, site));
   await t.test('a failure says what to do, and a managed DID offers no signing', () => failures(tab));
+  await t.test("the mediator's state shows", () => mediatorState(tab, site));
   await t.test('an owner sees only their own', async (inner) => asOwner(await Tab.open(inner, browser, site), site, owner));
   await t.test('another origin cannot use the login, and logging out ends it', (inner) => fromElsewhere(inner, tab, site));
 });

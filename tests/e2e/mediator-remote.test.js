@@ -31,7 +31,7 @@ test('the remote commands work through the mediator', async (t) => {
     await laptop.command('file', 'add', 'alice', site.file(Buffer.from([0, 255, 10])), '--name', 'raw.png');
     await laptop.command('move', 'alice', 'moved');
     assert.deepEqual([...(await site.get('/moved/raw.png')).bytes], [0, 255, 10]);
-    await approve(site, await laptop.command('create', 'bob', '--add-witness', witness.did), [witness]);
+    await approve(site, await laptop.command('create', 'bob', '--witness', witness.did), [witness]);
     await approve(site, await laptop.command('rotate', 'bob'), [witness]);
     await assertEveryVersionResolves(site, 'bob', 2);
   });

@@ -3,6 +3,7 @@ import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import test from 'node:test';
+import { openByHand } from './support/authcrypt.js';
 import { Log, WEBVH, assertResolves, childrenOf, createSite, eventually, keyIdentity, launch, newMessage, now, pack, run, scratchFolder, startSite } from './support/index.js';
 import { certify } from './support/machine.js';
 import { FORWARD, MediatedClient, PING, PROBLEM, attach } from './support/mediator-party.js';
@@ -58,7 +59,7 @@ test('one command sets a mediator, `serve` connects, and a client creates a key 
   assert.match(readFileSync(join(site.home, 'log/requests.log'), 'utf8'), new RegExp(`address=mediator .*caller=${client.did} message=${KEYS}/create-key`));
 
   await site.command('mediator', 'unset');
-  await eventually(() => !childrenOf(site.server.pid).some(({ name }) => name.startsWith('didpress-medi')), 'the process to end');
+  await eventually(() => !childrenOf(site.server.child.pid).some(({ name }) => name.startsWith('didpress-medi')), 'the process to end');
   assert.doesNotMatch((await site.get('/server/did.json')).text, /#mediator/);
   assert.equal((await site.command('mediator', 'unset')).changed, false);
   assert.equal((await site.command('audit', 'server', '--action', 'publish', '--actor', 'command line')).records.length, 3);
@@ -187,11 +188,19 @@ test('it backs off while connections do not last, and logs in anew when its toke
   assert.ok(waits[0] >= 840 && waits[1] >= 1690, `it waited ${waits}`);
 });
 
+test('a mediator that reads only the short key derivation gets that', async (t) => {
+  const site = await createSite(t, { config: { outbound: 'on' } });
+  const mediator = await Mediator.start(t);
+  mediator.open = (text) => openByHand(site, mediator.identity.agreement, text, 'short');
+  await site.command('mediator', 'set', mediator.did);
+  assert.equal(mediator.counts.logins, 1);
+});
+
 test("the socket's certificate is checked, name and all", async (t) => {
   const site = await createSite(t, { config: { outbound: 'on' } });
   const [good, misnamed, untrusted] = await Promise.all(['localhost', 'other.invalid', 'localhost'].map((name) => certify(scratchFolder(t), name)));
   const read = ({ certificate, key }) => ({ cert: readFileSync(certificate), key: readFileSync(key) });
-  const env = { SSL_CERT_FILE: site.file(`${read(good).cert}${read(misnamed).cert}`) };
+  const env = { CURL_CA_BUNDLE: site.file([good, misnamed].map(({ ca }) => readFileSync(ca, 'utf8')).join('')) };
   const mediator = (await Mediator.start(t, { tls: read(good) })).know(site);
   assert.match((await site.run(['mediator', 'set', mediator.did])).stderr, /certificate/);
   assert.equal((await site.run(['mediator', 'set', mediator.did], { env })).status, 0);
@@ -199,8 +208,7 @@ test("the socket's certificate is checked, name and all", async (t) => {
   // The login sees the good certificate, and the socket after it another.
   for (const shown of [misnamed, untrusted, good]) {
     mediator.server.setSecureContext(read(good));
-    mediator.server.removeAllListeners('swap').once('swap', () => mediator.server.setSecureContext(read(shown)));
-    mediator.server.prependListener('request', ({ url }) => url.endsWith('/authenticate') && mediator.server.emit('swap'));
+    mediator.onLogin = () => mediator.server.setSecureContext(read(shown));
     const running = startMediatorProcess(t, site, env);
     if (shown === good) await mediator.listening(site.did);
     else await eventually(() => /socket to the mediator did not open/.test(running.output.stderr), 'a refusal');

@@ -1,4 +1,4 @@
-# `make interop`: didpress against the Rust and Python implementations of did:webvh, and the key-custody client pnm.
+# `make interop`: didpress against the Rust and Python implementations of did:webvh, the key-custody client pnm, and a mediator.
 # It installs from crates.io and PyPI, so it is no part of `make check`.
 
 EXTRA_DIST += tests/interop
@@ -30,9 +30,17 @@ $(INTEROP_DIR)/pnm/bin/pnm:
 	CARGO_PROFILE_DEV_DEBUG=0 cargo install pnm-cli --version 0.4.0 --locked --debug --no-default-features \
 		--features config-session --root $(INTEROP_DIR)/pnm --target-dir '$(CARGO_TARGET_DIR)'
 
+# The crate's example runs the real mediator, with its state in memory.
+$(INTEROP_DIR)/mediator/bin/standalone:
+	@command -v cargo >/dev/null || { echo 'Cargo is needed, with Rust 1.95 or later.' >&2; exit 1; }
+	@$(PKG_CONFIG) --exists dbus-1 || { echo 'Building the mediator needs libdbus; on Debian, libdbus-1-dev.' >&2; exit 1; }
+	CARGO_PROFILE_DEV_DEBUG=0 cargo install affinidi-messaging-test-mediator --version 0.49.0 --locked --debug \
+		--example standalone --root $(INTEROP_DIR)/mediator --target-dir '$(CARGO_TARGET_DIR)'
+
 interop-drivers: $(INTEROP_DIR)/didwebvh-rs $(INTEROP_DIR)/venv/installed
 
-interop: all $(if $(filter-out pnm,$(INTEROP_TESTS)),interop-drivers) \
+interop: all $(if $(filter ours theirs,$(INTEROP_TESTS)),interop-drivers) \
+		$(if $(filter mediator,$(INTEROP_TESTS)),$(INTEROP_DIR)/mediator/bin/standalone) \
 		$(if $(filter pnm,$(INTEROP_TESTS)),$(INTEROP_DIR)/pnm/bin/pnm) $(NODE_MODULES)
 	DIDPRESS_BUILD='$(abs_builddir)' node --test --test-reporter=spec --test-concurrency=$(JOBS) \
 		$(INTEROP_TESTS:%=$(INTEROP_SOURCE)/%.test.js)

@@ -41,3 +41,10 @@ export async function assertRefused(site, args, status, message, options) {
   assert.match(answer.error.message, message);
   return { ...result, ...answer };
 }
+
+/** Names a mediator in the site's own DID, as `mediator set` would but with no login. */
+export async function plantMediator(site, did = 'did:web:mediator.invalid') {
+  const document = entriesAt(site, 'server').at(-1).state;
+  document.service.push({ id: `${site.did}#mediator`, type: 'DIDCommMessaging', serviceEndpoint: [{ uri: did }] });
+  await site.command('update', 'server', '--document', site.file(JSON.stringify(document)));
+}

@@ -26,7 +26,7 @@ export async function certify(folder, host) {
   const [ca, caKey, certificate, key] = ['ca.pem', 'ca.key', 'host.pem', 'host.key'].map((name) => join(folder, name));
   const common = ['req', '-x509', '-newkey', 'ec', '-pkeyopt', 'ec_paramgen_curve:P-256', '-nodes', '-days', '2'];
   for (const args of [
-    ['-subj', '/CN=Test CA', '-out', ca, '-keyout', caKey],
+    ['-subj', `/CN=Test CA for ${host}`, '-out', ca, '-keyout', caKey],
     ['-subj', `/CN=${host}`, '-out', certificate, '-keyout', key, '-CA', ca, '-CAkey', caKey, '-addext', `subjectAltName=DNS:${host}`],
   ]) {
     const { status, stderr } = await run('openssl', [...common, ...args]);

@@ -42,6 +42,7 @@ export class Mediator extends Party {
   maxBytes = 1024 * 1024;
   /** Is given each reply or request that it is to queue. It may give false, to lose it. */
   onPassing = () => true;
+  onLogin = () => {};
 
   counts = { logins: 0, refreshes: 0, pings: 0, forwards: 0, expired: 0 };
   openedAt = [];
@@ -118,6 +119,7 @@ export class Mediator extends Party {
     const name = `${kind} ${message.body[member]}`;
     if (this.#grants.get(name)?.did !== message.from || !this.#grants.delete(name)) throw refusal(401, `unknown ${kind}`);
     this.counts[kind === 'refresh' ? 'refreshes' : 'logins']++;
+    this.onLogin();
     return { access_token: this.#issue('access', message.from), access_expires_at: now() + this.lifetime, refresh_token: this.#issue('refresh', message.from), refresh_expires_at: now() + 85_500 };
   }
 
