@@ -5,6 +5,7 @@ import { readFileSync, readdirSync, readlinkSync, rmSync, statSync, writeFileSyn
 import { join } from 'node:path';
 import test from 'node:test';
 import { useCgi } from './support/cgi.js';
+import { codeOfLink } from './support/console-rights.js';
 import { FIXTURE_KEY, fixtureFolder, fixtureFormats, plantFixture } from './support/fixtures.js';
 import { DIDPRESS, Site, createSite, eventually, launch, readTree, run, withoutPages } from './support/index.js';
 import { sqlite } from './support/ledger.js';
@@ -73,6 +74,13 @@ async function assertWebplusKept(site) {
   assert.equal((await site.command('rotate', path)).version_id, '1');
 }
 
+/** The console came with format 7, and so did the mediator, which the site's own DID names. */
+async function assertCommissionKept(site, owner) {
+  const { token } = (await useCgi(site).request('POST', '/api/console/session', { json: { code: codeOfLink(await site.command('console', '--owner', owner)) } })).json;
+  (await site.request('POST', '/api/signing/rotate/commissioned', { token })).expect(200);
+  assert.equal((await site.command('mediator', 'status')).mediator, 'did:web:mediator.invalid');
+}
+
 test('each format up to the present one has a fixture', async (t) => {
   const all = Array.from({ length: await formatOf(await createSite(t)) }, (_, index) => index + 1);
   assert.deepEqual(fixtureFormats(), all, 'make the new one with: node tests/fixtures/make.js');
@@ -97,6 +105,7 @@ for (const format of fixtureFormats()) {
     await assertManagedKept(site, format);
     if (format >= 5) await assertPeersKept(site, format);
     if (format >= 6) await assertWebplusKept(site);
+    if (format >= 7) await assertCommissionKept(site, alice.owner);
   });
 
   test(`a backup of format ${format} restores`, async (t) => {

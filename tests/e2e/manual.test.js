@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import test from 'node:test';
 import { BUILD_DIR, DIDPRESS_FCGI, didpress, run } from './support/index.js';
 
-const PAGES = ['didpress.1', 'didpress-fcgi.8'];
+const PAGES = ['didpress.1', 'didpress-fcgi.8', 'didpress-mediator.8'];
 const squeezed = (text) => text.replace(/\s+/g, ' ');
 
 async function shown(page, columns) {

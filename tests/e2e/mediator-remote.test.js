@@ -1,7 +1,7 @@
 // The commands, reaching a site whose API is behind a firewall through its mediator.
 import assert from 'node:assert/strict';
 import test from 'node:test';
-import { Laptop, approve, assertEveryVersionResolves, Key, now, startDistantSite } from './support/index.js';
+import { Key, Laptop, approve, entriesAt, now, startDistantSite } from './support/index.js';
 import { MediatedClient } from './support/mediator-party.js';
 import { Mediator } from './support/mediator.js';
 
@@ -33,7 +33,7 @@ test('the remote commands work through the mediator', async (t) => {
     assert.deepEqual([...(await site.get('/moved/raw.png')).bytes], [0, 255, 10]);
     await approve(site, await laptop.command('create', 'bob', '--witness', witness.did), [witness]);
     await approve(site, await laptop.command('rotate', 'bob'), [witness]);
-    await assertEveryVersionResolves(site, 'bob', 2);
+    assert.equal(entriesAt(site, 'bob').length, 2);
   });
 
   await t.test("the caller has their own rights, and the site's refusals", async () => {

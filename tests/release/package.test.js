@@ -72,6 +72,7 @@ async function followThePage(t, { sh, attempt }) {
     await sh(INSTALL);
     await sh(`cd /usr/share; ls man/man1/didpress.1.gz man/man8/didpress-fcgi.8.gz bash-completion/completions/didpress
       test -L /etc/systemd/system/sockets.target.wants/didpress.socket
+      test -L /etc/systemd/system/multi-user.target.wants/didpress-mediator.service
       test -L /etc/systemd/system/timers.target.wants/didpress-work.timer`);
     assert.equal(await sh('systemd-analyze verify --man=no /lib/systemd/system/didpress* 2>&1'), '');
     await sh('systemd-analyze security --offline=true --threshold=10 /lib/systemd/system/didpress.service');
@@ -112,6 +113,7 @@ async function followThePage(t, { sh, attempt }) {
     await sh('didpress config after-change "touch pushed"');
     await sh(`rm -f ${HOME}/pushed; ${remote} rotate carol; test ! -e ${HOME}/pushed`);
     await sh(`cd /; ${as('didpress')} $(sed -n 's/^ExecStart=//p' /lib/systemd/system/didpress-work.service); test -e ${HOME}/pushed`);
+    await sh(`cd /; ${as('didpress')} $(sed -n 's/^ExecStart=//p' /lib/systemd/system/didpress-mediator.service); ! didpress-mediator`);
   });
 
   await t.test('no resolve is lost to two rotations', async () => {

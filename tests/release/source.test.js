@@ -18,8 +18,10 @@ const BUILD_FLAGS = 'CFLAGS=-O0';
 const INSTALLED = [
   'bin/didpress',
   'bin/didpress-fcgi',
+  'bin/didpress-mediator',
   'share/man/man1/didpress.1',
   'share/man/man8/didpress-fcgi.8',
+  'share/man/man8/didpress-mediator.8',
   'share/bash-completion/completions/didpress',
   'share/fish/vendor_completions.d/didpress.fish',
   'share/zsh/site-functions/_didpress',
