@@ -17,6 +17,8 @@ libendpoint_a_SOURCES = \
 	fcgi/didcomm/protocol.c \
 	fcgi/didcomm/protocol.h \
 	fcgi/didcomm/tunnel.c \
+	fcgi/footprint.c \
+	fcgi/footprint.h \
 	fcgi/http/accept.c \
 	fcgi/http/accept.h \
 	fcgi/http/cgi.c \

@@ -3,25 +3,15 @@
 #include <signal.h>
 #include <sodium.h>
 #include <stdlib.h>
-#include <sys/resource.h>
 #include <sys/socket.h>
 #include <unistd.h>
-#ifdef __GLIBC__
-#include <malloc.h>
-#endif
 
+#include "footprint.h"
 #include "http/transport.h"
 #include "log.h"
-#include "store/store.h"
 
 #define LISTENER STDIN_FILENO
 #define WRITE_STEP 65536
-
-/* Blocks this large are mapped apart, so they grow without a copy and leave no hole behind. */
-#define LARGE_BLOCK (512 * 1024)
-
-/* How many pages a worker may newly touch before it looks for some to give back. */
-#define TRIM_PAGES 256
 
 static volatile sig_atomic_t stopping;
 
@@ -83,31 +73,6 @@ static bool write_output(void *streams, struct bytes bytes)
     return true;
 }
 
-/* Left alone, glibc raises its threshold to the largest block yet freed, and then keeps twice that much. */
-static void map_large_blocks(void)
-{
-#ifdef __GLIBC__
-    mallopt(M_MMAP_THRESHOLD, LARGE_BLOCK);
-    mallopt(M_TRIM_THRESHOLD, 2 * LARGE_BLOCK);
-#endif
-}
-
-/* Page faults tell of growth, whether a request, a reply or housekeeping caused it. */
-static void give_back_memory(struct worker *worker)
-{
-    static long faults_at_last_trim;
-    struct rusage used;
-    if (getrusage(RUSAGE_SELF, &used) != 0 || used.ru_minflt - faults_at_last_trim < TRIM_PAGES)
-        return;
-    faults_at_last_trim = used.ru_minflt;
-    if (worker->site)
-        store_drop_cache(worker->site->store);
-#ifdef __GLIBC__
-    /* Otherwise it keeps every free page that lies below one in use. */
-    malloc_trim(0);
-#endif
-}
-
 static void serve_one(struct worker *worker, FCGX_Request *request)
 {
     /* A worker that kept a connection would wait on it while it idles, and accept no other. */
@@ -130,7 +95,7 @@ static void serve_one(struct worker *worker, FCGX_Request *request)
     FCGX_Finish_r(request);
     memory_wipe_stack();
     worker_tidy(worker);
-    give_back_memory(worker);
+    footprint_trim(worker->site);
 }
 
 int fastcgi_run(struct worker *worker)
@@ -142,7 +107,7 @@ int fastcgi_run(struct worker *worker)
     }
     sigset_t caught;
     catch_signals(&caught);
-    map_large_blocks();
+    footprint_start();
 
     int status = EXIT_SUCCESS;
     while (!stopping && status == EXIT_SUCCESS) {

@@ -6,6 +6,7 @@
 
 #include "base/clock.h"
 #include "base/text.h"
+#include "footprint.h"
 #include "log.h"
 #include "mediator/pickup.h"
 
@@ -103,6 +104,7 @@ int main(int argc, char **argv)
         return status;
 
     catch_signals();
+    footprint_start();
     struct error err;
     AUTO(station_close) struct station station = { .home = site_find_home(home), .lock = -1 };
     if (!station_open(&station, &err)) {

@@ -7,6 +7,7 @@
 #include "base/text.h"
 #include "crypto/hash.h"
 #include "envelope/routing.h"
+#include "footprint.h"
 #include "log.h"
 #include "mediator/intake.h"
 #include "mediator/websocket.h"
@@ -226,7 +227,7 @@ bool pickup_run(struct station *station, struct error *err)
             return false;
         if (!upkeep_if_due(station->site, &why))
             log_fault("housekeeping", &why);
-        store_drop_cache(station->site->store);
+        footprint_trim(station->site);
     }
     return true;
 }

@@ -9,7 +9,7 @@ struct websocket;
 /* TLS is checked. When nothing has come for `ping_after` seconds it pings, and it hangs up if as long again
  * goes by. */
 struct websocket *websocket_open(const char *url, const char *token, int64_t ping_after, struct error *err);
-void websocket_close(struct websocket **socket);
+void websocket_close(struct websocket **closing);
 
 /* Sends one text message. */
 MUST_CHECK bool websocket_send(struct websocket *socket, struct bytes text, struct error *err);

@@ -2,8 +2,8 @@
 import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import test from 'node:test';
-import { createSite, keyIdentity, newMessage } from './support/index.js';
-import { Party } from './support/mediator-party.js';
+import { createSite, eventually, keyIdentity, newMessage } from './support/index.js';
+import { PING, Party } from './support/mediator-party.js';
 import { DIDPRESS_MEDIATOR, Mediator, startMediatorProcess } from './support/mediator.js';
 
 const REQUESTS = 1000;
@@ -66,4 +66,20 @@ test('each request takes effect exactly once, and is answered', async (t) => {
 
   t.diagnostic(`${replies} replies, ${mediator.openedAt.length} sockets; its own memory went from ${memory[0]} to ${memory[1]} kB, and all of it peaked at ${memory[2]} kB`);
   assert.ok(SANITIZED || (memory[1] - memory[0] < 1024 && memory[2] < 19_531), `its memory was ${memory} kB`);
+});
+
+test('the memory that the largest messages take is given back', { skip: SANITIZED && 'the sanitizer keeps what is freed' }, async (t) => {
+  const site = await createSite(t, { config: { outbound: 'on' } });
+  const mediator = (await Mediator.start(t)).know(site);
+  const client = new Party(keyIdentity()).know(site);
+  await site.command('mediator', 'set', mediator.did);
+  await site.allow(client.did, 'admin');
+  const running = startMediatorProcess(t, site);
+  for (let index = 0; index < 4; index++) {
+    mediator.deliver(site.did, await client.seal(newMessage(client.did, site.did, PING, { padding: 'x'.repeat(700_000) })));
+  }
+  await mediator.drained(site.did);
+  assert.equal(mediator.queueOf(client.did).size, 4);
+  await eventually(() => kilobytesOf(running, 'RssAnon') < 5000, 'its own memory to fall below 5 MB');
+  t.diagnostic(`its own memory is ${kilobytesOf(running, 'RssAnon')} kB, and all of it peaked at ${kilobytesOf(running, 'VmHWM')} kB`);
 });

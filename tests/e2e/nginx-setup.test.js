@@ -126,9 +126,9 @@ for (const [base, shared] of [['', false], ['', true], ['/v1.0/ids', false], ['/
 
       await openToWallets(site, 'wallets');
       for (const Format of [Draft, Current]) {
-        const root = Format.create(site, 'wallets');
-        (await root.send({ site: front })).expect(200);
-        assert.equal((await front.get(root.address)).expect(200).text.trim(), root.text);
+        const first = Format.create(site, 'wallets');
+        (await first.send({ site: front })).expect(200);
+        assert.equal((await front.get(first.address)).expect(200).text.trim(), first.text);
       }
 
       for (const route of apiRoutes()) {

@@ -30,11 +30,21 @@ $(INTEROP_DIR)/pnm/bin/pnm:
 	CARGO_PROFILE_DEV_DEBUG=0 cargo install pnm-cli --version 0.4.0 --locked --debug --no-default-features \
 		--features config-session --root $(INTEROP_DIR)/pnm --target-dir '$(CARGO_TARGET_DIR)'
 
-# The crate's example runs the real mediator, with its state in memory.
+# The harness's example runs the real mediator, with its state in memory. That resolves only public hosts unless its
+# host policy is set, for which the harness has no switch. So a copy of the harness is built with that one setting.
+MEDIATOR_HARNESS = affinidi-messaging-test-mediator
+MEDIATOR_VERSION = 0.49.0
+MEDIATOR_RESOLVER = affinidi_did_resolver_cache_sdk::config::DIDCacheConfigBuilder::default() \
+	.with_host_policy(affinidi_did_resolver_cache_sdk::network_resolvers::HostPolicy::AllowPrivate).build()
+
 $(INTEROP_DIR)/mediator/bin/standalone:
 	@command -v cargo >/dev/null || { echo 'Cargo is needed, with Rust 1.95 or later.' >&2; exit 1; }
 	@$(PKG_CONFIG) --exists dbus-1 || { echo 'Building the mediator needs libdbus; on Debian, libdbus-1-dev.' >&2; exit 1; }
-	CARGO_PROFILE_DEV_DEBUG=0 cargo install affinidi-messaging-test-mediator --version 0.49.0 --locked --debug \
+	cargo info --quiet $(MEDIATOR_HARNESS)@$(MEDIATOR_VERSION) >/dev/null
+	rm -rf $(INTEROP_DIR)/harness && $(MKDIR_P) $(INTEROP_DIR)/harness
+	cp -R "$${CARGO_HOME:-$$HOME/.cargo}"/registry/src/*/$(MEDIATOR_HARNESS)-$(MEDIATOR_VERSION)/. $(INTEROP_DIR)/harness
+	sed -i 's/^ *\.tls(TlsMode::Plain)/.did_resolver($(MEDIATOR_RESOLVER))&/' $(INTEROP_DIR)/harness/src/lib.rs
+	CARGO_PROFILE_DEV_DEBUG=0 cargo install --path $(INTEROP_DIR)/harness --locked --debug \
 		--example standalone --root $(INTEROP_DIR)/mediator --target-dir '$(CARGO_TARGET_DIR)'
 
 interop-drivers: $(INTEROP_DIR)/didwebvh-rs $(INTEROP_DIR)/venv/installed
