@@ -23,15 +23,32 @@ bool mediation_current(struct site *site, char **did, struct error *err)
     return true;
 }
 
+/* Senders, and the mediator when it routes a forward, take the first messaging service that they find. */
+static void move_others_behind(json_t *edit, const json_t *services)
+{
+    json_t *moved = json_array();
+    for (size_t i = 0; i < json_array_size(services); i++) {
+        json_t *service = json_array_get(services, i);
+        if (!text_equal(json_member_text(service, "type"), "DIDCommMessaging"))
+            continue;
+        json_array_append(moved, json_object_get(service, "id"));
+        json_array_append_new(json_object_get(edit, "add_services"), json_deep_copy(service));
+    }
+    json_object_set_new(edit, "remove_services", moved);
+}
+
 static json_t *edit_for(const json_t *document, const char *did)
 {
     const char *service_id = NULL;
     bool has_one = messaging_mediator_of(document, &service_id) != NULL;
     if (!did)
         return has_one ? json_pack("{s:[s?]}", "remove_services", service_id) : json_object();
-    return json_pack("{s:[{s:s, s:s, s:[{s:s, s:[s]}]}]}", "add_services", "id",
-                     has_one && service_id ? service_id : SERVICE_ID, "type", "DIDCommMessaging",
-                     "serviceEndpoint", "uri", did, "accept", "didcomm/v2");
+    json_t *edit = json_pack("{s:[{s:s, s:s, s:[{s:s, s:[s]}]}]}", "add_services", "id",
+                             has_one && service_id ? service_id : SERVICE_ID, "type", "DIDCommMessaging",
+                             "serviceEndpoint", "uri", did, "accept", "didcomm/v2");
+    if (!has_one)
+        move_others_behind(edit, json_object_get(document, "service"));
+    return edit;
 }
 
 json_t *mediation_set(struct site *site, const struct caller *caller, const char *did, struct error *err)

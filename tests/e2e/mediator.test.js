@@ -40,7 +40,11 @@ test('one command sets a mediator, `serve` connects, and a client creates a key 
   mediator.closed = false;
   assert.equal((await site.command('mediator', 'set', ` ${mediator.did}\n`)).changed, true);
   assert.equal((await site.command('mediator', 'set', mediator.did)).changed, false);
-  assert.deepEqual((await site.get('/server/did.json')).json.service.find(({ id }) => id.endsWith('#mediator')).serviceEndpoint, [{ uri: mediator.did, accept: ['didcomm/v2'] }]);
+  const messaging = (await site.get('/server/did.json')).json.service.filter(({ type }) => type === 'DIDCommMessaging');
+  assert.deepEqual(messaging.map(({ id, serviceEndpoint }) => [id.split('#')[1], serviceEndpoint]), [
+    ['mediator', [{ uri: mediator.did, accept: ['didcomm/v2'] }]],
+    ['didcomm', [{ uri: `${site.url}/api/didcomm`, accept: ['didcomm/v2'] }]],
+  ], 'senders take the first');
   await mediator.listening(site.did);
   const second = await run(DIDPRESS_MEDIATOR, ['--home', site.home]);
   assert.deepEqual([second.status, /a site can have only one/.test(second.stderr)], [1, true]);

@@ -30,12 +30,12 @@ $(INTEROP_DIR)/pnm/bin/pnm:
 	CARGO_PROFILE_DEV_DEBUG=0 cargo install pnm-cli --version 0.4.0 --locked --debug --no-default-features \
 		--features config-session --root $(INTEROP_DIR)/pnm --target-dir '$(CARGO_TARGET_DIR)'
 
-# The harness's example runs the real mediator, with its state in memory. That resolves only public hosts unless its
-# host policy is set, for which the harness has no switch. So a copy of the harness is built with that one setting.
+# The harness's example runs the real mediator, with its state in memory. It has no switches, so a copy is built with
+# three of the mediator's settings changed: it resolves DIDs on loopback, keeps them for a second, and delivers directly.
 MEDIATOR_HARNESS = affinidi-messaging-test-mediator
 MEDIATOR_VERSION = 0.49.0
 MEDIATOR_RESOLVER = affinidi_did_resolver_cache_sdk::config::DIDCacheConfigBuilder::default() \
-	.with_host_policy(affinidi_did_resolver_cache_sdk::network_resolvers::HostPolicy::AllowPrivate).build()
+	.with_host_policy(affinidi_did_resolver_cache_sdk::network_resolvers::HostPolicy::AllowPrivate).with_cache_ttl(1).build()
 
 $(INTEROP_DIR)/mediator/bin/standalone:
 	@command -v cargo >/dev/null || { echo 'Cargo is needed, with Rust 1.95 or later.' >&2; exit 1; }
@@ -44,6 +44,7 @@ $(INTEROP_DIR)/mediator/bin/standalone:
 	rm -rf $(INTEROP_DIR)/harness && $(MKDIR_P) $(INTEROP_DIR)/harness
 	cp -R "$${CARGO_HOME:-$$HOME/.cargo}"/registry/src/*/$(MEDIATOR_HARNESS)-$(MEDIATOR_VERSION)/. $(INTEROP_DIR)/harness
 	sed -i 's/^ *\.tls(TlsMode::Plain)/.did_resolver($(MEDIATOR_RESOLVER))&/' $(INTEROP_DIR)/harness/src/lib.rs
+	sed -i 's/TestMediator::builder()/&.local_direct_delivery(true, false)/' $(INTEROP_DIR)/harness/examples/standalone.rs
 	CARGO_PROFILE_DEV_DEBUG=0 cargo install --path $(INTEROP_DIR)/harness --locked --debug \
 		--example standalone --root $(INTEROP_DIR)/mediator --target-dir '$(CARGO_TARGET_DIR)'
 

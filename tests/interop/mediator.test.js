@@ -2,6 +2,7 @@
 import assert from 'node:assert/strict';
 import { join } from 'node:path';
 import test from 'node:test';
+import { setTimeout } from 'node:timers/promises';
 import { BUILD_DIR, Laptop, Log, WEBVH, assertResolves, eventually, launch, startDistantSite } from '../e2e/support/index.js';
 import { MediatedClient, PING } from '../e2e/support/mediator-party.js';
 import { startMediatorProcess } from '../e2e/support/mediator.js';
@@ -15,13 +16,14 @@ async function startRealMediator(t) {
   return { did, port: Number(port) };
 }
 
-test('affinidi-messaging-mediator', async (t) => {
+async function roundTrip(t, forwards) {
   const mediator = await startRealMediator(t);
-  // That harness has direct delivery off.
-  const site = await startDistantSite(t, { config: { outbound: 'on', 'mediator-forwards': 'on' } });
+  const site = await startDistantSite(t, { config: { outbound: 'on', 'mediator-forwards': forwards ? 'on' : 'off' } });
   await site.command('context', 'create', 'app');
   await site.command('mediator', 'set', mediator.did);
-  const client = await MediatedClient.connect(t, mediator, site, { forwards: true });
+  // The mediator routes forwards by the site's document, and holds the one from before it was named there.
+  await setTimeout(1500);
+  const client = await MediatedClient.connect(t, mediator, site, { forwards });
   await site.allow(client.did, 'admin');
 
   await t.test('a client creates a key and publishes a DID', async () => {
@@ -42,6 +44,9 @@ test('affinidi-messaging-mediator', async (t) => {
   });
 
   await t.test('what came while the site was away is fetched, and what was answered is gone', async () => {
+    // The mediator goes on resolving the site's DID.
+    const served = await site.get('/server/did.jsonl');
+    site.meddle = ({ url }) => (url.endsWith('did.jsonl') ? served : { status: 404 });
     await site.stop();
     const waiting = Array.from({ length: 30 }, () => client.message(...CREATE_KEY));
     for (const message of waiting) await client.post(await client.seal(message));
@@ -52,4 +57,7 @@ test('affinidi-messaging-mediator', async (t) => {
     assert.deepEqual({ dropped, refused }, { dropped: 0, refused: 0 });
     assert.ok(handled <= 31, `${handled} were handled`);
   });
-});
+}
+
+test('affinidi-messaging-mediator, directly', (t) => roundTrip(t, false));
+test('affinidi-messaging-mediator, in forwards', (t) => roundTrip(t, true));
