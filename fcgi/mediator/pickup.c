@@ -30,6 +30,7 @@ struct pickup {
     struct station *station;
     struct websocket *socket;
     int64_t ask_at_ms;
+    int64_t pause_ms;           /* before the last status request */
     char asked[UUID_TEXT_SIZE]; /* the request whose status says whether to fetch; any other is passed over */
     uint8_t answered[REMEMBERED][SHA256_SIZE];
     size_t answered_count;
@@ -184,7 +185,13 @@ static bool ask_if_due(struct pickup *pickup, struct error *err)
         ask_within(pickup, RETRY_MS);
     if (clock_monotonic_ms() < pickup->ask_at_ms)
         return true;
-    pickup->ask_at_ms = clock_monotonic_ms() + 1000 * pickup->station->site->settings.mediator_interval;
+
+    /* A message that the mediator was storing as we connected is neither counted nor sent live. So the pauses
+     * begin short, and grow to the interval. */
+    int64_t interval_ms = 1000 * pickup->station->site->settings.mediator_interval;
+    pickup->pause_ms = pickup->pause_ms == 0 ? RETRY_MS : pickup->pause_ms * 2;
+    pickup->pause_ms = pickup->pause_ms < interval_ms ? pickup->pause_ms : interval_ms;
+    pickup->ask_at_ms = clock_monotonic_ms() + pickup->pause_ms;
     return send_request(pickup, "status-request", json_object(), true, err);
 }
 
