@@ -137,8 +137,8 @@ static int try_route(const struct route *route, const char *token)
     return http(
         route->method, kept_text("%.*s%s%s", length, route->pattern, argument, rest), token,
         kept_text("{\"did\":\"did:web:a.test\",\"role\":\"owner\",\"new_owner\":\"%s\",\"path\":\"new\","
-                  "\"did_data\":\"x\"}",
-                  world.bob.did));
+                  "\"did_data\":\"x\",\"owner\":\"%s\"}",
+                  world.bob.did, world.bob.did));
 }
 
 static void every_route_refuses_those_it_is_not_for(void **state)
