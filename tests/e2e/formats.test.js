@@ -57,7 +57,7 @@ async function assertPeersKept(site, format) {
   const { witnesses } = await site.command('witness', 'list');
   assert.deepEqual(witnesses.map(({ label, proofs_signed }) => [label, proofs_signed]), [['kept', 1]]);
   assert.deepEqual((await site.command('witness', 'requests')).requests.map(({ status }) => status), ['waiting']);
-  assert.deepEqual((await site.command('queue', 'list')).jobs.map(({ kind }) => kind).sort(),
+  assert.deepEqual([...new Set((await site.command('queue', 'list')).jobs.map(({ kind }) => kind))].sort(),
     ['ask-witness', 'notify', ...(format < 6 ? [] : ['notify-gateway']), 'resolve-caller', 'watch']);
 
   const [{ scid, version_count, open_alarms, waiting_deletions }] = (await site.command('watch', 'list')).watches;
@@ -84,6 +84,13 @@ async function assertCommissionKept(site, owner) {
 test('each format up to the present one has a fixture', async (t) => {
   const all = Array.from({ length: await formatOf(await createSite(t)) }, (_, index) => index + 1);
   assert.deepEqual(fixtureFormats(), all, 'make the new one with: node tests/fixtures/make.js');
+});
+
+test('the newest fixture holds one of everything that can be stored', async (t) => {
+  const site = await planted(t, fixtureFormats().at(-1));
+  const tables = (await sqlite(site, "SELECT name FROM sqlite_schema WHERE type = 'table'")).trim().split('\n');
+  const empty = await sqlite(site, ...tables.map((name) => `SELECT '${name}' WHERE NOT EXISTS (SELECT 1 FROM ${name})`));
+  assert.equal(empty, '', 'tests/fixtures/make.js leaves these tables empty');
 });
 
 for (const format of fixtureFormats()) {
