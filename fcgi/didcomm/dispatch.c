@@ -6,6 +6,7 @@
 #include "didcomm/protocol.h"
 #include "envelope/routing.h"
 #include "log.h"
+#include "ops/grant.h"
 #include "ops/refusal.h"
 #include "wire_custody.h"
 
@@ -82,7 +83,7 @@ static bool act_once(struct exchange *exchange, struct error *err)
     if (!exchange->type || (exchange->type->proof != PROOF_SESSION && !exchange->inbound->authcrypted))
         return fail(err, ERR_LOGIN_FAILED, "the message's id has been used; send a new message");
     if (once->result &&
-        !wire_custody_may_repeat(exchange->inbound->site, &exchange->caller, once->result, &once->refusal)) {
+        !grant_may_repeat(exchange->inbound->site, &exchange->caller, once->result, &once->refusal)) {
         json_decref(once->result);
         once->result = NULL;
     }

@@ -3,8 +3,8 @@
 #include "base/clock.h"
 #include "base/json.h"
 #include "base/text.h"
+#include "ops/grant.h"
 #include "ops/once.h"
-#include "wire_custody.h"
 
 #define KEY_LIFETIME 3600
 #define MAX_KEY_BYTES 255
@@ -43,7 +43,7 @@ bool repeat_handle(struct request *request, const struct route *route, struct re
     once_start(&once, request->caller.did, key, kind, clock_now() + KEY_LIFETIME);
     if (!once_recall(request->site, &once, err))
         return false;
-    if (once.settled ? !wire_custody_may_repeat(request->site, &request->caller, once.result, err)
+    if (once.settled ? !grant_may_repeat(request->site, &request->caller, once.result, err)
                      : !act(request, route, response, &once, err))
         return false;
     if (!text_equal(once.kind, kind))

@@ -39,7 +39,8 @@ static bool read_name(char *text, struct authority *authority)
     return text_store(authority->host, sizeof authority->host, text);
 }
 
-bool authority_parse(struct bytes text, struct authority *authority)
+/* "example.org", "10.0.0.5:8443" or "[::1]:80". */
+static bool authority_parse(struct bytes text, struct authority *authority)
 {
     AUTO(text_free) char *copy = text_of_bytes(text);
     for (char *at = copy; *at; at++)

@@ -9,9 +9,6 @@ struct authority {
     int port;       /* 0 when none is given */
 };
 
-/* "example.org", "10.0.0.5:8443" or "[::1]:80". */
-MUST_CHECK bool authority_parse(struct bytes text, struct authority *authority);
-
 /* That of an http:// or https:// URL with no user name. The port is always set. */
 MUST_CHECK bool authority_of_url(const char *url, struct authority *authority);
 

@@ -2,7 +2,8 @@
 
 #include <sodium.h>
 
-char *uuid_format(const uint8_t bytes[16], char text[UUID_TEXT_SIZE])
+/* The version 4 UUID made of these bytes. Returns `text`. */
+static char *uuid_format(const uint8_t bytes[16], char text[UUID_TEXT_SIZE])
 {
     char *at = text;
     for (int i = 0; i < 16; i++) {

@@ -4,6 +4,7 @@
 
 #include "base/json.h"
 #include "base/text.h"
+#include "cli/beside.h"
 #include "cli/commands.h"
 #include "cli/layout.h"
 #include "cli/log_input.h"
@@ -11,12 +12,8 @@
 #include "cli/target.h"
 #include "methods/webplus/history.h"
 #include "methods/webvh/history.h"
+#include "methods/webvh/verify.h"
 #include "methods/webvh/witness.h"
-
-#define WITNESS_FILE "did-witness.json"
-
-/* How far ahead of our clock an entry may be dated. */
-#define CLOCK_TOLERANCE_SECONDS 300
 
 struct telling {
     struct webvh_options options;
@@ -127,8 +124,7 @@ static bool run_history(struct invocation *call, struct error *err)
         return fail(err, ERR_USAGE, "--witness goes with --log; the site has the proofs of its own DIDs");
 
     AUTO(telling_free) struct telling telling = {
-        .options = { .limits = DEFAULT_LIMITS,
-                     .latest = { .seconds = clock_now() + CLOCK_TOLERANCE_SECONDS } },
+        .options = { .limits = DEFAULT_LIMITS, .latest = { .seconds = clock_now() + WEBVH_CLOCK_TOLERANCE } },
     };
     if (path ? !read_hosted(call, path, &telling, err) : !read_saved(call, file, &telling, err))
         return false;

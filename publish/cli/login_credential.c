@@ -10,11 +10,11 @@
 #include "cli/output.h"
 #include "cli/remote_notes.h"
 #include "crypto/hash.h"
+#include "methods/did_key.h"
 
 #define CREDENTIAL_FOLDER "credentials"
 #define LOGIN_NOTES "logins"
 #define CUSTODY_ROUTES "/api/vta"
-#define DID_KEY_PREFIX "did:key:"
 
 /* Past this length, a name with no dot or slash is more likely a piece of a credential than a missing file.
  */

@@ -4,10 +4,10 @@
 #include "base/text.h"
 #include "cli/output.h"
 #include "cli/remote_notes.h"
+#include "methods/webvh/state.h"
 
 #define DID_NOTES "dids"
 #define CREATION_NOTES "creating"
-#define WEBVH_PREFIX "did:webvh:"
 
 void journal_free(struct journal *journal)
 {

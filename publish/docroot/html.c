@@ -37,7 +37,8 @@ static const char *escape_of(struct bytes rest, size_t length)
     return found ? escapes[found - special] : NULL;
 }
 
-void html_text(struct buffer *page, struct bytes text)
+/* Escaped for an element or a quoted attribute, with controls replaced, and shortened when very long. */
+static void html_text(struct buffer *page, struct bytes text)
 {
     size_t copied = 0;
     size_t at = 0;

@@ -3,9 +3,6 @@
 
 #include "base/bytes.h"
 
-/* Escaped for an element or a quoted attribute, with controls replaced, and shortened when very long. */
-void html_text(struct buffer *page, struct bytes text);
-
 /* Adds `markup`, which is ours, with each "%s" replaced by the html_text of a string. NULL is empty. */
 PRINTF(2, 3) void html_add(struct buffer *page, const char *markup, ...);
 

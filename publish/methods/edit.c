@@ -83,7 +83,7 @@ json_t *edit_purposes_of(const json_t *document, const char *id)
     return purposes;
 }
 
-static bool is_relationship(const char *name)
+bool edit_is_relationship(const char *name)
 {
     for (const char *const *relationship = all_relationships; *relationship; relationship++)
         if (text_equal(*relationship, name))
@@ -100,7 +100,7 @@ bool edit_add_key(json_t *document, json_t *method, const json_t *purposes, stru
     document_append(document, METHODS, json_incref(method));
     for (size_t i = 0; i < json_array_size(purposes); i++) {
         const char *purpose = json_text(json_array_get(purposes, i));
-        if (!is_relationship(purpose))
+        if (!edit_is_relationship(purpose))
             return fail(err, ERR_INVALID,
                         "\"%.60s\" is not a purpose of a key; they are authentication, assertionMethod, "
                         "keyAgreement, "

@@ -9,6 +9,7 @@
 
 /* The five relationships, ending in NULL. */
 extern const char *const all_relationships[];
+bool edit_is_relationship(const char *name);
 
 /* The caller frees it. */
 char *edit_whole_id(const json_t *document, const char *id);

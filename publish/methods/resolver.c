@@ -10,8 +10,7 @@
 #include "methods/webplus/did.h"
 #include "methods/webplus/resolve.h"
 #include "methods/webvh/resolve.h"
-
-#define WEBVH_PREFIX "did:webvh:"
+#include "methods/webvh/state.h"
 
 /* Leaves the document and its metadata, or a problem, in `resolution`. */
 typedef bool method_resolver(const struct resolver *resolver, const struct did_url *url,

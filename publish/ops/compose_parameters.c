@@ -5,9 +5,8 @@
 #include "base/text.h"
 #include "methods/did_key.h"
 #include "methods/soundness.h"
+#include "methods/webvh/parameters.h"
 #include "ops/compose.h"
-
-#define MAX_TTL (INT64_C(1) << 31)
 
 static bool remove_equal(json_t *list, const json_t *item)
 {
@@ -141,8 +140,8 @@ static bool set_ttl(struct draft *draft, const json_t *edit, struct error *err)
     int64_t ttl = -1;
     if (!json_optional_count(edit, "ttl", &ttl, err))
         return false;
-    if (ttl > MAX_TTL)
-        return fail(err, ERR_INVALID, "the ttl may be at most %" PRId64 " seconds", MAX_TTL);
+    if (ttl > WEBVH_MAX_TTL)
+        return fail(err, ERR_INVALID, "the ttl may be at most %" PRId64 " seconds", WEBVH_MAX_TTL);
     if (ttl >= 0 && !(draft->state.has_ttl && draft->state.ttl == ttl))
         json_set_integer(draft->parameters, "ttl", ttl);
     return true;

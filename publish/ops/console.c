@@ -7,6 +7,7 @@
 #include "base/text.h"
 #include "ops/change.h"
 #include "ops/foreign.h"
+#include "ops/grant.h"
 #include "ops/ticket.h"
 #include "store/access.h"
 #include "store/sessions.h"
@@ -69,15 +70,6 @@ json_t *console_link(struct site *site, const struct caller *caller, const json_
     return change_conclude(&change, link, err);
 }
 
-static json_t *conclude_revoking(struct change *change, const char *holder, const char *session_id,
-                                 int64_t count, struct error *err)
-{
-    json_auto_t *result = json_pack("{s:I}", "revoked", (json_int_t)count);
-    return change_record(change, "revoke-sessions", holder, session_id, err)
-               ? change_conclude(change, result, err)
-               : NULL;
-}
-
 json_t *console_end_logins(struct site *site, const struct caller *caller, const json_t *body,
                            struct error *err)
 {
@@ -89,7 +81,7 @@ json_t *console_end_logins(struct site *site, const struct caller *caller, const
         !sessions_count_live(site->store, holder, change.now, &count, err) ||
         !sessions_revoke_did(site->store, holder, err))
         return NULL;
-    return conclude_revoking(&change, holder, NULL, count, err);
+    return grant_conclude_revoking(&change, holder, NULL, count, err);
 }
 
 static json_t *open_session(struct change *change, const struct ticket *ticket, struct error *err)
@@ -184,6 +176,6 @@ json_t *console_log_out(struct site *site, const struct caller *caller, struct b
     if (!session.did)
         return fail_null(err, ERR_UNAUTHENTICATED, "the token has expired");
     return sessions_revoke(site->store, session.id, err)
-               ? conclude_revoking(&change, session.did, session.id, 1, err)
+               ? grant_conclude_revoking(&change, session.did, session.id, 1, err)
                : NULL;
 }

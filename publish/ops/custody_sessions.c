@@ -62,15 +62,6 @@ static bool require_reach(struct site *site, const struct caller *caller, const 
            fail(err, ERR_FORBIDDEN, "only its holder, or an admin of all their contexts, can end a session");
 }
 
-static json_t *conclude(struct change *change, const char *holder, const char *session_id, int64_t count,
-                        struct error *err)
-{
-    json_auto_t *result = json_pack("{s:I}", "revoked", (json_int_t)count);
-    return change_record(change, "revoke-sessions", holder, session_id, err)
-               ? change_conclude(change, result, err)
-               : NULL;
-}
-
 static json_t *revoke_one(struct change *change, const char *id, struct error *err)
 {
     struct site *site = change->site;
@@ -81,7 +72,7 @@ static json_t *revoke_one(struct change *change, const char *id, struct error *e
         return fail_null(err, ERR_NOT_FOUND, "session not found: %.100s", id);
     if (!require_reach(site, change->caller, session.did, err) || !sessions_revoke(site->store, id, err))
         return NULL;
-    return conclude(change, session.did, id, 1, err);
+    return grant_conclude_revoking(change, session.did, id, 1, err);
 }
 
 static json_t *revoke_all(struct change *change, const char *did, struct error *err)
@@ -94,7 +85,7 @@ static json_t *revoke_all(struct change *change, const char *did, struct error *
         !sessions_count_live(site->store, did, change->now, &count, err) ||
         !sessions_revoke_did(site->store, did, err))
         return NULL;
-    return conclude(change, did, NULL, count, err);
+    return grant_conclude_revoking(change, did, NULL, count, err);
 }
 
 json_t *custody_revoke_sessions(struct site *site, const struct caller *caller, const json_t *body,

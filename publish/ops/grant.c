@@ -210,3 +210,22 @@ json_t *grant_remove(struct change *change, const char *did, struct error *err)
         return NULL;
     return json_incref(entry);
 }
+
+bool grant_may_repeat(struct site *site, const struct caller *caller, const json_t *result, struct error *err)
+{
+    if (!json_object_get(result, "credential"))
+        return true;
+    if (!standing_require(caller, LEVEL_MANAGE, err))
+        return false;
+    json_auto_t *entry = grant_find(site, caller, json_member_text(result, "did"), err);
+    return entry && grant_require_cover(caller, entry, err);
+}
+
+json_t *grant_conclude_revoking(struct change *change, const char *holder, const char *session_id,
+                                int64_t count, struct error *err)
+{
+    json_auto_t *result = json_pack("{s:I}", "revoked", (json_int_t)count);
+    return change_record(change, "revoke-sessions", holder, session_id, err)
+               ? change_conclude(change, result, err)
+               : NULL;
+}

@@ -23,3 +23,11 @@ MUST_CHECK bool grant_check_label(const char *label, struct error *err);
 json_t *grant_add(struct change *change, const struct grant *grant, const char *action, struct error *err);
 json_t *grant_update(struct change *change, const struct grant *grant, struct error *err);
 json_t *grant_remove(struct change *change, const char *did, struct error *err);
+
+/* Whether a stored result may be told again: a credential is only for a caller who could still make it. */
+MUST_CHECK bool grant_may_repeat(struct site *site, const struct caller *caller, const json_t *result,
+                                 struct error *err);
+
+/* Records that `count` of a holder's sessions were ended, concludes the change, and gives {revoked}. */
+json_t *grant_conclude_revoking(struct change *change, const char *holder, const char *session_id,
+                                int64_t count, struct error *err);

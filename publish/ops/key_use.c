@@ -3,6 +3,7 @@
 #include "base/json.h"
 #include "base/text.h"
 #include "methods/webplus/plain.h"
+#include "methods/webvh/state.h"
 #include "ops/custody.h"
 #include "ops/record.h"
 #include "ops/vault.h"
@@ -11,7 +12,6 @@
 #include "store/keys.h"
 #include "store/witnesses.h"
 
-#define WEBVH_PREFIX "did:webvh:"
 #define LINEAGE_PREFIX "m/26'/3'/"
 
 /* NULL unless `did` starts as a did:webvh or a did:webplus does, whose root hash serves as one. */

@@ -40,7 +40,8 @@ char *lineage_update_path(const struct lineage *lineage, int64_t generation)
     return lineage->managed ? path_of(lineage, 2, 0) : path_of(lineage, 0, generation);
 }
 
-char *lineage_document_path(const struct lineage *lineage, int64_t number)
+/* m/26'/3'/a'/b'/c'/1'/number', for the document's #key-NUMBER. */
+static char *lineage_document_path(const struct lineage *lineage, int64_t number)
 {
     return path_of(lineage, 1, number);
 }

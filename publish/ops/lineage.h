@@ -22,9 +22,6 @@ struct lineage lineage_of(const struct location *birthplace, int64_t created);
  * in each seed, at m/26'/3'/a'/b'/c'/2'/0'. */
 char *lineage_update_path(const struct lineage *lineage, int64_t generation);
 
-/* m/26'/3'/a'/b'/c'/1'/number', for the document's #key-NUMBER. */
-char *lineage_document_path(const struct lineage *lineage, int64_t number);
-
 /* A key that was derived or found again. AUTO(derived_key_free) struct derived_key key = { 0 }; */
 struct derived_key {
     struct private_key private;

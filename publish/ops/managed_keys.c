@@ -170,14 +170,6 @@ static json_t *usual_purposes(const struct key_request *request, const struct ki
                                   : json_pack("[s]", kind->is_bls ? FOR_ASSERTION : FOR_KEY_AGREEMENT);
 }
 
-static bool is_relationship(const char *name)
-{
-    for (const char *const *relationship = all_relationships; *relationship; relationship++)
-        if (text_equal(*relationship, name))
-            return true;
-    return false;
-}
-
 static bool read_purposes(const struct key_request *request, struct new_key *key, struct error *err)
 {
     const struct member *given = &request->purposes;
@@ -194,7 +186,7 @@ static bool read_purposes(const struct key_request *request, struct new_key *key
     for (size_t i = 0; i < json_array_size(key->purposes); i++) {
         struct member item = given->value ? member_at(given, i) : request->type;
         const char *purpose = json_text(json_array_get(key->purposes, i));
-        if (!is_relationship(purpose))
+        if (!edit_is_relationship(purpose))
             return refuse(&item, err,
                           "it must be authentication, assertionMethod, keyAgreement, capabilityInvocation or "
                           "capabilityDelegation");

@@ -15,9 +15,6 @@
 #include "ops/path.h"
 #include "ops/vault.h"
 
-/* How far ahead of our clock an entry may be dated; publishing is stricter, and says so. */
-#define CLOCK_TOLERANCE_SECONDS 300
-
 struct search {
     struct survey *survey;
     bool named;   /* by the user, and so expected to hold logs of this site */
@@ -142,7 +139,7 @@ static bool verify_webvh(const struct survey *survey, struct found_log *log, con
                          struct webvh_run *run, struct error *err)
 {
     const struct webvh_options options = { .limits = survey->limits,
-                                           .latest = { .seconds = clock_now() + CLOCK_TOLERANCE_SECONDS } };
+                                           .latest = { .seconds = clock_now() + WEBVH_CLOCK_TOLERANCE } };
     AUTO(webvh_state_free) struct webvh_state state = { 0 };
     if (!webvh_log_check_kind(entries, &survey->limits, err) ||
         !webvh_verify(&state, entries->lines, 1, &options, run, err) ||

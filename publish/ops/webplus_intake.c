@@ -11,7 +11,7 @@
 
 #define MAX_ATTEMPTS 16
 
-void webplus_intake_free(struct webplus_intake *intake)
+static void webplus_intake_free(struct webplus_intake *intake)
 {
     did_record_free(&intake->record);
     webplus_version_free(&intake->head);

@@ -5,7 +5,6 @@
 #include "ops/hosting.h"
 #include "ops/webplus_record.h"
 
-/* AUTO(webplus_intake_free) struct webplus_intake intake = { 0 }; */
 struct webplus_intake {
     struct site *site;
     char path[PATH_SIZE];
@@ -16,8 +15,6 @@ struct webplus_intake {
     json_t *warnings;
     bool stale; /* another write got in first, so the outcome says nothing */
 };
-
-void webplus_intake_free(struct webplus_intake *intake);
 
 /* Does one attempt, on an intake that has the record and its head. */
 typedef json_t *webplus_attempt(struct webplus_intake *intake, const void *context, struct error *err);

@@ -4,11 +4,10 @@
 #include "base/text.h"
 #include "crypto/hash.h"
 #include "methods/document.h"
+#include "methods/webvh/state.h"
 #include "ops/foreign.h"
 #include "ops/witness_record.h"
 #include "ops/witnessing.h"
-
-#define WEBVH_PREFIX "did:webvh:"
 
 static char *read_word(const json_t *body, const char *name, struct error *err)
 {

@@ -20,25 +20,18 @@ bool stored_apikeys_insert(struct store *store, const json_t *record, struct byt
     return query_run(&query, err);
 }
 
-static json_t *read_one(struct query *query, struct error *err)
-{
-    if (query_next(query))
-        return query_row(query);
-    return query_finish(query, err) ? json_null() : NULL;
-}
-
 json_t *stored_apikeys_find(struct store *store, const char *id, struct error *err)
 {
     AUTO(query_close) struct query query = query_open(store, SELECT_LIVE " AND id = ?");
     query_bind_text(&query, id);
-    return read_one(&query, err);
+    return query_run_for_row(&query, err);
 }
 
 json_t *stored_apikeys_find_by_hash(struct store *store, struct bytes hash, struct error *err)
 {
     AUTO(query_close) struct query query = query_open(store, SELECT_LIVE " AND hash = ?");
     query_bind_blob(&query, hash);
-    return read_one(&query, err);
+    return query_run_for_row(&query, err);
 }
 
 json_t *stored_apikeys_list(struct store *store, const char *owner, struct error *err)

@@ -10,13 +10,6 @@
     "EXISTS (SELECT 1 FROM entries WHERE entries.did_id = witness_asks.did_id" \
     " AND entries.number = witness_asks.number AND entries.version_id = witness_asks.version_id)"
 
-static json_t *read_one(struct query *query, struct error *err)
-{
-    if (query_next(query))
-        return query_row(query);
-    return query_finish(query, err) ? json_null() : NULL;
-}
-
 bool stored_contacts_put(struct store *store, const json_t *contact, struct error *err)
 {
     AUTO(query_close) struct query query = query_open(
@@ -43,7 +36,7 @@ json_t *stored_contacts_find(struct store *store, const char *did, struct error 
 {
     AUTO(query_close) struct query query = query_open(store, SELECT_CONTACT " WHERE did = ?");
     query_bind_text(&query, did);
-    json_t *row = read_one(&query, err);
+    json_t *row = query_run_for_row(&query, err);
     finish_contact(row);
     return row;
 }
@@ -124,7 +117,7 @@ json_t *stored_asks_find_open(struct store *store, int64_t did_id, const char *w
     query_bind_integer(&query, did_id);
     query_bind_text(&query, witness);
     query_bind_integer(&query, first);
-    return read_one(&query, err);
+    return query_run_for_row(&query, err);
 }
 
 json_t *stored_asks_witnesses(struct store *store, const char *scid, int64_t first, struct error *err)

@@ -9,9 +9,7 @@ json_t *contexts_find(struct store *store, const char *id, struct error *err)
 {
     AUTO(query_close) struct query query = query_open(store, SELECT_CONTEXT " WHERE id = ?");
     query_bind_text(&query, id);
-    if (query_next(&query))
-        return query_row(&query);
-    return query_finish(&query, err) ? json_null() : NULL;
+    return query_run_for_row(&query, err);
 }
 
 bool contexts_set_next_key(struct store *store, const char *id, int64_t next_key, struct error *err)

@@ -67,9 +67,7 @@ json_t *jobs_find(struct store *store, int64_t id, struct error *err)
     AUTO(query_close) struct query query =
         query_open(store, "SELECT " COLUMNS ", host, detail, asked_at, again_at" FROM_JOBS " WHERE id = ?");
     query_bind_integer(&query, id);
-    if (query_next(&query))
-        return query_row(&query);
-    return query_finish(&query, err) ? json_null() : NULL;
+    return query_run_for_row(&query, err);
 }
 
 json_t *jobs_next(struct store *store, int64_t now, int64_t horizon, int64_t limit, struct error *err)

@@ -24,9 +24,7 @@ static json_t *find_one(struct store *store, const char *sql, const char *text, 
 {
     AUTO(query_close) struct query query = query_open(store, sql);
     query_bind_text(&query, text);
-    if (query_next(&query))
-        return query_row(&query);
-    return query_finish(&query, err) ? json_null() : NULL;
+    return query_run_for_row(&query, err);
 }
 
 json_t *keys_find(struct store *store, const char *id, struct error *err)

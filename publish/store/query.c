@@ -125,6 +125,13 @@ bool query_run_for_integer(struct query *query, int64_t *number, struct error *e
     return query_run(query, err);
 }
 
+json_t *query_run_for_row(struct query *query, struct error *err)
+{
+    if (query_next(query))
+        return query_row(query);
+    return query_finish(query, err) ? json_null() : NULL;
+}
+
 json_t *query_run_for_rows(struct query *query, struct error *err)
 {
     json_auto_t *rows = json_array();

@@ -39,6 +39,9 @@ MUST_CHECK bool query_run_for_integer(struct query *query, int64_t *number, stru
 /* Runs a query and gives an array with query_row of every row. */
 json_t *query_run_for_rows(struct query *query, struct error *err);
 
+/* The first row, or JSON null when there is none. */
+json_t *query_run_for_row(struct query *query, struct error *err);
+
 /* How many rows the statement just run changed. */
 int64_t query_changes(const struct query *query);
 

@@ -52,9 +52,7 @@ json_t *witness_requests_find(struct store *store, int64_t id, struct error *err
     AUTO(query_close) struct query query =
         query_open(store, "SELECT " REQUEST_COLUMNS ", review FROM witness_requests WHERE id = ?");
     query_bind_integer(&query, id);
-    if (query_next(&query))
-        return query_row(&query);
-    return query_finish(&query, err) ? json_null() : NULL;
+    return query_run_for_row(&query, err);
 }
 
 json_t *witness_requests_list(struct store *store, struct witness_page page, struct error *err)

@@ -71,9 +71,7 @@ json_t *witnessed_version(struct witnessed view, int64_t number, struct error *e
     AUTO(query_close) struct query query =
         open_on(view, "SELECT version_id, signed_at FROM witness_versions" OF_VIEW " AND number = ?");
     query_bind_integer(&query, number);
-    if (query_next(&query))
-        return query_row(&query);
-    return query_finish(&query, err) ? json_null() : NULL;
+    return query_run_for_row(&query, err);
 }
 
 bool witnessed_mark_signed(struct witnessed view, int64_t number, int64_t now, struct error *err)
@@ -128,9 +126,7 @@ json_t *witnessed_locate(struct store *store, const char *witness, const char *a
     query_bind_text(&query, asker);
     query_bind_integer(&query, number);
     query_bind_text(&query, version_id);
-    if (query_next(&query))
-        return query_row(&query);
-    return query_finish(&query, err) ? json_null() : NULL;
+    return query_run_for_row(&query, err);
 }
 
 static bool run_on_witness(struct store *store, const char *sql, const char *witness, struct error *err)

@@ -22,9 +22,7 @@ json_t *witnesses_find(struct store *store, const char *id, struct error *err)
     AUTO(query_close) struct query query =
         query_open(store, "SELECT " WITNESS_COLUMNS " FROM witnesses WHERE id = ?");
     query_bind_text(&query, id);
-    if (query_next(&query))
-        return query_row(&query);
-    return query_finish(&query, err) ? json_null() : NULL;
+    return query_run_for_row(&query, err);
 }
 
 json_t *witnesses_list(struct store *store, struct witness_page page, struct error *err)

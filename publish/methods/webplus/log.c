@@ -37,8 +37,9 @@ bool webplus_log_fits(const struct log_file *log)
     return text_starts_with(json_member_text(first, "id"), WEBPLUS_PREFIX);
 }
 
-bool webplus_log_check(const struct webplus_version *version, const struct webplus_version *previous,
-                       const struct webplus_options *options, struct error *err)
+/* webplus_version_verify, with these options. */
+static bool webplus_log_check(const struct webplus_version *version, const struct webplus_version *previous,
+                              const struct webplus_options *options, struct error *err)
 {
     json_auto_t *faults = options->strict ? json_array() : NULL;
     if (!webplus_version_verify(version, previous, faults ? faults : options->warnings, err))

@@ -29,11 +29,6 @@ struct webplus_options {
     void *context;
 };
 
-/* webplus_version_verify, with these options. */
-MUST_CHECK bool webplus_log_check(const struct webplus_version *version,
-                                  const struct webplus_version *previous,
-                                  const struct webplus_options *options, struct error *err);
-
 /* Verifies `count` documents that follow `head`, which is empty before the root, and moves it to the last
  * that is valid. */
 MUST_CHECK bool webplus_log_extend(struct webplus_version *head, const struct bytes *documents, size_t count,

@@ -7,16 +7,16 @@
 #include "methods/document.h"
 #include "methods/location.h"
 #include "methods/webvh/signing.h"
+#include "methods/webvh/state.h"
 
-#define DID_PREFIX "did:webvh:"
 #define MAX_PROOFS 8
 
 bool webvh_scid_of_did(const char *did, char scid[MULTIHASH_TEXT_SIZE], struct error *err)
 {
-    if (!text_starts_with(did, DID_PREFIX) || !did_is_valid(did))
+    if (!text_starts_with(did, WEBVH_PREFIX) || !did_is_valid(did))
         return fail(err, ERR_INVALID, "\"%.200s\" is not a did:webvh, such as did:webvh:SCID:example.org",
                     did);
-    const char *start = did + strlen(DID_PREFIX);
+    const char *start = did + strlen(WEBVH_PREFIX);
     struct bytes part = bytes_of(start, strcspn(start, ":"));
     if (!multihash_is_valid(part))
         return fail(err, ERR_INVALID, "%.200s has no SCID, which is 46 characters that begin with Qm", did);

@@ -4,8 +4,6 @@
 #include "base/text.h"
 #include "crypto/key.h"
 
-#define MAX_TTL (INT64_C(1) << 31)
-
 /* One parameter on its way into the state. */
 struct change {
     const struct webvh_entry *entry;
@@ -227,7 +225,7 @@ static bool apply_ttl(const struct change *change, struct error *err)
     next->ttl = WEBVH_DEFAULT_TTL;
     if (!next->has_ttl)
         return caution_null(change, CAUTION_NULL_TTL, "3600", err);
-    if (!json_whole_number(change->value, &next->ttl) || next->ttl < 0 || next->ttl > MAX_TTL)
+    if (!json_whole_number(change->value, &next->ttl) || next->ttl < 0 || next->ttl > WEBVH_MAX_TTL)
         return refuse_type(change, "a whole number of seconds from 0 to 2147483648, without quotes", err);
     return next->ttl > 0 || caution_entry(change->cautions, CAUTION_ZERO_TTL, change->entry, err,
                                           "sets \"ttl\" to 0, which didwebvh-py rejects; use 1 or more");

@@ -1,10 +1,11 @@
 /* An entry's parameters (checks 6 to 8). Only for the files of this folder. */
 #pragma once
 
+#include "methods/did_key.h"
 #include "methods/webvh/caution.h"
 #include "methods/webvh/entry.h"
 
-#define DID_KEY_PREFIX "did:key:"
+#define WEBVH_MAX_TTL (INT64_C(1) << 31)
 
 /* Applies them to `next`, a copy of the state before the entry. A value that is restated keeps its object. */
 MUST_CHECK bool webvh_parameters_apply(const struct webvh_entry *entry, struct webvh_state *next,

@@ -5,6 +5,8 @@
 #include "base/error.h"
 #include "crypto/hash.h"
 
+#define WEBVH_PREFIX "did:webvh:"
+
 #define VERSION_ID_SIZE 72
 #define WEBVH_METHOD "did:webvh:1.0"
 #define WEBVH_DEFAULT_TTL 3600
