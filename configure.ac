@@ -28,7 +28,7 @@ AC_DEFUN([DP_REQUIRE], [PKG_CHECK_MODULES([$1], [$2], [],
 DP_REQUIRE([JANSSON], [jansson >= 2.14], [libjansson-dev])
 DP_REQUIRE([SODIUM], [libsodium >= 1.0.18], [libsodium-dev])
 DP_REQUIRE([CRYPTO], [libcrypto >= 3.0], [libssl-dev])
-DP_REQUIRE([SQLITE], [sqlite3 >= 3.37], [libsqlite3-dev])
+DP_REQUIRE([SQLITE], [sqlite3 >= 3.38], [libsqlite3-dev])
 DP_REQUIRE([IDN2], [libidn2], [libidn2-dev])
 DP_REQUIRE([FCGI], [fcgi], [libfcgi-dev])
 PKG_CHECK_MODULES([CMOCKA], [cmocka], [have_cmocka=yes], [have_cmocka=no])
@@ -47,15 +47,17 @@ AS_CASE([$with_libcurl], [no], [],
         [AC_MSG_WARN([without libcurl (on Debian, libcurl4-openssl-dev), didpress cannot dial out])])])
 AM_CONDITIONAL([HAVE_CURL], [test "$have_curl" = yes])
 
+dnl From 4.5.3 it shuts OpenSSL down with its last context, which we destroy at each reconnect.
+m4_define([DP_WEBSOCKETS], [libwebsockets >= 4.1 libwebsockets < 4.5.3])
 AC_ARG_WITH([libwebsockets], [AS_HELP_STRING([--without-libwebsockets], [leave out didpress-mediator])])
 have_websockets=no
 AS_CASE([$have_curl:$with_libwebsockets], [*:no], [],
     [no:yes], [AC_MSG_ERROR([didpress-mediator needs libcurl too])],
     [no:*], [],
-    [*:yes], [DP_REQUIRE([WEBSOCKETS], [libwebsockets >= 4.1], [libwebsockets-dev])
+    [*:yes], [DP_REQUIRE([WEBSOCKETS], [DP_WEBSOCKETS], [libwebsockets-dev])
         have_websockets=yes],
-    [PKG_CHECK_MODULES([WEBSOCKETS], [libwebsockets >= 4.1], [have_websockets=yes],
-        [AC_MSG_WARN([without libwebsockets (on Debian, libwebsockets-dev), didpress-mediator is left out])])])
+    [PKG_CHECK_MODULES([WEBSOCKETS], [DP_WEBSOCKETS], [have_websockets=yes],
+        [AC_MSG_WARN([without libwebsockets 4.1 to 4.5.2 (on Debian, libwebsockets-dev), didpress-mediator is left out])])])
 AM_CONDITIONAL([HAVE_MEDIATOR], [test "$have_websockets" = yes])
 
 dnl DP_PROBE(VARIABLE, FLAGS): appends each flag with which a program compiles and links without a warning.

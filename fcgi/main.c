@@ -16,7 +16,7 @@ static const char usage[] =
     "Usage: didpress-fcgi [--home DIR] [--workers N]\n"
     "\n"
     "The management endpoint of a didpress site. A web server runs it, as a CGI script or as a\n"
-    "FastCGI worker with the listening socket on standard input. To try it, run `didpress serve`.\n"
+    "FastCGI worker with the listening socket on standard input. To try it, run \"didpress serve\".\n"
     "\n"
     "  --home DIR   the site's home; else DIDPRESS_HOME, from the environment or the web server\n"
     "  --workers N  keep N FastCGI workers, 1 to 256, on the socket; else this process is the one\n"

@@ -5,6 +5,7 @@
 
 #include "base/clock.h"
 #include "base/encoding.h"
+#include "base/input.h"
 #include "base/json.h"
 #include "base/text.h"
 
@@ -114,11 +115,26 @@ bool wire_check_body_place(const struct site *site, const json_t *body, struct e
            json_optional_text(body, "method", &method, err) && wire_check_place(site, domain, method, err);
 }
 
+static bool check_bare(const char *path, struct error *err)
+{
+    AUTO(text_free) char *trimmed = input_trim(path);
+    return (text_equal(trimmed, path) && path[0] != '/' && !text_ends_with(path, "/")) ||
+           fail(err, ERR_PATH_INVALID, "a path has no slash or space at either end; the root DID's is \"%s\"",
+                ROOT_DID_PATH);
+}
+
+const char *wire_required_path(const json_t *body, const char *name, struct error *err)
+{
+    const char *path = json_required_text(body, name, err);
+    return path && check_bare(path, err) ? path : NULL;
+}
+
 json_t *wire_reserve(struct site *site, const struct caller *caller, const json_t *body, struct error *err)
 {
     struct reservation reservation = { 0 };
     if (!wire_check_body_place(site, body, err) ||
         !json_optional_text(body, "path", &reservation.path, err) ||
+        (reservation.path && !check_bare(reservation.path, err)) ||
         !json_optional_flag(body, "force", &reservation.force, err) ||
         !json_optional_text(body, "owner", &reservation.owner, err))
         return NULL;
@@ -149,7 +165,7 @@ static bool log_of(const json_t *body, struct buffer *storage, struct bytes *log
     const json_t *value = NULL;
     for (size_t i = 0; i < COUNT_OF(names); i++) {
         const json_t *other = member(body, names[i]);
-        if (value && other && !json_equal(value, other))
+        if (value && other && !json_same(value, other))
             return fail(err, ERR_INVALID, "\"%s\" holds a second, different log; send one", names[i]);
         value = value ? value : other;
     }
@@ -200,7 +216,7 @@ json_t *wire_register(struct site *site, const struct caller *caller, const json
 {
     struct upload upload = { .reserve = true };
     const char *name = member(body, "mnemonic") && !member(body, "path") ? "mnemonic" : "path";
-    upload.path = json_required_text(body, name, err);
+    upload.path = wire_required_path(body, name, err);
     if (!upload.path || !json_optional_flag(body, "force", &upload.force, err) ||
         !json_optional_text(body, "owner", &upload.owner, err))
         return NULL;

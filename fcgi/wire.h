@@ -23,6 +23,9 @@ void wire_rename(json_t *object, const char *from, const char *to);
 /* Sets a member to an RFC 3339 time. */
 void wire_set_time(json_t *object, const char *name, int64_t seconds);
 
+/* A path in a body is taken as it stands, where a command would tidy it. */
+const char *wire_required_path(const json_t *body, const char *name, struct error *err);
+
 /* Refuses a `domain` that is not this site's and a `method` that is not webvh. Either may be NULL. */
 MUST_CHECK bool wire_check_place(const struct site *site, const char *domain, const char *method,
                                  struct error *err);

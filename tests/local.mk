@@ -10,6 +10,7 @@ include tests/bench/local.mk
 include tests/limits/local.mk
 include tests/release/local.mk
 include tests/soak/local.mk
+include tests/coverage.mk
 include tests/lint.mk
 
 EXTRA_DIST += bootstrap tests/.npmrc tests/package.json tests/package-lock.json tests/eslint.config.js tests/tsconfig.json tests/e2e tests/fixtures
@@ -71,7 +72,7 @@ thorough:
 # distcheck makes the sources read-only, and npm would install among them.
 AM_DISTCHECK_CONFIGURE_FLAGS = --disable-e2e-tests
 
-clean-local: clean-mutants clean-soak
+clean-local: clean-coverage clean-mutants clean-soak
 	rm -rf $(CRASH_PLAIN) $(LINT_DIR) $(FUZZ_DIR)/objects $(FUZZ_DIR)/programs
 
 # A failed unit test shows its log.

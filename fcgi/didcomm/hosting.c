@@ -9,7 +9,7 @@
 
 static const char *mnemonic_of(const struct inbound *inbound, struct error *err)
 {
-    return json_required_text(inbound->body, "mnemonic", err);
+    return wire_required_path(inbound->body, "mnemonic", err);
 }
 
 static json_t *reserve(const struct inbound *inbound, const struct caller *caller, struct error *err)
@@ -31,7 +31,7 @@ static json_t *check_name(const struct inbound *inbound, const struct caller *ca
         json_t *result = reserve(inbound, caller, err);
         return !result && err->code == ERR_PATH_UNAVAILABLE ? json_pack("{s:b}", "available", false) : result;
     }
-    const char *path = json_required_text(inbound->body, "path", err);
+    const char *path = wire_required_path(inbound->body, "path", err);
     if (!path || !wire_check_body_place(inbound->site, inbound->body, err))
         return NULL;
     return hosting_check_path(inbound->site, caller, path, err);

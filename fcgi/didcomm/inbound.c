@@ -144,6 +144,6 @@ bool inbound_act_once(const struct inbound *inbound, struct caller *caller, mess
         return false;
 
     /* A result that is not our own is that of a rival copy. */
-    *repeat = once->result && !json_equal(once->result, result);
+    *repeat = once->result && !json_same(once->result, result);
     return true;
 }

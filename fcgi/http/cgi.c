@@ -53,12 +53,18 @@ static bool write_output(void *streams, struct bytes bytes)
     return descriptor_write(STDOUT_FILENO, bytes);
 }
 
-/* Tells the web server that the reply is whole. The number stays taken, lest the database be given it. */
+/*
+ * Tells the web server that the reply is whole. mod_cgid gives one socket as input and output, so both go.
+ * mod_cgi also waits for standard error, which is kept for faults. The numbers stay taken, lest the database
+ * be given one.
+ */
 static void end_output(void)
 {
-    AUTO(descriptor_close) int nowhere = open("/dev/null", O_WRONLY | O_CLOEXEC);
-    if (nowhere >= 0)
-        dup2(nowhere, STDOUT_FILENO);
+    AUTO(descriptor_close) int nowhere = open("/dev/null", O_RDWR | O_CLOEXEC);
+    if (nowhere < 0)
+        return;
+    dup2(nowhere, STDIN_FILENO);
+    dup2(nowhere, STDOUT_FILENO);
 }
 
 int cgi_run(struct worker *worker)

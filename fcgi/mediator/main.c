@@ -21,8 +21,9 @@
 static const char usage[] =
     "Usage: didpress-mediator [--home DIR]\n"
     "\n"
-    "Answers the DIDComm messages that reach a didpress site through its mediator. `didpress mediator set`\n"
-    "names that, and `didpress serve` runs this program. With no mediator set, it exits with status 0.\n"
+    "Answers the DIDComm messages that reach a didpress site through its mediator. \"didpress mediator "
+    "set\"\n"
+    "names that, and \"didpress serve\" runs this program. With no mediator set, it exits with status 0.\n"
     "\n"
     "  --home DIR   the site's home; else DIDPRESS_HOME\n"
     "  --help       show this text\n"
@@ -87,6 +88,10 @@ static void keep_connected(struct station *station)
             delay_ms = FIRST_DELAY_MS;
         if (by_choice || station_stopping)
             continue;
+
+        /* The socket may have moved, which only its DID's document tells. */
+        if (!station->state.connected)
+            mediator_close(&station->mediator);
         station_note_connected(station, false);
         station_note_error(station, "%s; trying again in about %d s", err.message, (int)(delay_ms / 1000));
         back_off(station, delay_ms);
@@ -113,6 +118,6 @@ int main(int argc, char **argv)
     }
     keep_connected(&station);
     if (!station.wanted)
-        log_line("the site has no mediator; `didpress mediator set DID` names one");
+        log_line("the site has no mediator; \"didpress mediator set DID\" names one");
     return EXIT_SUCCESS;
 }

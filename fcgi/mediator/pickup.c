@@ -96,6 +96,9 @@ static void note_problem(struct pickup *pickup, const json_t *message)
         return;
     AUTO(text_free) char *problem = routing_describe_problem(message);
     pickup->station->state.refused++;
+
+    /* It may be of a reply, whose request is then sent again. */
+    pickup->answered_count = 0;
     station_note_error(pickup->station, "the mediator reports %s", problem);
 }
 

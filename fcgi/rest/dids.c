@@ -16,7 +16,7 @@ static const char *path_of(const struct request *request)
 static bool check_path(struct request *request, struct response *response, struct error *err)
 {
     json_auto_t *body = request_json(request, err);
-    const char *path = body ? json_required_text(body, "path", err) : NULL;
+    const char *path = body ? wire_required_path(body, "path", err) : NULL;
     if (!path || !wire_check_body_place(request->site, body, err))
         return false;
     json_auto_t *result = hosting_check_path(request->site, &request->caller, path, err);

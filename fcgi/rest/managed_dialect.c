@@ -33,7 +33,7 @@ static bool authenticate_api_key(struct request *request, struct error *err)
     struct bytes key;
     if (!request_authorization(request, "Bearer", &key, err))
         return fail(err, ERR_UNAUTHENTICATED,
-                    "send \"Authorization: Bearer\" with an API key, which `didpress apikey create` makes");
+                    "send \"Authorization: Bearer\" with an API key, which \"didpress apikey create\" makes");
     if (apikeys_authenticate(request->site, key, &request->caller, err))
         return true;
     if (err->code == ERR_UNAUTHENTICATED || err->code == ERR_FORBIDDEN)

@@ -1,7 +1,9 @@
 /* Key custody's routes that have no DIDComm twin: login, sessions and health. */
 #include "base/json.h"
+#include "base/text.h"
 #include "ops/custody.h"
 #include "ops/login.h"
+#include "ops/mediation.h"
 #include "ops/standing.h"
 #include "rest/login_message.h"
 #include "rest/rest.h"
@@ -81,13 +83,28 @@ static bool delete_sessions(struct request *request, struct response *response, 
     return response_json(response, 200, result);
 }
 
+static bool reply_health(struct site *site, struct response *response, json_t *details, struct error *err)
+{
+    struct error ignored;
+    AUTO(text_free) char *mediator = NULL;
+    if (mediation_current(site, &mediator, &ignored) && mediator)
+        json_set_text(details, "mediator_did", mediator);
+    return rest_reply_health(site, response, details, err);
+}
+
+static bool get_health(struct request *request, struct response *response, struct error *err)
+{
+    json_auto_t *details = json_object();
+    return reply_health(request->site, response, details, err);
+}
+
 /* To these clients `sealed` means that the server's own command line has been locked out, which ours never
  * is. */
 static bool get_health_details(struct request *request, struct response *response, struct error *err)
 {
     json_auto_t *details = json_pack("{s:b, s:b}", "sealed", false, "storage_encrypted", true);
     return standing_require(&request->caller, LEVEL_ANY, err) &&
-           rest_reply_health(request->site, response, details, err);
+           reply_health(request->site, response, details, err);
 }
 
 static const struct route routes[] = {
@@ -97,7 +114,7 @@ static const struct route routes[] = {
     { "GET", "/api/vta/auth/sessions", WHO_LISTED, get_sessions },
     { "DELETE", "/api/vta/auth/sessions", WHO_LISTED, delete_sessions },
     { "DELETE", "/api/vta/auth/sessions/{session_id}", WHO_LISTED, delete_session },
-    { "GET", "/api/vta/health", WHO_PUBLIC, rest_get_health },
+    { "GET", "/api/vta/health", WHO_PUBLIC, get_health },
     { "GET", "/api/vta/health/details", WHO_LISTED, get_health_details },
 };
 

@@ -147,6 +147,36 @@ int64_t json_member_integer(const json_t *object, const char *name)
     return json_integer_value(json_object_get(object, name));
 }
 
+static bool same_items(const json_t *left, const json_t *right)
+{
+    for (size_t i = 0; i < json_array_size(left); i++)
+        if (!json_same(json_array_get(left, i), json_array_get(right, i)))
+            return false;
+    return json_array_size(left) == json_array_size(right);
+}
+
+static bool same_members(const json_t *left, const json_t *right)
+{
+    const char *name;
+    size_t len;
+    json_t *value;
+    json_object_keylen_foreach ((json_t *)left, name, len, value)
+        if (!json_same(value, json_object_getn(right, name, len)))
+            return false;
+    return json_object_size(left) == json_object_size(right);
+}
+
+bool json_same(const json_t *left, const json_t *right)
+{
+    if (json_is_number(left) && json_is_number(right) && json_typeof(left) != json_typeof(right))
+        return json_number_value(left) == json_number_value(right);
+    if (left != right && json_is_array(left) && json_is_array(right))
+        return same_items(left, right);
+    if (left != right && json_is_object(left) && json_is_object(right))
+        return same_members(left, right);
+    return json_equal(left, right);
+}
+
 bool json_list_has(const json_t *list, const char *text)
 {
     for (size_t i = 0; text && i < json_array_size(list); i++) {

@@ -47,3 +47,7 @@ const char *json_required_text(const json_t *object, const char *name, struct er
 /* Sets a member to a string, or to null when `text` is NULL. */
 void json_set_text(json_t *object, const char *name, const char *text);
 void json_set_integer(json_t *object, const char *name, int64_t number);
+
+/* Jansson's equality, but 1 is the same as 1.0, as it is once written or signed. False when either is NULL.
+ */
+bool json_same(const json_t *left, const json_t *right);

@@ -71,7 +71,7 @@ static void warn_of_contexts(struct invocation *call, const json_t *entry)
     const char *role = json_member_text(entry, "role");
     if (json_array_size(contexts) == 0 && !text_equal(role, role_name(ROLE_ADMIN)) &&
         !text_equal(role, role_name(ROLE_OWNER)))
-        output_warning("with no context, this %s reaches no key; `didpress acl update --context` gives one",
+        output_warning("with no context, this %s reaches no key; \"didpress acl update --context\" gives one",
                        role);
     if (!call_has(call, "context"))
         return;
@@ -85,7 +85,7 @@ static void warn_of_contexts(struct invocation *call, const json_t *entry)
     for (size_t i = 0; list && i < json_array_size(contexts); i++) {
         const char *id = json_text(json_array_get(contexts, i));
         if (id && !json_list_has(ids, id))
-            output_warning("there is no context \"%s\" yet; `didpress context list` shows those there are",
+            output_warning("there is no context \"%s\" yet; \"didpress context list\" shows those there are",
                            id);
     }
 }
@@ -96,9 +96,9 @@ static void warn_of_resolving(const struct invocation *call, const char *did)
     if (call->site ? !foreign_is(call->site, did) : !text_starts_with(did, "did:web"))
         return;
     output_warning(
-        "%s can log in once the site's `didpress work` has resolved it%s",
+        "%s can log in once the site's \"didpress work\" has resolved it%s",
         call->site ? "this DID is hosted elsewhere, and" : "a DID that is hosted elsewhere",
-        call->site && !call->site->settings.outbound ? ", which needs `didpress config outbound on`" : "");
+        call->site && !call->site->settings.outbound ? ", which needs \"didpress config outbound on\"" : "");
 }
 
 static bool run_grant(struct invocation *call, grant_operation *operation, struct error *err)

@@ -84,7 +84,7 @@ static bool await_command(pid_t child, int64_t seconds, int *status, struct erro
     TEMP_FAILURE_RETRY(waitpid(child, status, 0));
     return fail(err, ERR_BUSY,
                 "the after-alarm command was stopped after %" PRId64
-                " s (after-alarm-timeout); `didpress work --once` runs it again",
+                " s (after-alarm-timeout); \"didpress work --once\" runs it again",
                 seconds);
 }
 
@@ -106,7 +106,7 @@ static bool run_command(const struct site *site, json_t *alarm, struct error *er
     AUTO(text_free) char *end = process_describe_end(status);
     return status == 0 || fail(err, ERR_INTERNAL,
                                "the after-alarm command ended with %s for alarm %" PRId64
-                               "; `didpress work --once` runs it again",
+                               "; \"didpress work --once\" runs it again",
                                end, json_member_integer(alarm, "id"));
 }
 

@@ -34,7 +34,7 @@ static bool run_command(const struct site *site, struct error *err)
     AUTO(text_free) char *end = process_describe_end(status);
     return status == 0 ||
            fail(err, ERR_INTERNAL,
-                "the after-change command ended with %s; `didpress work --once` runs it again", end);
+                "the after-change command ended with %s; \"didpress work --once\" runs it again", end);
 }
 
 bool after_change_run(struct site *site, bool *ran, struct error *err)

@@ -1,5 +1,7 @@
 #include "cli/arguments.h"
 
+#include "base/input.h"
+#include "base/quantity.h"
 #include "base/text.h"
 #include "cli/suggest.h"
 
@@ -46,10 +48,33 @@ bool arguments_descend(struct invocation *call, const char *word, struct error *
     return fail(err, ERR_USAGE, "%s has no command \"%.80s\"", name, word);
 }
 
+static bool is_positive(const char *value)
+{
+    struct error ignored;
+    int64_t number = 0;
+    return quantity_count(value, &number, &ignored) && number > 0;
+}
+
+static bool choose(const char *what, choice_list choices, const char **value, struct error *err)
+{
+    AUTO(text_free) char *word = input_trim(*value);
+    AUTO(buffer_free) struct buffer all = { 0 };
+    for (size_t i = 0; choices(i); i++) {
+        if (strcasecmp(word, choices(i)) == 0) {
+            *value = choices(i);
+            return true;
+        }
+        buffer_format(&all, "%s%s", i == 0 ? "" : choices(i + 1) ? ", " : " or ", choices(i));
+    }
+    return fail(err, ERR_USAGE, "%s takes %s, not \"%.40s\"", what, all.text, word);
+}
+
 static bool check_value(const char *what, enum value_kind kind, const char *value, struct error *err)
 {
     if (!*value && kind != VALUE_TEXT_OR_EMPTY)
         return fail(err, ERR_USAGE, "the value given for %s is empty", what);
+    if (kind == VALUE_NUMBER && !is_positive(value))
+        return fail(err, ERR_USAGE, "%s must be a number, 1 or more, not \"%.40s\"", what, value);
     return kind == VALUE_FILE || kind == VALUE_FOLDER ||
            utf8_valid_length(bytes_of_text(value)) == strlen(value) ||
            fail(err, ERR_USAGE, "the text given for %s is not UTF-8; check the terminal's encoding", what);
@@ -92,9 +117,11 @@ static bool keep_flag(struct invocation *call, const struct flag *flag, const ch
     if (earlier)
         return text_equal(earlier, value) ||
                fail(err, ERR_USAGE, "--%s is given twice, with different values", flag->name);
-    call->flags[call->flag_count++] = (struct given_flag){ flag, value };
+    struct given_flag *given = &call->flags[call->flag_count++];
+    *given = (struct given_flag){ flag, value };
     AUTO(text_free) char *what = text_format("--%s", flag->name);
-    return !flag->value || check_value(what, flag->kind, value, err);
+    return !flag->value || (check_value(what, flag->kind, value, err) &&
+                            (flag->kind != VALUE_CHOICE || choose(what, flag->choices, &given->value, err)));
 }
 
 static bool take_flag(struct invocation *call, const char *word, struct words_left *left, struct error *err)

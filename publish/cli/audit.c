@@ -85,7 +85,7 @@ const struct command command_audit = {
         { .name = "since", .value = "TIME", .help = "only those at this time or later" },
         { .name = "until", .value = "TIME", .help = "only those earlier than this" },
         { .name = "before", .value = "ID", .help = "start behind this record" },
-        { .name = "limit", .value = "N", .help = "stop after this many" }),
+        { .name = "limit", .value = "N", .help = "stop after this many", .kind = VALUE_NUMBER }),
     .examples =
         EXAMPLES({ "The last twenty changes", "didpress audit --limit 20" },
                  { "Who published at a path this week", "didpress audit alice --action publish --since 7d" }),

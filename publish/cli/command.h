@@ -15,6 +15,8 @@ enum value_kind {
     VALUE_TEXT_OR_EMPTY,
     VALUE_FILE,
     VALUE_FOLDER,
+    VALUE_NUMBER, /* 1 or more */
+    VALUE_CHOICE, /* a flag's: one of its `choices`, as which the command gets it */
 };
 
 /* The values that the Tab key offers, one for each index, and NULL past the last. */

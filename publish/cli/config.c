@@ -30,7 +30,7 @@ static void print_settings(const json_t *result)
     for (size_t i = 0; i < json_array_size(settings); i++) {
         const json_t *setting = json_array_get(settings, i);
         AUTO(text_free) char *value = value_text(setting);
-        bool changed = !json_equal(json_object_get(setting, "value"), json_object_get(setting, "default"));
+        bool changed = !json_same(json_object_get(setting, "value"), json_object_get(setting, "default"));
         table_add(&table, TONE_PLAIN, json_member_text(setting, "name"));
         table_add(&table, changed ? TONE_STRONG : TONE_PLAIN, value);
         table_add(&table, TONE_PLAIN, json_member_text(setting, "description"));

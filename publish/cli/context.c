@@ -138,8 +138,10 @@ static bool run_delete(struct invocation *call, struct error *err)
                                         "GET /contexts/{id}/delete-preview", named_context(call), err);
     if (!preview)
         return false;
-    if (call_has(call, "dry-run"))
+    if (call_has(call, "dry-run")) {
+        json_object_set_new(preview, "dry_run", json_true());
         return call_answer(call, json_incref(preview), print_preview);
+    }
     if (!confirm_deletion(call, preview, err))
         return false;
     json_t *body = named_context(call);

@@ -68,8 +68,8 @@ static bool run_create(struct invocation *call, struct error *err)
 static void print_credential(const json_t *result)
 {
     field_text("DID", json_member_text(result, "did"));
-    field_text("Site DID", json_member_text(result, "vta_did"));
-    field_text("Site URL", json_member_text(result, "vta_url"));
+    field_text("Site DID", json_member_text(result, "site_did"));
+    field_text("Site URL", json_member_text(result, "site_url"));
 }
 
 static bool run_show(struct invocation *call, struct error *err)
@@ -77,8 +77,8 @@ static bool run_show(struct invocation *call, struct error *err)
     AUTO(credential_wipe) struct credential credential = { 0 };
     return login_credential_take(call, call_operand(call, 0), &credential, err) &&
            call_answer(call,
-                       json_pack("{s:s, s:s, s:s?}", "did", credential.did, "vta_did", credential.site_did,
-                                 "vta_url", credential.site_url),
+                       json_pack("{s:s, s:s, s:s?}", "did", credential.did, "site_did", credential.site_did,
+                                 "site_url", credential.site_url),
                        print_credential);
 }
 
@@ -146,6 +146,7 @@ static const struct command create = {
         { .name = "role",
           .value = "ROLE",
           .help = "admin, initiator, application, reader or monitor",
+          .kind = VALUE_CHOICE,
           .choices = role_at,
           .required = true },
         { .name = "context", .value = "NAME", .repeats = true, .help = "limit it to the contexts named" },

@@ -93,7 +93,7 @@ static bool examine_site(struct invocation *call, struct doctor *doctor, struct 
     doctor->halted = doctor->policy.forbidden;
     if (doctor->halted)
         doctor_note(doctor, "skipped",
-                    "Run `didpress config outbound on`, or `didpress doctor DID` on another computer.",
+                    "Run \"didpress config outbound on\", or \"didpress doctor DID\" on another computer.",
                     "the outside checks were skipped, since this site may not dial out");
     for (size_t i = 0; i < COUNT_OF(site_steps); i++)
         if (!(site_steps[i].outside && doctor->halted) && !site_steps[i].run(doctor, err))
@@ -114,7 +114,7 @@ static bool examine_did(struct invocation *call, struct doctor *doctor, struct e
     if (doctor->policy.forbidden)
         return fail(
             err, ERR_FORBIDDEN,
-            "every check was skipped: this site may not dial out; `didpress config outbound on` lets it");
+            "every check was skipped: this site may not dial out; \"didpress config outbound on\" lets it");
     return doctor_check_did(doctor, err);
 }
 

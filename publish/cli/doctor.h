@@ -98,4 +98,4 @@ MUST_CHECK bool doctor_read_date(const struct fetch_reply *reply, int64_t *secon
 #define CURE_WELL_KNOWN                                                                                 \
     "Exempt /.well-known/ from the rule that denies dot-files or keeps the folder for ACME. In nginx, " \
     "write the "                                                                                        \
-    "rule as `location ~ /\\.(?!well-known/)`; on GitHub Pages, add a file named .nojekyll."
+    "rule as \"location ~ /\\.(?!well-known/)\"; on GitHub Pages, add a file named .nojekyll."

@@ -4,8 +4,8 @@
 #include "cli/doctor.h"
 #include "ops/foreign.h"
 
-#define CURE_WORK "Have `didpress work` run, from cron or a timer, with `outbound` on."
-#define CURE_HOST "Mend what the error names, or take the caller off with `didpress acl remove`."
+#define CURE_WORK "Have \"didpress work\" run, from cron or a timer, with \"outbound\" on."
+#define CURE_HOST "Mend what the error names, or take the caller off with \"didpress acl remove\"."
 
 static void judge(struct doctor *doctor, const json_t *caller)
 {

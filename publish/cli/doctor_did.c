@@ -43,7 +43,7 @@ static void judge_resolution(struct doctor *doctor, const struct resolution *res
 {
     static const char cure[] =
         "Publish the files again exactly as they were written, and switch off whatever rewrites "
-        "them on their way. `didpress verify` explains a log.";
+        "them on their way. \"didpress verify\" explains a log.";
     if (resolution->problem == PROBLEM_DEACTIVATED)
         doctor_note(doctor, "deactivated", "Nothing brings it back; its log should stay published.",
                     "the DID is deactivated");

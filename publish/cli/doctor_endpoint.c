@@ -38,10 +38,11 @@ static bool judge_identity(struct doctor *doctor, const struct fetch_reply *repl
         doctor_fault(doctor, "endpoint", "Ask the host to allow CGI scripts in this folder.",
                      "the endpoint's script at %s/api/ is sent as text, not run", site->url);
     else
-        doctor_note(doctor, "no-endpoint",
-                    "A site that is managed from its command line needs none. `didpress nginx` or `didpress "
-                    "cgi` sets one up.",
-                    "there is no endpoint at %s/api/ (HTTP %d)", site->url, reply->status);
+        doctor_note(
+            doctor, "no-endpoint",
+            "A site that is managed from its command line needs none. \"didpress nginx\" or \"didpress "
+            "cgi\" sets one up.",
+            "there is no endpoint at %s/api/ (HTTP %d)", site->url, reply->status);
     return false;
 }
 
@@ -56,8 +57,8 @@ static void examine_authorization(struct doctor *doctor)
         bytes_equal(buffer_view(&without.body), buffer_view(&with.body)))
         doctor_fault(
             doctor, "authorization",
-            "Have the web server and any proxy pass the header on. Under Apache, run `didpress cgi` again "
-            "or set `CGIPassAuth On`; in nginx, remove what clears HTTP_AUTHORIZATION.",
+            "Have the web server and any proxy pass the header on. Under Apache, run \"didpress cgi\" again "
+            "or set \"CGIPassAuth On\"; in nginx, remove what clears HTTP_AUTHORIZATION.",
             "the Authorization header does not reach the endpoint, so no client's token works");
 }
 

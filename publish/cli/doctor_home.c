@@ -40,7 +40,7 @@ static void judge_writable(struct doctor *doctor, const char *path)
 {
     struct stat status;
     if (stat(path, &status) == 0 && (status.st_mode & S_IWOTH))
-        doctor_fault(doctor, "file-mode", "Run `chmod o-w` on it.",
+        doctor_fault(doctor, "file-mode", "Run \"chmod o-w\" on it.",
                      "%s has mode %03o, so any user can change it", path, mode_of(&status));
 }
 
@@ -79,7 +79,7 @@ static void judge_private(struct doctor *doctor, const char *name, uid_t site_ow
         return;
     if (status.st_mode & (S_IRWXG | S_IRWXO))
         doctor_fault(doctor, "file-mode",
-                     "Run `chmod 600 " SITE_SECRET " " SITE_DATABASE "* " SITE_LOCK "` in the home.",
+                     "Run \"chmod 600 " SITE_SECRET " " SITE_DATABASE "* " SITE_LOCK "\" in the home.",
                      "%s has mode %03o, so it is open to other users", path, mode_of(&status));
     if (status.st_uid != site_owner)
         doctor_fault(doctor, "file-owner", CURE_OWNER, "%s belongs to another user than the database does",
@@ -98,7 +98,7 @@ static void judge_backup(struct doctor *doctor)
     char when[TIME_TEXT_SIZE];
     if (milestones_read(doctor->site->store, &milestones, &ignored) && milestones.backed_up_at > 0 &&
         clock_now() - milestones.backed_up_at > STALE_BACKUP_SECONDS)
-        doctor_note(doctor, "backup", "Run `didpress backup FILE`, or mend the job that ran it.",
+        doctor_note(doctor, "backup", "Run \"didpress backup FILE\", or mend the job that ran it.",
                     "the last backup was taken at %s", time_format(milestones.backed_up_at, when));
 }
 
@@ -107,7 +107,7 @@ static bool judge_phrases(struct doctor *doctor, struct error *err)
     json_auto_t *seeds = seeds_list(doctor->site->store, err);
     for (size_t id = 0; id < json_array_size(seeds); id++) {
         AUTO(text_free) char *cure =
-            text_format("Run `didpress seed show %zu`, and write the phrase down.", id);
+            text_format("Run \"didpress seed show %zu\", and write the phrase down.", id);
         if (!json_member_integer(json_array_get(seeds, id), "phrase_known"))
             doctor_note(
                 doctor, "phrase", cure,

@@ -14,18 +14,19 @@ bool doctor_check_mediator(struct doctor *doctor, struct error *err)
     if (text_equal(state, "stopped"))
         doctor_fault(
             doctor, "mediator-stopped",
-            "Run `systemctl start didpress-mediator` or `didpress serve`; or `didpress mediator unset`.",
+            "Run \"systemctl start didpress-mediator\" or \"didpress serve\"; or \"didpress mediator "
+            "unset\".",
             "the site's DID names a mediator, but didpress-mediator is not running, so clients get no "
             "answer");
     else if (text_equal(state, "connecting"))
         doctor_fault(doctor, "mediator-unreachable",
-                     "It keeps trying. `didpress mediator set` with the same DID tries a login now.",
+                     "It keeps trying. \"didpress mediator set\" with the same DID tries a login now.",
                      "the site is not connected to its mediator: %s",
                      reason ? reason : "it has only just started");
     else if (json_member_integer(status, "refused") > 0)
         doctor_note(doctor, "mediator-refusing",
-                    "If replies are refused, have its admin allow direct delivery, or run `didpress config "
-                    "mediator-forwards on`.",
+                    "If replies are refused, have its admin allow direct delivery, or run \"didpress config "
+                    "mediator-forwards on\".",
                     "the mediator has reported problems; the last error was: %s", reason);
     return status != NULL;
 }

@@ -17,16 +17,16 @@ static void judge_waiting(struct doctor *doctor, const json_t *summary, int64_t 
     char since[TIME_TEXT_SIZE];
     if (due > 0 && !doctor->site->settings.outbound)
         doctor_note(doctor, "queue-stalled",
-                    "Run `didpress config outbound on`, or drop them with `didpress queue drop`.",
+                    "Run \"didpress config outbound on\", or drop them with \"didpress queue drop\".",
                     "%s, and this site may not dial out",
                     words_count(due, "job is due", "jobs are due").text);
     else if (due > 0 && now - oldest > STALLED_AFTER)
-        doctor_fault(
-            doctor, "queue-stalled",
-            "Run `didpress work --once` each minute from cron, or start didpress-work.timer. If one of them "
-            "runs already, run that command yourself to see what stops it.",
-            "%s, the oldest since %s", words_count(due, "job is due", "jobs are due").text,
-            time_format(oldest, since));
+        doctor_fault(doctor, "queue-stalled",
+                     "Run \"didpress work --once\" each minute from cron, or start didpress-work.timer. If "
+                     "one of them "
+                     "runs already, run that command yourself to see what stops it.",
+                     "%s, the oldest since %s", words_count(due, "job is due", "jobs are due").text,
+                     time_format(oldest, since));
 }
 
 static bool judge_failing(struct doctor *doctor, int64_t now, struct error *err)
@@ -42,8 +42,8 @@ static bool judge_failing(struct doctor *doctor, int64_t now, struct error *err)
             filter.after = json_member_integer(job, "id");
             if (began > 0 && now - began > FAILING_AFTER)
                 doctor_note(doctor, "queue-failing",
-                            "`didpress queue list --failing` shows each cause. Once it is mended, run "
-                            "`didpress queue retry`.",
+                            "\"didpress queue list --failing\" shows each cause. Once it is mended, run "
+                            "\"didpress queue retry\".",
                             "the job \"%s\" for %.200s has failed since %s: %s",
                             json_member_text(job, "kind"), json_member_text(job, "subject"),
                             time_format(began, since), json_bytes(json_object_get(job, "last_error")).text);

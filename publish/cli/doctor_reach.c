@@ -9,8 +9,8 @@
 #define EXPIRY_NOTICE (INT64_C(14) * 24 * 3600)
 #define MAX_SILENCES 3
 
-#define CURE_RENEW                                                                                        \
-    "Renew the certificate (`certbot renew`), reload the web server, and see why that did not happen by " \
+#define CURE_RENEW                                                                                          \
+    "Renew the certificate (\"certbot renew\"), reload the web server, and see why that did not happen by " \
     "itself."
 #define CURE_NAME \
     "Get a certificate that lists this very host name, and see that the web server picks it for that name."
@@ -56,7 +56,7 @@ static void judge_expiry(struct doctor *doctor, const char *url, const struct fe
     int64_t left = reply->valid_until - clock_now();
     if (!reply->valid_until && text_starts_with(url, "https://"))
         doctor_note(doctor, "skipped",
-                    "Run `didpress doctor DID` with a didpress that is linked with libcurl.",
+                    "Run \"didpress doctor DID\" with a didpress that is linked with libcurl.",
                     "the certificate is valid today, but this build cannot tell when it expires");
     if (reply->valid_until && left < EXPIRY_NOTICE && left < (reply->valid_until - reply->valid_from) / 4)
         doctor_fault(doctor, "certificate-expiring", CURE_RENEW, "the certificate expires soon, at %s",
@@ -86,7 +86,7 @@ static void judge_clock(struct doctor *doctor, const struct fetch_reply *reply, 
     if (ahead > DOCTOR_CLOCK_SLACK || (behind > age && behind - age > DOCTOR_CLOCK_SLACK))
         doctor_fault(
             doctor, "clock",
-            "Set the clock that is wrong, by NTP (`timedatectl set-ntp true`). Entries and messages that "
+            "Set the clock that is wrong, by NTP (\"timedatectl set-ntp true\"). Entries and messages that "
             "are five minutes out are refused.",
             "the web server's clock is %" PRId64 " seconds %s this computer's",
             ahead > 0 ? ahead : behind - age, ahead > 0 ? "ahead of" : "behind");

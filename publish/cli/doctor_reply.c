@@ -10,10 +10,11 @@
 /* How long did:webvh lets a resolver keep a log that sets no `ttl`. */
 #define DEFAULT_TTL 3600
 
-#define CURE_PAGE                                                                                           \
-    "Keep DID files, present or missing, from the website's catch-all rule or bot check. `didpress nginx` " \
-    "and "                                                                                                  \
-    "`didpress cgi` give rules that do."
+#define CURE_PAGE                                                                                     \
+    "Keep DID files, present or missing, from the website's catch-all rule or bot check. \"didpress " \
+    "nginx\" "                                                                                        \
+    "and "                                                                                            \
+    "\"didpress cgi\" give rules that do."
 #define CURE_CACHE "Send \"Cache-Control: no-cache\" with DID files, so that every use is revalidated."
 
 static const struct media {
@@ -89,7 +90,7 @@ static void judge_type(struct doctor *doctor, const char *url, const struct medi
     if (right)
         return;
     AUTO(text_free) char *cure = text_format(
-        "Serve %s as %s: `default_type` or `types` in nginx, `ForceType` in Apache, Content-Type on a "
+        "Serve %s as %s: \"default_type\" or \"types\" in nginx, \"ForceType\" in Apache, Content-Type on a "
         "static host.",
         wanted->ending + 1, wanted->type);
     doctor_fault(doctor, "media-type", cure, "%s is served as %.100s", url, sent ? sent : "no type at all");

@@ -79,10 +79,10 @@ static bool examine_file(struct doctor *doctor, const char *name, struct error *
     if (!expect(site, name, &after, err))
         return false;
     if (!before.settled || !after.settled || !bytes_equal(wanted, buffer_view(&after.content)))
-        doctor_note(doctor, "skipped", "Run the command again. If this stays, run `didpress check`.",
+        doctor_note(doctor, "skipped", "Run the command again. If this stays, run \"didpress check\".",
                     "%s was being written, and was not compared", name);
     else if (!on_disk)
-        doctor_fault(doctor, "altered", "Run `didpress rebuild`.",
+        doctor_fault(doctor, "altered", "Run \"didpress rebuild\".",
                      "%s/%s is missing, unreadable or not as the database has it", site->docroot, name);
     else if (replied && doctor_judge_file(doctor, url, &reply) &&
              !bytes_equal(wanted, buffer_view(&reply.body)))

@@ -19,8 +19,8 @@ static bool judge_alarms(struct doctor *doctor, const struct caller *caller, str
             const json_t *alarm = json_array_get(alarms, i);
             doctor_fault(
                 doctor, "watch-alarm",
-                "See `didpress watch alarms`. Save what was seen with `didpress watch evidence`, tell "
-                "the DID's controller, and then run `didpress watch clear`.",
+                "See \"didpress watch alarms\". Save what was seen with \"didpress watch evidence\", tell "
+                "the DID's controller, and then run \"didpress watch clear\".",
                 "alarm %" PRId64 " (%s) is open for the watched %.200s: %s", json_member_integer(alarm, "id"),
                 json_member_text(alarm, "kind"), json_member_text(alarm, "did"),
                 json_bytes(json_object_get(alarm, "message")).text);
@@ -40,11 +40,12 @@ static bool judge_fetches(struct doctor *doctor, const struct caller *caller, st
         for (size_t i = 0; i < json_array_size(watches); i++) {
             const json_t *watch = json_array_get(watches, i);
             if (json_member_text(watch, "last_error") && json_member_integer(watch, "open_alarms") == 0)
-                doctor_note(doctor, "watch-failing",
-                            "`didpress watch list` shows which, and `didpress watch show` the cause. What is "
-                            "held is still served.",
-                            "the last fetch of the watched %.200s failed: %s", json_member_text(watch, "did"),
-                            json_member_text(watch, "last_error"));
+                doctor_note(
+                    doctor, "watch-failing",
+                    "\"didpress watch list\" shows which, and \"didpress watch show\" the cause. What is "
+                    "held is still served.",
+                    "the last fetch of the watched %.200s failed: %s", json_member_text(watch, "did"),
+                    json_member_text(watch, "last_error"));
         }
         const char *next = json_member_text(page, "next");
         if (!next || !text_store(after, sizeof after, next))
@@ -61,7 +62,8 @@ bool doctor_check_watch(struct doctor *doctor, struct error *err)
         return false;
     int64_t waiting = json_member_integer(summary, "waiting_deletions");
     if (waiting > 0)
-        doctor_note(doctor, "watch-deletions", "See `didpress watch deletions`, and approve or refuse each.",
+        doctor_note(doctor, "watch-deletions",
+                    "See \"didpress watch deletions\", and approve or refuse each.",
                     "the watcher waits for your decision on %s",
                     words_count(waiting, "request to delete", "requests to delete").text);
     return true;

@@ -10,7 +10,7 @@ bool doctor_check_witness(struct doctor *doctor, struct error *err)
         return false;
     if (waiting > 0)
         doctor_note(doctor, "witness-requests",
-                    "See `didpress witness requests`, and approve or refuse each.",
+                    "See \"didpress witness requests\", and approve or refuse each.",
                     "this site's witnesses wait for your decision on %s",
                     words_count(waiting, "version", "versions").text);
     return true;

@@ -140,10 +140,10 @@ void help_print(const struct invocation *call)
 
 static json_t *describe(const struct command *command)
 {
-    static const char *const kinds[] = { [VALUE_TEXT] = "text",
-                                         [VALUE_TEXT_OR_EMPTY] = "text",
-                                         [VALUE_FILE] = "file",
-                                         [VALUE_FOLDER] = "folder" };
+    static const char *const kinds[] = {
+        [VALUE_TEXT] = "text",     [VALUE_TEXT_OR_EMPTY] = "text", [VALUE_FILE] = "file",
+        [VALUE_FOLDER] = "folder", [VALUE_NUMBER] = "text",        [VALUE_CHOICE] = "text"
+    };
     json_t *operands = json_array();
     json_t *flags = json_array();
     json_t *examples = json_array();

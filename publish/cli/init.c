@@ -108,7 +108,7 @@ static bool run_init(struct invocation *call, struct error *err)
     if (!(call->json ? phrase_show_in_json(site, &phrase, err) : show_to_user(call, site, &phrase, err)))
         return fail_within(err, ERR_INTERNAL,
                            "the site was made, but its recovery phrase could not be shown; read it with "
-                           "`didpress seed show`");
+                           "\"didpress seed show\"");
     if (!mark_shown(home, err))
         output_warning("the site could not note that its phrase was shown: %s", err->message);
     return true;

@@ -5,6 +5,7 @@
 #include "cli/invocation.h"
 #include "cli/layout.h"
 #include "cli/owner.h"
+#include "cli/secret_output.h"
 #include "ops/export.h"
 #include "ops/metrics.h"
 
@@ -48,16 +49,20 @@ static void print_metrics(const json_t *result)
         output_line("%s", line);
 }
 
-static void print_token(const json_t *result)
+static bool renew_token(struct invocation *call, struct error *err)
 {
-    output_line("%s", json_member_text(result, "token"));
+    struct site *site = secret_output_check(call, err) ? call_site(call, err) : NULL;
+    json_auto_t *made = site ? metrics_new_token(site, &call->caller, err) : NULL;
+    return made && secret_output(call, made, "token", err);
 }
 
 static bool run_metrics(struct invocation *call, struct error *err)
 {
+    if (call_has(call, "new-token"))
+        return renew_token(call, err);
+    if (call_has(call, "output"))
+        return fail(err, ERR_USAGE, "--output is for --new-token");
     struct site *site = call_site(call, err);
-    if (site && call_has(call, "new-token"))
-        return call_answer(call, metrics_new_token(site, &call->caller, err), print_token);
     json_t *metrics = site ? metrics_gather(site, &call->caller, err) : NULL;
     return metrics && call_answer(call, json_pack("{s:o}", "metrics", metrics), print_metrics);
 }
@@ -67,7 +72,8 @@ const struct command command_metrics = {
     .summary = "Print the site's metrics for Prometheus",
     .description = "GET /api/metrics gives the same to an admin, or to a scraper that has the token.",
     .flags = FLAGS(
-        { .name = "new-token", .help = "print a token that reads only the metrics, and end the one before" }),
+        { .name = "new-token", .help = "print a token that reads only the metrics, and end the one before" },
+        FLAG_SECRET_OUTPUT),
     .examples = EXAMPLES({ "Make a token for Prometheus", "didpress metrics --new-token" }),
     .run = run_metrics,
 };

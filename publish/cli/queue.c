@@ -9,6 +9,7 @@
 #include "cli/confirm.h"
 #include "cli/layout.h"
 #include "cli/target.h"
+#include "net/jobs.h"
 #include "ops/queue_admin.h"
 
 static json_t *ask(struct remote *remote, const char *method, const char *route, struct error *err)
@@ -127,10 +128,15 @@ static const struct command list = {
     .name = "list",
     .summary = "Show the jobs, each with its last error",
     .mistaken = MISTAKEN("ls", "show", "status"),
-    .flags = FLAGS({ .name = "failing", .help = "only those whose last try failed" },
-                   { .name = "kind", .value = "KIND", .help = "only those of this kind" },
-                   { .name = "limit", .value = "N", .help = "at most this many, up to 1000" },
-                   { .name = "after", .value = "ID", .help = "go on after this job" }),
+    .flags = FLAGS(
+        { .name = "failing", .help = "only those whose last try failed" },
+        { .name = "kind",
+          .value = "KIND",
+          .help = "only those of this kind",
+          .kind = VALUE_CHOICE,
+          .choices = job_kind_name_at },
+        { .name = "limit", .value = "N", .help = "at most this many, up to 1000", .kind = VALUE_NUMBER },
+        { .name = "after", .value = "ID", .help = "go on after this job" }),
     .examples = EXAMPLES({ "See what is not getting through", "didpress queue list --failing" }),
     .run = run_list,
 };
@@ -140,7 +146,7 @@ static const struct command retry = {
     .summary = "Make a job due now, or every job that has failed",
     .description = "This ends its back-off, and any wait that its host asked for.",
     .mistaken = MISTAKEN("flush", "run"),
-    .operands = OPERANDS({ .name = "ID", .help = "the job's id", .optional = true }),
+    .operands = OPERANDS({ .name = "ID", .help = "the job's id", .kind = VALUE_NUMBER, .optional = true }),
     .examples = EXAMPLES({ "A peer is back", "didpress queue retry" }),
     .run = run_retry,
 };
@@ -149,7 +155,7 @@ static const struct command drop = {
     .name = "drop",
     .summary = "Take a job out of the queue, undone",
     .mistaken = MISTAKEN("remove", "delete", "rm", "cancel"),
-    .operands = OPERANDS({ .name = "ID", .help = "the job's id" }),
+    .operands = OPERANDS({ .name = "ID", .help = "the job's id", .kind = VALUE_NUMBER }),
     .flags = FLAGS(FLAG_YES),
     .examples = EXAMPLES({ "Drop a job, from a script", "didpress queue drop 12 --yes" }),
     .run = run_drop,

@@ -103,8 +103,8 @@ bool journal_entry_is_in(const struct journal *journal, const struct log_file *l
 bool journal_entry_is_like(const struct journal *journal, struct bytes line)
 {
     json_auto_t *entry = parse(line);
-    return json_equal(json_object_get(entry, "state"), json_object_get(journal->entry, "state")) &&
-           json_equal(json_object_get(entry, "parameters"), json_object_get(journal->entry, "parameters"));
+    return json_same(json_object_get(entry, "state"), json_object_get(journal->entry, "state")) &&
+           json_same(json_object_get(entry, "parameters"), json_object_get(journal->entry, "parameters"));
 }
 
 bool journal_check(const struct journal *journal, const struct log_file *log, const char *path,

@@ -18,7 +18,7 @@ static bool place_of_site_did(const char *did, struct location *place, struct er
     if (!text_equal(slash ? slash + 1 : place->path, SITE_DID_PATH))
         return fail(err, ERR_USAGE,
                     "that is not a site's own DID, which ends in :" SITE_DID_PATH
-                    "; `didpress info server` there shows it");
+                    "; \"didpress info server\" there shows it");
     *(slash ? slash : place->path) = '\0';
     return true;
 }

@@ -68,7 +68,7 @@ static bool run_rotate(struct invocation *call, struct error *err)
         custody_call(call, custody_rotate_seed, "POST /keys/seeds/rotate", json_incref(body), err);
     if (result && !file)
         output_warning("no written phrase backs up the new seed yet, and DIDs take no key from it until one "
-                       "does; run `didpress seed show` on the site's home folder");
+                       "does; run \"didpress seed show\" on the site's home folder");
     return call_answer(call, result, print_rotation);
 }
 
@@ -91,7 +91,7 @@ static bool run_show(struct invocation *call, struct error *err)
     const char *typed = call_operand(call, 0);
     int64_t id = 0;
     if (typed && !text_to_count(typed, &id))
-        return fail(err, ERR_USAGE, "SEED is a number, as `didpress seed list` shows it");
+        return fail(err, ERR_USAGE, "SEED is a number, as \"didpress seed list\" shows it");
     if (call_server(call))
         return fail(err, ERR_USAGE,
                     "a phrase is never sent over the network; run this on the site's computer, with --home");

@@ -137,7 +137,7 @@ static bool confirm_removal(struct invocation *call, struct error *err)
     if (json_member_integer(watch, "open_alarms") > 0)
         return fail(
             err, ERR_CONFLICT,
-            "it has an open alarm; see `didpress watch alarms`, save the evidence and clear it first");
+            "it has an open alarm; see \"didpress watch alarms\", save the evidence and clear it first");
     return watch &&
            confirm(call, err, "The copy of %s, with %s, its resources and any evidence, will be deleted.",
                    did_of(watch),

@@ -4,13 +4,13 @@
 #include "cli/custody_call.h"
 #include "ops/watch_admin.h"
 
-#define FLAG_WATCH_LIMIT                                                       \
-    {                                                                          \
-        .name = "limit", .value = "N", .help = "at most this many, up to 1000" \
+#define FLAG_WATCH_LIMIT                                                                             \
+    {                                                                                                \
+        .name = "limit", .value = "N", .help = "at most this many, up to 1000", .kind = VALUE_NUMBER \
     }
-#define OPERAND_ALARM                          \
-    {                                          \
-        .name = "ID", .help = "the alarm's id" \
+#define OPERAND_ALARM                                                \
+    {                                                                \
+        .name = "ID", .help = "the alarm's id", .kind = VALUE_NUMBER \
     }
 
 extern const struct command watch_verb_alarms, watch_verb_evidence, watch_verb_clear;

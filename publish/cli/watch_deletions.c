@@ -6,9 +6,9 @@
 #include "cli/layout.h"
 #include "cli/watch.h"
 
-#define OPERAND_DELETION                         \
-    {                                            \
-        .name = "ID", .help = "the request's id" \
+#define OPERAND_DELETION                                               \
+    {                                                                  \
+        .name = "ID", .help = "the request's id", .kind = VALUE_NUMBER \
     }
 
 static json_t *fetch_page(struct invocation *call, json_t *body, struct error *err)

@@ -9,9 +9,9 @@
 #include "ops/witnessing.h"
 
 #define REQUEST_ROUTE "/api/witness-requests/{request_id}"
-#define OPERAND_REQUEST                              \
-    {                                                \
-        .name = "ID", .help = "the request's number" \
+#define OPERAND_REQUEST                                                    \
+    {                                                                      \
+        .name = "ID", .help = "the request's number", .kind = VALUE_NUMBER \
     }
 
 static void print_requests(const json_t *result)

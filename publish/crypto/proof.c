@@ -96,7 +96,7 @@ static const json_t *context_at(const json_t *context, size_t index)
 static bool context_starts_with(const json_t *context, const json_t *start)
 {
     for (size_t i = 0; context_at(start, i); i++)
-        if (!json_equal(context_at(context, i), context_at(start, i)))
+        if (!json_same(context_at(context, i), context_at(start, i)))
             return false;
     return true;
 }

@@ -22,7 +22,7 @@ static const char *signer_kid(const json_t *protected, const json_t *unprotected
 {
     const json_t *inner = json_object_get(protected, "kid");
     const json_t *outer = json_object_get(unprotected, "kid");
-    if (inner && outer && !json_equal(inner, outer))
+    if (inner && outer && !json_same(inner, outer))
         return fail_null(err, ERR_INVALID,
                          "the signature's protected and unprotected headers differ in \"kid\"");
     const char *kid = json_text(inner ? inner : outer);

@@ -157,7 +157,7 @@ static bool is_same(const struct inventory *before, const struct inventory *afte
 {
     const json_t *former = json_object_get(before->items, name);
     const json_t *present = json_object_get(after->items, name);
-    if (json_equal(former, present))
+    if (json_same(former, present))
         return true;
     AUTO(buffer_free) struct buffer left = { 0 };
     AUTO(buffer_free) struct buffer right = { 0 };
@@ -273,7 +273,7 @@ void difference_of_documents(json_t *sentences, const json_t *before, const json
     tell_part(sentences, before ? before : bare, after, inventory_add_members,
               (struct noun){ "member", "members" });
 
-    if (said == json_array_size(sentences) && !json_equal(before, after) &&
-        json_equal(json_object_get(before, "id"), json_object_get(after, "id")))
+    if (said == json_array_size(sentences) && !json_same(before, after) &&
+        json_same(json_object_get(before, "id"), json_object_get(after, "id")))
         json_array_append_new(sentences, json_string("Rearranged the document"));
 }

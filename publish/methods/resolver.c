@@ -9,6 +9,7 @@
 #include "methods/location.h"
 #include "methods/webplus/did.h"
 #include "methods/webplus/resolve.h"
+#include "methods/webvh/notice.h"
 #include "methods/webvh/resolve.h"
 #include "methods/webvh/state.h"
 
@@ -69,6 +70,9 @@ static bool resolve_web(const struct resolver *resolver, const struct did_url *u
 static bool resolve_webvh(const struct resolver *resolver, const struct did_url *url,
                           struct resolution *resolution)
 {
+    char scid[MULTIHASH_TEXT_SIZE];
+    if (*url->did && !webvh_scid_of_did(url->did, scid, &resolution->error))
+        return resolution_fail(resolution, PROBLEM_INVALID_DID);
     return resolver->resolve_webvh ? resolver->resolve_webvh(resolver->context, url, resolution)
                                    : webvh_resolve(resolver, url, resolution);
 }

@@ -103,7 +103,7 @@ static bool add_id(const json_t *document, const json_t *item, json_t *ids, stru
 {
     AUTO(text_free) char *id = edit_whole_id(document, json_member_text(item, "id"));
     const json_t *earlier = json_object_get(ids, id);
-    if (earlier && !json_equal(earlier, item))
+    if (earlier && !json_same(earlier, item))
         return fail(err, ERR_INVALID, "two keys or services have the \"id\" %.300s", id);
     json_object_set(ids, id, (json_t *)item);
     return true;

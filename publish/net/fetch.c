@@ -40,9 +40,10 @@ bool fetch(const struct fetch_policy *policy, const struct fetch_request *reques
 {
     fetch_reply_free(reply);
     if (policy->forbidden)
-        return fail(err, ERR_FORBIDDEN,
-                    "cannot fetch %.200s: this site may not dial out; `didpress config outbound on` lets it",
-                    request->url);
+        return fail(
+            err, ERR_FORBIDDEN,
+            "cannot fetch %.200s: this site may not dial out; \"didpress config outbound on\" lets it",
+            request->url);
     for (const char *const *header = request->headers; header && *header; header++)
         if (strpbrk(*header, "\r\n"))
             return fail(err, ERR_FORBIDDEN, "cannot fetch %.200s: a header holds a line break", request->url);

@@ -24,6 +24,11 @@ static const struct job_kind kinds[] = {
     { 0 },
 };
 
+const char *job_kind_name_at(size_t index)
+{
+    return index < COUNT_OF(kinds) ? kinds[index].name : NULL;
+}
+
 const struct job_kind *job_kind_find(const char *name)
 {
     for (const struct job_kind *kind = kinds; kind->name; kind++)

@@ -25,6 +25,9 @@ struct job_kind {
 /* NULL for an unknown one. */
 const struct job_kind *job_kind_find(const char *name);
 
+/* NULL past the last. */
+const char *job_kind_name_at(size_t index);
+
 /*
  * The site's policy for a URL that came from a caller or a log: it cannot lead to a loopback, private or
  * link-local address, unless the setting `allowed-hosts` names its host.

@@ -59,7 +59,7 @@ static bool enter(struct relay *relay, const struct private_key *key, struct err
     if (!mediator)
         return fail(
             err, ERR_INVALID,
-            "that DID names no mediator; give the site's URL, or have `didpress mediator set` run there");
+            "that DID names no mediator; give the site's URL, or have \"didpress mediator set\" run there");
     char did[DID_KEY_TEXT_SIZE];
     AUTO(private_key_wipe) struct private_key twin = { 0 };
     private_key_to_x25519(key, &twin);
@@ -154,8 +154,11 @@ static json_t *ask_mediator(struct relay *relay, const char *name, json_t *body,
                 : NULL;
 }
 
-/* Takes the answer to `key` if it is there. What else waits may be another command's, and is deleted only
- * when old. */
+/*
+ * Takes the answer to `key` if it is there. What else waits may be another command's, and is deleted only
+ * when old, or when it fills the batch and would hide ours. A command that still waits sends its request
+ * again.
+ */
 static bool collect(struct relay *relay, const char *key, json_t **answer, struct error *err)
 {
     json_auto_t *delivery =
@@ -172,9 +175,8 @@ static bool collect(struct relay *relay, const char *key, json_t **answer, struc
         bool is_answer = text_equal(json_member_text(message, "thid"), key);
         if (is_answer && !*answer)
             *answer = json_incref(message);
-        if (is_answer ||
-            (message ? json_member_integer(message, "created_time") < clock_now() - ABANDONED_AFTER
-                     : json_array_size(attachments) == BATCH))
+        if (is_answer || json_array_size(attachments) == BATCH ||
+            (message && json_member_integer(message, "created_time") < clock_now() - ABANDONED_AFTER))
             json_array_append(done, json_object_get(json_array_get(attachments, i), "id"));
     }
     struct error ignored;
@@ -197,7 +199,7 @@ static json_t *await_answer(struct relay *relay, const char *key, struct error *
     return fail_null(
         err, ERR_UNREACHABLE,
         "the mediator took the request, but the site has not answered, and may still act on it "
-        "for some minutes; `didpress mediator status` at the site shows whether it is connected");
+        "for some minutes; \"didpress mediator status\" at the site shows whether it is connected");
 }
 
 static bool read_answer(const json_t *answer, struct fetch_reply *reply, struct error *err)

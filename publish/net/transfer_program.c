@@ -236,8 +236,12 @@ static bool run_curl(struct exchange *exchange, const struct fetch_policy *polic
         address ? text_format(strchr(address, ':') ? "::[%s]:" : "::%s:", address) : NULL;
 
     /* -q keeps out ~/.curlrc, which could follow redirects or trust any certificate. */
-    char *arguments[] = { "curl", "-q", "--config", "-", pin ? "--connect-to" : NULL, pin, NULL };
-    return start(exchange, arguments, options, err) && collect(exchange, err) &&
+    char *usual[] = { "curl", "-q", "--config", "-", pin ? "--connect-to" : NULL, pin, NULL };
+
+    /* For the same reason. The file's own URL, which may hold a secret, then takes this one's place. */
+    char *with_doh[] = { "curl", "-q", "--doh-url", "https://localhost/", "--config", "-", NULL };
+    bool needs_doh = !pin && strstr(options.text, "\ndoh-url");
+    return start(exchange, needs_doh ? with_doh : usual, options, err) && collect(exchange, err) &&
            finish(exchange, policy, err);
 }
 

@@ -54,7 +54,7 @@ static bool refuse_foreign(struct bytes start, struct error *err)
                            ? ", but a bare database, which goes into "
                              "the home beside its secret.key"
                        : bytes_start_with(start, "\x1f\x8b") ? "; it is compressed, so gunzip it first"
-                                                             : ", as `didpress backup` writes them";
+                                                             : ", as \"didpress backup\" writes them";
     return fail(err, ERR_INVALID, "this is not a didpress backup%s", hint);
 }
 

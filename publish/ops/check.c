@@ -51,7 +51,7 @@ static bool check_record(struct site *site, const struct did_record *record,
         return false;
     json_auto_t *expected = webvh_state_to_json(verified);
     json_auto_t *found = webvh_state_to_json(&stored);
-    return (json_equal(expected, found) && text_equal(record->did, json_text(verified->did)) &&
+    return (json_same(expected, found) && text_equal(record->did, json_text(verified->did)) &&
             text_equal(record->scid, verified->scid) && record->deactivated == verified->deactivated) ||
            fail(err, ERR_INTERNAL,
                 "the database's summary of the log disagrees with the log; restore a backup");
@@ -98,14 +98,14 @@ static bool check_file(struct site *site, const struct did_record *record, const
         !served_find(site->store, file->name, &held, err))
         return false;
     if (presence == PRESENCE_NONE)
-        return fail(err, ERR_CONFLICT, "%s is missing; `didpress rebuild` writes it", file->name);
+        return fail(err, ERR_CONFLICT, "%s is missing; \"didpress rebuild\" writes it", file->name);
     if (presence == PRESENCE_FILE && held.name && held.mark != MARK_GONE)
-        return fail(err, ERR_CONFLICT, "%s differs from the database; `didpress rebuild` puts it right",
+        return fail(err, ERR_CONFLICT, "%s differs from the database; \"didpress rebuild\" puts it right",
                     file->name);
-    return fail(
-        err, ERR_CONFLICT,
-        "something that didpress did not write is in the way of %s; move it away and run `didpress rebuild`",
-        file->name);
+    return fail(err, ERR_CONFLICT,
+                "something that didpress did not write is in the way of %s; move it away and run \"didpress "
+                "rebuild\"",
+                file->name);
 }
 
 static bool check_unwanted(struct site *site, int64_t did_id, const struct served_files *wanted,
@@ -119,7 +119,7 @@ static bool check_unwanted(struct site *site, int64_t did_id, const struct serve
         json_object_set(names, wanted->items[i].name, json_true());
     for (size_t i = 0; i < held.count; i++)
         if (!json_object_get(names, held.items[i].name))
-            return fail(err, ERR_CONFLICT, "%s should no longer be served; `didpress rebuild` removes it",
+            return fail(err, ERR_CONFLICT, "%s should no longer be served; \"didpress rebuild\" removes it",
                         held.items[i].name);
     return true;
 }

@@ -89,8 +89,8 @@ bool chronicle_find_key(struct chronicle *chronicle, struct error *err)
         return managed_refuse_bypass(chronicle->path, err);
     return lineage_find_update_key(&chronicle->source, list, state->number, &chronicle->key) ||
            fail(err, ERR_FORBIDDEN,
-                "the update key of %s is not held here; change the DID where it was made, then `didpress "
-                "publish` its log",
+                "the update key of %s is not held here; change the DID where it was made, then \"didpress "
+                "publish\" its log",
                 chronicle->path);
 }
 

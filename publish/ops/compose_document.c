@@ -296,7 +296,7 @@ static bool drop_root_files(struct draft *draft, struct error *err)
         return false;
     json_auto_t *ours = root_files_service(&place);
     const json_t *found = webvh_find_service(draft->document, "files");
-    return !json_equal(json_object_get(found, "serviceEndpoint"), json_object_get(ours, "serviceEndpoint")) ||
+    return !json_same(json_object_get(found, "serviceEndpoint"), json_object_get(ours, "serviceEndpoint")) ||
            edit_remove_service(draft->document, "files", err);
 }
 

@@ -11,7 +11,7 @@
 static bool remove_equal(json_t *list, const json_t *item)
 {
     for (size_t i = 0; i < json_array_size(list); i++)
-        if (json_equal(json_array_get(list, i), item))
+        if (json_same(json_array_get(list, i), item))
             return json_array_remove(list, i) == 0;
     return false;
 }
@@ -19,7 +19,7 @@ static bool remove_equal(json_t *list, const json_t *item)
 static bool has_equal(const json_t *list, const json_t *item)
 {
     for (size_t i = 0; i < json_array_size(list); i++)
-        if (json_equal(json_array_get(list, i), item))
+        if (json_same(json_array_get(list, i), item))
             return true;
     return false;
 }
@@ -88,7 +88,7 @@ static json_t *copy_of_list(const json_t *list)
 static void drop_if_unchanged(struct draft *draft, const char *name, const json_t *former)
 {
     const json_t *value = json_object_get(draft->parameters, name);
-    if (former ? json_equal(value, former) : json_array_size(value) + json_object_size(value) == 0)
+    if (former ? json_same(value, former) : json_array_size(value) + json_object_size(value) == 0)
         json_object_del(draft->parameters, name);
 }
 

@@ -23,7 +23,7 @@ json_t *config_get(struct site *site, const struct caller *caller, const char *n
     for (size_t i = 0; i < json_array_size(settings); i++)
         if (text_equal(json_member_text(json_array_get(settings, i), "name"), settings_name(name)))
             return json_incref(json_array_get(settings, i));
-    return fail_null(err, ERR_INVALID, "there is no setting named \"%s\"; `didpress config` lists them",
+    return fail_null(err, ERR_INVALID, "there is no setting named \"%s\"; \"didpress config\" lists them",
                      name);
 }
 
@@ -67,7 +67,7 @@ static bool rewrite_files(struct site *site, const struct caller *caller, json_t
     for (size_t i = 0; i < json_array_size(problems); i++)
         warning_add(warnings, "%s", json_member_text(json_array_get(problems, i), "problem"));
     return report ||
-           fail_within(err, err->code, "the setting is changed, but `didpress rebuild` must still be run");
+           fail_within(err, err->code, "the setting is changed, but \"didpress rebuild\" must still be run");
 }
 
 json_t *config_set(struct site *site, const struct caller *caller, const char *name, const char *value,
@@ -75,7 +75,7 @@ json_t *config_set(struct site *site, const struct caller *caller, const char *n
 {
     if (!caller->local)
         return fail_null(err, ERR_FORBIDDEN,
-                         "settings are changed on the site's own machine, with `didpress config`");
+                         "settings are changed on the site's own machine, with \"didpress config\"");
     const char *stored_name = NULL;
     AUTO(text_free) char *stored_value = NULL;
     if (!settings_parse(name, value, &stored_name, &stored_value, err))

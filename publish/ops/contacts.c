@@ -134,7 +134,7 @@ json_t *contacts_unregister(struct site *site, const struct caller *caller, cons
     json_auto_t *contact = stored_contacts_find(site->store, did, err);
     if (json_is_null(contact))
         return fail_null(err, ERR_NOT_FOUND,
-                         "%s is not registered; `didpress witness registered` shows who is", did);
+                         "%s is not registered; \"didpress witness registered\" shows who is", did);
     if (!contact || !redirect_jobs(&change, contact, json_null(), NULL, err) ||
         !stored_contacts_delete(site->store, did, err) ||
         !change_record(&change, "unregister-witness", did, json_member_text(contact, "url"), err))

@@ -64,7 +64,7 @@ static bool changes_anything(const struct draft *draft, struct key_plan plan)
 {
     return plan.rotate || plan.deactivate || json_object_size(draft->parameters) > 0 ||
            plan.pre_rotation != (json_array_size(draft->state.next_key_hashes) > 0) ||
-           !json_equal(draft->document, draft->former->document);
+           !json_same(draft->document, draft->former->document);
 }
 
 static json_t *append(struct control_host *host, struct chronicle *chronicle,

@@ -113,8 +113,8 @@ bool site_control_adopt(struct site_control *control, const char *path, bool *co
     *controlled = search.generation >= 0 && chronicle_find_key(&chronicle, &why);
     if (!*controlled && why.code == ERR_FORBIDDEN)
         warning_add(warnings,
-                    "the update key of %s is from no seed held here; if it is a later seed's, run `didpress "
-                    "init --recover` on this home with every phrase",
+                    "the update key of %s is from no seed held here; if it is a later seed's, run \"didpress "
+                    "init --recover\" on this home with every phrase",
                     record.path);
 
     return record_keys(control, json_text(chronicle.state.did), record.path, keys, err);

@@ -59,7 +59,7 @@ static bool check_vacant(struct control_host *host, const char *path, struct err
         return false;
     if (host->read(host, path, false, &hosted, err))
         return fail(err, ERR_PATH_UNAVAILABLE,
-                    "%s already holds a DID; change that with `didpress update`, or choose another path",
+                    "%s already holds a DID; change that with \"didpress update\", or choose another path",
                     path);
     return err->code == ERR_NOT_FOUND || err->code == ERR_NOT_PUBLISHED;
 }

@@ -2,6 +2,7 @@
 
 #include <inttypes.h>
 
+#include "base/json.h"
 #include "base/text.h"
 #include "methods/webplus/history.h"
 #include "methods/webplus/plain.h"
@@ -127,8 +128,11 @@ static json_t *preview(const struct writing *job, const struct webplus_version *
 
 static json_t *deliver(struct writing *job, struct error *err)
 {
-    if (job->request->dry_run)
+    if (job->request->dry_run) {
+        /* Whoever holds a signed version can publish it. */
+        json_object_del(job->next.document, "proofs");
         return preview(job, &job->next);
+    }
     bool is_new = !job->head.document;
     struct publication publication = {
         .upload = { .path = job->chronicle.path,
@@ -234,7 +238,7 @@ static json_t *try_append(struct writing *job, struct key_plan plan, struct erro
         !write_version(job, plan.deactivate, err))
         return NULL;
     json_auto_t *plain = webplus_plain(job->next.document);
-    return plan.rotate || plan.deactivate || !json_equal(plain, chronicle->document)
+    return plan.rotate || plan.deactivate || !json_same(plain, chronicle->document)
                ? deliver(job, err)
                : preview(job, &job->head);
 }

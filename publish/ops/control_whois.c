@@ -57,11 +57,11 @@ static json_t *sign(const struct chronicle *chronicle, const json_t *presentatio
         if (json_list_has(purposes, purpose))
             return proof_make(presentation, id, purpose, now, &key.private, err);
     }
-    return fail_null(
-        err, ERR_FORBIDDEN,
-        "no signing key of %s is held here; add one with `didpress update %s --add-key signing`, or sign the "
-        "presentation elsewhere and publish it with --whois",
-        chronicle->path, chronicle->path);
+    return fail_null(err, ERR_FORBIDDEN,
+                     "no signing key of %s is held here; add one with \"didpress update %s --add-key "
+                     "signing\", or sign the "
+                     "presentation elsewhere and publish it with --whois",
+                     chronicle->path, chronicle->path);
 }
 
 json_t *control_whois(struct control_host *host, const char *path, const json_t *credentials,

@@ -4,6 +4,7 @@
 #include <time.h>
 
 #include "base/clock.h"
+#include "base/json.h"
 #include "base/text.h"
 #include "methods/webplus/did.h"
 #include "ops/access_log.h"
@@ -153,7 +154,7 @@ static bool store_tallies(struct site *site, const json_t *from, const json_t *t
     json_auto_t *stored = counts_load_position(site->store, err);
     if (!stored)
         return false;
-    *overtaken = !json_equal(stored, from);
+    *overtaken = !json_same(stored, from);
     if (*overtaken)
         return true;
     for (size_t i = 0; i < tallies->count; i++)
@@ -169,7 +170,7 @@ static bool read_batch(struct site *site, const char *log, json_t **position, st
     AUTO(log_batch_free) struct log_batch batch = { 0 };
     if (!log_follow(log, *position, clock_now(), &batch, err))
         return false;
-    *more = batch.more && !json_equal(*position, batch.position);
+    *more = batch.more && !json_same(*position, batch.position);
     json_decref(*position);
     *position = json_incref(batch.position);
     if (batch.lines.len > 0 && !tallies->slots) {
@@ -193,7 +194,7 @@ static bool collect_some(struct site *site, const char *log, progress_callback *
         if (*more && progress)
             progress(*resolves + tallies.resolves, 0);
     }
-    if (json_equal(from, to))
+    if (json_same(from, to))
         return true;
 
     bool overtaken = false;

@@ -69,7 +69,7 @@ static bool switch_journal(struct site *site, const char *database, bool write_a
         return done;
     return fail(err, ERR_BUSY,
                 "cannot switch the journal while another program has the database open; stop "
-                "didpress-fcgi or `didpress serve`, and try again");
+                "didpress-fcgi or \"didpress serve\", and try again");
 }
 
 bool disk_settle(struct site *site, struct error *err)

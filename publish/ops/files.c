@@ -5,6 +5,7 @@
 #include "base/input.h"
 #include "base/json.h"
 #include "base/text.h"
+#include "methods/webvh/twin.h"
 #include "ops/notices.h"
 #include "ops/path.h"
 #include "ops/place.h"
@@ -31,12 +32,24 @@ static bool check_count(struct site *site, const struct did_record *record, stru
             fail(err, ERR_SIZE_QUOTA, "a DID may have at most %d files; remove one first", MAX_FILES));
 }
 
+static bool leaves_files_implicit(struct site *site, const struct did_record *record)
+{
+    struct error ignored;
+    json_auto_t *document = record_document(site, record, &ignored);
+    return document && !webvh_find_service(document, "files");
+}
+
 static json_t *describe(struct site *site, const struct did_record *record, const char *name, size_t size)
 {
     AUTO(text_free) char *url = place_url(site, record->path, SERVED_FILE, name);
     json_t *warnings = json_array();
     if (record->disabled)
         warning_add(warnings, "%s is disabled, so nothing of it is served until it is enabled", record->path);
+    if (path_is_root(record->path) && leaves_files_implicit(site, record))
+        warning_add(warnings,
+                    "the root DID has no #files service that points to %s/files/, so this file resolves as "
+                    "DID/files/%s",
+                    site->url, name);
     return json_pack("{s:s, s:s, s:s, s:I, s:o}", "path", record->path, "name", name, "url", url, "size",
                      (json_int_t)size, "warnings", warnings);
 }

@@ -23,9 +23,9 @@ static const struct {
 } states[] = {
     [FRESH] = { "fresh", NULL },
     [UNRESOLVED] = { "unresolved",
-                     "has not been resolved yet; try again once this site's `didpress work` has run" },
+                     "has not been resolved yet; try again once this site's \"didpress work\" has run" },
     [STALE] = { "stale", "could not be resolved for too long, so its keys are no longer trusted; this site's "
-                         "`didpress doctor` says why" },
+                         "\"didpress doctor\" says why" },
     [ENDED] = { "ended", "has been deactivated, has moved or is no longer served by its host" },
 };
 

@@ -22,7 +22,7 @@ static bool check_under_lock(struct site *site, const char **part, struct error 
     flush_leftovers(site);
     return !flush_is_needed(site) || fail(err, ERR_INTERNAL,
                                           "a stored change is not yet served, as its files cannot be "
-                                          "written; `didpress check` names it");
+                                          "written; \"didpress check\" names it");
 }
 
 bool health_check(struct site *site, const char **part, struct error *err)

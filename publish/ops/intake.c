@@ -65,7 +65,7 @@ static bool find_arrival(const struct intake *intake, int64_t *number, struct er
 {
     const struct webvh_step *steps = intake->run.steps;
     for (size_t i = 0; i < intake->run.count; i++) {
-        if ((i == 0 || !json_equal(steps[i].did, steps[i - 1].did)) &&
+        if ((i == 0 || !json_same(steps[i].did, steps[i - 1].did)) &&
             place_is_named_by(intake->site, intake->record.path, json_text(steps[i].did))) {
             *number = steps[i].number;
             return true;

@@ -72,7 +72,7 @@ static bool take_one(struct intake *intake, const struct webvh_approval *approva
     json_auto_t *held = proofs_find(intake->site->store, intake->record.id, approval, err);
     if (!held)
         return false;
-    if (json_equal(held, approval->proof))
+    if (json_same(held, approval->proof))
         return true;
     if (!check_wanted(intake, approval, *early_count, err) ||
         !webvh_approval_verify(approval, &intake->options, err))

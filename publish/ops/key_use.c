@@ -116,22 +116,21 @@ static char *cure_for(enum dependence dependence, const json_t *key, const char 
         return text_copy("every login needs it, so it stays as long as the site does");
     if (dependence == PENDING)
         return text_format(
-            "it is in an entry that waits for witnesses; drop that with `didpress rollback %s`", path);
+            "it is in an entry that waits for witnesses; drop that with \"didpress rollback %s\"", path);
     if (dependence == IN_DOCUMENT)
-        return text_format("it is in the document; first replace it with `didpress rotate %s --key ID`",
+        return text_format("it is in the document; first replace it with \"didpress rotate %s --key ID\"",
                            path);
     return text_format(
-        "it signs that DID's entries, now or next; run `didpress rotate %s` until it is replaced", path);
+        "it signs that DID's entries, now or next; run \"didpress rotate %s\" until it is replaced", path);
 }
 
 bool key_use_require_no_witness(struct site *site, const json_t *key, const char *deed, struct error *err)
 {
     json_auto_t *witness = witnesses_find(site->store, json_member_text(key, "public_key"), err);
-    return witness &&
-           (json_is_null(witness) ||
-            fail(err, ERR_CONFLICT,
-                 "key %.200s cannot be %s while a witness signs with it; first run `didpress witness delete`",
-                 json_member_text(key, "id"), deed));
+    return witness && (json_is_null(witness) || fail(err, ERR_CONFLICT,
+                                                     "key %.200s cannot be %s while a witness signs with it; "
+                                                     "first run \"didpress witness delete\"",
+                                                     json_member_text(key, "id"), deed));
 }
 
 bool key_use_require_unused(struct site *site, const json_t *key, const char *deed, struct error *err)
@@ -203,7 +202,7 @@ bool key_use_require_active(struct site *site, const json_t *derived, struct err
         if (json_member_integer(key, "revoked"))
             return fail(
                 err, ERR_CONFLICT,
-                "the entry would bring in key %.200s, which was revoked; `didpress seed rotate` gives "
+                "the entry would bring in key %.200s, which was revoked; \"didpress seed rotate\" gives "
                 "the DID other keys",
                 json_member_text(key, "id"));
     }

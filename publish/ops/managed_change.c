@@ -48,7 +48,7 @@ static bool add_method(struct draft *draft, const struct member *body, json_t *r
     if (!member_check_object(body, "operation verificationMethod relationships", err) ||
         !member_check_object(&method, "type publicKeyMultibase id controller", err))
         return false;
-    if (controller.value && !json_equal(controller.value, draft->state.did))
+    if (controller.value && !json_same(controller.value, draft->state.did))
         return refuse(&controller, err, "it must be this DID, or be left out");
     return add_new_key(draft, &request, result, err) && managed_check_bounds(draft->document, &method, err);
 }
@@ -138,15 +138,15 @@ json_t *managed_update(struct site *site, const char *did, const struct managed_
 static bool retire(struct draft *draft, json_t *old, const struct member *after, json_t *result,
                    struct error *err)
 {
-    if (!after->value) {
+    struct instant asked = { 0 };
+    struct instant running;
+    struct bytes text = json_bytes(after->value);
+    if (after->value && (text.len > MAX_TIME_LENGTH || !instant_parse(text, &asked, NULL)))
+        return refuse(after, err, "it must be a date and time with its zone, such as 2030-04-28T00:00:00Z");
+    if (!after->value || instant_compare(asked, instant_now()) <= 0) {
         json_set_text(result, "gracePeriodEnd", NULL);
         return edit_remove_key(draft->document, json_member_text(old, "id"), err);
     }
-    struct instant asked;
-    struct instant running;
-    struct bytes text = json_bytes(after->value);
-    if (text.len > MAX_TIME_LENGTH || !instant_parse(text, &asked, NULL))
-        return refuse(after, err, "it must be a date and time with its zone, such as 2030-04-28T00:00:00Z");
     if (!expiry_of(old, &running) || instant_compare(asked, running) < 0)
         json_set_text(old, EXPIRES, text.text);
     json_set_text(result, "gracePeriodEnd", json_member_text(old, EXPIRES));

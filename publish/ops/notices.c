@@ -122,7 +122,7 @@ bool notices_owe_log(struct change *change, const struct did_record *record, con
             (lacks_files && !stored_notices_put_files(change->site->store, record->id, watcher, err)))
             return false;
     }
-    return json_equal(before, after) || forget_longest_dropped(change, record, err);
+    return json_same(before, after) || forget_longest_dropped(change, record, err);
 }
 
 bool notices_owe_file(struct change *change, const struct did_record *record, const char *name,

@@ -51,7 +51,7 @@ json_t *openings_close(struct site *site, const struct caller *caller, const cha
         return NULL;
     if (!existed)
         return fail_null(err, ERR_NOT_FOUND,
-                         "%s was not opened; `didpress webplus list` shows the paths that were",
+                         "%s was not opened; \"didpress webplus list\" shows the paths that were",
                          shown(prefix));
     json_auto_t *result = json_pack("{s:s}", "path", shown(prefix));
     return change_conclude(&change, result, err);

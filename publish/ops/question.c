@@ -69,7 +69,7 @@ bool question_note_sending(struct site *site, const struct question *question, b
     if (!contact)
         return false;
     *current = text_equal(version_id, ask.version_id) && record.served_count < ask.number &&
-               !record.disabled && json_equal(contact, question->contact);
+               !record.disabled && json_same(contact, question->contact);
     if (!*current || question->asked_at)
         return true;
 

@@ -69,5 +69,5 @@ bool queue_parse_id(const char *typed, int64_t *id, struct error *err)
 {
     AUTO(text_free) char *word = input_trim(typed);
     return (text_to_count(word, id) && *id > 0) ||
-           fail(err, ERR_INVALID, "\"%.40s\" is not a job's id, which `didpress queue list` shows", word);
+           fail(err, ERR_INVALID, "\"%.40s\" is not a job's id, which \"didpress queue list\" shows", word);
 }

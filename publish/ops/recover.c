@@ -14,12 +14,12 @@
 
 /* What was only ever in the database. */
 static const char *const not_recovered[] = {
-    "the access list: add its entries again with `didpress acl add`",
-    "who owned each DID: the site owns them all until `didpress owner` says otherwise",
+    "the access list: add its entries again with \"didpress acl add\"",
+    "who owned each DID: the site owns them all until \"didpress owner\" says otherwise",
     "contexts, and the records of applications' keys: make the contexts again in their first order, and each "
     "key at its path, before any new one",
-    "this site's witnesses and what they signed: bring each back with `didpress witness create --key "
-    "WITNESS`",
+    "this site's witnesses and what they signed: bring each back with \"didpress witness create --key "
+    "WITNESS\"",
     "the settings, which are back at their defaults, and the paths that were open to did:webplus wallets",
     "entries that still waited for witnesses, and disabled DIDs, as neither was served",
     "the tombstones of deleted DIDs: their paths are free, and old copies of their logs are accepted",
@@ -171,7 +171,7 @@ static void order_phrases(struct job *job, json_t *warnings)
     if (!recover_order_seeds(&job->survey, order) && !job->site)
         warning_add(warnings,
                     "the logs do not show which phrase is the newest, so the order given decided; if a "
-                    "retired seed is now the active one, run `didpress seed rotate`");
+                    "retired seed is now the active one, run \"didpress seed rotate\"");
     for (size_t i = 0; i < setup->phrase_count; i++)
         phrases_add(&job->by_age, &setup->phrases[order[i]]);
     free(order);

@@ -283,7 +283,8 @@ bool recover_path(struct site_control *control, struct survey *survey, const str
         return false;
     if (deleted) {
         warning_add(survey->warnings,
-                    "%s was deleted on this site, and stays so; `didpress publish` brings it back", job.path);
+                    "%s was deleted on this site, and stays so; \"didpress publish\" brings it back",
+                    job.path);
         return true;
     }
     for (size_t i = 0; i < count; i++)

@@ -129,7 +129,7 @@ static bool keep_log(struct merge *merge, const struct caller *caller, struct la
         log->is_new
             ? text_format(
                   "published since the backup, and kept%s",
-                  log->owner || before.id ? "" : "; the site owns it until `didpress owner` says otherwise")
+                  log->owner || before.id ? "" : "; the site owns it until \"didpress owner\" says otherwise")
             : text_format("kept at version %" PRId64 ", where the backup had %" PRId64,
                           after.served_count - from_zero, before.served_count - from_zero);
     merge_report(merge, log->path, log->is_new ? "added" : "extended", message);

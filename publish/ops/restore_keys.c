@@ -54,7 +54,7 @@ static bool take_seed(struct merge *merge, const json_t *row, bool related, stru
         warning_add(merge->warnings,
                     "seed %" PRId64 " of the displaced database opens with no " SITE_SECRET
                     " at hand; if the "
-                    "backup lacks it, add its phrase with `didpress init --recover`",
+                    "backup lacks it, add its phrase with \"didpress init --recover\"",
                     former_id);
         return true;
     }

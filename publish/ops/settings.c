@@ -286,7 +286,7 @@ bool settings_parse(const char *typed_name, const char *typed_value, const char 
 {
     const struct setting *setting = find_setting(typed_name);
     if (!setting)
-        return fail(err, ERR_INVALID, "there is no setting named \"%s\"; `didpress config` lists them",
+        return fail(err, ERR_INVALID, "there is no setting named \"%s\"; \"didpress config\" lists them",
                     typed_name);
     *name = setting->name;
     if (setting->kind == SETTING_TEXT) {

@@ -84,7 +84,7 @@ struct site *site_open_bare(const char *home, struct error *err)
     if (!*home || !may_be_home(home, true))
         return fail_null(
             err, ERR_NOT_FOUND,
-            "there is no site in %s: make one with `didpress init --url URL`, or name yours with --home "
+            "there is no site in %s: make one with \"didpress init --url URL\", or name yours with --home "
             "or DIDPRESS_HOME",
             *home ? home : "\"\"");
     struct site *site = memory_new(1, sizeof *site);
@@ -107,7 +107,7 @@ struct site *site_open(const char *home, struct error *err)
 
 static bool unfinished(const struct site *site, struct error *err)
 {
-    return fail(err, ERR_INTERNAL, "`didpress init` did not finish in %s; run it again", site->home);
+    return fail(err, ERR_INTERNAL, "\"didpress init\" did not finish in %s; run it again", site->home);
 }
 
 bool site_load_settings(struct site *site, struct error *err)

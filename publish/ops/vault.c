@@ -105,7 +105,7 @@ bool vault_unlock(struct site *site, struct error *err)
     if (site->secrets || load_secrets(site, err))
         return true;
     err->public_message = "the site cannot use its " SITE_SECRET
-                          ", so nothing was changed; its operator should run `didpress doctor`";
+                          ", so nothing was changed; its operator should run \"didpress doctor\"";
     return false;
 }
 

@@ -62,7 +62,7 @@ static char *admit(const struct webplus_intake *intake, const struct wallet_requ
     if (json_is_null(opening))
         return fail_null(err, ERR_FORBIDDEN,
                          "wallets may not create DIDs at this path; the site's admin can allow it with "
-                         "`didpress webplus open`");
+                         "\"didpress webplus open\"");
     if (!opening || (json_member_integer(opening, "require_key") &&
                      !check_key(intake->site, request->api_key, owner, wallet, err)))
         return NULL;

@@ -30,8 +30,8 @@ bool watch_admin_read_id(const json_t *body, const char *listing, int64_t *id, s
 {
     const char *typed = json_member_text(body, "id");
     return (typed && text_to_count(typed, id) && *id > 0) ||
-           fail(err, ERR_INVALID, "\"%.60s\" is not an id that `didpress watch %s` shows", typed ? typed : "",
-                listing);
+           fail(err, ERR_INVALID, "\"%.60s\" is not an id that \"didpress watch %s\" shows",
+                typed ? typed : "", listing);
 }
 
 json_t *watch_admin_add(struct site *site, const struct caller *caller, const json_t *body, struct error *err)

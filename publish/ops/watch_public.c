@@ -111,7 +111,8 @@ static bool check_welcome(struct site *site, const char *scid, bool *is_new, str
         return false;
     return !*is_new || site->settings.watch_open ||
            fail(err, ERR_FORBIDDEN,
-                "%s is not watched here; this watcher's operator can add it with `didpress watch add`", scid);
+                "%s is not watched here; this watcher's operator can add it with \"didpress watch add\"",
+                scid);
 }
 
 bool watch_notice_log(struct site *site, const char *did, struct error *err)

@@ -1,6 +1,7 @@
 /* A whole did:webplus history from someone who has logged in: `publish`, the controller, and a restore. */
 #include <inttypes.h>
 
+#include "base/json.h"
 #include "base/text.h"
 #include "ops/path.h"
 #include "ops/record.h"
@@ -27,7 +28,7 @@ static bool match_stored(const struct stored_entry *entry, void *context, struct
         return true;
     json_auto_t *ours = json_read_signed(entry->line, MAX_JSON_DEPTH, err);
     json_auto_t *theirs = json_read_signed(given, MAX_JSON_DEPTH, err);
-    return json_equal(ours, theirs) ||
+    return json_same(ours, theirs) ||
            fail(err, ERR_LOG_INVALID,
                 "version %" PRId64 " differs from the one that is served; a history is never forked",
                 entry->number - 1);

@@ -14,6 +14,13 @@
 /* Steps of SQLite's virtual machine between two reports of progress: about a millisecond. */
 #define PROGRESS_STEPS 20000
 
+static bool learn_journal(struct store *store, struct error *err)
+{
+    AUTO(query_close) struct query query = query_open(store, "PRAGMA journal_mode");
+    store->write_ahead_log = query_next(&query) && text_equal(query_text(&query, 0), "wal");
+    return query_run(&query, err);
+}
+
 static bool configure(struct store *store, struct error *err)
 {
     sqlite3_db_config(store->db, SQLITE_DBCONFIG_DQS_DML, 0, NULL);
@@ -27,9 +34,7 @@ static bool configure(struct store *store, struct error *err)
             store,
             "PRAGMA foreign_keys = ON; PRAGMA synchronous = EXTRA; PRAGMA journal_size_limit = 8388608", err))
         return false;
-    AUTO(query_close) struct query query = query_open(store, "PRAGMA journal_mode");
-    store->write_ahead_log = query_next(&query) && text_equal(query_text(&query, 0), "wal");
-    return query_run(&query, err);
+    return learn_journal(store, err);
 }
 
 struct store *store_connect(const char *path, struct error *err)
@@ -138,6 +143,10 @@ bool store_has_written(struct store *store)
 
 bool store_sync(struct store *store, struct error *err)
 {
+    /* Another process can turn the write-ahead log on beside an open connection, though not off. */
+    if (!store->write_ahead_log && !learn_journal(store, err))
+        return false;
+
     /* With a rollback journal, the commit is the removal of its name. */
     if (!store->write_ahead_log)
         return file_sync_parent(sqlite3_db_filename(store->db, "main"), err);

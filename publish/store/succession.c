@@ -15,9 +15,11 @@ bool succession_is_wreck(const char *path, bool *wreck, struct error *err)
     if (!store)
         return false;
     sqlite3_db_config(store->db, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 1, NULL);
+
+    /* With no limit given, since newer releases of SQLite take one here for the name of a table. */
     AUTO(query_close) struct query query =
         query_open(store, "SELECT integrity_check, application_id"
-                          " FROM pragma_integrity_check(1), pragma_application_id");
+                          " FROM pragma_integrity_check, pragma_application_id");
     if (query_next(&query)) {
         *wreck = !text_equal(query_text(&query, 0), "ok") || query_integer(&query, 1) != APPLICATION_ID;
         return true;
@@ -167,6 +169,10 @@ bool succession_overwrite(struct store *live, struct store *draft, struct error 
         return store_fail(live, err);
     int status = sqlite3_backup_step(copy, -1);
     sqlite3_backup_finish(copy);
+
+    /* These two are not passed on to the connection. */
+    if (status == SQLITE_BUSY || status == SQLITE_LOCKED)
+        return fail(err, ERR_BUSY, "another program is writing to the database; try again");
     if (status != SQLITE_DONE)
         return store_fail(live, err);
     store_checkpoint(live);

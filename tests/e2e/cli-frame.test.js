@@ -166,3 +166,11 @@ test('what destroys asks on a terminal, and needs --yes elsewhere', async (t) =>
   }
   assert.equal((await site.run(['delete', 'alice', '--purge'])).status, 2);
 });
+
+test('a value of the wrong form is wrong usage, in every command', async () => {
+  for (const line of ['credential create --role x', 'key create --type x', 'key list --status x', 'queue list --kind x', 'queue list --limit 0',
+    'queue drop x', 'queue retry 0', 'audit --limit 0', 'watch list --limit 0', 'watch clear x', 'watch refuse x', 'witness review x', 'metrics -o x']) {
+    const { status, stderr } = await didpress([...line.split(' '), '--home', '/nonexistent']);
+    assert.equal(status, 2, `${line}: ${stderr}`);
+  }
+});

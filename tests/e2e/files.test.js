@@ -1,7 +1,7 @@
 // What is served beside a log: the whois, DID-URL files and the did:web twin.
 import assert from 'node:assert/strict';
 import test from 'node:test';
-import { Key, ON_APACHE, enrol, resolve, startSite } from './support/index.js';
+import { Key, Log, ON_APACHE, enrol, resolve, startSite } from './support/index.js';
 
 const warningOf = (reply) => reply.expect(204).headers['didpress-warning'] ?? '';
 
@@ -140,4 +140,13 @@ test('the did:web twin', async (t) => {
     await site.config('always-twin', 'off');
     (await site.get('/plain/did.json')).expect(404);
   });
+});
+
+test('a root DID that leaves #files implicit is warned of it, and so is each file added to it', async (t) => {
+  const site = await startSite(t);
+  const admin = await enrol(site, 'admin');
+  const { warnings } = await site.command('publish', '/', site.file((await Log.create(site, '.well-known')).text));
+  assert.match(warnings.join(), /leaves #files implicit/);
+  const { headers } = await admin.rest('PUT', '/files/.well-known/a.txt', { body: 'a' });
+  assert.match(headers['didpress-warning'], /resolves as DID\/files\/a.txt/);
 });

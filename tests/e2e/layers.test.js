@@ -65,6 +65,10 @@ test('each library is known to one part', () => {
   assertOnlyIn(/^fcgi\/mediator\//, /#include <libwebsockets/);
 });
 
+test('JSON is compared by value, to which 1 and 1.0 are the same', () => {
+  assertOnlyIn(/^publish\/base\//, /\bjson_equal\(/);
+});
+
 test('the methods and the envelopes do no I/O', () => {
   const touchesTheSystem = /#include (<(fcntl|dirent|netdb|sys\/stat|sys\/socket)\.h>|"base\/file\.h")|\b(fopen|printf|fprintf)\(/;
   assertOnlyIn(/^(?!publish\/(methods|envelope)\/)/, touchesTheSystem);

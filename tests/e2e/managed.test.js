@@ -294,6 +294,12 @@ async function rotations(t, { create }) {
     await changed(managed, managed.addService('new', { key: HeldKey.from(newKey) }));
   });
 
+  await t.test('a time that has passed gives no grace period', async () => {
+    const managed = await create();
+    const { gracePeriodEnd, document } = await changed(managed, managed.rotate(rotation(managed.key, { revokeOldAfter: timeOf(now() - DAY) })));
+    assert.deepEqual([gracePeriodEnd, methodOf(document, managed.key.publicKey)], [null, undefined]);
+  });
+
   await t.test('a key that is running out does not count as one that is left', async () => {
     const managed = await create();
     const { newKey } = await changed(managed, managed.rotate(rotation(managed.key, { revokeOldAfter: timeOf(now() + DAY) })));

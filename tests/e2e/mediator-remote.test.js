@@ -44,6 +44,14 @@ test('the remote commands work through the mediator', async (t) => {
     assert.deepEqual([status.state, list.total], ['connected', 4]);
   });
 
+  await t.test('replies that nobody collected do not hide a new one', async () => {
+    let reply;
+    mediator.onPassing = (sender, text) => void (reply = sender === site.did ? text : reply);
+    await laptop.command('list');
+    for (let copy = 0; copy < 25; copy++) mediator.queueOf(stranger.did).set(`left ${copy}`, reply);
+    assert.equal((await laptop.command('list')).total, 4);
+  });
+
   await t.test('a mediator that takes only forwards gets them, and one that is too large is refused', async () => {
     mediator.direct = false;
     await site.config('mediator-forwards', 'on');

@@ -49,6 +49,8 @@ test('one command sets a mediator, `serve` connects, and a client creates a key 
   const second = await run(DIDPRESS_MEDIATOR, ['--home', site.home]);
   assert.deepEqual([second.status, /a site can have only one/.test(second.stderr)], [1, true]);
 
+  assert.equal((await site.get('/api/vta/health')).json.mediator_did, mediator.did);
+
   const client = await MediatedClient.connect(t, mediator, site);
   await site.allow(client.did, 'admin');
   await site.command('context', 'create', 'app');
@@ -134,11 +136,25 @@ test('messages', async (t) => {
     assert.equal(await keyCount(site), 2);
   });
 
+  await t.test('one whose reply the mediator refused is answered when the same envelope comes again', async () => {
+    const ping = client.message(PING);
+    const envelope = await client.seal(ping);
+    const { refused } = await statusOf(site);
+    mediator.direct = false;
+    mediator.deliver(site.did, envelope);
+    await until(site, (status) => status.refused > refused, 'the refusal');
+    await mediator.drained(site.did);
+    mediator.direct = true;
+    mediator.deliver(site.did, envelope);
+    await client.answerTo(ping);
+  });
+
   await t.test('where direct replies are refused, the doctor says so, and a setting forwards them', async () => {
     Object.assign(mediator, { direct: false });
     client.forwards = true;
+    const { refused } = await statusOf(site);
     await client.post(await client.seal(client.message(PING)));
-    await until(site, ({ last_error: error }) => /the mediator reports e.p.refused: direct delivery is off/.test(error), 'the refusal');
+    await until(site, ({ last_error: error, refused: count }) => count > refused && /the mediator reports e.p.refused: direct delivery is off/.test(error), 'the refusal');
     await site.config('outbound', 'off');
     await until(site, ({ state }) => state === 'connecting', 'it to hang up');
     assert.match((await site.run(['doctor'])).stdout, /mediator-unreachable.*outbound/);
@@ -192,6 +208,14 @@ test('it backs off while connections do not last, and logs in anew when its toke
   assert.ok(waits[0] >= 840 && waits[1] >= 1690, `it waited ${waits}`);
 });
 
+test('a message that was being stored as it connected does not wait for the interval', async (t) => {
+  const { site, mediator, client } = await connected(t, { config: { 'mediator-interval': 3600 } });
+  await client.ask(PING);
+  const ping = client.message(PING);
+  mediator.queueOf(site.did).set('pushed to nobody', await client.seal(ping));
+  await client.answerTo(ping);
+});
+
 test('a mediator that reads only the short key derivation gets that', async (t) => {
   const site = await createSite(t, { config: { outbound: 'on' } });
   const mediator = await Mediator.start(t);
@@ -217,6 +241,10 @@ test("the socket's certificate is checked, name and all", async (t) => {
     if (shown === good) await mediator.listening(site.did);
     else await eventually(() => /socket to the mediator did not open/.test(running.output.stderr), 'a refusal');
     assert.equal(mediator.openedAt.length, shown === good ? 1 : 0);
+    if (shown === good) {
+      mediator.cut(site.did);
+      await mediator.listening(site.did);
+    }
     await running.stop();
   }
 });

@@ -1,8 +1,10 @@
 // docs/nginx.md, followed against a real nginx with TLS.
 import assert from 'node:assert/strict';
+import { once } from 'node:events';
 import { mkdirSync, readFileSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
+import { connect } from 'node:tls';
 import { LOOPBACK, SOURCE_DIR, assertResolves, createSite, enrol, eventually, request, scratchFolder, startSite } from './support/index.js';
 import { Machine, certify, codeOf, put, socketOf } from './support/machine.js';
 import { Current, Draft, openToWallets } from './support/webplus.js';
@@ -67,6 +69,7 @@ function website(machine, root, lines) {
   machine.put('sites-enabled/website', `server {
     listen ${LOOPBACK}:${machine.port} ssl; ssl_certificate ${machine.tls.certificate}; ssl_certificate_key ${machine.tls.key};
     root ${root}; add_header X-Website yes always; expires 1h; absolute_redirect off; client_max_body_size 1k;
+    fastcgi_buffers 8 256k; fastcgi_buffer_size 256k; fastcgi_request_buffering off;
     ${lines}
     rewrite /moved$ /index.html permanent;
     rewrite ^/en(/.*)$ $1 last;
@@ -75,6 +78,14 @@ function website(machine, root, lines) {
     location ~ \\.php$ { return 200 "php $uri $args"; }
     location ^~ /api/ { return 200 "the website's API"; }
   }`);
+}
+
+/** A POST that sends one byte of its body, and waits. */
+async function stallRequest(machine, path) {
+  const socket = connect({ host: LOOPBACK, port: machine.port, servername: 'example.org', ca: readFileSync(machine.tls.ca) });
+  await once(socket, 'secureConnect');
+  await new Promise((sent) => socket.write(`POST ${path} HTTP/1.1\r\nHost: example.org\r\nContent-Length: 100\r\n\r\n{`, sent));
+  return socket;
 }
 
 async function survey(machine, base) {
@@ -123,6 +134,10 @@ for (const [base, shared] of [['', false], ['', true], ['/v1.0/ids', false], ['/
       const page = (await front.get(`/alice${index}/index.html`)).expect(200, /Decentralized identifier/);
       assert.equal(page.headers['x-website'], shared ? 'yes' : undefined);
       assert.equal((await front.get(`/alice${index}/`)).headers['x-website'], 'yes');
+
+      const stalled = await Promise.all(Array.from({ length: 8 }, () => stallRequest(machine, `${base}/api/didcomm`)));
+      (await front.get('/api/health')).expect(200);
+      for (const socket of stalled) socket.destroy();
 
       await openToWallets(site, 'wallets');
       for (const Format of [Draft, Current]) {

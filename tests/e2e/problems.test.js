@@ -14,6 +14,9 @@ test('problem reports', async (t) => {
   const witness = [await log.approval([new Key()])];
   await alice.ask('request', { path: 'reserved' }, 'offer');
   await cramped.ask('request', { path: 'cramped' }, 'offer');
+  const tight = await enrol(site);
+  const witnessed = await tight.host('tight', { witnesses: [new Key()] });
+  await site.command('acl', 'update', tight.did, '--max-bytes', witnessed.text.length + 10);
 
   const about = (mnemonic) => [
     ['publish', { mnemonic, did_log: next.text }],
@@ -28,12 +31,13 @@ test('problem reports', async (t) => {
     ['unauthorized', alice, requests('.well-known')],
     ['quota-exceeded', cramped, requests('second', undefined)],
     ['path-unavailable', alice, requests('alice', 'ALICE', 'cramped', 'cramped/below')],
-    ['path-invalid', alice, requests('a b', 'a/../b', 'a//b', 'a.b', 'é', 'api', 'x'.repeat(64), 'a\u0000b', 7)],
-    ['mnemonic-not-found', alice, about('nobody')],
+    ['path-invalid', alice, requests('a b', 'a/../b', 'a//b', 'a.b', 'é', 'api', 'x'.repeat(64), 'a\u0000b', 7, '/', '/x', 'x/', ' x')],
+    ['mnemonic-not-found', alice, [...about('nobody'), ...about('/alice'), ...about('/')]],
     ['invalid-log', alice, [['publish', { mnemonic: 'alice', did_log: 'not a log' }], ['publish', { mnemonic: 'alice' }]]],
     ['proof-invalid', alice, [['publish', { mnemonic: 'alice', did_log: next.forgedText }]]],
     ['size-exceeded', cramped, [['publish', { mnemonic: 'cramped', did_log: (await Log.create(site, 'cramped')).text }]]],
     ['witness-invalid', alice, [['witness-publish', { mnemonic: 'alice', witness: {} }], ['witness-publish', { mnemonic: 'alice' }]]],
+    ['witness-invalid', tight, [['witness-publish', { mnemonic: 'tight', witness: [await witnessed.approval()] }]]],
     ['not-published', alice, [['witness-publish', { mnemonic: 'reserved', witness }], ['info-request', { mnemonic: 'reserved', include_log: true }]]],
     ['unknown-type', alice, [['no-such-message', {}]]],
   ];

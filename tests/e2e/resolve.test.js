@@ -4,7 +4,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import test from 'node:test';
 import { resolveDIDFromLog } from 'didwebvh-ts';
-import { DIDPRESS, Key, Log, didpress, run, scratchFolder, verifier } from './support/index.js';
+import { DIDPRESS, Key, Log, didpress, placeOf, run, scratchFolder, verifier } from './support/index.js';
 import { NO_AMBIENT, runResolve, startOrigin } from './support/origin.js';
 
 async function resultOf(status, ...args) {
@@ -36,6 +36,7 @@ test('resolving from a host', async (t) => {
         for (const name of ['versionId', 'created', 'scid', 'portable', 'deactivated']) {
           assert.equal(ours.didDocumentMetadata[name], theirs.meta[name], name);
         }
+        assert.deepEqual(ours.didDocumentMetadata.watchers, ['https://watcher.example']);
         assert.equal(ours.didDocumentMetadata.updated, log.entries.at(-1).versionTime);
       }
     }
@@ -81,6 +82,32 @@ test('resolving from a host', async (t) => {
     origin.files['/alice/did.jsonl'] = log.forgedText;
     assert.equal(await errorOf(did), 'invalidDid');
     assert.equal(await versionOf(`${did}?versionId=${second.versionId}`), second.versionId);
+    assert.deepEqual([await errorOf(`${did}?versionNumber=3`), await errorOf(`${did}?versionNumber=4`)], ['invalidDid', 'notFound']);
+  });
+
+  await t.test('a malformed SCID is refused before anything is fetched, with the details of the problem', async () => {
+    origin.asked.length = 0;
+    const { error, problemDetails } = (await resultOf(1, did.replace(/:Qm\w+/, ':abc'))).didResolutionMetadata;
+    assert.deepEqual([error, origin.asked], ['invalidDid', []]);
+    assert.match(problemDetails.type, /#INVALID_DID$/);
+    assert.ok(problemDetails.title);
+  });
+
+  await t.test('an entry may be five minutes ahead of our clock', async () => {
+    for (const [ahead, error] of [[200, undefined], [400, 'invalidDid']]) {
+      const early = await Log.createAhead(origin, 'early', ahead);
+      origin.files['/early/did.jsonl'] = early.text;
+      assert.equal((await resultOf(error ? 1 : 0, early.did)).didResolutionMetadata.error, error);
+    }
+  });
+
+  await t.test('a DID that has moved resolves under its new name, and its own #whois comes first', async () => {
+    const whois = { id: '#whois', type: 'LinkedVerifiablePresentation', serviceEndpoint: `${origin.url}/elsewhere.vp` };
+    const moved = await log.update({ ...placeOf(origin, 'moved'), alsoKnownAs: [did], services: [whois] });
+    Object.assign(origin.files, { '/moved/did.jsonl': moved.text, '/elsewhere.vp': await moved.whois() });
+    assert.match(moved.did, /:moved$/);
+    assert.equal(await versionOf(moved.did), moved.versionId);
+    assert.equal((await runResolve([`${moved.did}/whois`])).stdout, origin.files['/elsewhere.vp']);
   });
 
   await t.test('a deactivated DID has no document, and its older versions are flagged', async () => {
@@ -101,6 +128,12 @@ test('resolving from a host', async (t) => {
     assert.equal(await versionOf(`${two.did}?versionNumber=1`), one.versionId);
     origin.files['/.well-known/did-witness.json'] = JSON.stringify([await two.approval()]);
     assert.equal((await resultOf(0, two.did)).didDocumentMetadata.witness.threshold, '2');
+
+    origin.files['/.well-known/did-witness.json'] = JSON.stringify([{ versionId: one.versionId }, await two.approval()]);
+    assert.equal(await versionOf(two.did), two.versionId);
+    origin.files['/.well-known/did-witness.json'] = JSON.stringify([await one.approval([one.witnesses[0]]), await two.approval([one.witnesses[1]])]);
+    assert.equal(await errorOf(two.did), 'invalidDid');
+    assert.equal(await versionOf(`${two.did}?versionNumber=1`), one.versionId);
   });
 
   await t.test('did:web and did:key', async () => {

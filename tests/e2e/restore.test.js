@@ -151,3 +151,15 @@ for (const lost of [false, true]) {
     assert.notEqual((await site.request('POST', '/api/auth/', { body: login })).status, 200);
   });
 }
+
+test('a log whose numbers are read as reals is checked, backed up and restored like any other', async (t) => {
+  const site = await createSite(t);
+  for (const [path, document, spell] of [['real', {}, (text) => text.replace('"threshold":1', '"threshold":1.0')], ['huge', { serial: 1e19 }, String]]) {
+    const log = await Log.create(site, path, { witnesses: [new Key()], document });
+    await site.command('publish', path, site.file(spell(log.text)), '--witness', site.file(JSON.stringify([await log.approval()])));
+  }
+  await site.command('check');
+  const file = await backUp(site);
+  await site.unchangedBy(() => site.command('restore', file, '--yes'));
+  await site.unchangedBy(() => site.command('rebuild'));
+});

@@ -204,3 +204,13 @@ test('gateways are told through the queue, and again after a failure', async (t)
     [`POST /cache/update/${draft.did.replace('%', '%25')}`, `POST /cache/webplus/v1/update/${current.did.replace('%', '%25')}`]);
   assert.deepEqual((await site.command('queue', 'list')).jobs, []);
 });
+
+test('a dry run shows no proof, with which anyone could publish it', async (t) => {
+  const site = await createSite(t);
+  const { path } = await site.command('create', 'people', '--method', 'webplus');
+  for (const args of [['deactivate', path], ['rotate', path], ['update', path, '--add-key', 'p256']]) {
+    const { document } = await site.command(...args, '--dry-run');
+    assert.deepEqual([document.versionId, document.proofs], [1, undefined]);
+    assert.doesNotMatch((await site.run([...args, '--dry-run'])).stdout, /"eyJ/);
+  }
+});

@@ -173,6 +173,9 @@ static void the_curl_program_is_held_to_an_address_that_was_judged(void **state)
     policy.doh_url = "https://dns.invalid/";
     expect(policy, "11.0.0.2", "cannot check an address that comes by DNS over HTTPS");
     policy.allowed_hosts = "peer.invalid";
+    expect(policy, "127.0.0.1", "-q --doh-url https://localhost/ --config -\n");
+    expect(policy, "127.0.0.1", "doh-url = \"https://dns.invalid/\"");
+    policy.doh_url = NULL;
     expect(policy, "127.0.0.1", "-q --config -\n");
 }
 

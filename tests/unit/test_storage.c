@@ -8,6 +8,7 @@
 #include "ops/once.h"
 #include "ops/upkeep.h"
 #include "ops/vault.h"
+#include "store/connection.h"
 #include "store/query.h"
 
 static void run_sql(struct fixture *f, const char *sql)
@@ -148,6 +149,18 @@ static void of_two_copies_in_flight_one_takes_effect(void **state)
     assert_int_equal(json_member_integer(list, "total"), 1);
 }
 
+static void a_connection_learns_that_the_write_ahead_log_was_turned_on(void **state)
+{
+    struct fixture *f = *state;
+    run_sql(f, "PRAGMA journal_mode = DELETE");
+    const char *path = sqlite3_db_filename(f->site->store->db, "main");
+    f->site->store->write_ahead_log = false;
+    AUTO(store_close) struct store *other = store_connect(path, &f->err);
+    assert_ok(store_execute(other, "PRAGMA journal_mode = WAL", &f->err), &f->err);
+    assert_ok(site_refresh(f->site, &f->err) && store_sync(f->site->store, &f->err), &f->err);
+    assert_true(f->site->store->write_ahead_log);
+}
+
 int main(void)
 {
     runtime_start();
@@ -157,6 +170,7 @@ int main(void)
         site_test(a_file_of_the_websites_own_is_left_alone),
         site_test(a_name_never_has_one_time_twice),
         site_test(a_newer_database_is_refused_untouched),
+        site_test(a_connection_learns_that_the_write_ahead_log_was_turned_on),
         site_test(a_wrong_secret_seals_nothing),
         site_test(of_two_copies_in_flight_one_takes_effect),
     };

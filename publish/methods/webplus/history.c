@@ -1,5 +1,6 @@
 #include "methods/webplus/history.h"
 
+#include "base/json.h"
 #include "methods/difference.h"
 #include "methods/webplus/plain.h"
 
@@ -21,7 +22,7 @@ json_t *webplus_changes(const struct webplus_version *before, const struct webpl
 
     const json_t *old_rules = json_object_get(before->document, "updateRules");
     const json_t *new_rules = json_object_get(after->document, "updateRules");
-    if (old_rules && !after->deactivated && !json_equal(old_rules, new_rules))
+    if (old_rules && !after->deactivated && !json_same(old_rules, new_rules))
         json_array_append_new(sentences, json_string(is_one_key(old_rules) && is_one_key(new_rules)
                                                          ? "Rotated the update key"
                                                          : "Changed the update rules"));

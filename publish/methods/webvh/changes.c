@@ -15,7 +15,7 @@ static void tell_place(json_t *sentences, const struct webvh_state *before, cons
 {
     if (before->number == 0)
         say(sentences, "Created the DID");
-    else if (!json_equal(before->did, after->did))
+    else if (!json_same(before->did, after->did))
         difference_say(sentences, "Moved the DID to ", json_bytes(after->did), "");
 }
 
@@ -47,7 +47,7 @@ static void tell_update_keys(json_t *sentences, const struct webvh_state *before
     else if (count > 1 || json_array_size(before->update_keys) > 1)
         difference_of_lists(sentences, before->update_keys, after->update_keys,
                             (struct noun){ "update key", "update keys" });
-    else if (!json_equal(before->update_keys, after->update_keys))
+    else if (!json_same(before->update_keys, after->update_keys))
         say(sentences, "Rotated the update key");
 }
 
@@ -112,7 +112,7 @@ json_t *webvh_changes(struct webvh_version before, struct webvh_version after)
 
 static void take_value(json_t **slot, json_t *value, json_t *(*empty)(void))
 {
-    if (*slot && (!value || json_equal(*slot, value)))
+    if (*slot && (!value || json_same(*slot, value)))
         return;
     json_decref(*slot);
     *slot = value && !json_is_null(value) ? json_incref(value) : empty();

@@ -266,7 +266,7 @@ enum webvh_likeness webvh_compare_entries(struct bytes stored, struct bytes uplo
     const json_t *version_id = json_object_get(theirs, "versionId");
     if (!json_is_object(ours) || !json_is_string(version_id))
         return WEBVH_ALTERED;
-    if (!json_equal(json_object_get(ours, "versionId"), version_id))
+    if (!json_same(json_object_get(ours, "versionId"), version_id))
         return WEBVH_RIVAL;
 
     AUTO(buffer_free) struct buffer our_text = { 0 };

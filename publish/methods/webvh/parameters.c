@@ -79,7 +79,7 @@ static bool apply_list(const struct change *change, json_t **list, enum caution_
             replace(list, json_array());
         return caution_null(change, null_kind, "[]", err);
     }
-    if (json_equal(change->value, *list))
+    if (json_same(change->value, *list))
         return true;
     bool strings = json_is_array(change->value);
     for (size_t i = 0; strings && i < json_array_size(change->value); i++)
@@ -187,7 +187,7 @@ static bool apply_witness(const struct change *change, struct error *err)
         replace(&change->next->witness, json_object());
         return caution_null(change, CAUTION_NULL_WITNESS, "{}", err);
     }
-    if (json_equal(change->value, change->next->witness))
+    if (json_same(change->value, change->next->witness))
         return true;
     bool off = json_is_object(change->value) && json_object_size(change->value) == 0;
     if (!off && !check_witness_setting(change, err))

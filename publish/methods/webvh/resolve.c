@@ -14,6 +14,7 @@ struct reading {
     struct location location; /* empty when the caller holds the log */
     struct resource file;
     struct log_file log;
+    bool is_legible; /* to its end */
 
     /* These stand at the last entry that is valid and approved. */
     struct webvh_state state;
@@ -69,7 +70,8 @@ static bool read_log(struct reading *reading, struct error *err)
 static void verify_log(struct reading *reading)
 {
     struct error unreadable = { 0 };
-    if (!read_log(reading, &unreadable))
+    reading->is_legible = read_log(reading, &unreadable);
+    if (!reading->is_legible)
         reading->fault = unreadable;
     verify_entries(reading, reading->log.count);
 
@@ -138,7 +140,7 @@ bool webvh_resolve(const struct resolver *resolver, const struct did_url *url, s
     struct error *err = &resolution->error;
     AUTO(reading_free) struct reading reading = {
         .resolver = resolver,
-        .options = { .limits = resolver->limits, .latest = resolver->latest },
+        .options = { .limits = resolver->limits, .latest = resolver->latest, .resolving = true },
     };
     if ((*url->did && !location_of_did(url->did, &reading.location, err)) ||
         !fetch_file(&reading, WANTED_LOG, &reading.file, err))
@@ -151,6 +153,7 @@ bool webvh_resolve(const struct resolver *resolver, const struct did_url *url, s
 
     struct webvh_versions versions = { .state = &reading.state,
                                        .fault = reading.fault.code ? &reading.fault : NULL,
+                                       .written = reading.is_legible ? (int64_t)reading.log.count : INT64_MAX,
                                        .entry = read_entry,
                                        .context = &reading };
     return webvh_versions_choose(&versions, url, resolution);

@@ -130,10 +130,8 @@ static size_t approvals_of(const json_t *setting, const struct marks *marks, siz
     return approvals;
 }
 
-/* For a span whose last entry lacks approvals. They only get fewer along it, so its first such is bisected.
- */
-static void explain_shortfall(const struct webvh_run *run, struct span span, const struct marks *marks,
-                              struct error *shortfall)
+/* For a span whose last step lacks approvals. They only get fewer along it, so its first such is bisected. */
+static size_t first_short_step(struct span span, const struct marks *marks)
 {
     size_t threshold = webvh_witness_threshold(span.setting);
     while (span.first < span.last) {
@@ -143,12 +141,20 @@ static void explain_shortfall(const struct webvh_run *run, struct span span, con
         else
             span.last = middle;
     }
-    const struct webvh_step *step = &run->steps[span.first];
+    return span.first;
+}
+
+static void explain_shortfall(const struct webvh_run *run, struct span span, const struct marks *marks,
+                              struct error *shortfall)
+{
+    size_t threshold = webvh_witness_threshold(span.setting);
+    size_t first = first_short_step(span, marks);
+    const struct webvh_step *step = &run->steps[first];
     error_set(
         shortfall, ERR_LOG_INVALID,
         "entry %" PRId64 " has %zu of the %zu witness approvals that it needs; add proofs for %s to the "
         "witness file%s",
-        step->number, approvals_of(span.setting, marks, span.first), threshold, step->version_id,
+        step->number, approvals_of(span.setting, marks, first), threshold, step->version_id,
         step->number > 1 ? " (an entry that changes the witnesses is approved by the outgoing ones)" : "");
 }
 
@@ -178,4 +184,17 @@ size_t webvh_approved_count(const struct webvh_run *run, const struct webvh_appr
         first = span.last + 1;
     }
     return approved;
+}
+
+size_t webvh_covered_count(const struct webvh_run *run, const struct webvh_approvals *verified)
+{
+    AUTO(marks_free) struct marks marks = marks_of(run, verified);
+    AUTO(memory_free) size_t *direct = memory_new(run->count, sizeof *direct);
+    for (size_t first = 0; first < run->count;) {
+        struct span span = span_from(run, first);
+        if (tally_span(span, &marks, direct) == NEVER)
+            return first_short_step(span, &marks);
+        first = span.last + 1;
+    }
+    return run->count;
 }

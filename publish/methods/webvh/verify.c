@@ -154,7 +154,7 @@ static bool apply_identity(const struct webvh_entry *entry, struct webvh_state *
                            struct cautions *cautions, struct error *err)
 {
     json_t *did = json_object_get(entry->document, "id");
-    if (json_equal(did, next->did))
+    if (json_same(did, next->did))
         return true;
     if (!check_did(entry, json_text(did), next->scid, cautions, err) ||
         (next->did && !check_move(entry, json_text(next->did), next->portable, err)))

@@ -13,6 +13,7 @@ struct webvh_options {
     struct instant latest; /* no entry may be dated after this */
     bool strict;           /* what would be a warning is refused */
     bool on_localhost;     /* the site itself is at localhost, so a DID there earns no warning */
+    bool resolving;        /* the log is served already, so approvals are counted by webvh_covered_count */
     json_t *warnings;      /* an array to add to, or NULL */
 };
 

@@ -97,7 +97,8 @@ static json_t *entry_asked(const struct webvh_versions *versions, const struct d
     int64_t last = versions->state->number;
     if (!number_asked(versions, url, number, err))
         return NULL;
-    if (*number > last && versions->fault)
+    bool is_absent = (url->version_id || url->version_number) && *number > versions->written;
+    if (*number > last && versions->fault && !is_absent)
         return fail_null(err, versions->fault->code,
                          "%.560s (?versionNumber=%" PRId64 " gives the last version before it)",
                          versions->fault->message, last);

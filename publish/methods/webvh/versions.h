@@ -8,6 +8,7 @@
 struct webvh_versions {
     const struct webvh_state *state; /* after the last entry that is valid and approved; there is one */
     const struct error *fault; /* what is wrong with the entry after that; NULL when the log ends there */
+    int64_t written;           /* with a fault: how many entries the log may hold, valid or not */
 
     /* An entry, parsed. When there is a fault, the faulty one may be asked for. */
     json_t *(*entry)(const void *context, int64_t number, struct error *err);

@@ -58,6 +58,8 @@ bool webvh_check_approvals(struct bytes witness, const struct webvh_state *state
     struct error shortfall;
     bool readable = collect_approvals(witness, state, run, options, &verified, &fault, err);
     *approved = webvh_approved_count(run, &verified, &shortfall);
+    if (options->resolving && *approved < run->count)
+        *approved = webvh_covered_count(run, &verified);
     if (!readable)
         return false;
     if (*approved < run->count && fault.code != ERR_NONE)

@@ -74,6 +74,10 @@ static bool read_record(struct reading *reading, const json_t *record, size_t in
     const json_t *named = json_object_get(record, "versionId");
     const char *version_id = named ? json_text(named) : implied;
     const json_t *proofs = json_object_get(record, "proof");
+
+    /* What pruning its proofs leaves of a record. */
+    if (json_text(named) && json_object_size(record) == 1)
+        return true;
     if (!version_id || !json_is_array(proofs))
         return fail(err, ERR_WITNESS_INVALID,
                     "record %zu of the witness file needs a string \"versionId\" and an array \"proof\"",

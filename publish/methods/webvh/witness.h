@@ -56,6 +56,10 @@ const struct webvh_step *webvh_approval_step(const struct webvh_run *run,
 size_t webvh_approved_count(const struct webvh_run *run, const struct webvh_approvals *verified,
                             struct error *shortfall);
 
+/* How many a resolver takes of a log that is served whole, where the proofs of every entry of the run count.
+ */
+size_t webvh_covered_count(const struct webvh_run *run, const struct webvh_approvals *verified);
+
 /* Appends did-witness.json: one record for each version, oldest first, the same bytes for the same approvals.
  */
 void webvh_approvals_write(struct buffer *out, const struct webvh_approvals *approvals);

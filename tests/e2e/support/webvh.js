@@ -69,6 +69,18 @@ export class Log {
     return new Log({ ...keys, entries: log, witnesses, threshold });
   }
 
+  /** Dated some seconds from now, which the library does only while its own clock is put forward. */
+  static async createAhead(site, path, seconds) {
+    const created = timestamp(now() + seconds);
+    const RealDate = Date;
+    globalThis.Date = new Proxy(RealDate, { construct: (_, given) => new RealDate(...(given.length > 0 ? given : [created])) });
+    try {
+      return await Log.create(site, path, { created });
+    } finally {
+      globalThis.Date = RealDate;
+    }
+  }
+
   get did() {
     return this.document.id;
   }
