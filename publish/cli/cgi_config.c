@@ -5,7 +5,7 @@
 #include "base/text.h"
 #include "cli/api_routes.h"
 
-#define SIGNATURE "# Written by \"didpress cgi\"."
+#define SIGNATURE "# Written by `didpress cgi`."
 
 static const char rules_template[] =
 #include "cli/nginx_htaccess.inc"

@@ -8,17 +8,25 @@
 #include "base/text.h"
 #include "cli/output.h"
 
-static bool user_agrees(void)
+static bool user_agrees(FILE *terminal)
 {
     AUTO(text_free) char *line = NULL;
     size_t capacity = 0;
     output_prompt("Go on? [y/N]");
-    if (getline(&line, &capacity, stdin) < 0) {
+    if (getline(&line, &capacity, terminal) < 0) {
         output_note("%s", "");
         return false;
     }
     AUTO(text_free) char *answer = input_trim(line);
     return strcasecmp(answer, "y") == 0 || strcasecmp(answer, "yes") == 0;
+}
+
+/* Where standard input was a file of the command's, the answer comes from the terminal itself. */
+static FILE *open_terminal(const struct invocation *call)
+{
+    if (!isatty(STDERR_FILENO))
+        return NULL;
+    return isatty(STDIN_FILENO) ? stdin : call->input_taken ? fopen("/dev/tty", "re") : NULL;
 }
 
 bool confirm(const struct invocation *call, struct error *err, const char *format, ...)
@@ -32,8 +40,12 @@ bool confirm(const struct invocation *call, struct error *err, const char *forma
     va_end(arguments);
 
     output_note("%s", buffer_view(&loss).text);
-    if (!isatty(STDIN_FILENO) || !isatty(STDERR_FILENO))
+    FILE *terminal = open_terminal(call);
+    if (!terminal)
         return fail(err, ERR_USAGE,
                     "there is no terminal to ask on, so nothing was changed; add --yes to go on");
-    return user_agrees() || fail(err, ERR_INVALID, "cancelled; nothing was changed");
+    bool agreed = user_agrees(terminal);
+    if (terminal != stdin)
+        (void)fclose(terminal);
+    return agreed || fail(err, ERR_INVALID, "cancelled; nothing was changed");
 }

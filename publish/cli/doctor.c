@@ -106,7 +106,7 @@ static bool examine_did(struct invocation *call, struct doctor *doctor, struct e
     if (!text_starts_with(doctor->did, "did:webvh:") && !text_starts_with(doctor->did, "did:web:"))
         return fail(err, ERR_INVALID,
                     "\"%.200s\" is not a did:webvh or did:web DID; with no DID, the whole site is examined",
-                    doctor->did);
+                    call_operand(call, 0));
     if (!call_fetch_policy(call, &doctor->policy, err))
         return false;
 

@@ -16,7 +16,8 @@ static void print_delivery(const json_t *result)
     if (!location_of_did(json_member_text(result, "did"), &place, &unplaced))
         return;
     output_newline();
-    output_line("You are not logged in to %s, so the new DID does not resolve yet.", place.host);
+    AUTO(text_free) char *port = place.port ? text_format(":%u", place.port) : text_copy("");
+    output_line("You are not logged in to %s%s, so the new DID does not resolve yet.", place.host, port);
     output_line("%s, fetch the log and publish it on that site:",
                 json_member_integer(result, "pending_count") > 0 ? "Once the witnesses have approved"
                                                                  : "To finish");

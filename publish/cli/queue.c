@@ -75,7 +75,7 @@ static void print_retried(const json_t *result)
 {
     int64_t count = json_member_integer(result, "retried");
     if (count == 0)
-        output_line("No job has failed.");
+        output_line("No job has failed. To run one that is only waiting, give its id.");
     else
         output_line("%s due now, for the next round of \"didpress work\".",
                     words_count(count, "job is", "jobs are").text);

@@ -51,8 +51,9 @@ static void print_restored(const json_t *result)
 static bool run_restore(struct invocation *call, struct error *err)
 {
     const char *path = call_operand(call, 0);
+    call->input_taken = text_equal(path, "-");
     AUTO(descriptor_close) int archive =
-        text_equal(path, "-") ? dup(STDIN_FILENO) : open(path, O_RDONLY | O_CLOEXEC);
+        call->input_taken ? dup(STDIN_FILENO) : open(path, O_RDONLY | O_CLOEXEC);
     if (archive < 0)
         return fail(err, errno == ENOENT ? ERR_NOT_FOUND : ERR_INVALID, "cannot read %s: %s", path,
                     strerror(errno));

@@ -147,7 +147,11 @@ static bool put_question(struct site *site, const struct question *question, int
     AUTO(remote_close) struct remote remote = { 0 };
     AUTO(text_free) char *url = approvals_url(site, question->contact);
     if (url && !log_in(site, question->contact, &remote, err))
-        return fail_within(err, err->code, "cannot log in");
+        return fail_within(
+            err, err->code, "cannot log in%s",
+            err->code == ERR_FORBIDDEN
+                ? " (at a didpress witness, its operator must first run \"didpress witness allow DID\")"
+                : "");
     bool current = false;
     if (!question_note_sending(site, question, &current, err))
         return false;

@@ -6,6 +6,7 @@
 #include "base/text.h"
 #include "base/walk.h"
 #include "docroot/docroot.h"
+#include "docroot/page.h"
 #include "ops/files.h"
 #include "ops/intake.h"
 #include "ops/path.h"
@@ -171,7 +172,7 @@ static bool restore_file(struct restoring *job, const char *name, struct error *
 static bool is_written_by_site(const char *name)
 {
     return text_equal(name, LOG_NAME) || text_equal(name, WITNESS_NAME) || text_equal(name, "did.json") ||
-           text_equal(name, WHOIS_NAME);
+           text_equal(name, WHOIS_NAME) || text_equal(name, PAGE_NAME);
 }
 
 static enum walk_turn visit_file(void *context, const struct walk_item *item, struct error *err)

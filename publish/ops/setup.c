@@ -1,6 +1,8 @@
 #include "ops/setup.h"
 
+#include <fcntl.h>
 #include <stdlib.h>
+#include <unistd.h>
 
 #include "base/clock.h"
 #include "base/file.h"
@@ -39,6 +41,12 @@ char *setup_docroot(const char *home, const char *typed, struct error *err)
             "the home %s is inside the document root %s, where the web could read its keys; choose a home "
             "outside it",
             home, docroot);
+
+    if (faccessat(AT_FDCWD, docroot, W_OK | X_OK, AT_EACCESS) != 0)
+        return fail_null(err, ERR_INVALID,
+                         "you may not write in %s; choose another document root, or have root allow it with: "
+                         "setfacl -m u:%lu:rwx %s",
+                         docroot, (unsigned long)geteuid(), docroot);
 
     /* Kept relative where it can be, so that the home can be moved. */
     return text_copy(setup_is_inside(docroot, home) ? docroot + strlen(home) + 1 : docroot);

@@ -84,9 +84,9 @@ struct site *site_open_bare(const char *home, struct error *err)
     if (!*home || !may_be_home(home, true))
         return fail_null(
             err, ERR_NOT_FOUND,
-            "there is no site in %s: make one with \"didpress init --url URL\", or name yours with --home "
+            "there is no site in %s%s: make one with \"didpress init --url URL\", or name yours with --home "
             "or DIDPRESS_HOME",
-            *home ? home : "\"\"");
+            text_equal(home, SYSTEM_HOME) ? "the current folder or in " : "", *home ? home : "\"\"");
     struct site *site = memory_new(1, sizeof *site);
     site->lock_fd = -1;
     site->home = realpath(home, NULL);

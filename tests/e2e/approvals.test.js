@@ -78,7 +78,7 @@ test('collecting approvals', async (t) => {
     const contact = await host.command('witness', 'register', ` ${witness.witness_id}\n`, '--url', `${partner.url}/`, '--label', 'partner');
     assert.deepEqual([contact.did, contact.url, contact.waiting], [witness.did, partner.url, ['alice']]);
     await work(host);
-    assert.match((await host.run(['info', 'alice'])).stdout, /partner, at http:.*\n.*last error: cannot log in: /);
+    assert.match((await host.run(['info', 'alice'])).stdout, /partner, at http:.*\n.*last error: cannot log in .*didpress witness allow/);
 
     await partner.command('witness', 'allow', pending.did);
     await work(partner);

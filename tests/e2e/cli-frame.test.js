@@ -1,9 +1,10 @@
 // What every command shares: reading the line, help, exit statuses and output.
 import assert from 'node:assert/strict';
-import { readFileSync } from 'node:fs';
+import { readFileSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
-import { DIDPRESS, Key, Log, SOURCE_DIR, createSite, didpress, run } from './support/index.js';
+import { AS_ORDINARY_USER, handOver, reachableProgram } from './support/account.js';
+import { DIDPRESS, Key, Log, SOURCE_DIR, createSite, didpress, run, scratchFolder } from './support/index.js';
 
 const ESCAPE = '\u001b';
 const quoted = (word) => `'${word.replaceAll("'", "'\\''")}'`;
@@ -173,4 +174,24 @@ test('a value of the wrong form is wrong usage, in every command', async () => {
     const { status, stderr } = await didpress([...line.split(' '), '--home', '/nonexistent']);
     assert.equal(status, 2, `${line}: ${stderr}`);
   }
+});
+
+test('a command whose file comes by a pipe asks on the terminal', async (t) => {
+  const site = await createSite(t);
+  const file = join(site.folder, 'backup');
+  await site.command('backup', file);
+  await site.config('max-dids', 3);
+  const line = `cat ${quoted(file)} | ${[DIDPRESS, 'restore', '-', '--home', site.home].map(quoted).join(' ')}`;
+  const { status, stdout } = await run('script', ['-qec', line, '/dev/null'], { input: 'y\n', env: { SHELL: '/bin/sh' } });
+  assert.equal(status, 0, stdout);
+  assert.equal((await site.command('config', 'max-dids')).value, 20);
+});
+
+test('init refuses a document root that it may not write in, and leaves nothing', async (t) => {
+  const folder = scratchFolder(t);
+  handOver(folder);
+  const { status, stderr } = await run(reachableProgram(), ['init', '--url', 'https://did.example.org', '--docroot', '/usr/share', '--home', folder], AS_ORDINARY_USER);
+  assert.equal(status, 1);
+  assert.match(stderr, /you may not write in \/usr\/share.*setfacl/);
+  assert.deepEqual(readdirSync(folder), []);
 });

@@ -75,7 +75,7 @@ const WALKS = {
     const reader = new Reader(t, site);
     reader.values = { 'z6Mk…': new Key().multikey };
     reader.env.VISUAL = 'sed -i s/#laptop/#desk/';
-    await read(reader, guide('managing', 'Make a DID', 'Change it'), {
+    await read(reader, guide('managing', 'Make a DID', 'Change it', 'End it'), {
       'didpress update alice --add-service': { shows: /dry run/ },
       'didpress update alice --add-key': { shows: /#laptop/ },
       'didpress update alice': { ...YES, shows: /#desk/ },
@@ -180,7 +180,7 @@ const WALKS = {
     const reader = new Reader(t, await createSite(t));
     reader.values = { '/etc/nginx': '~' };
     await reader.type('mkdir conf.d snippets');
-    await read(reader, guide('nginx'), { 'nginx -t': { skip: "it is the system's nginx" } });
+    await read(reader, guide('nginx'), { 'nginx -t': { skip: "it is the system's nginx" }, 'spawn-fcgi': { skip: 'it needs root' } });
     await read(reader, guide('scaling').filter(callsDidpress));
     await reader.type('grep -q log_format conf.d/didpress.conf && grep -q location snippets/didpress.conf && grep -q proxy_pass edge.conf');
   },
@@ -206,8 +206,7 @@ const WALKS = {
       reader.values['people/uFi…'] = path;
       reader.values['did:webplus:example.org:uFi…'] = `did:webplus:${hostOf(site)}:${path.replace('/', ':')}`;
     };
-    // Keys are named by their maker: the reference's wallet counts from 0, and didpress from key-0.
-    reader.values = { DID: did, "#0'": "#key-0'" };
+    reader.values = { DID: did };
     await read(reader, guide('webplus'), {
       'didpress create': { after: notePath },
       'didpress deactivate': YES,
@@ -261,7 +260,7 @@ const WALKS = {
 
   async 'outbound work'(t, read) {
     const { site, reader } = await readerWithAlice(t);
-    reader.values = { '* * * * * $HOME/bin/': '', '$HOME/didpress': site.home, 'Qm…': site.did.split(':')[2] };
+    reader.values = { '* * * * * $HOME/bin/': '', '$HOME/didpress-home': site.home, 'Qm…': site.did.split(':')[2] };
     const queueJob = async () => {
       await site.command('watch', 'add', (await Log.create(ELSEWHERE, 'watched')).did);
       reader.values['drop 12'] = `drop ${(await site.command('queue', 'list')).jobs[0].id}`;

@@ -141,6 +141,7 @@ test('one bad log or whois stops no other, no link is followed, and a second run
   const report = await recover(site, [copy], { status: 1 });
   assert.deepEqual(report.problems.map(({ file }) => file), ['bob', 'carol'].map((path) => `${copy}/${path}/did.jsonl`));
   assert.match(rowOf(report, 'alice').warnings.join('\n'), /whois.vp was not taken[^]*run.php was left out/);
+  assert.doesNotMatch(rowOf(report, 'alice').warnings.join(), /index.html/);
   assert.deepEqual(Object.keys(site.snapshot()).sort(),
     ['alice/did.jsonl', 'alice/index.html', 'alice/schemas/member.json', 'server/did.json', 'server/did.jsonl', 'server/index.html']);
 
