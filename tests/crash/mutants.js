@@ -1,4 +1,4 @@
-// Shows that the tests can fail: builds didpress with one safeguard taken out at a time, and expects a named test to
+// Shows that the tests can fail: builds didpress with one safeguard or rule taken out at a time, and expects a named test to
 // pass without that change and to fail with it, for the right reason. Usage: node mutants.js FOLDER [NAME...]
 import assert from 'node:assert/strict';
 import { spawnSync } from 'node:child_process';
@@ -6,61 +6,7 @@ import { cpSync, mkdirSync, readFileSync, readdirSync, rmSync, writeFileSync } f
 import { availableParallelism } from 'node:os';
 import { basename, join, resolve } from 'node:path';
 import { SOURCE_DIR } from '../e2e/support/programs.js';
-
-const POWER = { file: 'crash/power.test.js', name: 'a power cut during update, journal wal' };
-const RACE = { file: 'e2e/races.test.js', name: 'readers and answered writes are safe among rival writers that get killed' };
-
-const MUTANTS = [
-  {
-    name: 'file-sync',
-    source: 'publish/docroot/docroot.c',
-    edit: ['futimens(fd, times) == 0 && fsync(fd) == 0', 'futimens(fd, times) == 0'],
-    test: POWER,
-    symptom: /a reader gets a torn file.*/,
-  },
-  {
-    name: 'folder-sync',
-    source: 'publish/docroot/trail.c',
-    edit: ['fsync(trail->folders[i]) != 0', 'false'],
-    test: POWER,
-    symptom: /(a reader gets a log without its proofs|an answered write is not served).*/,
-  },
-  {
-    name: 'database-sync',
-    source: 'publish/store/store.c',
-    edit: ['synchronous = EXTRA', 'synchronous = OFF'],
-    test: POWER,
-    symptom: /the next start does not heal|check is not clean|an answered write is lost/,
-  },
-  {
-    name: 'healing-sync',
-    source: 'publish/ops/flush.c',
-    edit: ['!store_sync(site->store, &ignored)', 'false'],
-    test: POWER,
-    symptom: /in the next start after a kill.*/,
-  },
-  {
-    name: 'healing-folder-sync',
-    source: 'publish/store/store.c',
-    edit: ['file_sync_parent(sqlite3_db_filename(store->db, "main"), err)', 'true'],
-    test: { ...POWER, name: 'a power cut during update, journal rollback' },
-    symptom: /in the next start after a kill.*/,
-  },
-  {
-    name: 'witness-order',
-    source: 'publish/store/served.c',
-    edit: ['WHEN 1 THEN kind ELSE -kind END', 'WHEN 1 THEN -kind ELSE -kind END'],
-    test: POWER,
-    symptom: /a reader gets a log without its proofs.*/,
-  },
-  {
-    name: 'lock',
-    source: 'publish/ops/lock.c',
-    edit: ['flock(site->lock_fd, LOCK_EX | LOCK_NB) != 0', 'false'],
-    test: RACE,
-    symptom: /AssertionError.*/,
-  },
-];
+import { MUTANTS } from './mutant-table.js';
 
 const [folder, ...wanted] = process.argv.slice(2);
 assert.ok(folder, 'usage: node mutants.js FOLDER [NAME...]');
@@ -92,8 +38,12 @@ function copySource() {
   }
 }
 
-function runTest({ file, name }) {
-  const args = ['--test-reporter=spec', `--test-name-pattern=^${name}$`, join(SOURCE_DIR, 'tests', file)];
+function runTest({ program, file, name, whole }) {
+  if (program) {
+    mustRun('make', program);
+    return execute(join(build, program), []);
+  }
+  const args = ['--test-reporter=spec', ...(whole ? [] : [`--test-name-pattern=^${name}$`]), join(SOURCE_DIR, 'tests', file)];
   return execute(process.execPath, args, { env: { ...process.env, DIDPRESS_BUILD: build } });
 }
 
@@ -116,7 +66,7 @@ make();
 const mutants = MUTANTS.filter(({ name }) => wanted.length === 0 || wanted.includes(name));
 for (const test of new Set(mutants.map((mutant) => mutant.test))) {
   const { status, output } = runTest(test);
-  assert.ok(status === 0 && output.includes(`✔ ${test.name}`), `"${test.name}" must pass on the source as it is:\n${output}`);
+  assert.ok(status === 0 && /✔ |PASSED/.test(output), `"${test.name}" must pass on the source as it is:\n${output}`);
 }
 for (const mutant of mutants) {
   const symptom = hunt(mutant);
