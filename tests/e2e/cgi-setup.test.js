@@ -56,7 +56,7 @@ for (const server of ['apache-cgi', 'apache-fcgid']) {
   test(`${server}: the page's commands work under a strict umask`, async (t) => {
     const site = new Site({ url: 'https://example.org', server });
     t.after(() => site.dispose());
-    site.home = join(site.folder, 'didpress');
+    site.home = join(site.folder, 'didpress-home');
     plant(site, WEBSITE);
     symlinkSync(dirname(site.program), join(site.folder, 'bin'));
     handOver(site.folder);

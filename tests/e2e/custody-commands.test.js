@@ -37,7 +37,7 @@ test('holding keys from the command line', async (t) => {
     assert.deepEqual([did, server, loggedIn], [decoded(bundle).did, site.url, true]);
     assert.deepEqual(decoded(readFileSync(file, 'utf8').trim()), decoded(bundle));
     for (const name of Object.keys(readTree(admin.folder))) assert.equal(modeOf(join(admin.folder, name)), 0o600, name);
-    assert.deepEqual(await admin.command('credential', 'show', file), { did, vta_did: site.did, vta_url: `${site.url}/api/vta` });
+    assert.deepEqual(await admin.command('credential', 'show', file), { did, site_did: site.did, site_url: `${site.url}/api/vta` });
   });
 
   await t.test('contexts and keys are made from afar, whatever their ids hold', async () => {

@@ -178,7 +178,7 @@ test('the outbound queue', async (t) => {
   await step('it is listed in pages, retried and dropped from afar', async (inner) => {
     const laptop = await newLaptop(inner, site, 'admin');
     const ids = [await plantJob(site, 'one'), await plantJob(site, 'two')];
-    const first = await laptop.command('queue', 'list', '--limit', '1', '--kind', 'planted');
+    const first = await laptop.command('queue', 'list', '--limit', '1');
     const second = await laptop.command('queue', 'list', '--after', String(first.next));
     assert.deepEqual([...first.jobs, ...second.jobs, second.next], [...await jobs(), null]);
     assert.deepEqual(await laptop.command('queue', 'retry', ids[0]), { retried: 1 });

@@ -91,7 +91,7 @@ test('the watch commands', async (t) => {
     await refused(['evidence', id, '--output', folder], 1, /never replaced/);
     assert.equal(readdirSync(folder).length, 5);
     await refused(['clear', '99'], 1, /no alarm 99/);
-    assert.match((await laptop.refusal('watch', 'evidence', '../queue')).message, /not an id/);
+    assert.match((await laptop.run(['watch', 'evidence', '../queue'])).stderr, /ID must be a number/);
   });
 
   await t.test('a deletion waits, and only an approved one happens', async () => {

@@ -70,8 +70,10 @@ test("create, update, rotate and deactivate write today's format", async (t) => 
   await site.config('strict', 'off');
   const served = await site.command('create', '--method', 'webplus', '--service', 'home,LinkedDomains,https://example.org');
   assert.deepEqual([served.document.service[0].id, served.warnings.length], ['#home', 1]);
-  await Promise.all(Array.from({ length: 4 }, () => site.command('rotate', served.path)));
-  assert.equal(documentsAt(site, served.path).length, 5);
+
+  // Each differs, since two like changes in one millisecond make one and the same version.
+  await Promise.all(['a', 'b', 'c', 'd'].map((name) => site.command('update', served.path, '--add-service', `${name},LinkedDomains,https://example.org`)));
+  assert.deepEqual(documentsAt(site, served.path).map(({ service }) => service.length), [1, 2, 3, 4, 5]);
 });
 
 test('list, info, history, the counts, check, rebuild and export know both formats', async (t) => {
