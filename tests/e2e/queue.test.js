@@ -184,7 +184,7 @@ test('the outbound queue', async (t) => {
     assert.deepEqual(await laptop.command('queue', 'retry', ids[0]), { retried: 1 });
     assert.equal((await laptop.command('queue', 'drop', ids[0], '--yes')).subject, 'one');
     assert.match((await laptop.refusal('queue', 'drop', ids[0], '--yes')).message, /there is no job/);
-    assert.match((await site.run(['queue', 'retry', '0'])).stderr, /is not a job's id/);
+    assert.match((await site.run(['queue', 'retry', '0'])).stderr, /ID must be a number/);
     assert.deepEqual((await jobs()).map(({ subject }) => subject), ['two']);
   });
 });
