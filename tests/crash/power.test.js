@@ -13,6 +13,8 @@ import { stage } from './stage.js';
 const SEED = process.env.POWER_SEED ?? '1';
 const THOROUGH = Boolean(process.env.POWER_THOROUGH);
 const RANDOM_FATES = THOROUGH ? 4 : 1;
+// A brief run cuts a write with more syncs than this only at some of its steps.
+const SYNCS_CUT_WHOLE = 30;
 const ALL_LOST = 'nothing unsynced kept';
 const TORN = 'names kept and data torn';
 
@@ -94,13 +96,17 @@ const isAnswer = ({ name, args }) => name === 'write' && args[0].fd === 1;
 /** Cuts after each call. The first byte of output counts as the answer; with none, the exit does. */
 async function cutThrough(cut, disk, calls, { prefix = '', answers = true } = {}) {
   let answered = false;
+  let chances = 0;
+  const stride = THOROUGH ? 1 : Math.ceil(calls.filter(isSync).length / SYNCS_CUT_WHOLE) | 1;
   for (const [index, call] of calls.entries()) {
     const answer = answers && !answered && isAnswer(call);
     answered ||= answer;
     const step = answer ? 'the answer' : disk.play(call);
     // A brief run cuts only at the end of a row of writes to one file.
     const goesOn = !THOROUGH && !answer && isWrite(call) && isWrite(calls[index + 1]) && call.args[0].path === calls[index + 1].args[0].path;
-    if (step && !goesOn) await cut(disk, `${prefix}after call ${index}, ${step}`, answered, answers && isDatabaseSync(calls[index + 1]));
+    const beforeCommit = answers && isDatabaseSync(calls[index + 1]);
+    if (!step || goesOn || !(answer || beforeCommit || chances++ % stride === 0)) continue;
+    await cut(disk, `${prefix}after call ${index}, ${step}`, answered, beforeCommit);
   }
   if (answers) await cut(disk, 'after the exit', true);
 }

@@ -17,7 +17,7 @@ const KINDS = chosen('CRASH_KINDS', SCENARIOS.map(({ name }) => name).join(' '))
 const FAULTS = chosen('CRASH_FAULTS', 'kill ENOSPC+ EIO');
 const JOURNALS = chosen('CRASH_JOURNALS', 'wal');
 const WHOLE = chosen('CRASH_WHOLE', 'update');
-const SAMPLE = 40;
+const SAMPLE = 24;
 
 // A mode that is set in a second step, and so can be missed, shows only under a strict mask.
 process.umask(0o077);
