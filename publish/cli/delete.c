@@ -43,8 +43,6 @@ static json_t *purge_deleted(struct invocation *call, const char *path, struct e
     json_auto_t *result = target_purge(call, path, err);
     if (!result)
         return NULL;
-    if (json_member_integer(result, "purged") == 0)
-        return fail_null(err, ERR_NOT_FOUND, "there is no DID at %s, and no deleted one to purge", path);
     json_object_set_new(result, "deleted", json_false());
     return json_incref(result);
 }

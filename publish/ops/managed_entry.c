@@ -40,7 +40,7 @@ bool managed_check_bounds(const json_t *document, const struct member *blamed, s
 {
     json_auto_t *methods = edit_all_keys(document);
     if (json_array_size(methods) > MAX_MANAGED_KEYS)
-        return refuse(blamed, err, "a managed DID holds at most %d keys; remove one first", MAX_MANAGED_KEYS);
+        return refuse(blamed, err, "a managed DID holds at most %d keys", MAX_MANAGED_KEYS);
     AUTO(buffer_free) struct buffer text = { 0 };
     json_write(&text, document);
     return (int64_t)text.len <= MAX_DOCUMENT_BYTES ||

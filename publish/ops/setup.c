@@ -27,7 +27,7 @@ bool setup_is_inside(const char *inner, const char *outer)
 char *setup_docroot(const char *home, const char *typed, struct error *err)
 {
     if (!*typed || utf8_valid_length(bytes_of_text(typed)) < strlen(typed))
-        return fail_null(err, ERR_INVALID, "the document root must be a folder with a name in UTF-8");
+        return fail_null(err, ERR_INVALID, "the folder needs a name in UTF-8");
     if (!folder_make(typed, 0755, err))
         return NULL;
     AUTO(text_free) char *docroot = realpath(typed, NULL);

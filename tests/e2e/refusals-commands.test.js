@@ -112,7 +112,7 @@ test('on a site', async (t) => {
     run('sh', ['-c', 'exec "$@" "$0$(printf \'\\351\')"', args.at(-1), DIDPRESS, ...args.slice(0, -1)], { env: { DIDPRESS_HOME: site.home } });
   await t.test('arguments that are not UTF-8', (subtest) => assertRefused(subtest, [
     [['config', 'vta-name', 'caf'], USAGE, /is not UTF-8; check the terminal's encoding/],
-    [['init', '--home', join(site.folder, 'second'), '--url', site.url, '--docroot', missing], REFUSED, /a folder with a name in UTF-8/],
+    [['init', '--home', join(site.folder, 'second'), '--url', site.url, '--docroot', missing], REFUSED, /needs a name in UTF-8/],
     [['nginx', '--json', '--socket', missing], REFUSED, /a path is not UTF-8, which JSON needs/],
   ], runEndingInLatin1));
 
