@@ -81,7 +81,9 @@ AS_IF([test "$enable_werror" = yes], [WARNING_CFLAGS="$WARNING_CFLAGS -Werror"])
 
 AC_ARG_ENABLE([sanitizers], [AS_HELP_STRING([--enable-sanitizers], [build with ASan and UBSan])])
 AS_IF([test "$enable_sanitizers" = yes],
-    [HARDENING_CFLAGS="$HARDENING_CFLAGS -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer"],
+    [HARDENING_CFLAGS="$HARDENING_CFLAGS -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer"
+    dnl The tests start the programs thousands of times, and this takes a fifth off each start.
+    DP_PROBE([HARDENING_LDFLAGS], ["-fsanitize=address,undefined -static-libasan -static-libubsan"])],
     dnl Fortified calls would bypass ASan's checks, and a packager's own level stands.
     [AS_CASE([$CPPFLAGS$CFLAGS], [*_FORTIFY_SOURCE*], [], [DP_PROBE([HARDENING_CFLAGS], [-D_FORTIFY_SOURCE=3])])])
 AS_IF([test "$enable_static_programs" = yes], [HARDENING_LDFLAGS="$HARDENING_LDFLAGS -static-pie -Wl,--gc-sections"],

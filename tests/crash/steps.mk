@@ -13,7 +13,7 @@ CRASH_BUILD = $(if $(findstring -fsanitize,$(HARDENING_CFLAGS)),$(CRASH_PLAIN),.
 crash-programs:
 	@$(MKDIR_P) $(CRASH_BUILD)
 	@cd $(CRASH_BUILD) && { test -f Makefile || \
-		'$(abs_top_srcdir)/configure' --quiet --without-libcurl CC='$(CC)' CFLAGS=-O1; }
+		'$(abs_top_srcdir)/configure' --quiet --without-libcurl CC='$(CC)' CFLAGS=-O0; }
 	@$(MAKE) $(AM_MAKEFLAGS) -C $(CRASH_BUILD) all
 	@$(MAKE) $(AM_MAKEFLAGS) -C $(CRASH_BUILD) tests/crash/saboteur
 
