@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { newFolder, removeFolder, run } from '../e2e/support/programs.js';
+import { KEEP_DUMPABLE, newFolder, removeFolder, run } from '../e2e/support/programs.js';
 
 // A question mark lets a name be missing on this architecture. A call that is missing here, or from the model, is
 // noticed when the model's disk is compared with the real one.
@@ -34,11 +34,11 @@ export async function record(program, args, { env, ...options } = {}) {
   const folder = newFolder();
   try {
     const file = join(folder, 'trace');
-    const flags = ['-o', file, '-qq', '-z', '-y', '-xx', '-s', String(LONGEST_WRITE), '-e', `trace=${CALLS}`,
+    const flags = ['-o', file, '-qq', '-z', '-y', '-xx', '-s', String(LONGEST_WRITE), '-e', `trace=prctl,${CALLS}`, ...KEEP_DUMPABLE,
       '-e', 'signal=none', '-e', 'raw=read'];
     // LeakSanitizer cannot work in a process that is being traced.
     const result = await run('strace', [...flags, program, ...args], { ...options, env: { ...env, ASAN_OPTIONS: 'detect_leaks=0' } });
-    return { ...result, calls: readFileSync(file, 'latin1').split('\n').filter(Boolean).map(parseLine) };
+    return { ...result, calls: readFileSync(file, 'latin1').split('\n').filter((line) => line && !line.startsWith('prctl(')).map(parseLine) };
   } finally {
     removeFolder(folder);
   }

@@ -117,6 +117,20 @@ static void require(bool done, const char *what)
     _exit(OUR_FAILURE);
 }
 
+/* Makes prctl succeed and do nothing. A program that made itself non-dumpable would hide its paths from all
+ * but root. */
+static void keep_dumpable(void)
+{
+    struct sock_filter code[] = {
+        BPF_STMT(BPF_LD | BPF_W | BPF_ABS, offsetof(struct seccomp_data, nr)),
+        BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, SYS_prctl, 0, 1),
+        BPF_STMT(BPF_RET | BPF_K, SECCOMP_RET_ERRNO),
+        BPF_STMT(BPF_RET | BPF_K, SECCOMP_RET_ALLOW),
+    };
+    struct sock_fprog program = { sizeof code / sizeof *code, code };
+    require(syscall(SYS_seccomp, SECCOMP_SET_MODE_FILTER, 0, &program) == 0, "install a seccomp filter");
+}
+
 static int install_filter(void)
 {
     struct sock_filter code[CALL_COUNT + 3] = {
@@ -129,6 +143,7 @@ static int install_filter(void)
                                                    (__u8)(CALL_COUNT - i), 0);
     struct sock_fprog program = { CALL_COUNT + 3, code };
     require(prctl(PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0) == 0, "give up new privileges");
+    keep_dumpable();
     long listener = syscall(SYS_seccomp, SECCOMP_SET_MODE_FILTER, SECCOMP_FILTER_FLAG_NEW_LISTENER, &program);
     require(listener >= 0, "install a seccomp filter");
     return (int)listener;

@@ -3,7 +3,7 @@ import assert from 'node:assert/strict';
 import { createServer } from 'node:http';
 import test from 'node:test';
 import { Key, LOOPBACK, Log, TRUST_TASKS, WEBVH, assertRefused, assertResolves, createSite,
-  enrol, entriesAt, keyIdentity, losing, newLaptop, now, resolve, startDistantSite, unpack, witnessRule } from './support/index.js';
+  enrol, entriesAt, keyIdentity, losing, newLaptop, now, resolve, startDistantSite, unpack, witnessRule, closeServer } from './support/index.js';
 import { sqlite } from './support/ledger.js';
 
 const work = (site) => site.command('work', '--once');
@@ -48,7 +48,7 @@ async function startService(t, host) {
     response.writeHead(status, headers).end(JSON.stringify(body));
   });
   await new Promise((done) => server.listen(0, LOOPBACK, done));
-  t.after(() => server.close().closeAllConnections());
+  t.after(() => closeServer(server));
   service.url = `http://localhost:${server.address().port}`;
   return service;
 }

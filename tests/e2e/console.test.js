@@ -4,7 +4,7 @@ import { createServer } from 'node:http';
 import test from 'node:test';
 import { Tab, launchBrowser, originOf } from './support/browser.js';
 import { makeBusy } from './support/busy-site.js';
-import { Key, LOOPBACK, Log, assertEveryVersionResolves, entriesAt, eventually, keyIdentity, plantMediator, startSite } from './support/index.js';
+import { Key, LOOPBACK, Log, assertEveryVersionResolves, entriesAt, eventually, keyIdentity, plantMediator, startSite, closeServer } from './support/index.js';
 import { sqlite } from './support/ledger.js';
 
 const rowsOf = (tab) => tab.page.locator('tbody tr td:first-child').allTextContents();
@@ -219,7 +219,7 @@ async function asOwner(tab, site, owner) {
 async function fromElsewhere(t, tab, site) {
   const other = createServer((request, response) => response.end());
   await new Promise((resolve) => other.listen(0, LOOPBACK, resolve));
-  t.after(() => other.close().closeAllConnections());
+  t.after(() => closeServer(other));
   const token = await tab.page.evaluate(() => Object.values(globalThis.sessionStorage)[0]);
   await tab.page.goto(`http://${LOOPBACK}:${other.address().port}/`);
   const outcomes = await site.unchangedBy(() => tab.page.evaluate(([url, stolen]) => Promise.all([

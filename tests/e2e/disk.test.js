@@ -5,7 +5,7 @@ import { endianness } from 'node:os';
 import { join } from 'node:path';
 import test from 'node:test';
 import { useCgi } from './support/cgi.js';
-import { DIDPRESS, Log, createSite, didpress, enrol, run, scratchFolder, startSite } from './support/index.js';
+import { DIDPRESS, KEEP_DUMPABLE, Log, createSite, didpress, enrol, run, scratchFolder, startSite } from './support/index.js';
 
 const NFS_MAGIC = endianness() === 'LE' ? '6969000000000000' : '0000000000006969';
 
@@ -15,7 +15,7 @@ const journalOf = (home) => ({ 1: 'rollback', 2: 'wal' })[readFileSync(join(home
 /** Runs a command to which every disk says that it is NFS. Gives also `calls`, with the files that it opened. */
 async function onNetworkDisk(t, home, ...args) {
   const trace = join(scratchFolder(t), 'trace');
-  const result = await run('strace', ['-o', trace, '-e', 'trace=statfs,openat', '-e', `inject=statfs:poke_exit=@arg2=${NFS_MAGIC}`,
+  const result = await run('strace', ['-o', trace, '-e', 'trace=statfs,openat,prctl', ...KEEP_DUMPABLE, '-e', `inject=statfs:poke_exit=@arg2=${NFS_MAGIC}`,
     DIDPRESS, ...args, '--home', home], { env: { ASAN_OPTIONS: 'detect_leaks=0' } });
   return { ...result, calls: readFileSync(trace, 'utf8') };
 }

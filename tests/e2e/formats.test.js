@@ -1,7 +1,7 @@
 // Stored data lasts: every format that there has been still opens, and a migration is all or nothing.
 import assert from 'node:assert/strict';
 import { createHash } from 'node:crypto';
-import { readFileSync, readdirSync, readlinkSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import test from 'node:test';
 import { useCgi } from './support/cgi.js';
@@ -147,14 +147,6 @@ test('a migration that fails at its last step changes nothing', async (t) => {
   assert.equal(await schemaOf(site), before);
 });
 
-function hasOpen(pid, path) {
-  try {
-    return readdirSync(`/proc/${pid}/fd`).some((fd) => readlinkSync(`/proc/${pid}/fd/${fd}`) === path);
-  } catch {
-    return false;
-  }
-}
-
 for (const [event, sql, refusal] of [
   ['migrated', 'PRAGMA user_version = 9999', /newer release/],
   ['restored', 'UPDATE milestones SET restore_id = 5', /just been restored/],
@@ -164,8 +156,8 @@ for (const [event, sql, refusal] of [
     const [lock, gate] = [join(site.home, 'didpress.lock'), join(site.folder, 'gate')];
     const holder = launch('flock', [lock, 'sh', '-c', 'echo held; until [ -e "$0" ] || [ ! -e "$1" ]; do sleep 0.05; done', gate, lock]);
     await eventually(() => holder.output.stdout, 'the lock to be held');
-    const writer = launch(DIDPRESS, ['config', 'max-dids', '3', '--home', site.home]);
-    await eventually(() => hasOpen(writer.child.pid, lock), 'the writer to wait');
+    const writer = launch('strace', ['-e', 'trace=flock', DIDPRESS, 'config', 'max-dids', '3', '--home', site.home], { env: { ASAN_OPTIONS: 'detect_leaks=0' } });
+    await eventually(() => writer.output.stderr.includes('EAGAIN'), 'the writer to wait');
     await sqlite(site, sql);
     writeFileSync(gate, '');
     const [{ status, stderr }] = await Promise.all([writer.finished, holder.finished]);

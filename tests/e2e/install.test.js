@@ -1,6 +1,6 @@
 // An installed copy needs nothing from the checkout.
 import assert from 'node:assert/strict';
-import { readlinkSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import test from 'node:test';
 import { BUILD_DIR, SOURCE_DIR, assertResolves, createSite, enrol, readTree, run, scratchFolder } from './support/index.js';
@@ -17,7 +17,7 @@ test('make install gives programs that host a DID on their own', async (t) => {
 
   const workers = site.server.workers();
   assert.notEqual(workers.length, 0);
-  for (const pid of workers) assert.ok(readlinkSync(`/proc/${pid}/exe`).startsWith(root));
+  for (const pid of workers) assert.ok(readFileSync(`/proc/${pid}/cmdline`, 'utf8').startsWith(root));
   for (const [name, content] of Object.entries(readTree(site.home))) {
     for (const folder of [BUILD_DIR, SOURCE_DIR]) assert.ok(!content.includes(folder), `${name} names ${folder}`);
   }

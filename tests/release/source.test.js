@@ -1,6 +1,6 @@
 // The source as people get it: a clone, and the tarball of `make dist`.
 import assert from 'node:assert/strict';
-import { cpSync, existsSync, mkdirSync, readdirSync, readlinkSync, rmSync } from 'node:fs';
+import { cpSync, existsSync, mkdirSync, readFileSync, readdirSync, rmSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import test from 'node:test';
@@ -60,7 +60,7 @@ async function assertHostsADid(t, prefix) {
   await assertResolves(site, await (await enrol(site)).host('alice'));
   const workers = site.server.workers();
   assert.notEqual(workers.length, 0);
-  for (const pid of workers) assert.equal(readlinkSync(`/proc/${pid}/exe`), join(prefix, 'bin/didpress-fcgi'));
+  for (const pid of workers) assert.equal(readFileSync(`/proc/${pid}/cmdline`, 'utf8').split('\0')[0], join(prefix, 'bin/didpress-fcgi'));
 }
 
 const skip = !existsSync(join(SOURCE_DIR, '.git')) && 'this is not a git checkout';

@@ -69,3 +69,9 @@ export function request(port, method, path, options) {
     outgoing.on('error', reject).end(content);
   });
 }
+
+/** Ends a server of the test's own, with the connections that are kept open. */
+export function closeServer(server) {
+  server.close();
+  server.closeAllConnections();
+}

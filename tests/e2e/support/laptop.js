@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import { createServer } from 'node:http';
 import { join } from 'node:path';
-import { LOOPBACK, request } from './http.js';
+import { LOOPBACK, request, closeServer } from './http.js';
 import { didpress, scratchFolder } from './programs.js';
 import { startSite } from './site.js';
 
@@ -13,7 +13,7 @@ import { startSite } from './site.js';
 export async function startDistantSite(t, { path = '', ...options } = {}) {
   const proxy = createServer();
   await new Promise((done) => proxy.listen(0, LOOPBACK, done));
-  t.after(() => proxy.close().closeAllConnections());
+  t.after(() => closeServer(proxy));
   const site = await startSite(t, { url: `http://localhost:${proxy.address().port}${path}`, ...options });
   site.seen = [];
   proxy.on('request', async (incoming, outgoing) => {

@@ -7,7 +7,7 @@ import { createServer as createSecureServer } from 'node:https';
 import { join } from 'node:path';
 import { WebSocketServer } from 'ws';
 import { newMessage } from './envelope.js';
-import { LOOPBACK } from './http.js';
+import { LOOPBACK, closeServer } from './http.js';
 import { Key, now } from './keys.js';
 import { ATM, FORWARD, PICKUP, PROBLEM, Party, attach, detach } from './mediator-party.js';
 import { BUILD_DIR, assertNoSanitizerReport, eventually, launch } from './programs.js';
@@ -65,7 +65,7 @@ export class Mediator extends Party {
     });
     t.after(() => {
       for (const socket of sockets.clients) socket.terminate();
-      server.close().closeAllConnections();
+      closeServer(server);
     });
     return mediator;
   }

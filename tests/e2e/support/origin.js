@@ -6,7 +6,7 @@ import { createServer } from 'node:http';
 import { createServer as createTlsServer } from 'node:https';
 import { join } from 'node:path';
 import { buffer } from 'node:stream/consumers';
-import { LOOPBACK } from './http.js';
+import { LOOPBACK, closeServer } from './http.js';
 import { didpress, run, scratchFolder } from './programs.js';
 
 const DNS_HEADER_BYTES = 12;
@@ -45,7 +45,7 @@ export async function startOrigin(t, { certificate, host = 'localhost' } = {}) {
   };
   const server = certificate ? createTlsServer({ key: certificate.key, cert: certificate.cert }, answer) : createServer(answer);
   await once(server.listen(0, LOOPBACK), 'listening');
-  t.after(() => server.close().closeAllConnections());
+  t.after(() => closeServer(server));
   origin.port = server.address().port;
   origin.url = `${certificate ? 'https' : 'http'}://${host}:${origin.port}`;
   return origin;

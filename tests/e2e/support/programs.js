@@ -55,6 +55,9 @@ export async function run(program, args, options) {
   return result;
 }
 
+/** For strace, which must also trace prctl. Only root could otherwise look into a program that makes itself non-dumpable. */
+export const KEEP_DUMPABLE = ['-e', 'inject=prctl:retval=0'];
+
 export const didpress = (args, options) => run(DIDPRESS, args, options);
 
 export function newFolder() {
