@@ -79,7 +79,7 @@ const RULES = [
   ['update-rules', 'publish/methods/webplus/current.c', 'return !previous->document ||', 'return true ||', endToEnd('webplus-rules')],
   ['address-guard', 'publish/net/guard.c', '{ { 169, 254 }, 16', '{ { 169, 255 }, 16', unit('test_outbound')],
   ['backup-checksum', 'publish/ops/archive.c', 'memcmp(found, expected, sizeof expected) == 0', 'true', endToEnd('backup')],
-  ['escaping', 'publish/docroot/html.c', '"&lt;"', '"<"', endToEnd('public-pages')],
+  ['escaping', 'publish/docroot/html.c', '"&lt;"', '"<"', endToEnd('page-looks')],
 ].map(([name, source, from, to, test]) => ({ name, source, edit: [from, to], test, symptom: /(?<=FAILED {2}\] |✖ )\S.*/ }));
 
 export const MUTANTS = [...SAFEGUARDS, ...RULES];
