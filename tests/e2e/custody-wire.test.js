@@ -42,6 +42,11 @@ test('key custody on the wire', async (t) => {
     assert.deepEqual([type, body.code], [PROBLEM_REPORT, 'e.p.msg.bad-request']);
   });
 
+  await t.test('a `from` with a fragment stands for its DID, which the answer is addressed to', async () => {
+    const headers = { from: admin.identity.agreement.kid };
+    assert.equal((await admin.didcomm('get-context', { id: 'shop' }, { kind: 'short', headers })).done().id, 'shop');
+  });
+
   await t.test('discovery names the six families', async () => {
     const queries = [{ 'feature-type': 'protocol', match: 'https://firstperson.network/*' }];
     const { body } = await admin.exchange(admin.message('https://didcomm.org/discover-features/2.0/queries', { queries }));

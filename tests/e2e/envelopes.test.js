@@ -1,8 +1,10 @@
 // Which envelopes prove a caller, and how each is answered.
 import assert from 'node:assert/strict';
 import test from 'node:test';
+import didcomm from 'didcomm-node';
 import {
-  Client, Key, WEBVH, enrol, expectProblem, expectType, hostedIdentity, now, peerIdentity, signByHand, startSite, unpack,
+  Client, Key, WEBVH, enrol, expectProblem, expectType, hostedIdentity, libraryDocument, now, peerIdentity, signByHand,
+  siteDocument, startSite, unpack,
 } from './support/index.js';
 
 /** Posts an envelope that must be turned away, by status or by problem report, and reserve nothing. */
@@ -40,6 +42,24 @@ test('envelopes', async (t) => {
       assert.equal(reply.headers['content-type'], `application/didcomm-${kind === 'signed' ? 'signed' : 'encrypted'}+json`);
     });
   }
+
+  await t.test("the library's default packing, which follows the site's services, needs no mediator", async () => {
+    const { signing, agreement } = alice.identity;
+    // The library reads one endpoint for each service, and no other type of service.
+    const service = site.document.service.filter(({ type }) => type === 'DIDCommMessaging')
+      .flatMap((each) => each.serviceEndpoint.map((endpoint) => ({ ...each, serviceEndpoint: { routingKeys: [], ...endpoint } })));
+    assert.deepEqual(service.map(({ serviceEndpoint }) => serviceEndpoint.uri), [site.urlOf('api/didcomm')]);
+    const documents = {
+      [site.did]: { ...siteDocument(site, site.did), service },
+      [alice.did]: libraryDocument(alice.did, ...[signing, agreement].map(({ kid, key }) => ({ kid, multikey: key.multikey }))),
+    };
+    const secrets = {
+      get_secret: async (id) => ({ id, type: 'JsonWebKey2020', privateKeyJwk: agreement.key.privateJwk }),
+      find_secrets: async (ids) => ids.filter((id) => id === agreement.kid),
+    };
+    const [text] = await new didcomm.Message(request()).pack_encrypted(site.did, alice.did, null, { resolve: async (did) => documents[did] }, secrets, {});
+    expectType(await alice.exchange(text), 'offer');
+  });
 
   await t.test('a JWS may be flattened, and have its kid in either header', async () => {
     const { key, kid } = alice.identity.signing;

@@ -33,6 +33,10 @@ test('over DIDComm: log in, reserve, publish, witness, update, add a whois, read
     assert.equal(confirmed.version_id, log.versionId);
     assert.equal(confirmed.version_count, log.entries.length);
     assert.equal(confirmed.status, 'pending-witness');
+    if (log === second) {
+      const logOf = async (more) => (await alice.ask('info-request', { mnemonic: 'alice', include_log: true, ...more }, 'info')).did_log;
+      assert.deepEqual([await logOf(), await logOf({ include_pending: true })], [first.text, second.text]);
+    }
 
     const witnessed = await alice.ask('witness-publish', { mnemonic: 'alice', witness: [await log.approval()] }, 'witness-confirm');
     assert.equal(witnessed.mnemonic, 'alice');

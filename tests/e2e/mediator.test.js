@@ -1,11 +1,13 @@
 // Answering through a mediator: setting it up, the connection, and what becomes of each kind of message.
 import assert from 'node:assert/strict';
+import { createECDH } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import test from 'node:test';
-import { openByHand } from './support/authcrypt.js';
-import { Log, WEBVH, assertResolves, childrenOf, createSite, eventually, keyIdentity, launch, newMessage, now, pack, run, scratchFolder, startSite } from './support/index.js';
+import { openByHand, sealByHand } from './support/authcrypt.js';
+import { Log, WEBVH, assertResolves, childrenOf, createSite, eventually, keyIdentity, launch, newMessage, now, pack, run, scratchFolder, startSite, unpack } from './support/index.js';
 import { certify } from './support/machine.js';
+import { multikeyOf } from './support/managed.js';
 import { FORWARD, MediatedClient, PING, PROBLEM, attach } from './support/mediator-party.js';
 import { DIDPRESS_MEDIATOR, Mediator, startMediatorProcess } from './support/mediator.js';
 
@@ -75,6 +77,26 @@ test('one command sets a mediator, `serve` connects, and a client creates a key 
 test('messages', async (t) => {
   const { site, mediator, running, client } = await connected(t, { config: { 'lock-timeout': 1 } });
   const settled = () => client.ask(PING).then(() => mediator.drained(site.did));
+
+  await t.test('one with the short key derivation, or with a signature inside, is answered in kind', async (subtest) => {
+    const replies = [];
+    const { onPassing } = mediator;
+    subtest.after(() => Object.assign(mediator, { onPassing }));
+    // The client's library cannot open the short form, so the replies are kept from it.
+    mediator.onPassing = (_, text) => {
+      replies.push(text);
+      return false;
+    };
+    const replyTo = (envelope) => {
+      mediator.deliver(site.did, envelope);
+      return eventually(() => replies.shift(), 'a reply');
+    };
+    const request = () => client.message(`${WEBVH}/did/list-request`, {});
+    const { agreement } = client.identity;
+    const short = openByHand(site, agreement, await replyTo(sealByHand(site, agreement, request(), 'short')), 'short');
+    const signed = await unpack(site, client.identity, await replyTo(await pack(site, client.identity, request(), 'authcrypt-signed')));
+    assert.deepEqual([short.type, signed.type, signed.envelope.non_repudiation], [`${WEBVH}/did/list`, `${WEBVH}/did/list`, true]);
+  });
 
   await t.test('the access list is read for each', async () => {
     await site.command('acl', 'update', client.did, '--role', 'owner');
@@ -179,17 +201,19 @@ test('messages', async (t) => {
   });
 });
 
-test('it fetches at intervals, pings, and reconnects before the token expires', async (t) => {
+test('it fetches at intervals, pings, and reconnects before the token expires, with a refresh token that is never replaced', async (t) => {
   const { site, mediator, client, running } = await connected(t, { config: { 'mediator-interval': 1 } });
   const ping = client.message(PING);
   mediator.queueOf(site.did).set('pushed to nobody', await client.seal(ping));
   await client.answerTo(ping);
   await eventually(() => mediator.counts.pings > 0, 'a ping');
 
-  Object.assign(mediator, { answersPings: false, lifetime: 5 });
+  const { logins } = mediator.counts;
+  Object.assign(mediator, { answersPings: false, lifetime: 5, rotatesRefreshTokens: false });
   await eventually(() => /was cut, or went silent/.test(running.output.stderr), 'the silence to be noticed');
   mediator.answersPings = true;
   await eventually(() => mediator.counts.refreshes === 2, 'a renewal');
+  assert.equal(mediator.counts.logins, logins);
   await client.ask(PING);
   assert.equal(mediator.counts.expired, 0);
 });
@@ -214,6 +238,41 @@ test('a message that was being stored as it connected does not wait for the inte
   const ping = client.message(PING);
   mediator.queueOf(site.did).set('pushed to nobody', await client.seal(ping));
   await client.answerTo(ping);
+});
+
+test("it follows a mediator's document, and the site's choice of mediator", async (t) => {
+  const site = await createSite(t, { config: { outbound: 'on' } });
+  const first = (await Mediator.start(t, { method: 'web' })).know(site);
+  const { document } = first.identity;
+
+  await t.test('one with no #auth service, whose X25519 key is not its first', async () => {
+    const publicKeyMultibase = multikeyOf('8024', createECDH('prime256v1').generateKeys(null, 'compressed'));
+    document.verificationMethod.unshift({ id: `${first.did}#p256`, type: 'Multikey', controller: first.did, publicKeyMultibase });
+    document.keyAgreement.unshift(`${first.did}#p256`);
+    document.service = document.service.filter(({ id }) => id !== '#auth');
+    await site.command('mediator', 'set', first.did);
+    assert.equal(first.counts.logins, 1);
+  });
+
+  // By the login, the process has read the document with the old URL.
+  first.onLogin = () => {
+    first.socketPath = '/moved';
+    document.service[0].serviceEndpoint[1].uri = `ws://localhost:${first.port}/moved`;
+  };
+  const running = startMediatorProcess(t, site);
+
+  await t.test('a socket that moves while the login still works', async () => {
+    await first.listening(site.did);
+    assert.match(running.output.stderr, /socket to the mediator did not open/);
+  });
+
+  await t.test('another mediator takes the place of the first, with no restart', async () => {
+    const second = (await Mediator.start(t)).know(site);
+    assert.equal((await site.command('mediator', 'set', second.did)).changed, true);
+    const messaging = JSON.parse(site.snapshot()['server/did.json']).service.filter(({ type }) => type === 'DIDCommMessaging');
+    assert.deepEqual(messaging.map(({ serviceEndpoint }) => serviceEndpoint[0].uri), [second.did, site.urlOf('api/didcomm')]);
+    await second.listening(site.did);
+  });
 });
 
 test('a mediator that reads only the short key derivation gets that', async (t) => {

@@ -26,6 +26,9 @@ for (const [url, place, rootFolder] of SITES) {
 
     assert.equal((await admin.reserve('.well-known')).expect(201).json.didUrl, `${url}${rootFolder}/did.jsonl`);
     (await admin.reserve('.well-known')).expect(409);
+    const literal = await Log.create({ url: `${url}/.well-known` }, '.well-known');
+    assert.ok(literal.did.endsWith(`:${place}:.well-known`));
+    (await site.unchangedBy(() => admin.publish('.well-known', literal))).expect(400, /the log is for another place/);
     const root = await Log.create(site, '.well-known', { twin: true });
     assert.match((await admin.publish('.well-known', root)).expect(204).headers['didpress-warning'], /#files/);
     await assertResolves(site, root);

@@ -3,11 +3,11 @@ import assert from 'node:assert/strict';
 import { rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import test from 'node:test';
-import { Key, Log, WEBVH, assertResolves, enrol, expectProblem, expectType, startSite } from './support/index.js';
+import { Key, Log, TRUST_TASKS, WEBVH, assertResolves, enrol, expectProblem, expectType, startSite } from './support/index.js';
 
 test('problem reports', async (t) => {
   const site = await startSite(t);
-  const alice = await enrol(site);
+  const [alice, admin] = [await enrol(site), await enrol(site, 'admin')];
   const cramped = await enrol(site, 'owner', { flags: ['--max-dids', 1, '--max-bytes', 500] });
   const log = await alice.host('alice');
   const next = await log.update();
@@ -66,7 +66,38 @@ test('problem reports', async (t) => {
   await t.test("only an admin's list heeds `owner`", async () => {
     const paths = async (client, body) => (await client.ask('list-request', body, 'list')).dids.map((did) => did.mnemonic);
     assert.deepEqual(await paths(cramped, { owner: alice.did }), ['cramped']);
-    assert.deepEqual(await paths(await enrol(site, 'admin'), { owner: cramped.did }), ['cramped']);
+    assert.deepEqual(await paths(admin, { owner: cramped.did }), ['cramped']);
+  });
+
+  await t.test("an admin who names no owner gets their own DIDs, and everyone's under the later URI", async () => {
+    await admin.ask('request', { path: 'own' }, 'offer');
+    const paths = async (type) => (await admin.send(type, {})).body.dids.map((did) => did.mnemonic);
+    assert.deepEqual(await paths('list-request'), ['own']);
+    const everyones = await paths(`${TRUST_TASKS}/did-management/did/list/0.1`);
+    for (const path of ['own', 'alice', 'cramped']) assert.ok(everyones.includes(path), path);
+  });
+
+  await t.test("info gives the log's ttl", async () => {
+    await site.command('create', 'brief', '--ttl', 300);
+    assert.equal((await admin.ask('info-request', { mnemonic: 'brief' }, 'info')).log_metadata.ttl, 300);
+  });
+
+  await t.test('a log dated a minute ahead is refused, and one dated a moment ahead is held until then', async () => {
+    await alice.ask('request', { path: 'early' }, 'offer');
+    const publish = ({ text }) => alice.send('publish', { mnemonic: 'early', did_log: text });
+    const far = await Log.createAhead(site, 'early', 60);
+    expectProblem(await site.unchangedBy(() => publish(far)), 'invalid-log', /in the future/);
+    const near = await Log.createAhead(site, 'early', 2);
+    expectType(await publish(near), 'confirm');
+    assert.ok(Date.now() >= Date.parse(near.entries[0].versionTime), 'it was confirmed before its time');
+    await assertResolves(site, near);
+  });
+
+  await t.test('a problem report names the failed thread as its parent', async () => {
+    const message = alice.message('info-request', { mnemonic: 'nobody' });
+    const answer = await alice.exchange(await alice.pack(message));
+    expectProblem(answer, 'mnemonic-not-found');
+    assert.equal(answer.pthid, message.id);
   });
 
   await t.test('an answer stays in the thread that the client names', async () => {

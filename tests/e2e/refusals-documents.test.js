@@ -70,6 +70,8 @@ test('documents', async (t) => {
     [['resolve', `${log.twinDid}:%zz`], REFUSED, /%zz.* broken %XX escape/],
     [['resolve', `${wallet.did}?versionNumber=1`], REFUSED, /a did:webplus has no versionNumber/],
     [['resolve', `${wallet.did}:0:${wallet.selfHash}?versionId=1`], REFUSED, /ending and its parameters name different versions/],
+    [['resolve', `${wallet.did}:0:${wallet.selfHash}?selfHash=${stranger.selfHash}`], REFUSED, /its parameters name different versions/],
+    [['resolve', wallet.did.replace('%3A', '%3a')], REFUSED, /the %3A, in capitals, before a port/],
     [['resolve', wallet.did.replace(wallet.selfHash, 'alice')], REFUSED, /is not did:webplus:HOST/],
   ]));
 

@@ -6,6 +6,7 @@ import test from 'node:test';
 import { resolveDIDFromLog } from 'didwebvh-ts';
 import { DIDPRESS, Key, Log, didpress, placeOf, run, scratchFolder, verifier } from './support/index.js';
 import { NO_AMBIENT, runResolve, startOrigin } from './support/origin.js';
+import { Writer } from '../limits/writer.js';
 
 async function resultOf(status, ...args) {
   const outcome = await runResolve([...args, '--json']);
@@ -15,6 +16,20 @@ async function resultOf(status, ...args) {
 
 const errorOf = async (...args) => (await resultOf(1, ...args)).didResolutionMetadata.error;
 const versionOf = async (...args) => (await resultOf(0, ...args)).didDocumentMetadata.versionId;
+
+test("the specification's international name maps to its xn-- host", async () => {
+  const host = 'https://xn--jp-cd2fp15c.xn--fsq.jp';
+  // didwebvh-ts writes only the xn-- form.
+  const log = new Writer({ url: host }, 'user');
+  log.did = `did:webvh:{SCID}:${encodeURIComponent('jp納豆.例.jp')}:${encodeURIComponent('用户')}`;
+  log.add();
+
+  // The implicit service shows the mapping with nothing fetched.
+  const { status, stdout, stderr } = await run(DIDPRESS, ['resolve', log.did, '--log', '-'], { input: log.text, env: { ...NO_AMBIENT, DIDPRESS_HOME: '/nonexistent' } });
+  assert.equal(status, 0, stderr);
+  const files = JSON.parse(stdout).service.find((service) => service.id.endsWith('#files'));
+  assert.equal(files.serviceEndpoint, `${host}/%E7%94%A8%E6%88%B7/`);
+});
 
 test('resolving from a host', async (t) => {
   const origin = await startOrigin(t);

@@ -1,9 +1,9 @@
 // The rules of did:webplus, each broken alone in a document that is otherwise hashed and signed right.
 import assert from 'node:assert/strict';
 import test from 'node:test';
-import { ed25519 } from '@noble/curves/ed25519';
+import { ed25519, ed25519ph } from '@noble/curves/ed25519';
 import { startSite } from './support/index.js';
-import { CURVES, Current, Draft, HASHES, Signer, hashOf, openToWallets } from './support/webplus.js';
+import { CURVES, Current, Draft, HASHES, PURPOSES, Signer, base64url, hashOf, openToWallets } from './support/webplus.js';
 
 const before = (change) => ({ before: change });
 const after = (change) => ({ after: change });
@@ -145,6 +145,22 @@ test('did:webplus rules', async (t) => {
     const root = await Draft.create(site, '', set({ validFrom: '2025-01-01T02:00:00.000000001+02:00', note: 'ü' })).publish();
     await refuse(root.update(set({ validFrom: '2025-01-01T00:00:00.000000001Z' })), 400, /must be later/);
     await root.update(set({ validFrom: '2025-01-01t00:00:00.000000002z' })).publish();
+  });
+
+  await t.test('a draft in the member order of 2023 is taken, but not with a member which that order leaves unsigned', async () => {
+    const order = ['id', 'selfHash', 'selfSignature', 'selfSignatureVerifier', 'validFrom', 'versionId', 'verificationMethod', ...PURPOSES,
+      'type', 'controller', 'publicKeyJwk', 'kid', 'kty', 'crv', 'x'];
+    const root = Draft.create(site);
+    const placeholder = hashOf(Draft.defaults);
+    const blank = { ...JSON.parse(root.text.replaceAll(root.selfHash, placeholder)), selfSignature: `0B${'A'.repeat(86)}` };
+    const signature = ed25519ph.sign(Buffer.from(JSON.stringify(blank, order)), root.signer.secret);
+    const unhashed = JSON.stringify({ ...blank, selfSignature: `0B${base64url(signature)}` }, order);
+    const selfHash = hashOf(Draft.defaults, unhashed);
+    const [address, body] = [`/${selfHash}/did.json`, unhashed.replaceAll(placeholder, selfHash)];
+    for (const neighbour of ['"validFrom"', '"controller"', '"kty"']) {
+      await refuse(root, 400, /not the hash/, { address, body: body.replace(neighbour, `"note":1,${neighbour}`) });
+    }
+    (await root.send({ address, body })).expect(200);
   });
 
   await t.test("today's format takes canonical bytes alone", async () => {

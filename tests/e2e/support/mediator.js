@@ -39,6 +39,8 @@ export class Mediator extends Party {
   doubles = false;
   closed = false;
   answersPings = true;
+  rotatesRefreshTokens = true;
+  socketPath = '/mediator/v1/ws';
   maxBytes = 1024 * 1024;
   /** Is given each reply or request that it is to queue. It may give false, to lose it. */
   onPassing = () => true;
@@ -60,7 +62,8 @@ export class Mediator extends Party {
     server.on('request', (incoming, outgoing) => mediator.#answerHttp(incoming, outgoing));
     server.on('upgrade', (incoming, stream, head) => {
       const grant = mediator.#grantOf(incoming);
-      if (!grant || incoming.headers.origin || incoming.headers['sec-websocket-protocol']) stream.end('HTTP/1.1 403 Forbidden\r\n\r\n');
+      if (incoming.url !== mediator.socketPath) stream.end('HTTP/1.1 404 Not Found\r\n\r\n');
+      else if (!grant || incoming.headers.origin || incoming.headers['sec-websocket-protocol']) stream.end('HTTP/1.1 403 Forbidden\r\n\r\n');
       else sockets.handleUpgrade(incoming, stream, head, (socket) => mediator.#adopt(socket, grant));
     });
     t.after(() => {
@@ -117,10 +120,13 @@ export class Mediator extends Party {
     const message = await this.open(text);
     assert.deepEqual([message.type, message.to, message.expires_time > now()], [type, [this.did], true]);
     const name = `${kind} ${message.body[member]}`;
-    if (this.#grants.get(name)?.did !== message.from || !this.#grants.delete(name)) throw refusal(401, `unknown ${kind}`);
+    if (this.#grants.get(name)?.did !== message.from) throw refusal(401, `unknown ${kind}`);
     this.counts[kind === 'refresh' ? 'refreshes' : 'logins']++;
     this.onLogin();
-    return { access_token: this.#issue('access', message.from), access_expires_at: now() + this.lifetime, refresh_token: this.#issue('refresh', message.from), refresh_expires_at: now() + 85_500 };
+    const access = { access_token: this.#issue('access', message.from), access_expires_at: now() + this.lifetime };
+    if (kind === 'refresh' && !this.rotatesRefreshTokens) return access;
+    this.#grants.delete(name);
+    return { ...access, refresh_token: this.#issue('refresh', message.from), refresh_expires_at: now() + 85_500 };
   }
 
   async #dataFor(incoming, text) {
