@@ -48,7 +48,6 @@ static EVP_CIPHER_CTX *context_new(const EVP_CIPHER *cipher, const uint8_t *key,
 {
     EVP_CIPHER_CTX *context = EVP_CIPHER_CTX_new();
     openssl_require(context != NULL);
-    EVP_CIPHER_CTX_set_flags(context, EVP_CIPHER_CTX_FLAG_WRAP_ALLOW);
     openssl_require(EVP_CipherInit_ex(context, cipher, NULL, key, iv, direction == ENCRYPT) == 1);
     return context;
 }
@@ -156,6 +155,8 @@ void sealed_encrypt(struct sealed *sealed, struct bytes plain, struct bytes asso
 
 bool sealed_decrypt(struct sealed *sealed, struct bytes associated)
 {
+    /* OpenSSL asks for a block of room beyond the input. */
+    buffer_reserve(&sealed->content, AES_BLOCK);
     return sealed->content.len > 0 && run(sealed, associated, DECRYPT);
 }
 
@@ -175,8 +176,7 @@ bool sealed_unwrap_key(struct sealed *sealed, const uint8_t wrapping_key[WRAPPIN
     AUTO(openssl_cipher_context_free) EVP_CIPHER_CTX *context =
         context_new(EVP_aes_256_wrap(), wrapping_key, NULL, DECRYPT);
     size_t size = shapes[sealed->cipher].key_size;
-    /* OpenSSL may use as much room as the input takes. */
-    uint8_t key[MAX_CONTENT_KEY_SIZE + KEY_WRAP_OVERHEAD];
+    uint8_t key[KEY_WRAP_ROOM];
     size_t len = 0;
     bool unwrapped =
         transform(context, bytes_of(wrapped, size + KEY_WRAP_OVERHEAD), key, &len) && len == size;

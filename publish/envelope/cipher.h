@@ -7,6 +7,9 @@
 
 #define WRAPPING_KEY_SIZE 32
 #define KEY_WRAP_OVERHEAD 8
+
+/* For the output of wrapping or unwrapping. OpenSSL asks for a block more than a wrapped key takes. */
+#define KEY_WRAP_ROOM (MAX_CONTENT_KEY_SIZE + 2 * KEY_WRAP_OVERHEAD)
 #define MAX_CONTENT_KEY_SIZE 64
 
 /* OpenSSL counts in an int. */

@@ -59,7 +59,7 @@ static bool add_recipient(const struct draft *draft, const struct peer_key *reci
         return fail(err, ERR_INVALID, "a recipient's key id is not UTF-8 text");
 
     uint8_t wrapping_key[WRAPPING_KEY_SIZE];
-    uint8_t wrapped[MAX_CONTENT_KEY_SIZE + KEY_WRAP_OVERHEAD];
+    uint8_t wrapped[KEY_WRAP_ROOM];
     agreement_derive(&agreement, draft->short_derivation, wrapping_key);
     sealed_wrap_key(&draft->sealed, wrapping_key, wrapped);
     sodium_memzero(wrapping_key, sizeof wrapping_key);
