@@ -104,7 +104,7 @@ static void write_file(struct bytes content)
 static void seal(const uint8_t *secret, const uint8_t *peer, struct bytes content)
 {
     uint8_t shared[crypto_scalarmult_BYTES];
-    uint8_t wrapped[MAX_CONTENT_KEY_SIZE + KEY_WRAP_OVERHEAD];
+    uint8_t wrapped[KEY_WRAP_ROOM];
     for (int i = 0; i < 2; i++)
         require(crypto_scalarmult(shared, secret, peer) == 0, "an agreement");
     AUTO(sealed_wipe) struct sealed sealed = { .cipher = CIPHER_A256CBC_HS512 };
