@@ -48,13 +48,13 @@ function written(content, offset, data, sectors) {
 }
 
 const always = () => true;
-const newFile = (content = Buffer.alloc(0)) => ({ first: content, now: content });
-const newFolder = () => ({ first: new Map(), now: new Map() });
-const isFolder = (node) => node.first instanceof Map;
+const newFile = (content = Buffer.alloc(0)) => ({ safe: content, now: content });
+const newFolder = () => ({ safe: new Map(), now: new Map() });
+const isFolder = (node) => node.safe instanceof Map;
 
 export class Disk {
   #top = newFolder();
-  #changes = [];
+  #unsynced = [];
   #open = new Map();
 
   /** A disk on which all of `image` is safe, mounted at `root`. */
@@ -63,7 +63,7 @@ export class Disk {
     for (const [path, content] of image) {
       const parent = this.#find(join(root, dirname(path)));
       const node = content ? newFile(content) : newFolder();
-      for (const names of [parent.first, parent.now]) names.set(basename(path), node);
+      for (const names of [parent.safe, parent.now]) names.set(basename(path), node);
     }
   }
 
@@ -109,16 +109,14 @@ export class Disk {
    */
   image(fate) {
     const states = new Map();
-    const count = this.#changes.filter((change) => !change.synced).length;
-    let index = 0;
-    for (const { node, synced, apply } of this.#changes) {
-      const kept = synced || fate({ kind: isFolder(node) ? 'name' : 'data', index: index++, count });
-      if (kept) states.set(node, apply(states.get(node) ?? node.first, kept === true ? always : kept));
+    for (const [index, { node, apply }] of this.#unsynced.entries()) {
+      const kept = fate({ kind: isFolder(node) ? 'name' : 'data', index, count: this.#unsynced.length });
+      if (kept) states.set(node, apply(states.get(node) ?? node.safe, kept === true ? always : kept));
     }
     const image = new Map();
     const list = (folder, prefix) => {
-      for (const [name, node] of [...states.get(folder) ?? folder.first].sort(([a], [b]) => (a < b ? -1 : 1))) {
-        image.set(prefix + name, isFolder(node) ? null : states.get(node) ?? node.first);
+      for (const [name, node] of [...states.get(folder) ?? folder.safe].sort(([a], [b]) => (a < b ? -1 : 1))) {
+        image.set(prefix + name, isFolder(node) ? null : states.get(node) ?? node.safe);
         if (isFolder(node)) list(node, `${prefix}${name}/`);
       }
     };
@@ -137,7 +135,7 @@ export class Disk {
 
   #change(node, apply) {
     node.now = apply(node.now, always);
-    this.#changes.push({ node, apply, synced: false });
+    this.#unsynced.push({ node, apply });
   }
 
   /** Changes some names of one folder at a stroke. A node of null removes its name. */
@@ -192,7 +190,8 @@ export class Disk {
   }
 
   #sync({ node, path }) {
-    for (const change of this.#changes) if (change.node === node) change.synced = true;
+    node.safe = node.now;
+    this.#unsynced = this.#unsynced.filter((change) => change.node !== node);
     return path;
   }
 }
