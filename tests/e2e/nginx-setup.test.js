@@ -2,6 +2,7 @@
 import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import { mkdirSync, readFileSync, readdirSync } from 'node:fs';
+import { Agent } from 'node:https';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import { connect } from 'node:tls';
@@ -90,12 +91,14 @@ async function stallRequest(machine, path) {
 
 async function survey(machine, base) {
   const replies = {};
+  const agent = new Agent({ keepAlive: true });
   for (const path of PATHS.flatMap((name) => [`/${name}`, `${base}/${name}`])) {
     for (const method of ['GET', 'POST']) {
-      const { status, text, headers } = await machine.request(method, path);
+      const { status, text, headers } = await machine.request(method, path, { agent });
       if (!(machine.shared && path === `${base}/old/did.json`)) replies[`${method} ${path}`] = { status, text, ...headers, date: 0, expires: 0 };
     }
   }
+  agent.destroy();
   return replies;
 }
 
@@ -146,9 +149,11 @@ for (const [base, shared] of [['', false], ['', true], ['/v1.0/ids', false], ['/
         assert.equal((await front.get(first.address)).expect(200).text.trim(), first.text);
       }
 
+      const agent = new Agent({ keepAlive: true });
       for (const route of apiRoutes()) {
-        assert.equal((await front.get(`${route}?did=x`)).headers['x-website'], undefined, `nginx/snippet.conf lacks ${route}`);
+        assert.equal((await front.get(`${route}?did=x`, { agent })).headers['x-website'], undefined, `nginx/snippet.conf lacks ${route}`);
       }
+      agent.destroy();
       const [hidden] = /\/\.didpress-\w+/.exec(readFileSync(join(machine.folder, 'snippets/didpress.conf'), 'utf8'));
       for (const above of ['', '/en']) (await machine.request('GET', `${above}${hidden}${base}/private/data.json`)).expect(404);
       await machine.stop();

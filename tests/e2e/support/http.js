@@ -53,12 +53,12 @@ export function encodeRequest({ body, json, type, token, headers } = {}) {
   };
 }
 
-/** With `options.tls`, which is {ca, servername}, it goes over HTTPS. */
+/** With `options.tls`, which is {ca, servername}, it goes over HTTPS. Only with `options.agent` is a connection kept. */
 export function request(port, method, path, options) {
   const { content, headers } = encodeRequest(options);
   return new Promise((resolve, reject) => {
     const send = options?.tls ? httpsRequest : httpRequest;
-    const outgoing = send({ ...options?.tls, host: LOOPBACK, port, method, path, headers, agent: false, timeout: TIMEOUT_MS });
+    const outgoing = send({ ...options?.tls, host: LOOPBACK, port, method, path, headers, agent: options?.agent ?? false, timeout: TIMEOUT_MS });
     outgoing.on('response', (incoming) => {
       const chunks = [];
       incoming.on('data', (chunk) => chunks.push(chunk)).on('error', reject).on('end', () => {
