@@ -53,23 +53,23 @@ check-hosting:
 			{ echo "The hosting tests failed on $$server." >&2; exit 1; }; \
 	done
 
-check-served:
+check-first-half:
 	@$(MAKE) $(AM_MAKEFLAGS) check-e2e E2E_TESTS='$(filter-out $(HOSTING_TESTS),$(E2E_TESTS))'
-	@$(MAKE) $(AM_MAKEFLAGS) check-hosting HOSTING_SERVERS=nginx
-	@$(MAKE) $(AM_MAKEFLAGS) check-hosting HOSTING_SERVERS='apache-cgi apache-fcgid' HOSTING_TESTS='$(APACHE_TESTS)'
 
-# With -j these use the time that the others spend waiting, so their output is kept until the end.
-check-disks:
-	@$(MAKE) $(AM_MAKEFLAGS) --output-sync check-crash check-power >disk-tests.log 2>&1 || { cat disk-tests.log; exit 1; }
+# With -j the halves run at once, each in the time that the other spends waiting, so this one's output is kept.
+check-second-half:
+	@{ $(MAKE) $(AM_MAKEFLAGS) check-hosting HOSTING_SERVERS=nginx && \
+		$(MAKE) $(AM_MAKEFLAGS) check-hosting HOSTING_SERVERS='apache-cgi apache-fcgid' HOSTING_TESTS='$(APACHE_TESTS)' && \
+		$(MAKE) $(AM_MAKEFLAGS) --output-sync check-crash check-power; } >second-half.log 2>&1 || { cat second-half.log; exit 1; }
 
-CLEANFILES += disk-tests.log
+CLEANFILES += second-half.log
 
 check-local: unit-counts
 	@$(MAKE) $(AM_MAKEFLAGS) check-seeds
 if E2E_IN_CHECK
 	@$(MAKE) $(AM_MAKEFLAGS) check-properties
-	@$(MAKE) $(AM_MAKEFLAGS) check-served check-disks
-	@cat disk-tests.log
+	@$(MAKE) $(AM_MAKEFLAGS) check-first-half check-second-half
+	@cat second-half.log
 endif
 
 # All of what `make check` and `make check-release` only sample.
@@ -87,4 +87,4 @@ clean-local: clean-coverage clean-mutants clean-soak
 # A failed unit test shows its log.
 export VERBOSE = yes
 
-.PHONY: unit-counts check-unit check-threads check-e2e check-hosting check-served check-disks thorough
+.PHONY: unit-counts check-unit check-threads check-e2e check-hosting check-first-half check-second-half thorough
