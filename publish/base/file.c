@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <ftw.h>
 #include <inttypes.h>
 #include <libgen.h>
 #include <stdio.h>
@@ -13,6 +14,7 @@
 #include "base/text.h"
 
 #define READ_CHUNK 65536
+#define OPEN_FOLDERS 8
 
 void descriptor_close(int *fd)
 {
@@ -175,4 +177,17 @@ bool folder_make(const char *path, mode_t mode, struct error *err)
     if (!folder_make_at(AT_FDCWD, path, mode))
         return fail_system(err, "cannot make the folder %s", path);
     return file_sync_parent(path, err);
+}
+
+static int remove_item(const char *path, const struct stat *status, int kind, struct FTW *place)
+{
+    (void)status, (void)kind, (void)place;
+    return remove(path);
+}
+
+/* FTW_MOUNT would skip every file on an overlay, where files and folders can name different devices. */
+bool folder_remove(const char *path, struct error *err)
+{
+    return nftw(path, remove_item, OPEN_FOLDERS, FTW_DEPTH | FTW_PHYS) == 0 || errno == ENOENT ||
+           fail_system(err, "cannot remove %s", path);
 }

@@ -31,3 +31,7 @@ MUST_CHECK bool folder_make_at(int parent, const char *name, mode_t mode);
 
 /* Makes a folder and any missing parents, durably, each with `mode` whatever the umask. */
 MUST_CHECK bool folder_make(const char *path, mode_t mode, struct error *err);
+
+/* Removes a private folder of ours with all in it, following no link. One that is not there counts as
+ * removed. */
+bool folder_remove(const char *path, struct error *err);

@@ -2,8 +2,6 @@
 
 #include <dirent.h>
 #include <fcntl.h>
-#include <ftw.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <sys/file.h>
 #include <sys/socket.h>
@@ -16,18 +14,6 @@
 #define NAME_START ".serve-"
 #define NAME_TEMPLATE NAME_START "XXXXXX"
 
-static int remove_entry(const char *path, const struct stat *status, int type, struct FTW *place)
-{
-    (void)status, (void)type, (void)place;
-    (void)remove(path);
-    return 0;
-}
-
-static void remove_tree(const char *path)
-{
-    nftw(path, remove_entry, 8, FTW_DEPTH | FTW_PHYS | FTW_MOUNT);
-}
-
 static int open_folder(const char *path)
 {
     return open(path, O_RDONLY | O_DIRECTORY | O_NOFOLLOW | O_CLOEXEC);
@@ -35,13 +21,14 @@ static int open_folder(const char *path)
 
 static void remove_abandoned(DIR *listing, const char *home)
 {
+    struct error ignored;
     for (const struct dirent *entry; (entry = readdir(listing));) {
         if (!text_starts_with(entry->d_name, NAME_START) || strlen(entry->d_name) != strlen(NAME_TEMPLATE))
             continue;
         AUTO(text_free) char *path = text_format("%s/%s", home, entry->d_name);
         AUTO(descriptor_close) int fd = open_folder(path);
         if (fd >= 0 && flock(fd, LOCK_EX | LOCK_NB) == 0)
-            remove_tree(path);
+            folder_remove(path, &ignored);
     }
 }
 
@@ -85,9 +72,10 @@ bool run_folder_enter(struct run_folder *folder, const char *home, struct error 
 
 void run_folder_remove(struct run_folder *folder)
 {
+    struct error ignored;
     descriptor_close(&folder->socket);
     if (folder->path)
-        remove_tree(folder->path);
+        folder_remove(folder->path, &ignored);
     descriptor_close(&folder->fd);
     text_free(&folder->path);
 }

@@ -1,7 +1,6 @@
 #include "ops/stage.h"
 
 #include <errno.h>
-#include <ftw.h>
 #include <inttypes.h>
 #include <stdio.h>
 #include <unistd.h>
@@ -9,8 +8,6 @@
 #include "base/file.h"
 #include "base/text.h"
 #include "ops/site.h"
-
-#define OPEN_FOLDERS 4
 
 static char *stage_of(const char *home)
 {
@@ -45,17 +42,8 @@ bool stage_settle(const char *home, int64_t restore_id, struct error *err)
     return file_sync_parent(secret, err) && stage_remove(home, err);
 }
 
-static int remove_item(const char *path, const struct stat *status, int kind, struct FTW *place)
-{
-    (void)status;
-    (void)kind;
-    (void)place;
-    return remove(path);
-}
-
 bool stage_remove(const char *home, struct error *err)
 {
     AUTO(text_free) char *stage = stage_of(home);
-    return nftw(stage, remove_item, OPEN_FOLDERS, FTW_DEPTH | FTW_PHYS | FTW_MOUNT) == 0 || errno == ENOENT ||
-           fail_system(err, "cannot remove %s", stage);
+    return folder_remove(stage, err);
 }
