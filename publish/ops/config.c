@@ -38,6 +38,7 @@ static bool move_docroot(struct site *site, char **value, json_t *warnings, stru
     if (text_equal(docroot, site->docroot))
         return true;
     warning_add(warnings, "the files in %s stay there, and are no longer kept up to date", site->docroot);
+    setup_warn_of_sandbox(site->home, *value, warnings);
     return served_forget_all(site->store, err);
 }
 

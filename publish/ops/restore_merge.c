@@ -80,6 +80,7 @@ static bool settle_names(struct merge *merge, const char *setting, const char *d
     AUTO(text_free) char *former = merge->former ? realpath(merge->former->docroot, NULL) : NULL;
     if (text_equal(former, docroot))
         return succession_take_names(draft->store, err);
+    setup_warn_of_sandbox(merge->home, setting, merge->warnings);
     if (former)
         warning_add(merge->warnings, "the files in %s stay there, and are no longer kept up to date", former);
     return text_equal(setting, draft->settings.docroot) || serves_own_did(draft, docroot) ||

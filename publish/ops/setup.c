@@ -52,6 +52,15 @@ char *setup_docroot(const char *home, const char *typed, struct error *err)
     return text_copy(setup_is_inside(docroot, home) ? docroot + strlen(home) + 1 : docroot);
 }
 
+void setup_warn_of_sandbox(const char *home, const char *setting, json_t *warnings)
+{
+    if (text_equal(home, SYSTEM_HOME) && setting[0] == '/')
+        warning_add(warnings,
+                    "the package's services can write in %s only with a drop-in; "
+                    "/usr/share/doc/didpress/docs/debian.md shows it",
+                    setting);
+}
+
 /* A database with no DID, not even the site's own, is what an earlier try left. */
 bool setup_check_unused(const char *home, struct error *err)
 {
@@ -144,6 +153,7 @@ static bool build_site(const struct setup *setup, const char *home, const char *
     if (!docroot || !folder_make(logs, 0750, err) || !vault_create(home, err) ||
         !format_create(database, write_ahead, err))
         return false;
+    setup_warn_of_sandbox(home, docroot, json_object_get(result, "warnings"));
     if (fill_site(home, url, docroot, setup, result, err))
         return true;
 

@@ -29,5 +29,8 @@ MUST_CHECK bool setup_check_unused(const char *home, struct error *err);
  * value. */
 char *setup_docroot(const char *home, const char *typed, struct error *err);
 
+/* The package's services can write only in their home. `setting` is what setup_docroot gave. */
+void setup_warn_of_sandbox(const char *home, const char *setting, json_t *warnings);
+
 /* Whether one full path is the other, or lies below it. */
 bool setup_is_inside(const char *inner, const char *outer);

@@ -150,10 +150,31 @@ async function followThePage(t, { sh, attempt }) {
   });
 
   await t.test('the document root moves elsewhere', async () => {
-    await sh(MOVE_DOCROOT);
+    assert.match(await sh(`exec 2>&1; ${MOVE_DOCROOT}`), /can write in \/var\/www\/ids only with a drop-in/);
+    // A service that is running keeps its old sandbox.
+    const lasting = await sh('cd /lib/systemd/system; grep -L Type=oneshot didpress*.service | xargs basename -s .service');
+    const restarted = await sh('grep ^restart /run/systemctl.calls | tail -1');
+    assert.deepEqual(restarted.split(' ').slice(1).sort(), lasting.split('\n').sort());
     await publish('erin');
     await sh('test -s /var/www/ids/erin/did.jsonl');
     await assertResolves('alice');
+  });
+
+  await t.test('serve leaves nothing behind on an overlay, as in a container', async () => {
+    await sh(`cd /; export DIDPRESS_HOME=/var/tmp/demo; didpress init --url http://localhost:8080
+      coproc didpress serve --json; read -r -u $COPROC; ls -d $DIDPRESS_HOME/.serve-*; kill $!; wait $!`);
+    assert.equal(await sh('find /var/tmp/demo -name ".serve-*"'), '');
+  });
+
+  await t.test('a site that is made or restored with its root elsewhere says what the services need', async () => {
+    const needed = /only with a drop-in; (\S+) shows it/;
+    await sh(`didpress backup /tmp/site.backup; find ${HOME} -mindepth 1 -maxdepth 1 ! -name log -exec rm -r {} +`);
+    assert.match(await sh('didpress restore /tmp/site.backup 2>&1'), needed);
+    await publish('frank');
+    await sh(`find ${HOME} -mindepth 1 -maxdepth 1 ! -name log -exec rm -r {} +`);
+    const [, guide] = needed.exec(await sh(`didpress init --url https://${HOST} --docroot /var/www/other 2>&1`));
+    await sh(`grep -q ReadWritePaths ${guide}`);
+    assert.doesNotMatch(await sh(`didpress config docroot ${HOME}/www 2>&1`), needed);
   });
 }
 

@@ -42,6 +42,7 @@ reload_nginx() {
     done
 }
 
+echo "$*" >>/run/systemctl.calls
 case " $* " in
 " confine ") confine ;;
 *" is-enabled "* | *" preset "*) exec /bin/systemctl --root=/ "$@" ;;
