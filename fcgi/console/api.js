@@ -47,7 +47,8 @@ export async function call(method, route, query = {}, body = undefined) {
     throw new Refusal(method === 'GET' ? 'the site did not answer; check the connection' : 'the site did not answer; look whether the change was made before you try again', 0);
   });
   if (response.ok) return response.json();
-  if (response.status === 401 && token) dispatchEvent(new Event('login-ended'));
+  // A late answer may be about a login that has since been ended or replaced.
+  if (response.status === 401 && token && token === sessionStorage.getItem(TOKEN)) dispatchEvent(new Event('login-ended'));
   throw await refusalOf(response);
 }
 

@@ -235,6 +235,22 @@ async function fromElsewhere(t, tab, site) {
   (await site.get('/api/dids', { token })).expect(401);
 }
 
+async function lateRefusal(tab) {
+  const { page } = await tab.logIn();
+  const held = new Promise((hold) => page.route(/\/api\/audit/, hold, { times: 1 }));
+  await tab.press('Audit record');
+  const route = await held;
+  await tab.press('Log out');
+  await tab.sees('You have logged out');
+  await tab.logIn();
+  await route.continue();
+  const response = await route.request().response();
+  await response.finished();
+  assert.equal(response.status(), 401);
+  await tab.visit('dids');
+  await tab.heading('DIDs');
+}
+
 test('the console', async (t) => {
   const site = await startSite(t, { url: 'https://did.example.org/ids' });
   const [browser, { owner }] = await Promise.all([launchBrowser(t), makeBusy(site)]);
@@ -251,4 +267,5 @@ test('the console', async (t) => {
   await t.test("the mediator's state shows", () => mediatorState(tab, site));
   await t.test('an owner sees only their own', async (inner) => asOwner(await Tab.open(inner, browser, site), site, owner));
   await t.test('another origin cannot use the login, and logging out ends it', (inner) => fromElsewhere(inner, tab, site));
+  await t.test('a late refusal of an earlier login does not end the next', () => lateRefusal(tab));
 });
