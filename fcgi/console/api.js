@@ -42,7 +42,12 @@ async function refusalOf(response) {
  */
 export async function call(method, route, query = {}, body = undefined) {
   const token = sessionStorage.getItem(TOKEN);
-  const headers = { accept: 'application/vnd.didpress+json', ...(token && { authorization: `Bearer ${token}` }) };
+  const headers = {
+    accept: 'application/vnd.didpress+json',
+    // A site that has rested for long compares this with its own clock before it dates an entry.
+    'didpress-time': new Date().toISOString(),
+    ...(token && { authorization: `Bearer ${token}` }),
+  };
   const response = await fetch(new URL(route + queryText(query), API), { method, headers, body: JSON.stringify(body) }).catch(() => {
     throw new Refusal(method === 'GET' ? 'the site did not answer; check the connection' : 'the site did not answer; look whether the change was made before you try again', 0);
   });

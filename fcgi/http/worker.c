@@ -12,6 +12,9 @@
 
 #define HOME_VARIABLE "DIDPRESS_HOME"
 
+/* Room for a computer that is set to the wrong time zone. */
+#define CLOCKS_AGREE_SECONDS 86400
+
 void worker_stop(struct worker *worker)
 {
     site_close(&worker->site);
@@ -44,13 +47,30 @@ static bool prepare_site(struct worker *worker, const struct gateway *gateway, s
     return worker->site != NULL;
 }
 
+/* Nobody can be asked in the middle of a request, but the client's own clock is a second opinion. */
+static bool compare_clocks(const void *gateway, const char *doubt, struct error *err)
+{
+    const char *stated = gateway_variable(gateway, "HTTP_DIDPRESS_TIME");
+    struct instant theirs;
+    if (!stated || !instant_parse(bytes_of_text(stated), &theirs, NULL))
+        return fail(err, ERR_CONFLICT,
+                    "%s; if it is right, send the request again with your own time in the header "
+                    "Didpress-Time, written as above",
+                    doubt);
+    return clock_now() - theirs.seconds <= CLOCKS_AGREE_SECONDS ||
+           fail(err, ERR_CONFLICT, "%s; your own clock is behind it too, so set right whichever is wrong",
+                doubt);
+}
+
 void worker_answer(struct worker *worker, const struct gateway *gateway)
 {
     AUTO(response_free) struct response response = { 0 };
     struct error err = { 0 };
     int64_t start = clock_monotonic_us();
     if (prepare_site(worker, gateway, &err)) {
+        worker->site->clock_witness = (struct clock_witness){ compare_clocks, gateway };
         route_request(worker->site, gateway, &response);
+        worker->site->clock_witness = (struct clock_witness){ 0 };
     } else {
         /* Whatever is wrong with the home is for the operator's eyes. */
         if (err.code != ERR_BUSY)

@@ -37,7 +37,9 @@ struct error {
     enum error_code code;
     int retry_after;            /* seconds, or 0 */
     const char *public_message; /* a constant that a client may be told of an ERR_INTERNAL, or NULL */
-    char message[640];          /* valid UTF-8 on one line, whatever text was quoted in it */
+    bool stored;                /* the change was committed before this went wrong, and stands */
+    bool disk_full;
+    char message[640]; /* valid UTF-8 on one line, whatever text was quoted in it */
 };
 
 PRINTF(3, 4) void error_set(struct error *err, enum error_code code, const char *format, ...);

@@ -18,6 +18,7 @@
 #include "cli/layout.h"
 #include "cli/owner.h"
 #include "ops/setup.h"
+#include "ops/spare.h"
 
 #define SECRETS_NOTE "It holds the site's secret keys: whoever reads it controls the site's DIDs."
 
@@ -25,6 +26,7 @@
  * about. */
 struct destination {
     const char *path;
+    char *folder;
     char *temporary;
     int fd;
     bool named;
@@ -36,6 +38,7 @@ static void destination_free(struct destination *destination)
     AUTO(owner_resume) bool paused = owner_pause();
     if (destination->named)
         unlink(destination->temporary);
+    free(destination->folder);
     free(destination->temporary);
     descriptor_close(&destination->fd);
 }
@@ -62,7 +65,7 @@ static bool vet(struct invocation *call, const char *folder, struct destination 
                     path);
     if (text_equal(folder, call->site->home) &&
         (text_starts_with(name, SITE_DATABASE) || text_equal(name, SITE_SECRET) ||
-         text_equal(name, SITE_LOCK)))
+         text_equal(name, SITE_LOCK) || text_equal(name, SITE_SPARE)))
         return fail(err, ERR_INVALID, "%s is a name of the site's own; choose another", path);
     return !destination->replaces || confirm(call, err, "This replaces the file %s.", path);
 }
@@ -71,7 +74,7 @@ static bool destination_open(struct invocation *call, struct destination *destin
 {
     AUTO(owner_resume) bool paused = owner_pause();
     AUTO(text_free) char *copy = text_copy(destination->path);
-    AUTO(text_free) char *folder = realpath(dirname(copy), NULL);
+    const char *folder = destination->folder = realpath(dirname(copy), NULL);
     if (!folder)
         return cannot_write(destination->path, err);
     if (!vet(call, folder, destination, err))
@@ -138,7 +141,7 @@ static bool backup_to_output(struct invocation *call, struct error *err)
     if (call->json || output_is_terminal())
         return fail(err, ERR_USAGE,
                     "with \"-\" the backup itself is the output, so pipe it, and leave out --json");
-    json_auto_t *result = backup_write(call->site, &call->caller, STDOUT_FILENO, output_progress, err);
+    json_auto_t *result = backup_write(call->site, &call->caller, STDOUT_FILENO, NULL, output_progress, err);
     if (!result)
         return false;
     record(call, result, "-");
@@ -158,7 +161,8 @@ static bool run_backup(struct invocation *call, struct error *err)
     AUTO(destination_free) struct destination destination = { .path = path, .fd = -1 };
     if (!destination_open(call, &destination, err))
         return false;
-    json_auto_t *result = backup_write(call->site, &call->caller, destination.fd, output_progress, err);
+    json_auto_t *result =
+        backup_write(call->site, &call->caller, destination.fd, destination.folder, output_progress, err);
     if (!result || !destination_commit(&destination, err))
         return false;
     record(call, result, path);

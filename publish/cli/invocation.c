@@ -5,6 +5,7 @@
 #include "base/file.h"
 #include "base/json.h"
 #include "base/text.h"
+#include "cli/confirm.h"
 #include "cli/layout.h"
 #include "cli/owner.h"
 #include "cli/target.h"
@@ -83,14 +84,21 @@ bool call_read(struct invocation *call, const char *path, int64_t limit, struct 
                 standard_input ? "standard input" : path, words_size(limit).text);
 }
 
+static bool ask_about_clock(const void *call, const char *doubt, struct error *err)
+{
+    return confirm(call, err, "Look at the date: %s.", doubt);
+}
+
 struct site *call_site(struct invocation *call, struct error *err)
 {
     if (call->site)
         return call->site;
     AUTO(text_free) char *home = site_find_home(call_value(call, "home"));
     call->site = owner_become(home, err) ? site_open(home, err) : NULL;
-    if (call->site)
-        caller_local(call->site, &call->caller);
+    if (!call->site)
+        return NULL;
+    caller_local(call->site, &call->caller);
+    call->site->clock_witness = (struct clock_witness){ ask_about_clock, call };
     return call->site;
 }
 

@@ -11,6 +11,7 @@
 #include "cli/serve_chores.h"
 #include "cli/serve_listen.h"
 #include "cli/serve_supervisor.h"
+#include "ops/spare.h"
 
 #define CHORE_INTERVAL_MS 2000
 
@@ -72,13 +73,18 @@ static bool run_serve(struct invocation *call, struct error *err)
     AUTO(chores_free) struct chores chores = { 0 };
     AUTO(run_folder_remove) struct run_folder folder = NO_RUN_FOLDER;
     AUTO(supervisor_stop) struct supervisor supervisor = { 0 };
+
+    /* nginx needs a few small files of its own, and a full disk must not keep it from serving. */
+    spare_release(site->home);
     if (!supervisor_prepare(&supervisor, workers, !call_has(call, "no-work"), err) ||
         !run_folder_enter(&folder, site->home, err) || !chores_start(&chores, site, listen, err))
         return false;
     call_close_site(call);
 
-    return supervisor_start(&supervisor, chores.home, &folder, err) &&
-           (supervisor.stop_asked || announce(call, ready, err)) && keep_serving(&supervisor, &chores, err);
+    bool started = supervisor_start(&supervisor, chores.home, &folder, err);
+    spare_keep(chores.home);
+    return started && (supervisor.stop_asked || announce(call, ready, err)) &&
+           keep_serving(&supervisor, &chores, err);
 }
 
 const struct command command_serve = {

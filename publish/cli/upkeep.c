@@ -43,7 +43,7 @@ static bool run_check(struct invocation *call, struct error *err)
 {
     struct site *site = call_site(call, err);
     return site && conclude(call, upkeep_check(site, &call->caller, output_progress, err), print_sound,
-                            "\"didpress rebuild\" restores served files from the database", err);
+                            "each names its cure", err);
 }
 
 static void print_rebuilt(const json_t *result)
@@ -73,8 +73,9 @@ const struct command command_check = {
 const struct command command_rebuild = {
     .name = "rebuild",
     .summary = "Write the served files again from the database",
-    .description =
-        "Writes every file that is missing or differs. Files that didpress did not write are left alone.",
+    .description = "Writes every file that is missing or differs. A served log that verifies and is ahead of "
+                   "the database is taken in first, and a file that someone has changed is kept in the "
+                   "home's replaced/ folder. Files that didpress did not write are left alone.",
     .mistaken = MISTAKEN("repair", "build"),
     .examples = EXAMPLES({ "Restore a document root that was lost", "didpress rebuild" }),
     .run = run_rebuild,

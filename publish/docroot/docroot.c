@@ -69,6 +69,27 @@ bool docroot_holds(const char *root, const char *name, struct bytes content)
     return fd >= 0 && has_content(fd, content);
 }
 
+bool docroot_holds_start(const char *root, const char *name, struct bytes content)
+{
+    AUTO(descriptor_close) int fd = open_for_reading(root, name);
+    struct stat status;
+    return fd >= 0 && fstat(fd, &status) == 0 && (size_t)status.st_size <= content.len &&
+           has_content(fd, bytes_of(content.data, (size_t)status.st_size));
+}
+
+static bool has_stamp(const struct stat *status, int64_t stamp)
+{
+    return status->st_mtim.tv_sec == stamp && status->st_mtim.tv_nsec == 0;
+}
+
+bool docroot_is_as_written(const char *root, const char *name, int64_t stamp)
+{
+    AUTO(trail_close) struct trail trail = { 0 };
+    struct stat status;
+    return trail_open(&trail, root, name, false) && look(&trail, &status) && S_ISREG(status.st_mode) &&
+           (status.st_mode & S_IROTH) && has_stamp(&status, stamp);
+}
+
 bool docroot_read(const char *root, const char *name, int64_t limit, struct buffer *out, struct error *err)
 {
     AUTO(descriptor_close) int fd = open_for_reading(root, name);
@@ -84,13 +105,24 @@ static int64_t later_of(int64_t left, int64_t right)
     return left > right ? left : right;
 }
 
-/* A file that is already right keeps its time, so caches keep their copy. */
-static bool keep_if_right(const struct trail *trail, const struct stat *status, struct bytes content)
+static bool set_stamp(int fd, int64_t stamp)
+{
+    const struct timespec times[] = { { .tv_nsec = UTIME_OMIT }, { .tv_sec = (time_t)stamp } };
+    return futimens(fd, times) == 0;
+}
+
+/*
+ * A file that is already right stays, so caches keep their copy. One that was copied here gets the stamp, by
+ * which it is known as ours from then on.
+ */
+static bool keep_if_right(const struct trail *trail, const struct stat *status, struct bytes content,
+                          int64_t stamp)
 {
     if ((size_t)status->st_size != content.len || !(status->st_mode & S_IROTH))
         return false;
     AUTO(descriptor_close) int fd = openat(trail_folder(trail), trail_leaf(trail), READ_FLAGS);
-    return fd >= 0 && has_content(fd, content) && fsync(fd) == 0;
+    return fd >= 0 && has_content(fd, content) && (has_stamp(status, stamp) || set_stamp(fd, stamp)) &&
+           fsync(fd) == 0;
 }
 
 static bool clear_temporary(int folder)
@@ -110,9 +142,8 @@ static int open_temporary(int folder)
 static bool write_temporary(int folder, struct bytes content, int64_t stamp)
 {
     AUTO(descriptor_close) int fd = open_temporary(folder);
-    const struct timespec times[] = { { .tv_nsec = UTIME_OMIT }, { .tv_sec = (time_t)stamp } };
-    return fd >= 0 && fchmod(fd, FILE_MODE) == 0 && descriptor_write(fd, content) &&
-           futimens(fd, times) == 0 && fsync(fd) == 0;
+    return fd >= 0 && fchmod(fd, FILE_MODE) == 0 && descriptor_write(fd, content) && set_stamp(fd, stamp) &&
+           fsync(fd) == 0;
 }
 
 static bool replace(const struct trail *trail, struct bytes content, int64_t stamp)
@@ -147,7 +178,7 @@ bool docroot_write(const char *root, const char *name, struct bytes content, int
     if (exists)
         *stamp = later_of(*stamp, status.st_mtime);
 
-    if (exists && keep_if_right(&trail, &status, content)) {
+    if (exists && keep_if_right(&trail, &status, content, *stamp)) {
         clear_temporary(trail_folder(&trail));
     } else {
         *stamp = later_of(*stamp + 1, clock_now());
@@ -189,7 +220,7 @@ bool docroot_try_write(const char *root, struct error *err)
     static const char trial[16384];
     AUTO(trail_close) struct trail trail = { 0 };
     AUTO(descriptor_close) int fd =
-        trail_open(&trail, root, TEMPORARY_NAME, true) ? open_temporary(trail_folder(&trail)) : -1;
+        trail_open(&trail, root, TEMPORARY_NAME, false) ? open_temporary(trail_folder(&trail)) : -1;
 
     /* Unlinked first, so that being killed halfway leaves nothing. */
     return (fd >= 0 && clear_temporary(trail_folder(&trail)) &&

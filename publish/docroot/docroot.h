@@ -18,6 +18,15 @@ MUST_CHECK bool docroot_probe(const char *root, const char *name, enum presence 
 /* Whether the name is a plain file with exactly this content. */
 bool docroot_holds(const char *root, const char *name, struct bytes content);
 
+/* Whether the name is a plain file that `content` starts with, or equals. */
+bool docroot_holds_start(const char *root, const char *name, struct bytes content);
+
+/*
+ * Whether the name is still the file that docroot_write left with this stamp. It costs no read: whatever else
+ * writes a file gives it another time.
+ */
+bool docroot_is_as_written(const char *root, const char *name, int64_t stamp);
+
 /* Appends a plain file's content. ERR_NOT_FOUND when there is none. */
 MUST_CHECK bool docroot_read(const char *root, const char *name, int64_t limit, struct buffer *out,
                              struct error *err);

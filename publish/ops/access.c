@@ -29,7 +29,9 @@ json_t *access_update(struct site *site, const struct caller *caller, const stru
 json_t *access_remove(struct site *site, const struct caller *caller, const char *did, struct error *err)
 {
     AUTO(change_end) struct change change = { 0 };
-    json_auto_t *entry = begin(&change, site, caller, err) ? grant_remove(&change, did, err) : NULL;
+    if (!caller_require_admin(caller, err) || !change_begin_removal(&change, site, caller, err))
+        return NULL;
+    json_auto_t *entry = grant_remove(&change, did, err);
     json_auto_t *result = entry ? json_pack("{s:s}", "did", json_member_text(entry, "did")) : NULL;
     return change_conclude(&change, result, err);
 }

@@ -4,6 +4,8 @@
 #include "ops/caller.h"
 #include "ops/flush.h"
 
+#define CHANGE_IS_STORED "the change is stored, and will be served once its files can be written"
+
 /* AUTO(change_end) struct change change = { 0 }; what is not committed is rolled back. */
 struct change {
     struct site *site;
@@ -11,6 +13,7 @@ struct change {
     int64_t now;
     json_t *touched;        /* the ids of the DIDs whose files this change marked */
     struct ready_log ready; /* its text is borrowed until the commit */
+    bool uses_spare;
 };
 
 /* Waits for the lock (ERR_BUSY when that takes too long), finishes what a crash left, and opens a
@@ -18,7 +21,11 @@ struct change {
 MUST_CHECK bool change_begin(struct change *change, struct site *site, const struct caller *caller,
                              struct error *err);
 
-/* The same for bookkeeping that a power cut may undo without harm, such as counts. */
+/* The same for a change that takes something away. On a full disk it may use the room of ops/spare.h. */
+MUST_CHECK bool change_begin_removal(struct change *change, struct site *site, const struct caller *caller,
+                                     struct error *err);
+
+/* change_begin for bookkeeping that a power cut may undo without harm, such as counts. */
 MUST_CHECK bool change_begin_unsynced(struct change *change, struct site *site, struct error *err);
 
 /* The same again, but ERR_BUSY at once when the lock is held. */
@@ -31,7 +38,8 @@ MUST_CHECK bool change_record(struct change *change, const char *action, const c
 /*
  * Commits, and writes the files that were marked. `result`, which may be NULL, is what the operation will
  * answer: when the caller acts on a message, it is remembered in the same transaction. Once this is true the
- * change is durable and served.
+ * change is durable and served. It is refused, with ERR_CONFLICT, beside a served log that the database does
+ * not know (ops/served_log.h). An error that has `stored` set came after the commit.
  */
 MUST_CHECK bool change_commit(struct change *change, const json_t *result, struct error *err);
 

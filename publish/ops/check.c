@@ -5,25 +5,17 @@
 #include "docroot/docroot.h"
 #include "docroot/html.h"
 #include "methods/webvh/witness.h"
+#include "ops/did_faults.h"
 #include "ops/pages.h"
 #include "ops/pending.h"
-#include "ops/place.h"
 #include "ops/plan.h"
 #include "ops/record.h"
 #include "ops/render.h"
 #include "ops/report.h"
+#include "ops/served_log.h"
 #include "ops/upkeep.h"
 #include "ops/vault.h"
 #include "ops/webplus_record.h"
-
-static bool names_place(struct site *site, const struct did_record *record, const struct webvh_run *run)
-{
-    for (size_t i = 0; i < run->count; i++)
-        if ((i == 0 || run->steps[i].did != run->steps[i - 1].did) &&
-            place_is_named_by(site, record->path, json_text(run->steps[i].did)))
-            return true;
-    return false;
-}
 
 static bool verify_served(struct site *site, const struct did_record *record, struct webvh_state *state,
                           struct error *err)
@@ -39,7 +31,7 @@ static bool verify_served(struct site *site, const struct did_record *record, st
     if (!webvh_log_read(buffer_view(&text), &options.limits, &log, err) ||
         !webvh_verify_whole(&log, buffer_view(&witness), &options, state, &run, NULL, err))
         return fail_within(err, ERR_INTERNAL, "the log in the database does not verify; restore a backup");
-    return names_place(site, record, &run) ||
+    return record_run_names_place(site, record->path, &run) ||
            fail(err, ERR_INTERNAL, "the log in the database is for another place");
 }
 
@@ -124,6 +116,14 @@ static bool check_unwanted(struct site *site, int64_t did_id, const struct serve
     return true;
 }
 
+/* Beside such a log every other file differs too, and none of them is to be written from the database. */
+static bool check_served_log(struct site *site, const struct did_record *record, struct error *err)
+{
+    AUTO(served_log_free) struct served_log log = { 0 };
+    return !record->id ||
+           (served_log_read(site, record, &log, err) && served_log_require_known(record, &log, err));
+}
+
 /* Adds each fault to `report`; with none, only says whether there is one. */
 static bool check_files(struct site *site, int64_t did_id, json_t *report, int64_t *file_count)
 {
@@ -131,7 +131,7 @@ static bool check_files(struct site *site, int64_t did_id, json_t *report, int64
     AUTO(snapshot_end) struct snapshot snapshot = snapshot_begin(site->store);
     AUTO(did_record_free) struct did_record record = { 0 };
     AUTO(served_files_free) struct served_files wanted = { 0 };
-    bool sound = dids_get(site->store, did_id, &record, &why) &&
+    bool sound = dids_get(site->store, did_id, &record, &why) && check_served_log(site, &record, &why) &&
                  plan_wanted(site, &record, PLAN_ALL, &wanted, &why) &&
                  check_unwanted(site, did_id, &wanted, &why);
     if (!sound && report)
@@ -160,6 +160,18 @@ static bool compare_files(struct site *site, int64_t did_id, json_t *report, str
     }
     report_add(report, "files", file_count);
     return true;
+}
+
+static bool report_faults(struct site *site, int64_t did_id, json_t *report, struct error *err)
+{
+    json_auto_t *faults = did_faults_find(site, did_id, err);
+    for (size_t i = 0; i < json_array_size(faults); i++) {
+        const json_t *fault = json_array_get(faults, i);
+        AUTO(text_free) char *problem =
+            text_format("%s. %s", json_member_text(fault, "problem"), json_member_text(fault, "cure"));
+        report_problem(report, json_member_text(fault, "path"), problem);
+    }
+    return faults != NULL;
 }
 
 /* The files of a deleted DID that could not be removed. */
@@ -198,7 +210,7 @@ json_t *upkeep_check(struct site *site, const struct caller *caller, progress_ca
             return check_orphans(site, report, err) ? json_incref(report) : NULL;
         if (!check_stored_log(site, record.id, &why))
             report_problem(report, record.path, why.message);
-        else if (!compare_files(site, record.id, report, err))
+        else if (!compare_files(site, record.id, report, err) || !report_faults(site, record.id, report, err))
             return NULL;
         report_add(report, "dids", 1);
         if (progress)

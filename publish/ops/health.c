@@ -1,12 +1,34 @@
 #include "ops/health.h"
 
+#include "base/clock.h"
+#include "base/text.h"
 #include "docroot/docroot.h"
 #include "ops/flush.h"
 #include "ops/lock.h"
+#include "ops/place.h"
+#include "ops/served_log.h"
 #include "ops/vault.h"
 
 /* Long enough for any honest writer, and short enough that probes do not take up every worker. */
 #define LOCK_PATIENCE 2
+
+/* The two DIDs that stand for the rest, which only `check` has the time for. */
+static bool check_serving(struct site *site, const char *path, struct error *err)
+{
+    AUTO(did_record_free) struct did_record record = { 0 };
+    AUTO(text_free) char *name = place_file_name(site, path, SERVED_LOG, NULL);
+    enum presence presence;
+    if (!dids_find(site->store, path, clock_now(), &record, err))
+        return false;
+    if (record.served_count == 0 || record.disabled)
+        return true;
+    if (!docroot_probe(site->docroot, name, &presence, err))
+        return false;
+    if (presence != PRESENCE_FILE)
+        return fail(err, ERR_INTERNAL, "%s/%s is missing; \"didpress rebuild\" writes the served files again",
+                    site->docroot, name);
+    return served_log_guard(site, &record, false, err);
+}
 
 static bool check_under_lock(struct site *site, const char **part, struct error *err)
 {
@@ -16,10 +38,14 @@ static bool check_under_lock(struct site *site, const char **part, struct error 
     if (!writable || !docroot_try_write(site->home, err))
         return false;
 
+    flush_leftovers(site);
+    *part = "the document root does not serve the site's DIDs";
+    if (!check_serving(site, SITE_DID_PATH, err) || !check_serving(site, ROOT_DID_PATH, err))
+        return false;
+
     *part = "the document root cannot be written";
     if (!docroot_try_write(site->docroot, err))
         return false;
-    flush_leftovers(site);
     return !flush_is_needed(site) || fail(err, ERR_INTERNAL,
                                           "a stored change is not yet served, as its files cannot be "
                                           "written; \"didpress check\" names it");

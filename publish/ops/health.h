@@ -1,4 +1,4 @@
-/* Whether the site could take a write now. */
+/* Whether the site is serving, and could take a write now. */
 #pragma once
 
 #include "ops/site.h"

@@ -17,12 +17,16 @@ libdidpress_a_SOURCES += \
 	publish/ops/backup.h \
 	publish/ops/caller.c \
 	publish/ops/caller.h \
+	publish/ops/catch_up.c \
+	publish/ops/catch_up.h \
 	publish/ops/change.c \
 	publish/ops/change.h \
 	publish/ops/check.c \
 	publish/ops/check.h \
 	publish/ops/chronicle.c \
 	publish/ops/chronicle.h \
+	publish/ops/clock_jump.c \
+	publish/ops/clock_jump.h \
 	publish/ops/compose.c \
 	publish/ops/compose.h \
 	publish/ops/compose_document.c \
@@ -57,6 +61,8 @@ libdidpress_a_SOURCES += \
 	publish/ops/custody_sessions.c \
 	publish/ops/deliver.c \
 	publish/ops/deliver.h \
+	publish/ops/did_faults.c \
+	publish/ops/did_faults.h \
 	publish/ops/directory.c \
 	publish/ops/directory.h \
 	publish/ops/disk.c \
@@ -178,6 +184,10 @@ libdidpress_a_SOURCES += \
 	publish/ops/custody_seeds.c \
 	publish/ops/seed_phrase.c \
 	publish/ops/seed_phrase.h \
+	publish/ops/served_log.c \
+	publish/ops/served_log.h \
+	publish/ops/set_aside.c \
+	publish/ops/set_aside.h \
 	publish/ops/settings.c \
 	publish/ops/settings.h \
 	publish/ops/setup.c \
@@ -188,6 +198,8 @@ libdidpress_a_SOURCES += \
 	publish/ops/site.h \
 	publish/ops/site_token.c \
 	publish/ops/site_token.h \
+	publish/ops/spare.c \
+	publish/ops/spare.h \
 	publish/ops/stage.c \
 	publish/ops/stage.h \
 	publish/ops/standing.c \

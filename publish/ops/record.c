@@ -5,6 +5,7 @@
 #include "base/json.h"
 #include "base/text.h"
 #include "ops/path.h"
+#include "ops/place.h"
 #include "ops/webplus_record.h"
 #include "store/entries.h"
 
@@ -98,6 +99,15 @@ struct webvh_options record_stored_options(void)
         .limits = { INT32_MAX, INT32_MAX, INT32_MAX, MAX_JSON_DEPTH },
         .latest = { .seconds = INT64_MAX / 2 },
     };
+}
+
+bool record_run_names_place(const struct site *site, const char *path, const struct webvh_run *run)
+{
+    for (size_t i = 0; i < run->count; i++)
+        if ((i == 0 || run->steps[i].did != run->steps[i - 1].did) &&
+            place_is_named_by(site, path, json_text(run->steps[i].did)))
+            return true;
+    return false;
 }
 
 char *record_scid_of(const char *did)

@@ -28,6 +28,9 @@ MUST_CHECK bool record_require_webvh(const struct did_record *record, struct err
 MUST_CHECK bool record_load_state(struct site *site, const struct did_record *record,
                                   struct webvh_state *state, struct error *err);
 
+/* Whether the DID has lived at this path in any of these entries. */
+bool record_run_names_place(const struct site *site, const char *path, const struct webvh_run *run);
+
 /* The SCID of a did:webvh, and the last segment of any other DID. The caller frees it. */
 char *record_scid_of(const char *did);
 

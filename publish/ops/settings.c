@@ -177,6 +177,9 @@ static const struct setting table[] = {
       "How long such a caller is trusted while it cannot be resolved", NULL, 6 * HOUR, MINUTE, .most = YEAR },
     { "lock-timeout", SETTING_SECONDS, AT(lock_timeout),
       "How long a write waits for another before it is told to retry", NULL, 10, 1, .most = HOUR },
+    { "clock-jump", SETTING_SECONDS, AT(clock_jump),
+      "How long the site may rest before it doubts its clock, and asks before signing; 0 for never", NULL,
+      100 * (24 * HOUR), 0, .most = 100 * YEAR },
 };
 
 static const struct setting *find_setting(const char *typed_name)

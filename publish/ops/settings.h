@@ -60,6 +60,7 @@ struct settings {
     int64_t caller_refresh;
     int64_t caller_lifetime;
     int64_t lock_timeout;
+    int64_t clock_jump;
 };
 
 MUST_CHECK bool settings_load(struct store *store, struct settings *settings, struct error *err);

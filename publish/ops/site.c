@@ -11,6 +11,7 @@
 #include "ops/disk.h"
 #include "ops/flush.h"
 #include "ops/lock.h"
+#include "ops/spare.h"
 #include "ops/stage.h"
 #include "ops/vault.h"
 #include "store/dids.h"
@@ -79,6 +80,15 @@ static bool connect_database(struct site *site, struct error *err)
     return current && follow_restore(site, err);
 }
 
+/* Even a reader needs some room, for the index of the write-ahead log. */
+static bool connect_on_any_disk(struct site *site, struct error *err)
+{
+    if (connect_database(site, err))
+        return true;
+    store_close(&site->store);
+    return spare_rescues(site->home, err) && connect_database(site, err);
+}
+
 struct site *site_open_bare(const char *home, struct error *err)
 {
     if (!*home || !may_be_home(home, true))
@@ -92,7 +102,7 @@ struct site *site_open_bare(const char *home, struct error *err)
     site->home = realpath(home, NULL);
     if (!site->home)
         error_set_system(err, "cannot enter %s", home);
-    if (!site->home || !connect_database(site, err))
+    if (!site->home || !connect_on_any_disk(site, err))
         site_close(&site);
     return site;
 }
@@ -197,6 +207,8 @@ static bool reconnect_if_moved(struct site *site, struct error *err)
 bool site_refresh(struct site *site, struct error *err)
 {
     bool outdated;
+    site->clock_witness = (struct clock_witness){ 0 };
+    site->clock_confirmed = false;
     if (!reconnect_if_moved(site, err) || !format_check(site->store, &outdated, err) ||
         !follow_restore(site, err))
         return false;
@@ -208,12 +220,15 @@ bool site_refresh(struct site *site, struct error *err)
     return true;
 }
 
-/* So that a site at rest is all in didpress.db, and the next process has no log to replay. */
-static void checkpoint(struct site *site)
+void site_settle_disk(struct site *site)
 {
     struct error ignored;
-    if (site->store && store_has_written(site->store) && lock_take(site, 0, &ignored))
-        store_checkpoint(site->store);
+    if (!site->store || !store_has_written(site->store) || !lock_take(site, 0, &ignored))
+        return;
+    store_checkpoint(site->store);
+    if (site->did && !site->is_draft)
+        spare_keep(site->home);
+    lock_release(site);
 }
 
 void site_close(struct site **site)
@@ -221,7 +236,7 @@ void site_close(struct site **site)
     struct site *closing = *site;
     if (!closing)
         return;
-    checkpoint(closing);
+    site_settle_disk(closing);
     store_close(&closing->store);
     descriptor_close(&closing->lock_fd);
     forget_identity(closing);

@@ -12,6 +12,13 @@
 #define SITE_DID_PATH "server"
 #define ROOT_DID_PATH ".well-known"
 
+/* Whoever can say that the clock is right, when ops/clock_jump.h is in doubt. `doubt` says why, in a clause.
+ */
+struct clock_witness {
+    bool (*confirms)(const void *context, const char *doubt, struct error *err);
+    const void *context;
+};
+
 struct site {
     char *home; /* a full path */
     struct store *store;
@@ -26,6 +33,10 @@ struct site {
 
     int64_t restore_id; /* these two as in store/milestones.h */
     int64_t forgot_before;
+
+    /* These two last for one command or request: site_refresh forgets them. */
+    struct clock_witness clock_witness;
+    bool clock_confirmed;
 
     bool is_draft; /* a restore is preparing it, so its marks are not carried out */
     int lock_fd;
@@ -53,6 +64,12 @@ MUST_CHECK bool site_refresh(struct site *site, struct error *err);
 /* Just after taking the lock: refuses to go on when the database was migrated or restored since site_refresh.
  */
 MUST_CHECK bool site_confirm(struct site *site, struct error *err);
+
+/*
+ * After writing, unless another process is at it: leaves the site all in didpress.db, with no write-ahead log
+ * to replay, and its spare room held back. site_close does this.
+ */
+void site_settle_disk(struct site *site);
 
 /* A path in the home folder; a full path stays as it is. */
 __attribute__((returns_nonnull)) char *site_file(const struct site *site, const char *name);

@@ -9,12 +9,14 @@
 #include "base/json.h"
 #include "base/text.h"
 #include "ops/aftermath.h"
+#include "ops/catch_up.h"
 #include "ops/check.h"
 #include "ops/counts.h"
 #include "ops/foreign.h"
 #include "ops/managed_sweep.h"
 #include "ops/plan.h"
 #include "ops/report.h"
+#include "ops/spare.h"
 #include "ops/tenure.h"
 #include "store/audit.h"
 #include "store/messages.h"
@@ -23,16 +25,16 @@
 #define UPKEEP_INTERVAL 60
 
 /* What is in the database is served only if it verifies, however it got there. */
-static bool rebuild_one(struct site *site, const struct did_record *walked, json_t *warnings,
-                        struct error *err)
+static bool rebuild_one(struct site *site, const struct did_record *walked, json_t *report, struct error *err)
 {
+    json_t *warnings = json_object_get(report, "warnings");
     AUTO(did_record_free) struct did_record record = { 0 };
     AUTO(change_end) struct change change = { 0 };
-    if (!check_stored_log(site, walked->id, err) || !change_begin(&change, site, NULL, err) ||
-        !dids_get(site->store, walked->id, &record, err))
+    if (!check_stored_log(site, walked->id, err) || !catch_up_with_served(site, walked->id, warnings, err) ||
+        !change_begin(&change, site, NULL, err) || !dids_get(site->store, walked->id, &record, err))
         return false;
     return !record.id ||
-           (plan_files(&change, &record, PLAN_ALL, warnings, err) && change_commit(&change, NULL, err));
+           (plan_files(&change, &record, PLAN_ALL, warnings, err) && change_commit(&change, report, err));
 }
 
 static bool record_rebuild(struct site *site, const struct caller *caller, struct error *err)
@@ -56,7 +58,7 @@ json_t *upkeep_rebuild(struct site *site, const struct caller *caller, progress_
     while (dids_get_next(site->store, record.id, &record, err)) {
         if (!record.id)
             return json_incref(report);
-        if (!rebuild_one(site, &record, json_object_get(report, "warnings"), err)) {
+        if (!rebuild_one(site, &record, report, err)) {
             if (err->code == ERR_BUSY)
                 return NULL;
             report_problem(report, record.path, err->message);
@@ -83,6 +85,7 @@ static bool drop_expired(struct site *site, struct error *err)
     if (!change_begin_if_free(&change, site, err))
         return false;
     futimens(site->lock_fd, NULL);
+    spare_keep(site->home);
     return tenure_drop_expired(&change, err) &&
            audit_expire_logins(site->store, change.now - site->settings.login_record_lifetime, err) &&
            sessions_expire(site->store, change.now, err) && messages_expire(site->store, change.now, err) &&

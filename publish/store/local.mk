@@ -1,6 +1,8 @@
 libdidpress_a_SOURCES += \
 	publish/store/access.c \
 	publish/store/access.h \
+	publish/store/activity.c \
+	publish/store/activity.h \
 	publish/store/apikeys.c \
 	publish/store/apikeys.h \
 	publish/store/approvals.c \
@@ -83,7 +85,8 @@ MIGRATIONS = \
 	publish/store/migrations/004.sql \
 	publish/store/migrations/005.sql \
 	publish/store/migrations/006.sql \
-	publish/store/migrations/007.sql
+	publish/store/migrations/007.sql \
+	publish/store/migrations/008.sql
 EXTRA_DIST += $(MIGRATIONS)
 BUILT_SOURCES += publish/store/migrations.inc
 CLEANFILES += publish/store/migrations.inc

@@ -1,5 +1,7 @@
 #include "store/query.h"
 
+#include <errno.h>
+
 #include "base/json.h"
 #include "store/connection.h"
 
@@ -12,12 +14,17 @@ bool store_fail(struct store *store, struct error *err)
         err->retry_after = 1;
         return false;
     }
-    const char *cure = code == SQLITE_FULL                               ? "; free some disk space"
+    int cause = sqlite3_system_errno(store->db);
+    bool full = code == SQLITE_FULL ||
+                ((code == SQLITE_IOERR || code == SQLITE_CANTOPEN) && (cause == ENOSPC || cause == EDQUOT));
+    const char *cure = full                                              ? "; free some disk space"
                        : code == SQLITE_CORRUPT || code == SQLITE_NOTADB ? "; restore it from a backup"
                        : code == SQLITE_READONLY ? "; run this as the user who owns it"
                                                  : "";
-    return fail(err, ERR_INTERNAL, "the database %s failed: %s%s", path ? path : "",
-                sqlite3_errmsg(store->db), cure);
+    error_set(err, ERR_INTERNAL, "the database %s failed: %s%s", path ? path : "", sqlite3_errmsg(store->db),
+              cure);
+    err->disk_full = full;
+    return false;
 }
 
 bool store_execute(struct store *store, const char *sql, struct error *err)

@@ -6,7 +6,7 @@
 #include "store/query.h"
 
 /* The numbers in the SQL below are those of enum served_mark. */
-#define SELECT_FILE "SELECT name, did_id, kind, source, mark, stamp FROM served"
+#define SELECT_FILE "SELECT name, did_id, kind, source, mark, stamp, fingerprint FROM served"
 
 void served_file_free(struct served_file *file)
 {
@@ -38,6 +38,7 @@ static struct served_file read_file(const struct query *query)
         .source = text_copy(query_text(query, 3)),
         .mark = (enum served_mark)query_integer(query, 4),
         .stamp = query_integer(query, 5),
+        .fingerprint = query_integer(query, 6),
     };
 }
 
@@ -123,9 +124,10 @@ bool served_withdraw_all(struct store *store, int64_t did_id, struct error *err)
 bool served_update(struct store *store, const struct served_file *file, struct error *err)
 {
     AUTO(query_close) struct query query =
-        query_open(store, "UPDATE served SET mark = ?, stamp = ? WHERE name = ?");
+        query_open(store, "UPDATE served SET mark = ?, stamp = ?, fingerprint = ? WHERE name = ?");
     query_bind_integer(&query, file->mark);
     query_bind_integer(&query, file->stamp);
+    query_bind_integer(&query, file->fingerprint);
     query_bind_text(&query, file->name);
     return query_run(&query, err);
 }

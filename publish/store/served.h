@@ -31,6 +31,7 @@ struct served_file {
     char *source; /* the stored file, or the number of the entry, that it is a copy of; or NULL */
     enum served_mark mark;
     int64_t stamp;
+    int64_t fingerprint; /* of what was last written, as ops/set_aside.h makes it; 0 when that is not known */
 };
 
 /* AUTO(served_files_free) struct served_files files = { 0 }; */
@@ -68,7 +69,7 @@ MUST_CHECK bool served_withdraw(struct store *store, int64_t did_id, enum served
                                 const char *source, struct error *err);
 MUST_CHECK bool served_withdraw_all(struct store *store, int64_t did_id, struct error *err);
 
-/* Stores the file's mark and stamp. */
+/* Stores the file's mark, stamp and fingerprint. */
 MUST_CHECK bool served_update(struct store *store, const struct served_file *file, struct error *err);
 MUST_CHECK bool served_drop_gone(struct store *store, int64_t now, struct error *err);
 

@@ -165,6 +165,13 @@ void store_checkpoint(struct store *store)
     sqlite3_busy_timeout(store->db, BUSY_TIMEOUT_MS);
 }
 
+bool store_spare_journal(struct store *store, bool spare, struct error *err)
+{
+    const char *usual = sqlite3_compileoption_used("SECURE_DELETE") ? "PRAGMA secure_delete = ON"
+                                                                    : "PRAGMA secure_delete = OFF";
+    return store_execute(store, spare ? "PRAGMA secure_delete = FAST" : usual, err);
+}
+
 void store_drop_cache(struct store *store)
 {
     sqlite3_db_release_memory(store->db);

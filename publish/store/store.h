@@ -48,6 +48,10 @@ MUST_CHECK bool store_sync(struct store *store, struct error *err);
 /* Moves the write-ahead log into the database file, as far as readers allow. */
 void store_checkpoint(struct store *store);
 
+/* Some builds of SQLite wipe what is deleted, which takes its size in the journal. `spare` leaves that out.
+ */
+MUST_CHECK bool store_spare_journal(struct store *store, bool spare, struct error *err);
+
 /* Frees the pages that this connection keeps in memory. */
 void store_drop_cache(struct store *store);
 
