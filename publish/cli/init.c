@@ -84,6 +84,12 @@ static bool run_init(struct invocation *call, struct error *err)
                     "a new site takes only --url URL and --docroot DIR; logs, folders and --phrase-file go "
                     "with --recover");
     const char *home = init_chosen_home(call);
+
+    /* An unfit URL is refused before a phrase is asked for or a folder is made. A site that has one keeps it.
+     */
+    AUTO(location_free) struct location place = { 0 };
+    if (!site_exists(home) && !location_of_typed_url(call_value(call, "url"), &place, NULL, err))
+        return false;
     if (!owner_become(home, err) || !owner_provide_folder(call_value(call, "docroot"), err))
         return false;
     if (recovering)

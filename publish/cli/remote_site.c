@@ -28,7 +28,7 @@ bool remote_site_place(const char *typed, struct location *place, struct error *
     if (text_starts_with(typed, "did:"))
         return place_of_site_did(typed, place, err);
     json_auto_t *said = json_pack("{s:[]}", "warnings");
-    if (!location_of_url(typed, place, json_object_get(said, "warnings"), err))
+    if (!location_of_typed_url(typed, place, json_object_get(said, "warnings"), err))
         return fail_within(err, ERR_USAGE, "the server's URL");
     call_warn(said);
     return true;

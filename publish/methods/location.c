@@ -13,6 +13,7 @@
 #define MAX_HOST 253
 #define MAX_LABEL 63
 #define MAX_PORT 65535
+#define MAX_TYPED_PLACE 2048 /* leaves room in a DID, and in a request that names one */
 #define HTTP_PORT 80
 #define HTTPS_PORT 443
 
@@ -262,6 +263,64 @@ bool location_of_url(const char *url, struct location *location, json_t *warning
                     "resolvers fetch DIDs over HTTPS only, so http://%s is taken to mean https://%s",
                     location->host, location->host);
     return true;
+}
+
+/* Names with emoji pass only by the older mapping, and URL parsers take them too. */
+static bool is_punycode(const char *label)
+{
+    static const int mappings[] = { IDN2_NONTRANSITIONAL, IDN2_TRANSITIONAL };
+    char *decoded = NULL;
+    bool valid = false;
+    if (idn2_to_unicode_8z8z(label, &decoded, 0) != IDN2_OK)
+        return false;
+    for (size_t i = 0; !valid && i < COUNT_OF(mappings); i++) {
+        uint8_t *again = NULL;
+        valid = idn2_lookup_u8((const uint8_t *)decoded, &again, mappings[i]) == IDN2_OK &&
+                text_equal((const char *)again, label);
+        idn2_free(again);
+    }
+    idn2_free(decoded);
+    return valid;
+}
+
+static bool check_labels(const char *host, struct error *err)
+{
+    AUTO(text_free) char *labels = text_copy(host);
+    for (char *rest = labels; rest;) {
+        const char *label = strsep(&rest, ".");
+        if (text_starts_with(label, "-") || text_ends_with(label, "-"))
+            return fail(
+                err, ERR_INVALID,
+                "no label of a host name may begin or end with '-', as \"%s\" does; check its spelling",
+                label);
+        if (text_starts_with(label, "xn--") && !is_punycode(label))
+            return fail(
+                err, ERR_INVALID,
+                "\"%s\" is not the xn-- form of any international name; type the name in its own letters",
+                label);
+    }
+    return true;
+}
+
+bool location_of_typed_url(const char *url, struct location *location, json_t *warnings, struct error *err)
+{
+    if (!location_of_url(url, location, warnings, err))
+        return false;
+    AUTO(text_free) char *printable = text_copy(location->path);
+    AUTO(text_free) char *suffix = location_did_suffix(location);
+    text_make_printable(printable);
+    if (!text_equal(printable, location->path))
+        error_set(err, ERR_INVALID,
+                  "the URL's path \"%.100s\" holds a newline or another control character; leave it out",
+                  printable);
+    else if (strlen(suffix) > MAX_TYPED_PLACE)
+        error_set(err, ERR_INVALID,
+                  "the URL would take more than %d characters of each DID; use a shorter path",
+                  MAX_TYPED_PLACE);
+    else if (check_labels(location->host, err))
+        return true;
+    location_free(location);
+    return false;
 }
 
 void location_join(const struct location *base, const char *path, struct location *joined)

@@ -25,6 +25,14 @@ MUST_CHECK bool location_of_did(const char *did, struct location *location, stru
 MUST_CHECK bool location_of_url(const char *url, struct location *location, json_t *warnings,
                                 struct error *err);
 
+/*
+ * The same for a URL that is not yet in use, which must also be fit for new DIDs: a host name that DNS and
+ * URL parsers take, and no control character. What is stored or signed already is read by the laxer two
+ * above.
+ */
+MUST_CHECK bool location_of_typed_url(const char *url, struct location *location, json_t *warnings,
+                                      struct error *err);
+
 /* `base` with more '/'-separated segments; "" adds none. */
 void location_join(const struct location *base, const char *path, struct location *joined);
 

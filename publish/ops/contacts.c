@@ -65,7 +65,7 @@ static json_t *read_contact(const struct site *site, const json_t *body, json_t 
         !copy_word(body, "witness_id", MAX_WORD_BYTES, contact, err) ||
         !copy_word(body, "service_did", MAX_WORD_BYTES, contact, err) ||
         !copy_word(body, "label", MAX_WORD_BYTES, contact, err) || !check_words(contact, err) ||
-        !location_of_url(json_member_text(contact, "url"), &place, warnings, err))
+        !location_of_typed_url(json_member_text(contact, "url"), &place, warnings, err))
         return NULL;
     AUTO(text_free) char *url = location_url(&place);
     json_set_text(contact, "url", url);

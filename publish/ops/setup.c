@@ -168,7 +168,7 @@ json_t *setup_site(const struct setup *setup, struct error *err)
     json_auto_t *result =
         json_pack("{s:n, s:n, s:n, s:n, s:[]}", "home", "url", "docroot", "did", "warnings");
     AUTO(location_free) struct location location = { 0 };
-    if (!location_of_url(setup->url, &location, json_object_get(result, "warnings"), err) ||
+    if (!location_of_typed_url(setup->url, &location, json_object_get(result, "warnings"), err) ||
         !folder_make(setup->home, 0755, err))
         return NULL;
     AUTO(text_free) char *url = location_url(&location);

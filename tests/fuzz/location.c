@@ -16,7 +16,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     AUTO(text_free) char *text = text_of_bytes(bytes_of(data, size));
     AUTO(location_free) struct location place = { 0 };
     struct error err;
-    if (!location_of_did(text, &place, &err) && !location_of_url(text, &place, NULL, &err))
+    if (!location_of_did(text, &place, &err) && !location_of_typed_url(text, &place, NULL, &err) &&
+        !location_of_url(text, &place, NULL, &err))
         return 0;
 
     AUTO(text_free) char *suffix = location_did_suffix(&place);
