@@ -48,9 +48,11 @@ bool station_open(struct station *station, struct error *err)
     if (!station->wanted)
         return true;
     station->lock = mediation_claim(station->site, err);
-    if (station->lock >= 0)
-        station_note_connected(station, false);
-    return station->lock >= 0;
+    if (station->lock < 0)
+        return false;
+    station->state.earlier = mediation_lifetime_counts(station->site);
+    station_note_connected(station, false);
+    return true;
 }
 
 bool station_log_in(struct station *station, struct error *err)

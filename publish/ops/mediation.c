@@ -101,7 +101,8 @@ static bool read_state(const struct site *site, struct mediator_state *state)
     AUTO(text_free) char *path = site_file(site, MEDIATOR_LOCK);
     AUTO(descriptor_close) int fd = open(path, O_RDONLY | O_NOFOLLOW | O_CLOEXEC);
     struct flock lock = whole_file();
-    if (fd < 0 || pread(fd, state, sizeof *state, 0) != sizeof *state)
+    *state = (struct mediator_state){ 0 };
+    if (fd < 0 || pread(fd, state, sizeof *state, 0) < (ssize_t)offsetof(struct mediator_state, earlier))
         *state = (struct mediator_state){ 0 };
     state->last_error[sizeof state->last_error - 1] = '\0';
     text_make_printable(state->last_error);
@@ -112,6 +113,16 @@ bool mediation_is_running(const struct site *site)
 {
     struct mediator_state state;
     return read_state(site, &state);
+}
+
+struct mediator_counts mediation_lifetime_counts(const struct site *site)
+{
+    struct mediator_state state;
+    read_state(site, &state);
+    return (struct mediator_counts){ .connections = state.earlier.connections + state.connections,
+                                     .handled = state.earlier.handled + state.handled,
+                                     .dropped = state.earlier.dropped + state.dropped,
+                                     .refused = state.earlier.refused + state.refused };
 }
 
 static json_t *time_or_null(int64_t seconds)

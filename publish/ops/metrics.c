@@ -12,6 +12,7 @@
 #include "ops/site_token.h"
 #include "ops/traffic.h"
 #include "ops/watch.h"
+#include "store/counts.h"
 #include "store/dids.h"
 #include "store/jobs.h"
 #include "store/settings.h"
@@ -44,10 +45,12 @@ static void add_single(json_t *metrics, const char *name, const char *help, int6
 static bool add_hosting(json_t *metrics, struct site *site, const struct caller *caller, struct error *err)
 {
     struct usage usage;
+    struct tally lifetime;
     int64_t pending = 0;
     int64_t waiting = 0;
     json_auto_t *stats = counts_stats(site, caller, NULL, err);
-    if (!stats || !dids_usage(site->store, NULL, clock_now(), &usage, err) ||
+    if (!stats || !counts_load_lifetime(site->store, &lifetime, err) ||
+        !dids_usage(site->store, NULL, clock_now(), &usage, err) ||
         !dids_count_pending(site->store, &pending, err) ||
         !witness_requests_count_waiting(site->store, &waiting, err))
         return false;
@@ -55,11 +58,9 @@ static bool add_hosting(json_t *metrics, struct site *site, const struct caller 
     add_single(metrics, "pending_dids", "DIDs with entries that wait for witnesses", pending);
     add_single(metrics, "witness_requests", "Versions that wait for the operator's approval", waiting);
     add_single(metrics, "stored_bytes", "Entries, proofs and files, as quotas count them", usage.bytes);
-    add_single(metrics, "updates_total", "Times that new entries went live",
-               json_member_integer(stats, "total_updates"));
+    add_single(metrics, "updates_total", "Times that new entries went live", lifetime.updates);
     if (!json_is_false(json_object_get(stats, "resolves_counted")))
-        add_single(metrics, "resolves_total", "Fetches of did.jsonl and did.json",
-                   json_member_integer(stats, "total_resolves"));
+        add_single(metrics, "resolves_total", "Fetches of did.jsonl and did.json", lifetime.resolves);
     return true;
 }
 
@@ -100,19 +101,19 @@ static bool add_watching(json_t *metrics, struct site *site, const struct caller
 
 static bool add_mediator(json_t *metrics, struct site *site, const struct caller *caller, struct error *err)
 {
-    static const char *const counters[][3] = {
-        { "mediator_connections_total", "connections", "Times that the socket to the mediator was opened" },
-        { "mediator_handled_total", "handled", "Messages from it that reached an outcome" },
-        { "mediator_dropped_total", "dropped", "Those that could not be opened or answered" },
-        { "mediator_refused_total", "refused", "Problems that the mediator reported" },
-    };
     json_auto_t *status = mediation_status(site, caller, NULL, err);
     if (!json_member_text(status, "mediator"))
         return status != NULL;
     add_single(metrics, "mediator_connected", "1 while the socket to the mediator is open",
                text_equal(json_member_text(status, "state"), "connected"));
-    for (size_t i = 0; i < COUNT_OF(counters); i++)
-        add_single(metrics, counters[i][0], counters[i][2], json_member_integer(status, counters[i][1]));
+    struct mediator_counts lifetime = mediation_lifetime_counts(site);
+    add_single(metrics, "mediator_connections_total", "Times that the socket to the mediator was opened",
+               lifetime.connections);
+    add_single(metrics, "mediator_handled_total", "Messages from it that reached an outcome",
+               lifetime.handled);
+    add_single(metrics, "mediator_dropped_total", "Those that could not be opened or answered",
+               lifetime.dropped);
+    add_single(metrics, "mediator_refused_total", "Problems that the mediator reported", lifetime.refused);
     return true;
 }
 

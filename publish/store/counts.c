@@ -20,7 +20,9 @@ static void bind_totals(struct query *query, const struct tally *tally)
 
 static bool add_to_site(struct store *store, const struct tally *tally, struct error *err)
 {
-    AUTO(query_close) struct query query = query_open(store, "UPDATE site_counts" ADD_TO_TOTALS);
+    AUTO(query_close) struct query query =
+        query_open(store, "UPDATE site_counts" ADD_TO_TOTALS ", lifetime_resolves = lifetime_resolves + ?1,"
+                          " lifetime_updates = lifetime_updates + ?2");
     bind_totals(&query, tally);
     return query_run(&query, err);
 }
@@ -69,6 +71,18 @@ json_t *counts_load(struct store *store, int64_t did_id, struct error *err)
             json_set_integer(totals, "last_updated_at", query_integer(&query, 3));
     }
     return query_finish(&query, err) ? json_incref(totals) : NULL;
+}
+
+bool counts_load_lifetime(struct store *store, struct tally *tally, struct error *err)
+{
+    AUTO(query_close) struct query query =
+        query_open(store, "SELECT lifetime_resolves, lifetime_updates FROM site_counts");
+    *tally = (struct tally){ .did_id = WHOLE_SITE };
+    if (query_next(&query)) {
+        tally->resolves = query_integer(&query, 0);
+        tally->updates = query_integer(&query, 1);
+    }
+    return query_finish(&query, err);
 }
 
 #define SELECT_SERIES(whose)                                                                            \

@@ -23,6 +23,9 @@ MUST_CHECK bool counts_add(struct store *store, const struct tally *tally, struc
 /* {total_resolves, total_updates, last_resolved_at?, last_updated_at?}. */
 json_t *counts_load(struct store *store, int64_t did_id, struct error *err);
 
+/* All that the site has ever counted. Unlike its totals, this keeps the counts of deleted DIDs. */
+MUST_CHECK bool counts_load_lifetime(struct store *store, struct tally *tally, struct error *err);
+
 /* [{timestamp, resolves, updates}]: `points` of them, `step` apart from `start` on, with zeros filled in. */
 json_t *counts_load_series(struct store *store, int64_t did_id, int64_t start, int64_t step, int64_t points,
                            struct error *err);
