@@ -98,3 +98,11 @@ bool authority_list_has(const char *list, const struct authority *authority)
             return true;
     return false;
 }
+
+bool authority_same(const char *url, const char *other_url)
+{
+    struct authority one;
+    struct authority other;
+    return authority_of_url(url, &one) && authority_of_url(other_url, &other) &&
+           strcmp(one.host, other.host) == 0 && one.port == other.port;
+}

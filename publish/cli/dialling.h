@@ -4,6 +4,13 @@
 #include "cli/invocation.h"
 #include "net/fetch.h"
 
+/* For a command that dials a DID's host, which it trusts unless this is given. */
+#define FLAG_PUBLIC_ONLY                                                                    \
+    {                                                                                       \
+        .name = "public-only",                                                              \
+        .help = "the DID is a stranger's: refuse a host with a private or loopback address" \
+    }
+
 /*
  * The policy of the site that --home or the surroundings name, which is then open in call->site. With no
  * site, dialling is allowed. DIDPRESS_DOH_URL stands in for an unset `doh-url`. A --home must

@@ -81,6 +81,8 @@ static bool read_flags(const struct invocation *call, struct doctor *doctor, str
         return fail(err, ERR_USAGE, "--timeout must be from a second to an hour");
     if (doctor->sample_size > MAX_SAMPLE)
         doctor->sample_size = MAX_SAMPLE;
+    if (!call_operand(call, 0) && call_has(call, "public-only"))
+        return fail(err, ERR_USAGE, "--public-only is for a stranger's DID; give one, or leave it out");
     return !call_operand(call, 0) || !call_has(call, "sample") ||
            fail(err, ERR_USAGE, "--sample is for a whole site; leave it out, or the DID");
 }
@@ -107,7 +109,8 @@ static bool examine_did(struct invocation *call, struct doctor *doctor, struct e
         return fail(err, ERR_INVALID,
                     "\"%.200s\" is not a did:webvh or did:web DID; with no DID, the whole site is examined",
                     call_operand(call, 0));
-    if (!call_fetch_policy(call, &doctor->policy, err))
+    if (!call_fetch_policy(call, &doctor->policy, err) ||
+        (call_has(call, "public-only") && !call_guard_policy(call, &doctor->policy, err)))
         return false;
 
     /* Nothing would be left to check, and that must not pass for good health. */
@@ -144,7 +147,8 @@ const struct command command_doctor = {
     .operands = OPERANDS({ .name = "DID", .help = "anyone's did:webvh or did:web", .optional = true }),
     .flags = FLAGS(
         { .name = "sample", .value = "N", .help = "how many of the site's DIDs to look at; 20 unless given" },
-        { .name = "timeout", .value = "TIME", .help = "how long each fetch may take; 15s unless given" }),
+        { .name = "timeout", .value = "TIME", .help = "how long each fetch may take; 15s unless given" },
+        FLAG_PUBLIC_ONLY),
     .examples = EXAMPLES({ "Examine this site", "didpress doctor" },
                          { "See why a DID does not resolve", "didpress doctor did:webvh:SCID:example.org" }),
     .run = run_doctor,

@@ -21,6 +21,7 @@ static const struct cause {
     const char *check;
     const char *cure;
 } causes[] = {
+    { "allowed-hosts", "unreachable", "Leave out --public-only if you trust this DID, or allow its host." },
     { "has expired", "certificate-expired", CURE_RENEW },
     { "not yet valid", "clock", "The certificate's time has not come: set this computer's clock, by NTP." },
     { "subject name", "certificate-name", CURE_NAME },

@@ -10,6 +10,7 @@
 #include "cli/output.h"
 #include "methods/document.h"
 #include "methods/resolver.h"
+#include "methods/webplus/did.h"
 #include "methods/webplus/log.h"
 #include "methods/webvh/verify.h"
 #include "ops/resolving.h"
@@ -42,22 +43,25 @@ static bool check_status(const char *url, const struct fetch_reply *reply, struc
             "%.200s redirects (HTTP %d) to %.150s, and resolvers follow no redirect; the file must be "
             "served at that very URL",
             url, reply->status, elsewhere ? elsewhere : "nowhere");
-    if (reply->status == 404 || reply->status == 410)
-        return fail(err, ERR_NOT_FOUND, "%.200s was not found (HTTP %d)", url, reply->status);
+    if (fetch_is_absent(reply))
+        return fail(err, ERR_NOT_FOUND, "%.200s was not found%s (HTTP %d)", url,
+                    reply->status == 403 ? ", or may not be read" : "", reply->status);
     return fail(err, ERR_UNREACHABLE, "%.200s answered with HTTP %d", url, reply->status);
 }
 
-/* The user typed the DID's own host. Any other was named by its document, which is a stranger's. */
-static bool leaves_own_host(const struct sources *sources, const struct wanted *wanted)
+/* The user typed the DID's own host and port. Any other was named by a log or a document, which is a
+ * stranger's. */
+static bool needs_guard(const struct sources *sources, const char *url)
 {
     struct error ignored;
-    struct authority other;
-    AUTO(location_free) struct location location = { 0 };
-    if (wanted->kind != WANTED_FILE)
-        return false;
-    if (!sources->did || !location_of_did(sources->did, &location, &ignored))
+    AUTO(location_free) struct location typed = { 0 };
+    bool located = text_starts_with(sources->did, WEBPLUS_PREFIX)
+                       ? webplus_did_locate(sources->did, &typed, &ignored)
+                       : location_of_did(sources->did, &typed, &ignored);
+    if (!located || call_has(sources->call, "public-only"))
         return true;
-    return !authority_of_url(wanted->url, &other) || !text_equal(location.host, other.host);
+    AUTO(text_free) char *own_url = location_url(&typed);
+    return !authority_same(own_url, url);
 }
 
 static bool download(const struct sources *sources, const struct wanted *wanted, struct resource *resource,
@@ -69,7 +73,7 @@ static bool download(const struct sources *sources, const struct wanted *wanted,
                                      .timeout = sources->timeout };
     AUTO(fetch_reply_free) struct fetch_reply reply = { 0 };
     if (!call_fetch_policy(sources->call, &policy, err) ||
-        (leaves_own_host(sources, wanted) && !call_guard_policy(sources->call, &policy, err))) {
+        (needs_guard(sources, wanted->url) && !call_guard_policy(sources->call, &policy, err))) {
         /* A fault of this machine's setup says nothing of the DID. */
         err->code = ERR_FORBIDDEN;
         return false;
@@ -232,10 +236,12 @@ const struct command command_resolve = {
           .value = "FILE",
           .kind = VALUE_FILE,
           .help = "the witness proofs; unless given, " WITNESS_FILE " beside the log" },
-        { .name = "timeout", .value = "TIME", .help = "how long each fetch may take; 30s unless given" }),
+        { .name = "timeout", .value = "TIME", .help = "how long each fetch may take; 30s unless given" },
+        FLAG_PUBLIC_ONLY),
     .examples = EXAMPLES(
         { "Print a DID's document", "didpress resolve did:webvh:SCID:example.org" },
         { "Read its whois", "didpress resolve did:webvh:SCID:example.org/whois" },
+        { "Resolve a DID that a stranger gave", "didpress resolve --public-only did:web:example.org" },
         { "See the first version of a log, offline", "didpress resolve '?versionNumber=1' --log did.jsonl" }),
     .run = run_resolve,
 };

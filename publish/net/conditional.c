@@ -68,10 +68,3 @@ bool conditional_fetch(const struct site *site, struct conditional *file, const 
     file->mark = json_deep_copy(known);
     return true;
 }
-
-/* An object store that may not be listed says 403 of a missing file. */
-bool conditional_is_absent(const struct conditional *file)
-{
-    int status = file->reply.status;
-    return status == 403 || status == 404 || status == 410;
-}

@@ -22,6 +22,3 @@ void conditional_free(struct conditional *file);
  */
 MUST_CHECK bool conditional_fetch(const struct site *site, struct conditional *file, const json_t *known,
                                   struct error *err);
-
-/* After a failure: whether the host said that it has no such file. */
-bool conditional_is_absent(const struct conditional *file);

@@ -18,6 +18,11 @@ const char *fetch_header(const struct fetch_reply *reply, const char *name)
     return json_text(json_array_get(json_object_get(reply->headers, name), 0));
 }
 
+bool fetch_is_absent(const struct fetch_reply *reply)
+{
+    return reply->status == 403 || reply->status == 404 || reply->status == 410;
+}
+
 int fetch_retry_after(const struct fetch_reply *reply)
 {
     return retry_after_seconds(fetch_header(reply, "retry-after"), fetch_header(reply, "date"), clock_now());

@@ -43,6 +43,9 @@ void fetch_reply_free(struct fetch_reply *reply);
 /* The first header of a name, given in lower case, or NULL. */
 const char *fetch_header(const struct fetch_reply *reply, const char *name);
 
+/* Whether the host said that it has no such file. Object storage that may not be listed says so by a 403. */
+bool fetch_is_absent(const struct fetch_reply *reply);
+
 /* The seconds that its Retry-After asks for, or 0. */
 int fetch_retry_after(const struct fetch_reply *reply);
 

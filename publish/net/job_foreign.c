@@ -31,7 +31,7 @@ static bool download(void *context, const struct wanted *wanted, struct resource
     };
     AUTO(fetch_reply_free) struct fetch_reply reply = { 0 };
     if (!fetch(&policy, &request, &reply, err) || (reply.status != 200 && !job_fail_reply(&reply, err))) {
-        visit->gone = wanted->kind != WANTED_WITNESS && (reply.status == 404 || reply.status == 410);
+        visit->gone = wanted->kind != WANTED_WITNESS && fetch_is_absent(&reply);
         visit->last_fetch = *err;
         return false;
     }

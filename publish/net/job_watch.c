@@ -62,7 +62,7 @@ static void fetch_witness(struct visit *visit, const json_t *known)
     struct error *fault = &visit->witness_fault;
     if (conditional_fetch(visit->site, &visit->witness, known, fault)) {
         *fault = (struct error){ 0 };
-    } else if (conditional_is_absent(&visit->witness)) {
+    } else if (fetch_is_absent(&visit->witness.reply)) {
         *fault = (struct error){ 0 };
         visit->witness.unchanged = !known;
     } else {

@@ -103,14 +103,6 @@ static bool may_pass(const struct conditional *file, const struct error *why)
     return status == 0 ? why->code == ERR_UNREACHABLE : status >= 500 || status == 408 || status == 429;
 }
 
-static bool is_at_origin(const struct sweep *sweep, const char *url)
-{
-    struct authority its;
-    struct authority origin;
-    return authority_of_url(url, &its) && authority_of_url(sweep->watched->log_url, &origin) &&
-           text_equal(its.host, origin.host) && its.port == origin.port;
-}
-
 /* A memo with no revision leaves the resource due. */
 static bool take_failure(struct sweep *sweep, const json_t *item, const struct conditional *file,
                          const struct error *why, struct error *err)
@@ -118,7 +110,7 @@ static bool take_failure(struct sweep *sweep, const json_t *item, const struct c
     int64_t now = clock_now();
     int64_t since = failing_since(sweep, item) ? failing_since(sweep, item) : now;
     AUTO(text_free) char *fault = text_format("/%.200s: %s", json_member_text(item, "path"), why->message);
-    if (!conditional_is_absent(file))
+    if (!fetch_is_absent(&file->reply))
         note_fault(sweep, item, fault);
     if (!may_pass(file, why) || now - since >= GIVE_UP_AFTER) {
         json_auto_t *settled = settled_memo(sweep, NULL);
@@ -129,7 +121,7 @@ static bool take_failure(struct sweep *sweep, const json_t *item, const struct c
         return false;
     if (why->retry_after == 0)
         return true;
-    if (!is_at_origin(sweep, file->url)) {
+    if (!authority_same(file->url, sweep->watched->log_url)) {
         json_set_integer(sweep->notes, "not_before", now + why->retry_after);
         return true;
     }

@@ -42,7 +42,7 @@ static bool download(void *policy, const struct wanted *wanted, struct resource 
     if (!fetch(policy, &request, &reply, err))
         return false;
     if (reply.status != 200)
-        return fail(err, reply.status == 404 ? ERR_NOT_FOUND : ERR_UNREACHABLE, "%s answered HTTP %d",
+        return fail(err, fetch_is_absent(&reply) ? ERR_NOT_FOUND : ERR_UNREACHABLE, "%s answered HTTP %d",
                     wanted->url, reply.status);
     resource->content = reply.body;
     reply.body = (struct buffer){ 0 };

@@ -10,6 +10,8 @@
 #include "store/foreign.h"
 #include "store/sessions.h"
 
+#define CLOCK_SLACK 300
+
 enum state {
     FRESH,
     UNRESOLVED,
@@ -99,7 +101,10 @@ static enum state state_of(const struct site *site, const struct foreign_copy *c
         return UNRESOLVED;
     if (!copy->document)
         return ENDED;
-    return clock_now() - copy->fetched_at > site->settings.caller_lifetime ? STALE : FRESH;
+
+    /* A copy that was dated by a clock far ahead would else be trusted until that day came. */
+    int64_t age = clock_now() - copy->fetched_at;
+    return age > site->settings.caller_lifetime || age < -CLOCK_SLACK ? STALE : FRESH;
 }
 
 /* Anyone may read this refusal, so it does not quote what the fetch ran into. */

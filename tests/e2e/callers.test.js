@@ -90,6 +90,26 @@ test('callers from elsewhere', async (t) => {
     assert.match(finding.problem, /cannot log in.*500/);
   });
 
+  await t.test('do not outlast a host that keeps failing in any other way, nor a clock that was ahead', async () => {
+    const reply = (status, headers) => (_, response) => response.writeHead(status, headers).end();
+    const rows = [[reply(401), -6 * 3600 - 1], [reply(301, { location: '/' }), -6 * 3600 - 1], ['<html>For sale', -6 * 3600 - 1], [reply(500), 365 * 86400]];
+    for (const [file, shift] of rows) {
+      await refresh({ '/bob/did.jsonl': third.text });
+      await assertToken(bob, 200);
+      await sqlite(site, `UPDATE foreign_callers SET fetched_at = fetched_at + ${shift}`);
+      await refresh({ '/bob/did.jsonl': file });
+      await assertToken(bob, 401);
+    }
+  });
+
+  await t.test('are shut out at once when object storage answers 403 for their log', async () => {
+    await refresh({ '/bob/did.jsonl': third.text });
+    await assertToken(bob, 200);
+    await refresh({ '/bob/did.jsonl': (_, response) => response.writeHead(403).end('<Error><Code>AccessDenied</Code></Error>') });
+    await assertToken(bob, 401);
+    await assertShutOut(bob, /no longer served/);
+  });
+
   await t.test('come back by themselves, even if their job was dropped', async () => {
     origin.files['/bob/did.jsonl'] = third.text;
     await sqlite(site, 'DELETE FROM jobs');

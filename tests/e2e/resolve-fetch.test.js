@@ -32,6 +32,7 @@ test('hosts that misbehave', async (t) => {
   const rows = [
     ['a redirect', reply(301, { location: '/elsewhere' }), 'notFound', /redirects \(HTTP 301\) to \/elsewhere/],
     ['no file', undefined, 'notFound', /HTTP 404/],
+    ['no file, as object storage says it', reply(403, {}, '<Error/>'), 'notFound', /HTTP 403/],
     ['a server error', reply(503, {}, log.text), 'internalError', /HTTP 503/],
     ['an error page with status 200', '<!doctype html><p>Oops', 'invalidDid', /HTML/],
     ['an empty file', '', 'invalidDid', /empty/],
@@ -71,9 +72,10 @@ test('TLS and DNS over HTTPS', async (t) => {
     const local = await Log.create(plain, 'bob', { document: { service } });
     plain.files['/bob/did.jsonl'] = local.text;
     secure.files['/a.txt'] = 'over TLS';
-    assertFailed(await runResolve([`${local.did}/a.txt`, '--json']), 'internalError', /certificate is not trusted/);
+    const allowed = { DIDPRESS_ALLOWED_HOSTS: `localhost:${secure.port}` };
+    assertFailed(await runResolve([`${local.did}/a.txt`, '--json'], allowed), 'internalError', /certificate is not trusted/);
     for (const variable of ['CURL_CA_BUNDLE', 'SSL_CERT_FILE']) {
-      assert.equal((await runResolve([`${local.did}/a.txt`], { [variable]: certificate.caFile })).stdout, 'over TLS');
+      assert.equal((await runResolve([`${local.did}/a.txt`], { ...allowed, [variable]: certificate.caFile })).stdout, 'over TLS');
     }
   });
 

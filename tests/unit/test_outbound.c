@@ -49,6 +49,16 @@ static bool allows(const char *list, const char *url)
     return authority_of_url(url, &authority) && authority_list_has(list, &authority);
 }
 
+static void a_typed_host_is_trusted_on_its_own_port_alone(void **state)
+{
+    (void)state;
+    static const char *const others[] = { "https://ids.lan:8443/", "http://ids.lan/", "https://a.ids.lan/",
+                                          "https://ids.lan@other.example/", "https://ids.lan.example/" };
+    assert_true(authority_same("https://ids.lan/alice", "HTTPS://IDS.lan.:443/files?a"));
+    for (size_t i = 0; i < COUNT_OF(others); i++)
+        assert_false(authority_same("https://ids.lan/alice", others[i]));
+}
+
 static void an_allowed_host_is_matched_whole(void **state)
 {
     (void)state;
@@ -184,6 +194,7 @@ int main(void)
     runtime_start();
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(only_public_addresses_pass),
+        cmocka_unit_test(a_typed_host_is_trusted_on_its_own_port_alone),
         cmocka_unit_test(an_allowed_host_is_matched_whole),
         cmocka_unit_test(retry_after_is_read_in_every_form),
         cmocka_unit_test(back_off_doubles_up_to_an_hour_and_varies),
