@@ -30,6 +30,18 @@ void response_header(struct response *response, const char *name, const char *fo
     buffer_add_text(&response->headers, "\r\n");
 }
 
+bool response_redirect(struct response *response, int status, const char *url)
+{
+    size_t before = response->headers.len;
+    response_header(response, "Location", "%s", url);
+    if (response->headers.len > MAX_HEADER_BYTES) {
+        buffer_truncate(&response->headers, before);
+        return false;
+    }
+    response->status = status;
+    return true;
+}
+
 void response_warnings(struct response *response, const json_t *warnings)
 {
     size_t index;
@@ -65,6 +77,7 @@ static const char *reason_phrase(int status)
         { 201, "Created" },
         { 202, "Accepted" },
         { 204, "No Content" },
+        { 303, "See Other" },
         { 308, "Permanent Redirect" },
         { 400, "Bad Request" },
         { 401, "Unauthorized" },

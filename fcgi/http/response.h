@@ -21,6 +21,9 @@ void response_free(struct response *response);
 /* Adds a header. Whatever is not printable ASCII in its value is %-escaped, so no value can start another. */
 PRINTF(3, 4) void response_header(struct response *response, const char *name, const char *format, ...);
 
+/* False, with nothing changed, when the URL is too long for a web server's buffer. */
+MUST_CHECK bool response_redirect(struct response *response, int status, const char *url);
+
 /* Adds a Didpress-Warning header for each of an operation's warnings, as far as a web server's buffer allows.
  */
 void response_warnings(struct response *response, const json_t *warnings);

@@ -37,10 +37,42 @@ static char *decode(struct bytes raw, struct error *err)
  * chose us by the path without its dot segments, and a bare "/" would name the root DID, so all such are
  * refused.
  */
-static bool is_plain_segment(const char *segment)
+static bool is_plain_segment(const char *segment, int len)
 {
-    AUTO(text_free) char *framed = text_format("/%s/", segment);
+    AUTO(text_free) char *framed = text_format("/%.*s/", len, segment);
     return !strstr(framed, "//") && !strstr(framed, "/./") && !strstr(framed, "/../");
+}
+
+/* Whether this segment holds the start of a DID URL's query or fragment. `segments` are those before it. */
+static bool ends_path(const json_t *segments, const char *segment)
+{
+    struct bytes route = bytes_after(bytes_of_text(DID_URL_ROUTE), 1);
+    for (size_t i = 0; route.len; i++)
+        if (!bytes_equal(cut(&route, '/'), json_bytes(json_array_get(segments, i))))
+            return false;
+    return strpbrk(segment, "?#") != NULL;
+}
+
+/* How much of a segment is a path. The '?' or '#' counts, so that one which begins so is not taken for empty.
+ */
+static int path_length(const json_t *segments, const char *segment)
+{
+    return (int)(ends_path(segments, segment) ? strcspn(segment, "?#") + 1 : strlen(segment));
+}
+
+/* Moves all that is left of the path, but for one closing slash, onto the end of *segment. */
+static bool take_rest(struct bytes *path, char **segment, struct error *err)
+{
+    if (!path->len)
+        return true;
+    AUTO(text_free) char *rest =
+        decode(bytes_of(path->text, path->len - (path->text[path->len - 1] == '/')), err);
+    if (!rest)
+        return false;
+    AUTO(text_free) char *start = *segment;
+    *segment = text_format("%s/%s", start, rest);
+    *path = bytes_after(*path, path->len);
+    return true;
 }
 
 static bool parse_path(struct bytes path, const char *site_path, json_t *segments, struct error *err)
@@ -56,8 +88,10 @@ static bool parse_path(struct bytes path, const char *site_path, json_t *segment
         /* A client that joins "https://host/" and "/api" doubles a slash before the route begins. */
         if (!*segment && json_array_size(segments) == 0)
             continue;
-        if (!is_plain_segment(segment))
+        if (!is_plain_segment(segment, path_length(segments, segment)))
             return fail(err, ERR_INVALID, "the URL's path has a segment that is empty, \".\" or \"..\"");
+        if (ends_path(segments, segment) && !take_rest(&path, &segment, err))
+            return false;
         if (!prefix.len)
             json_array_append_new(segments, json_string(segment));
         else if (!bytes_equal(cut(&prefix, '/'), bytes_of_text(segment)))
@@ -107,7 +141,7 @@ static bool check_stand_ins(const struct target *target, struct error *err)
         if (json_object_get(used, segment))
             return fail(err, ERR_INVALID, "the URL's path has \"%.60s\" twice", segment);
         json_object_set_new(used, segment, json_true());
-        AUTO(text_free) char *framed = text_format("/%s/", value);
+        AUTO(text_free) char *framed = text_format("/%.*s/", path_length(target->segments, value), value);
         if (value[0] == '/' || strstr(framed, "/./") || strstr(framed, "/../"))
             return fail(err, ERR_INVALID, "\"%.60s\" starts with a slash, or has a segment \".\" or \"..\"",
                         segment + 1);

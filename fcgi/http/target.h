@@ -6,6 +6,9 @@
 
 #define MAX_TARGET_BYTES 8192
 
+/* A DID URL follows this. Its query and fragment are no path, so they stay whole in the last segment. */
+#define DID_URL_ROUTE "/api/1.0/identifiers"
+
 /* AUTO(target_free) struct target target = { 0 }; all text in it is UTF-8 with no NUL. */
 struct target {
     json_t *segments; /* those below the site's own path; none is empty, "." or ".." */

@@ -62,6 +62,9 @@ const struct dialect custody_dialect = { authenticate_bearer, refuse_as_custody,
 
 const struct dialect *rest_dialect_for(const char *target)
 {
+    const char *did_url = target ? strstr(target, DID_URL_ROUTE "/") : NULL;
+    if (did_url && did_url < target + strcspn(target, "?"))
+        return identifiers_api.dialect;
     return managed_dialect_claims(target) ? &managed_dialect : &hosting_dialect;
 }
 

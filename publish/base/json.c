@@ -177,6 +177,16 @@ bool json_same(const json_t *left, const json_t *right)
     return json_equal(left, right);
 }
 
+size_t json_count_values(const json_t *member)
+{
+    return json_is_array(member) ? json_array_size(member) : member != NULL;
+}
+
+json_t *json_value_at(json_t *member, size_t index)
+{
+    return json_is_array(member) ? json_array_get(member, index) : member;
+}
+
 bool json_list_has(const json_t *list, const char *text)
 {
     for (size_t i = 0; text && i < json_array_size(list); i++) {

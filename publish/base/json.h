@@ -37,6 +37,10 @@ int64_t json_member_integer(const json_t *object, const char *name);
 /* Whether `list` is an array that holds the string `text`. */
 bool json_list_has(const json_t *list, const char *text);
 
+/* For a member that may be a list or one value: how many values it has, and each of them. NULL has none. */
+size_t json_count_values(const json_t *member);
+json_t *json_value_at(json_t *member, size_t index);
+
 /* Members of a request. Absent and null both leave *out as it was; a wrong type is refused by name. */
 MUST_CHECK bool json_optional_text(const json_t *object, const char *name, const char **out,
                                    struct error *err);

@@ -98,8 +98,8 @@ static bool find_part(const char *fragment, struct resolution *resolution)
     const char *name;
     json_t *member;
     json_object_foreach (resolution->document, name, member) {
-        for (size_t i = 0; i < (json_is_array(member) ? json_array_size(member) : 1); i++) {
-            json_t *item = json_is_array(member) ? json_array_get(member, i) : member;
+        for (size_t i = 0; i < json_count_values(member); i++) {
+            json_t *item = json_value_at(member, i);
             if (has_id(item, relative, full)) {
                 resolution->part = json_incref(item);
                 return true;
@@ -127,10 +127,10 @@ static bool is_fetchable(const char *url)
 /* An endpoint is a URL, an object with a `uri`, or a list of those. Prefers the first that we can fetch. */
 static const char *endpoint_of(const json_t *service)
 {
-    const json_t *member = json_object_get(service, "serviceEndpoint");
+    json_t *member = json_object_get(service, "serviceEndpoint");
     const char *first = NULL;
-    for (size_t i = 0; i < (json_is_array(member) ? json_array_size(member) : 1); i++) {
-        const json_t *item = json_is_array(member) ? json_array_get(member, i) : member;
+    for (size_t i = 0; i < json_count_values(member); i++) {
+        const json_t *item = json_value_at(member, i);
         const char *url = json_is_object(item) ? json_member_text(item, "uri") : json_text(item);
         if (url && is_fetchable(url))
             return url;
@@ -146,57 +146,129 @@ char *dereference_locate(const json_t *document, const char *service, const char
     return endpoint && is_fetchable(endpoint) ? dereference_join(endpoint, reference, &ignored) : NULL;
 }
 
-static const char *find_endpoint(const char *name, struct resolution *resolution)
+static bool has_type(const json_t *service, const char *type)
 {
-    const json_t *service = webvh_find_service(resolution->document, name + (*name == '#'));
-    const char *endpoint = endpoint_of(service);
-    if (!service)
-        (void)resolution_refuse(resolution, PROBLEM_NOT_FOUND, ERR_NOT_FOUND,
-                                "the document has no service \"%.100s\"", name);
-    else if (!endpoint)
-        (void)resolution_refuse(resolution, PROBLEM_INVALID_DID, ERR_INVALID,
-                                "the service \"%.100s\" has no URL for its endpoint", name);
-    return endpoint;
+    const json_t *types = json_object_get(service, "type");
+    return text_equal(json_text(types), type) || json_list_has(types, type);
 }
 
-static bool fetch_resource(const struct resolver *resolver, const char *service, const char *reference,
+/* `name` is a fragment, with or without its '#', or a whole id. Either it or `type` may be NULL. */
+static json_t *select_services(const char *name, const char *type, struct resolution *resolution)
+{
+    const json_t *document = resolution->document;
+    AUTO(text_free) char *own_prefix = text_format("%s#", json_member_text(document, "id"));
+    const char *fragment =
+        name ? name + (text_starts_with(name, own_prefix) ? strlen(own_prefix) : *name == '#') : "";
+    AUTO(text_free) char *relative = text_format("#%s", fragment);
+    AUTO(text_free) char *full = text_format("%s%s", own_prefix, fragment);
+
+    json_t *services = json_object_get(document, "service");
+    json_auto_t *selected = json_array();
+    for (size_t i = 0; i < json_count_values(services); i++) {
+        json_t *service = json_value_at(services, i);
+        bool named = !name || has_id(service, relative, full) ||
+                     (strchr(name, ':') && text_equal(json_member_text(service, "id"), name));
+        if (named && (!type || has_type(service, type)))
+            json_array_append(selected, service);
+    }
+    if (json_array_size(selected) > 0)
+        return json_incref(selected);
+    AUTO(text_free) char *by_name = name ? text_format(" \"%.100s\"", name) : NULL;
+    (void)resolution_refuse(resolution, PROBLEM_NOT_FOUND, ERR_NOT_FOUND,
+                            "the document has no service%s%s%.100s", by_name ? by_name : "",
+                            type ? " of the type " : "", type ? type : "");
+    return NULL;
+}
+
+/* Sets resource_url. With no reference it is the endpoint, which need not be anything that one could fetch.
+ */
+static bool locate(const json_t *services, const char *reference, struct resolution *resolution)
+{
+    const json_t *service = json_array_get(services, 0);
+    for (size_t i = 1; i < json_array_size(services) && !endpoint_of(service); i++)
+        service = json_array_get(services, i);
+    const char *endpoint = endpoint_of(service);
+    const char *id = json_bytes(json_object_get(service, "id")).text;
+    const char *name = strchr(id, '#') ? strchr(id, '#') + 1 : id;
+    if (!endpoint)
+        return resolution_refuse(resolution, PROBLEM_INVALID_DID, ERR_INVALID,
+                                 "the service \"%.100s\" has no URL for its endpoint", name);
+    if (reference && !is_fetchable(endpoint))
+        return resolution_refuse(resolution, PROBLEM_INVALID_DID, ERR_INVALID,
+                                 "the service \"%.100s\" is at %.200s, which is not an https:// URL", name,
+                                 endpoint);
+    resolution->resource_url =
+        reference ? dereference_join(endpoint, reference, &resolution->error) : text_copy(endpoint);
+    return resolution->resource_url || resolution_fail(resolution, PROBLEM_INVALID_DID_URL);
+}
+
+static bool fetch_resource(const struct resolver *resolver, const json_t *services, const char *reference,
                            struct resolution *resolution)
 {
-    const char *endpoint = find_endpoint(service, resolution);
-    if (!endpoint)
+    if (!locate(services, reference, resolution))
         return false;
-    if (!is_fetchable(endpoint))
-        return resolution_refuse(resolution, PROBLEM_INVALID_DID, ERR_INVALID,
-                                 "the service \"%.100s\" is at %.200s, which is not an https:// URL", service,
-                                 endpoint);
-    resolution->resource_url = dereference_join(endpoint, reference, &resolution->error);
-    if (!resolution->resource_url)
-        return resolution_fail(resolution, PROBLEM_INVALID_DID_URL);
     struct wanted wanted = { WANTED_FILE, resolution->resource_url, resolver->limits.file_bytes };
     return resolver->fetch(resolver->context, &wanted, &resolution->resource, &resolution->error) ||
            resolution_fail_by_code(resolution, PROBLEM_INTERNAL);
 }
 
-/* A service alone names its endpoint, which need not be anything that one could fetch. */
-static bool name_endpoint(const char *service, struct resolution *resolution)
+/* The URL inherits `fragment`, which may be NULL. */
+static bool name_url(const json_t *services, const char *reference, const char *fragment,
+                     struct resolution *resolution)
 {
-    const char *endpoint = find_endpoint(service, resolution);
-    if (!endpoint)
+    if (!locate(services, reference, resolution))
         return false;
-    resolution->resource_url = text_copy(endpoint);
+    if (fragment) {
+        AUTO(text_free) char *bare = resolution->resource_url;
+        resolution->resource_url = text_format("%s#%s", bare, fragment);
+        if (strchr(bare, '#'))
+            return resolution_refuse(resolution, PROBLEM_INVALID_DID_URL, ERR_INVALID,
+                                     "the endpoint %.200s has a fragment already; leave out the DID URL's",
+                                     bare);
+    }
     text_make_printable(resolution->resource_url);
-    resolution->resource.media_type = text_copy("text/uri-list");
+    resolution->resource.media_type = text_copy(URI_LIST_MEDIA_TYPE);
     buffer_format(&resolution->resource.content, "%s\n", resolution->resource_url);
     return true;
 }
 
+static void keep_services(json_t *services, struct resolution *resolution)
+{
+    /* It may be shared with a log's entry. */
+    json_auto_t *whole = resolution->document;
+    resolution->document = json_copy(whole);
+    json_object_set(resolution->document, "service", services);
+}
+
+static bool dereference_fragment(const struct did_url *url, struct resolution *resolution)
+{
+    return !url->fragment || resolution->part || find_part(url->fragment, resolution);
+}
+
 bool dereference(const struct resolver *resolver, const struct did_url *url, struct resolution *resolution)
 {
-    if (text_equal(url->path, "/whois"))
-        return fetch_resource(resolver, "whois", "", resolution);
-    if (reference_of(url))
-        return fetch_resource(resolver, url->service ? url->service : "files", reference_of(url), resolution);
-    if (url->service)
-        return name_endpoint(url->service, resolution);
-    return !url->fragment || resolution->part || find_part(url->fragment, resolution);
+    bool is_whois = text_equal(url->path, "/whois");
+    bool selects = url->service || url->service_type;
+    const char *reference = is_whois ? "" : reference_of(url);
+    if (!selects && !reference)
+        return dereference_fragment(url, resolution);
+    const char *name = selects ? url->service : is_whois ? "whois" : "files";
+    json_auto_t *services = select_services(name, url->service_type, resolution);
+    if (!services)
+        return false;
+
+    /* Clients read the URL of a bare ?service= from the body, so it is neither a redirect nor a document. */
+    enum service_form form = url->path ? SERVICE_AS_USUAL : resolver->options.service_form;
+    if (!reference && !url->service_type && form != SERVICE_IN_DOCUMENT)
+        return name_url(services, NULL, NULL, resolution);
+    if (form == SERVICE_AS_URL) {
+        if (!name_url(services, reference, url->fragment, resolution))
+            return false;
+        resolution->redirects = is_fetchable(resolution->resource_url);
+        return true;
+    }
+    if (reference)
+        return fetch_resource(resolver, services, reference, resolution);
+    keep_services(services, resolution);
+    return dereference_fragment(url, resolution);
 }

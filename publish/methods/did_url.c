@@ -13,6 +13,7 @@ static const struct parameter {
     size_t offset;
 } known[] = {
     { "service", offsetof(struct did_url, service) },
+    { "serviceType", offsetof(struct did_url, service_type) },
     { "relativeRef", offsetof(struct did_url, relative_ref) },
     { "versionId", offsetof(struct did_url, version_id) },
     { "versionNumber", offsetof(struct did_url, version_number) },
@@ -66,7 +67,7 @@ static bool set_parameter(struct did_url *url, const char *name, const char *val
     if (!parameter)
         return fail(err, ERR_INVALID,
                     "the parameter \"%.60s\" is not one of versionId, versionNumber, versionTime, selfHash, "
-                    "service and relativeRef",
+                    "service, serviceType and relativeRef",
                     name);
     if (!text_equal(name, parameter->name))
         return fail(err, ERR_INVALID, "the parameter \"%s\" is spelt %s", name, parameter->name);
@@ -143,6 +144,6 @@ bool did_url_parse(const char *typed, const json_t *parameters, struct did_url *
     url->fragment = fragment && *fragment ? text_copy(fragment) : NULL;
     if (!read_query(query, url, err) || !add_parameters(parameters, url, err) || !read_version(url, err))
         return false;
-    return !url->path || (!url->service && !url->relative_ref) ||
+    return !url->path || (!url->service && !url->service_type && !url->relative_ref) ||
            fail(err, ERR_INVALID, "give either a path, or service and relativeRef, but not both");
 }

@@ -14,6 +14,7 @@ struct did_url {
 
     /* Decoded once. */
     char *service;
+    char *service_type;
     char *relative_ref;
     char *version_id;
     char *version_number;

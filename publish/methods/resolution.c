@@ -4,6 +4,9 @@
 #include "base/json.h"
 #include "base/text.h"
 
+#define DID_ERROR "https://www.w3.org/ns/did#"
+#define SECURITY_ERROR "https://w3id.org/security#"
+
 static const struct description {
     int http_status;
     const char *name;
@@ -12,15 +15,29 @@ static const struct description {
 } descriptions[] = {
     [PROBLEM_NONE] = { .http_status = 200 },
     [PROBLEM_DEACTIVATED] = { .http_status = 410 },
-    [PROBLEM_INVALID_DID] = { 400, "invalidDid", "INVALID_DID", "The DID is invalid." },
-    [PROBLEM_INVALID_DID_URL] = { 400, "invalidDidUrl", "INVALID_DID_URL", "The DID URL is invalid." },
-    [PROBLEM_NOT_FOUND] = { 404, "notFound", "NOT_FOUND", "The DID or resource was not found." },
-    [PROBLEM_METHOD_NOT_SUPPORTED] = { 501, "methodNotSupported", "METHOD_NOT_SUPPORTED",
+    [PROBLEM_INVALID_DID] = { 400, "invalidDid", DID_ERROR "INVALID_DID", "The DID is invalid." },
+    [PROBLEM_INVALID_DID_URL] = { 400, "invalidDidUrl", DID_ERROR "INVALID_DID_URL",
+                                  "The DID URL is invalid." },
+    [PROBLEM_INVALID_OPTIONS] = { 400, "invalidOptions", DID_ERROR "INVALID_OPTIONS",
+                                  "An option is invalid." },
+
+    /* The HTTP binding gives 500 to every error that is not one of its own. */
+    [PROBLEM_INVALID_METHOD] = { 500, "invalidVerificationMethod",
+                                 SECURITY_ERROR "INVALID_VERIFICATION_METHOD",
+                                 "The DID URL names no verification method." },
+    [PROBLEM_INVALID_RELATIONSHIP] = { 500, "invalidRelationshipForVerificationMethod",
+                                       SECURITY_ERROR "INVALID_RELATIONSHIP_FOR_VERIFICATION_METHOD",
+                                       "The verification method is not for that purpose." },
+    [PROBLEM_NOT_FOUND] = { 404, "notFound", DID_ERROR "NOT_FOUND", "The DID or resource was not found." },
+    [PROBLEM_METHOD_NOT_SUPPORTED] = { 501, "methodNotSupported", DID_ERROR "METHOD_NOT_SUPPORTED",
                                        "The DID method is not supported." },
+    [PROBLEM_FEATURE_NOT_SUPPORTED] = { 501, "featureNotSupported", DID_ERROR "FEATURE_NOT_SUPPORTED",
+                                        "The feature is not supported." },
     [PROBLEM_REPRESENTATION_NOT_SUPPORTED] = { 406, "representationNotSupported",
-                                               "REPRESENTATION_NOT_SUPPORTED",
+                                               DID_ERROR "REPRESENTATION_NOT_SUPPORTED",
                                                "The representation is not supported." },
-    [PROBLEM_INTERNAL] = { 500, "internalError", "INTERNAL_ERROR", "Resolution could not be completed." },
+    [PROBLEM_INTERNAL] = { 500, "internalError", DID_ERROR "INTERNAL_ERROR",
+                           "Resolution could not be completed." },
 };
 
 void resource_free(struct resource *resource)
@@ -66,13 +83,20 @@ int resolution_http_status(const struct resolution *resolution)
     return descriptions[resolution->problem].http_status;
 }
 
-static json_t *resolution_metadata(const struct resolution *resolution)
+/* NULL when the result reports no error. */
+static json_t *problem_details(const struct resolution *resolution)
 {
     const struct description *description = &descriptions[resolution->problem];
-    if (description->name)
-        return json_pack("{s:s, s:{s:s+, s:s, s:s}}", "error", description->name, "problemDetails", "type",
-                         "https://www.w3.org/ns/did#", description->type, "title", description->title,
-                         "detail", resolution->error.message);
+    return description->name ? json_pack("{s:s, s:s, s:s}", "type", description->type, "title",
+                                         description->title, "detail", resolution->error.message)
+                             : NULL;
+}
+
+static json_t *resolution_metadata(const struct resolution *resolution)
+{
+    const char *name = descriptions[resolution->problem].name;
+    if (name)
+        return json_pack("{s:s, s:o}", "error", name, "problemDetails", problem_details(resolution));
     return json_pack("{s:s*, s:s*}", "contentType", resolution->problem ? NULL : DID_MEDIA_TYPE, "warning",
                      resolution->warning.code ? resolution->warning.message : NULL);
 }
@@ -107,4 +131,18 @@ json_t *resolution_result(const struct resolution *resolution)
         add_resource(result, resolution);
     }
     return result;
+}
+
+json_t *resolution_dereferencing_result(const struct resolution *resolution)
+{
+    json_auto_t *result = resolution_result(resolution);
+    json_t *stream = json_object_get(result, "contentStream");
+    json_t *content = stream ? stream : json_object_get(result, "didDocument");
+    bool is_file = stream && !resolution->part;
+    const char *type = is_file ? resolution->resource.media_type : "application/did";
+    const char *warning = json_member_text(json_object_get(result, "didResolutionMetadata"), "warning");
+    return json_pack("{s:O, s:{s:s*, s:s*, s:o*}, s:O}", "content", content, "dereferencingMetadata",
+                     "contentType", resolution->problem ? NULL : type, "warning", warning, "error",
+                     problem_details(resolution), "contentMetadata",
+                     json_object_get(result, is_file ? "contentMetadata" : "didDocumentMetadata"));
 }

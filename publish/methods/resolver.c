@@ -128,5 +128,12 @@ bool resolver_resolve(const struct resolver *resolver, const char *typed_url, co
     if (!did_url_parse(typed_url, parameters, &url, &resolution->error) ||
         !dereference_check(&url, &resolution->error))
         return resolution_fail(resolution, PROBLEM_INVALID_DID_URL);
-    return resolve_did(resolver, &url, resolution) && dereference(resolver, &url, resolution);
+    if (!resolve_did(resolver, &url, resolution) || !dereference(resolver, &url, resolution))
+        return false;
+    const struct resolution_options *options = &resolver->options;
+    if (options->relationship && !resolution_check_relationship(resolution, options->relationship))
+        return false;
+    if (options->expand_relative_urls)
+        resolution_expand_urls(resolution);
+    return true;
 }

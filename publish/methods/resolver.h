@@ -3,7 +3,7 @@
 
 #include "base/limits.h"
 #include "methods/did_url.h"
-#include "methods/resolution.h"
+#include "methods/resolution_options.h"
 
 enum wanted_kind {
     WANTED_LOG,
@@ -21,6 +21,7 @@ struct wanted {
 struct resolver {
     struct limits limits;
     struct instant latest; /* no entry may be dated after this */
+    struct resolution_options options;
 
     /* The caller holds one log, so a DID URL may be relative, or empty, and mean that log's DID. */
     bool has_log;

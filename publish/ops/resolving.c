@@ -107,10 +107,11 @@ static bool read_served(void *context, const struct wanted *wanted, struct resou
 }
 
 bool resolving_hosted(struct site *site, const char *did_url, const json_t *parameters,
-                      struct resolution *resolution)
+                      const struct resolution_options *options, struct resolution *resolution)
 {
     AUTO(snapshot_end) struct snapshot snapshot = snapshot_begin(site->store);
     struct resolver resolver = { .limits = record_stored_options().limits,
+                                 .options = *options,
                                  .fetch = read_served,
                                  .resolve_webvh = resolve_stored,
                                  .resolve_webplus = webplus_record_resolve,

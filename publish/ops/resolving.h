@@ -2,7 +2,7 @@
 #pragma once
 
 #include "methods/did_url.h"
-#include "methods/resolution.h"
+#include "methods/resolution_options.h"
 #include "ops/site.h"
 #include "store/dids.h"
 
@@ -12,7 +12,7 @@
  * {"versionTime": …}. False when `resolution` holds a problem; an ERR_INTERNAL in it is for the operator.
  */
 bool resolving_hosted(struct site *site, const char *did_url, const json_t *parameters,
-                      struct resolution *resolution);
+                      const struct resolution_options *options, struct resolution *resolution);
 
 /* The record of a served did:webvh or its twin. ERR_INVALID for a malformed DID, else ERR_NOT_FOUND. */
 MUST_CHECK bool resolving_find_served(struct site *site, const char *did, struct did_record *record,

@@ -2,12 +2,13 @@
 #include <stdlib.h>
 
 #include "base/json.h"
+#include "base/text.h"
 #include "http/route.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 
 /* Whatever the escapes, no handler is given a path that is empty or that climbs. */
-static void check_arguments(json_t *arguments)
+static void check_arguments(json_t *arguments, bool is_did_url)
 {
     const char *name;
     json_t *value;
@@ -15,7 +16,8 @@ static void check_arguments(json_t *arguments)
         AUTO(buffer_free) struct buffer framed = { 0 };
         if (!json_text(value))
             abort();
-        buffer_format(&framed, "/%s/", json_text(value));
+        const char *text = json_text(value);
+        buffer_format(&framed, "/%.*s/", (int)strcspn(text, is_did_url ? "?#" : "") + 1, text);
         if (strstr(framed.text, "//") || strstr(framed.text, "/./") || strstr(framed.text, "/../"))
             abort();
     }
@@ -34,7 +36,7 @@ static void try_target(struct bytes raw, const char *site_path)
         for (size_t i = 0; i < (*api)->count; i++) {
             json_auto_t *arguments = json_object();
             if (target_match(&target, (*api)->routes[i].pattern, arguments))
-                check_arguments(arguments);
+                check_arguments(arguments, text_starts_with((*api)->routes[i].pattern, DID_URL_ROUTE));
         }
     }
     int64_t limit = 0;

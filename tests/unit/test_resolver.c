@@ -186,13 +186,14 @@ static void test_metadata_is_of_the_last_valid_entry(void **state)
         AUTO(resolution_free) struct resolution resolution = { 0 };
         host_fill(&host, rows[i].ending);
         const char *version_id = forge_version_id(&host.forge, 2);
+        const char *next_id = forge_version_id(&host.forge, 3);
         AUTO(text_free) char *url = text_format("$DID?versionId=%s", version_id);
         ask(&host, url, &resolution);
         AUTO(text_free) char *expected = text_format(
             "{'versionId':'%s','versionTime':'2025-01-01T00:02:00Z','created':'2025-01-01T00:01:00Z',"
             "'updated':'2025-01-01T%s:00Z','scid':'$SCID','portable':true,'deactivated':false,'ttl':'60',"
-            "'witness':%s,'watchers':[]}",
-            version_id, rows[i].updated, rows[i].witness);
+            "'witness':%s,'watchers':[],'nextVersionId':'%s','nextUpdate':'2025-01-01T00:03:00Z'}",
+            version_id, rows[i].updated, rows[i].witness, next_id);
         assert_json(resolution.metadata, expected, &host.forge);
     }
 }

@@ -112,6 +112,15 @@ static json_t *entry_asked(const struct webvh_versions *versions, const struct d
     return json_incref(entry);
 }
 
+static bool describe_next(const struct webvh_versions *versions, int64_t number,
+                          struct resolution *resolution)
+{
+    json_auto_t *next = versions->entry(versions->context, number + 1, &resolution->error);
+    json_object_set(resolution->metadata, "nextVersionId", json_object_get(next, "versionId"));
+    json_object_set(resolution->metadata, "nextUpdate", json_object_get(next, "versionTime"));
+    return next != NULL;
+}
+
 bool webvh_versions_choose(const struct webvh_versions *versions, const struct did_url *url,
                            struct resolution *resolution)
 {
@@ -122,6 +131,8 @@ bool webvh_versions_choose(const struct webvh_versions *versions, const struct d
         return resolution_fail_by_code(resolution, PROBLEM_INVALID_DID);
 
     resolution->metadata = metadata_of(state, entry);
+    if (number < state->number && !describe_next(versions, number, resolution))
+        return resolution_fail_by_code(resolution, PROBLEM_INVALID_DID);
     if (versions->fault)
         error_set(&resolution->warning, versions->fault->code, "later entries were passed over: %s",
                   versions->fault->message);
