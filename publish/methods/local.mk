@@ -8,6 +8,7 @@ libdidpress_a_SOURCES += \
 	publish/methods/dereference.c publish/methods/dereference.h \
 	publish/methods/did_url.c publish/methods/did_url.h \
 	publish/methods/resolution.c publish/methods/resolution.h \
+	publish/methods/resolution_options.c publish/methods/resolution_options.h \
 	publish/methods/resolver.c publish/methods/resolver.h \
 	publish/methods/did_key.c publish/methods/did_key.h \
 	publish/methods/did_peer.c publish/methods/did_peer.h \

@@ -30,7 +30,7 @@ static bool read_url(char *url, struct location *place, struct error *err)
     for (size_t i = 0; i < COUNT_OF(endings); i++)
         if (text_ends_with(url, endings[i]))
             url[strlen(url) - strlen(endings[i])] = '\0';
-    return location_of_url(url, place, NULL, err);
+    return location_of_typed_url(url, place, NULL, err);
 }
 
 static bool find_destination(struct control_host *host, const char *typed, struct control_host *there,

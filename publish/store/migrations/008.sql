@@ -9,3 +9,8 @@ CREATE TABLE activity (
     last_at INTEGER NOT NULL
 ) STRICT;
 INSERT INTO activity VALUES (1, ifnull((SELECT time FROM audit ORDER BY id DESC LIMIT 1), CAST(strftime('%s') AS INTEGER)));
+
+-- All that was ever counted. The other two columns lose the counts of a deleted DID, and a metric must not.
+ALTER TABLE site_counts ADD COLUMN lifetime_resolves INTEGER NOT NULL DEFAULT 0;
+ALTER TABLE site_counts ADD COLUMN lifetime_updates INTEGER NOT NULL DEFAULT 0;
+UPDATE site_counts SET lifetime_resolves = resolves, lifetime_updates = updates;

@@ -120,6 +120,7 @@ export const ROUTES = [
   ['GET /api/health', EVERYONE, 200],
   ['GET /api/server-info', EVERYONE, 200],
   ['GET /api/1.0/identifiers/{did+}', EVERYONE, 200, { ...hosted, at: ({ log }) => log.did }],
+  ['POST /api/1.0/identifiers/{did+}', EVERYONE, 200, { ...hosted, at: ({ log }) => log.did }],
   ['OPTIONS /api/1.0/identifiers/{did+}', EVERYONE, 204, { ...hosted, at: ({ log }) => log.did }],
   ['POST /api/didcomm', EVERYONE, 202, { send: signed('problem-report', () => ({ code: 'e.p.other' })) }],
 
