@@ -1,6 +1,7 @@
 #include "base/input.h"
 #include "base/text.h"
 #include "cli/commands.h"
+#include "cli/forewarn.h"
 #include "cli/log_input.h"
 #include "cli/outcome.h"
 #include "cli/target.h"
@@ -35,6 +36,7 @@ static bool run_publish(struct invocation *call, struct error *err)
         upload.log = buffer_view(&log);
     return read_part(call, call_value(call, "witness"), limits->log_bytes, &witness, &upload.witness, err) &&
            read_part(call, call_value(call, "whois"), limits->file_bytes, &whois, &upload.whois, err) &&
+           (!log_file || forewarn_of_folder(call, upload.path, err)) &&
            call_answer(call, target_upload(call, &upload, err), outcome_print);
 }
 
@@ -61,7 +63,8 @@ const struct command command_publish = {
                      .value = "FILE",
                      .kind = VALUE_FILE,
                      .help = "a presentation to serve as whois.vp" },
-                   { .name = "owner", .value = "DID", .help = "who owns a new path; the site unless given" }),
+                   { .name = "owner", .value = "DID", .help = "who owns a new path; the site unless given" },
+                   FLAG_GO_ON),
     .examples = EXAMPLES({ "Publish a log, or a longer one later", "didpress publish alice did.jsonl" },
                          { "Add the proofs that its newest entry waits for",
                            "didpress publish alice --witness did-witness.json" }),

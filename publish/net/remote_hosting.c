@@ -159,6 +159,13 @@ json_t *remote_delete(struct remote *remote, const char *path, struct error *err
     return ask_about(remote, "DELETE", "dids", path, NULL, err);
 }
 
+json_t *remote_check_path(struct remote *remote, const char *path, struct error *err)
+{
+    char parsed[PATH_SIZE];
+    json_auto_t *body = path_parse(path, parsed, err) ? json_pack("{s:s}", "path", parsed) : NULL;
+    return body ? ask(remote, "POST", "/api/dids/check", body, err) : NULL;
+}
+
 json_t *remote_purge(struct remote *remote, const char *path, struct error *err)
 {
     return ask_about(remote, "DELETE", "tombstones", path, NULL, err);

@@ -12,6 +12,7 @@ json_t *remote_info(struct remote *remote, const char *path, struct error *err);
 json_t *remote_rollback(struct remote *remote, const char *path, struct error *err);
 json_t *remote_set_disabled(struct remote *remote, const char *path, bool disabled, struct error *err);
 json_t *remote_delete(struct remote *remote, const char *path, struct error *err);
+json_t *remote_check_path(struct remote *remote, const char *path, struct error *err);
 json_t *remote_purge(struct remote *remote, const char *path, struct error *err);
 json_t *remote_change_owner(struct remote *remote, const char *path, const char *owner, bool nested,
                             struct error *err);

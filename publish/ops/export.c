@@ -18,10 +18,12 @@
 #include "ops/report.h"
 #include "ops/setup.h"
 #include "ops/webplus_record.h"
+#include "ops/website.h"
 
 /* One name a line: the files in the folder that are ours to replace and remove. */
 #define MANIFEST ".didpress-export"
 
+#define NO_JEKYLL ".nojekyll"
 #define HEADERS "_headers"
 #define HEADERS_ASIDE "_headers.didpress"
 
@@ -32,6 +34,7 @@ struct export
     json_t *former; /* sets of names */
     json_t *current;
     json_t *result;
+    bool stops_jekyll; /* the export has a .nojekyll */
 };
 
 typedef bool file_step(struct export *export, const struct did_record *record, const char *name,
@@ -110,6 +113,8 @@ static bool step_through_did(struct export *export, const struct did_record *rec
     AUTO(served_files_free) struct served_files files = { 0 };
     if (!plan_wanted(export->site, record, PLAN_ALL, &files, err))
         return false;
+    if (files.count > 0)
+        website_warn_of_folder(export->folder, record->path, json_object_get(export->result, "warnings"));
     for (size_t i = 0; i < files.count; i++) {
         AUTO(buffer_free) struct buffer content = { 0 };
         if (pages_has_kind(files.items[i].kind) &&
@@ -179,11 +184,30 @@ static bool step_through_extras(struct export *export, file_step *step, struct e
         warning_add(warnings, "a host reads " HEADERS
                               " only at the top of what it serves; copy it there if this folder is not that");
 
-    /* Without .nojekyll, GitHub Pages leaves out .well-known. Its content does not matter, so another's will
-     * do. */
-    bool has_own = !is_available(export, ".nojekyll", bytes_of_text(""), err);
     return step(export, NULL, ours ? HEADERS : HEADERS_ASIDE, buffer_view(&rules), err) &&
-           (has_own || step(export, NULL, ".nojekyll", bytes_of_text(""), err));
+           (!export->stops_jekyll || step(export, NULL, NO_JEKYLL, bytes_of_text(""), err));
+}
+
+/* Jekyll leaves out .well-known. Switching it off mends that, but only a folder that it does not build can
+ * bear it. */
+static bool decide_on_jekyll(struct export *export, struct error *err)
+{
+    enum presence presence;
+    if (!docroot_probe(export->folder, NO_JEKYLL, &presence, err))
+        return false;
+    if (presence != PRESENCE_NONE && !json_object_get(export->former, NO_JEKYLL))
+        return true;
+    export->stops_jekyll = !website_is_jekyll(export->folder);
+    if (export->stops_jekyll)
+        return true;
+    json_t *warnings = json_object_get(export->result, "warnings");
+    if (presence != PRESENCE_NONE)
+        warning_add(warnings, "the " NO_JEKYLL " of an earlier export is removed, since it kept Jekyll from "
+                              "building the website; if you want that, make the file yourself");
+    if (!*export->site->location.path && !website_includes_well_known(export->folder))
+        warning_add(warnings, "Jekyll builds this folder, and leaves out .well-known, where the root DID is; "
+                              "add the line include: [\".well-known\"] to _config.yml");
+    return true;
 }
 
 static bool remove_stale(struct export *export, bool logs, struct error *err)
@@ -205,8 +229,8 @@ static bool remove_stale(struct export *export, bool logs, struct error *err)
 static bool run(struct export *export, progress_callback *progress, struct error *err)
 {
     AUTO(snapshot_end) struct snapshot snapshot = snapshot_begin(export->site->store);
-    if (!read_manifest(export, err) || !step_through_site(export, claim, progress, err) ||
-        !step_through_extras(export, claim, err))
+    if (!read_manifest(export, err) || !decide_on_jekyll(export, err) ||
+        !step_through_site(export, claim, progress, err) || !step_through_extras(export, claim, err))
         return false;
 
     /* A name is listed before its file is written, so that an export cut short can be run again. */
@@ -237,6 +261,6 @@ json_t *export_site(struct site *site, const struct caller *caller, const char *
     json_auto_t *current = json_object();
     json_auto_t *result = json_pack("{s:s, s:i, s:i, s:i, s:i, s:[]}", "folder", full, "dids", 0, "files", 0,
                                     "written", 0, "removed", 0, "warnings");
-    struct export export = { site, full, former, current, result };
+    struct export export = { site, full, former, current, result, false };
     return run(&export, progress, err) ? json_incref(result) : NULL;
 }

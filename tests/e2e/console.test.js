@@ -1,6 +1,8 @@
 // The console's tasks, done by keyboard in a browser and confirmed from outside it.
 import assert from 'node:assert/strict';
+import { writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
+import { join } from 'node:path';
 import test from 'node:test';
 import { Tab, launchBrowser, originOf } from './support/browser.js';
 import { makeBusy } from './support/busy-site.js';
@@ -15,7 +17,10 @@ async function lifeOfDid(tab, site) {
   await tab.press('Create');
   await tab.sees(/site itself uses/);
   await tab.enter({ Path: 'team/new', Website: 'https://new.example/' });
+  writeFileSync(join(site.docroot, 'team.html'), 'the website');
   await tab.press('Create');
+  await tab.sees(/hides the website's page \/team/);
+  await tab.press('Create anyway');
   await tab.notice('Created');
 
   await tab.press('Edit');
