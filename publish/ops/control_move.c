@@ -4,8 +4,10 @@
 #include "base/input.h"
 #include "base/json.h"
 #include "base/text.h"
+#include "methods/edit.h"
 #include "ops/deliver.h"
 #include "ops/path.h"
+#include "ops/place_twin.h"
 
 struct destination {
     struct location place;
@@ -106,6 +108,29 @@ static bool inspect_destination(const struct destination *destination, struct dr
     return true;
 }
 
+/* The document's did:web for the place that the DID leaves, or NULL. */
+static const char *old_did_web(const struct chronicle *chronicle)
+{
+    struct error ignored;
+    AUTO(location_free) struct location place = { 0 };
+    return location_of_did(json_text(chronicle->state.did), &place, &ignored)
+               ? place_twin_alias(chronicle->document, &place)
+               : NULL;
+}
+
+/* The old did:web stays listed, which keeps it resolving. One that the DID returns to keeps its spelling. */
+static bool keep_did_webs(struct draft *draft, const struct location *place, struct error *err)
+{
+    const char *left = old_did_web(draft->former);
+    const char *regained = place_twin_alias(draft->former->document, place);
+    AUTO(text_free) char *suffix = location_did_suffix(place);
+    AUTO(text_free) char *plain = text_format("did:web:%s", suffix);
+    if (regained && !text_equal(regained, plain))
+        edit_remove_alias(draft->document, plain);
+    return (!regained || edit_add_alias(draft->document, regained, err)) &&
+           (!left || edit_add_alias(draft->document, left, err));
+}
+
 static bool form_move(const struct destination *destination, struct draft *draft, struct error *err)
 {
     if (destination->host && !inspect_destination(destination, draft, err))
@@ -114,7 +139,7 @@ static bool form_move(const struct destination *destination, struct draft *draft
         return true;
     bool to_root = destination->host ? path_is_root(destination->path) : !*destination->place.path;
     struct key_plan plan = { .pre_rotation = json_array_size(draft->state.next_key_hashes) > 0 };
-    return compose_move(draft, &destination->place, err) &&
+    return compose_move(draft, &destination->place, err) && keep_did_webs(draft, &destination->place, err) &&
            (!to_root || compose_root_files(draft, &destination->place, err)) &&
            compose_sign(draft, plan, err);
 }
@@ -198,7 +223,14 @@ json_t *control_move(struct control_host *host, const struct control_request *re
     json_t *result = request->dry_run
                          ? deliver_preview(&draft, target.host ? target.path : chronicle.path, true)
                          : deliver_move(host, &target, &draft, err);
-    if (result)
-        add_places(result, host, chronicle.path, &target);
+    if (!result)
+        return NULL;
+    add_places(result, host, chronicle.path, &target);
+    const char *left = old_did_web(&chronicle);
+    if (left && json_list_has(json_object_get(draft.document, "alsoKnownAs"), left))
+        json_set_text(result, "former_did_web", left);
+
+    /* A site with the DID's keys goes on changing it at the old path. */
+    json_set_text(result, "managed_at", target.host == host ? target.path : chronicle.path);
     return result;
 }

@@ -4,6 +4,7 @@
 #include "base/text.h"
 #include "methods/webvh/changes.h"
 #include "ops/path.h"
+#include "ops/place_twin.h"
 
 int64_t deliver_now(const struct control_host *host)
 {
@@ -64,6 +65,20 @@ json_t *deliver_draft(struct control_host *host, const struct draft *draft, stru
     return result;
 }
 
+/* A did:web on a site that the DID has left has only the keys of the log which that site holds. */
+static void warn_of_other_site(const struct draft *draft, const char *former_did, json_t *result)
+{
+    struct error ignored;
+    AUTO(location_free) struct location place = { 0 };
+    if (text_equal(former_did, json_text(draft->state.did)) || !location_of_did(former_did, &place, &ignored))
+        return;
+    const char *name = place_twin_alias(draft->former->document, &place);
+    if (name)
+        warning_add(json_object_get(result, "warnings"),
+                    "%.300s is served by another site, and stays as it was until that site has this log too",
+                    name);
+}
+
 void deliver_to_former_places(struct control_host *host, const struct draft *draft, const char *except,
                               json_t *result)
 {
@@ -73,6 +88,8 @@ void deliver_to_former_places(struct control_host *host, const struct draft *dra
     for (size_t i = 0; i < json_array_size(names); i++) {
         const char *name = json_text(json_array_get(names, i));
         AUTO(text_free) char *path = text_starts_with(name, prefix) ? chronicle_path_of(host, name) : NULL;
+        if (!path && text_starts_with(name, prefix))
+            warn_of_other_site(draft, name, result);
         if (!path || json_list_has(done, path))
             continue;
         json_array_append_new(done, json_string(path));

@@ -3,9 +3,8 @@
 #include "base/json.h"
 #include "base/text.h"
 #include "methods/expiry.h"
-#include "methods/webvh/twin.h"
 #include "ops/foreign.h"
-#include "ops/place.h"
+#include "ops/place_twin.h"
 #include "ops/record.h"
 #include "ops/webplus_record.h"
 #include "store/managed.h"
@@ -17,16 +16,6 @@ static bool find_record(struct site *site, const char *did, struct did_record *r
     const char *path =
         location_of_did(did, &location, &ignored) ? location_within(&site->location, &location) : NULL;
     return !path || dids_find(site->store, *path ? path : ROOT_DID_PATH, clock_now(), record, err);
-}
-
-static bool is_twin_served(struct site *site, const struct did_record *record, const char *did)
-{
-    struct error ignored;
-    AUTO(text_free) char *twin = webvh_twin_did(record->did);
-    AUTO(text_free) char *name = place_file_name(site, record->path, SERVED_TWIN, NULL);
-    AUTO(served_file_free) struct served_file file = { 0 };
-    return text_equal(twin, did) && served_find(site->store, name, &file, &ignored) &&
-           file.did_id == record->id && file.mark <= MARK_WRITE;
 }
 
 /* A grace period ends on time, whether or not the entry that removes the key has been published. */
@@ -52,11 +41,16 @@ json_t *directory_resolve(struct site *site, const char *did, struct error *err)
     bool active = record.did && !webplus_record_format(&record) && !record.disabled && !record.deactivated;
     if (active && text_equal(record.did, did))
         return current_document(site, &record, err);
-    if (!active || !is_twin_served(site, &record, did))
+    AUTO(place_twin_free) struct place_twin twin = { 0 };
+    bool held = false;
+    if (active &&
+        (!place_twin_is_held(site, &record, &held, err) || !place_twin_find(site, &record, &twin, err)))
+        return NULL;
+    if (!held || twin.status != TWIN_SERVED || !text_equal(twin.name, did))
         return fail_null(err, ERR_NOT_FOUND,
                          "%.250s is not an active DID of this site; a caller is a did:key, did:peer:2, "
                          "did:web or did:webvh",
                          did);
-    json_auto_t *document = current_document(site, &record, err);
-    return document ? webvh_twin_document(document) : NULL;
+    json_auto_t *document = current_document(site, &twin.where.newest, err);
+    return document ? place_twin_render(&twin, document) : NULL;
 }

@@ -3,13 +3,15 @@
 #include "base/json.h"
 #include "base/text.h"
 #include "docroot/docroot.h"
-#include "methods/webvh/twin.h"
 #include "ops/pages.h"
 #include "ops/place.h"
+#include "ops/place_twin.h"
 #include "ops/record.h"
 #include "ops/render.h"
 #include "ops/webplus_record.h"
+#include "ops/website.h"
 #include "store/files.h"
+#include "store/moves.h"
 #include "store/proofs.h"
 
 static bool is_served(const struct did_record *record)
@@ -47,13 +49,14 @@ static bool want_witness(struct site *site, const struct did_record *record, str
 static bool want_twin(struct site *site, const struct did_record *record, struct served_files *wanted,
                       struct error *err)
 {
-    /* A did:web has no way to say that it has ended or moved, other than by not being there. */
-    if (record->deactivated || !place_is_named_by(site, record->path, record->did))
+    if (webplus_record_format(record))
         return true;
-    json_auto_t *document = record_document(site, record, err);
-    if (document && (site->settings.always_twin || webvh_lists_twin(document)))
+    AUTO(place_twin_free) struct place_twin twin = { 0 };
+    if (!place_twin_find(site, record, &twin, err))
+        return false;
+    if (twin.status == TWIN_SERVED)
         served_files_add(wanted, file_of(site, record, SERVED_TWIN, NULL));
-    return document != NULL;
+    return true;
 }
 
 static bool want_uploads(struct site *site, const struct did_record *record, struct served_files *wanted,
@@ -144,12 +147,56 @@ static bool withdraw(struct store *store, int64_t did_id, unsigned parts, struct
     return true;
 }
 
-bool plan_files(struct change *change, const struct did_record *record, unsigned parts, json_t *warnings,
-                struct error *err)
+/* Tells what becomes of a did:web that is being served at a place which its DID has left. */
+static bool warn_of_old_name(struct site *site, const struct did_record *record, json_t *warnings,
+                             struct error *err)
+{
+    bool held = false;
+    AUTO(place_twin_free) struct place_twin twin = { 0 };
+    if (!warnings || !is_served(record) || webplus_record_format(record))
+        return true;
+    if (!place_twin_is_held(site, record, &held, err) || (held && !place_twin_find(site, record, &twin, err)))
+        return false;
+    if (!twin.moved)
+        return true;
+    const char *path = twin.where.path;
+    if (twin.status == TWIN_UNNAMED)
+        warning_add(warnings,
+                    "%s no longer resolves, so nothing signed under that name verifies; adding it to "
+                    "alsoKnownAs brings it back",
+                    twin.name);
+    else if (twin.status == TWIN_OUT_OF_REACH && *path)
+        warning_add(warnings,
+                    "%s no longer resolves, since the DID's newest keys are at %s, which has another owner; "
+                    "publish that log at %s too",
+                    twin.name, path, record->path);
+    else if (twin.status == TWIN_OUT_OF_REACH)
+        warning_add(warnings,
+                    "%s no longer resolves, since the DID has moved to another site; to keep it, list it in "
+                    "alsoKnownAs, and publish every later entry here too",
+                    twin.name);
+    else if (twin.status == TWIN_SERVED && !*path)
+        warning_add(warnings,
+                    "%s follows only the entries that are published here, so a key retired on the other site "
+                    "alone stays good under it; publish every entry on both, or take it out of alsoKnownAs",
+                    twin.name);
+    else if (twin.status == TWIN_SERVED && !twin.listed)
+        warning_add(
+            warnings,
+            "%s goes on resolving, though alsoKnownAs does not list it; to end it, take the did:webvh "
+            "of %s out of alsoKnownAs",
+            twin.name, record->path);
+    return true;
+}
+
+static bool plan_place(struct change *change, const struct did_record *record, unsigned parts,
+                       json_t *warnings, struct error *err)
 {
     struct site *site = change->site;
     AUTO(served_files_free) struct served_files wanted = { 0 };
     change_touch(change, record->id);
+    if ((parts & PLAN_LOG) && is_served(record))
+        website_warn_of_folder(site->docroot, record->path, warnings);
 
     /* Claiming takes back the withdrawal, so only what is no longer wanted stays marked for removal. */
     if (!plan_wanted(site, record, parts, &wanted, err) || !withdraw(site->store, record->id, parts, err))
@@ -162,6 +209,64 @@ bool plan_files(struct change *change, const struct did_record *record, unsigned
         warning_add(warnings, "the did:web twin was not written: %s", err->message);
     }
     return true;
+}
+
+static bool plan_other_places(struct change *change, const struct did_record *record, json_t *warnings,
+                              struct error *err)
+{
+    struct site *site = change->site;
+    json_auto_t *others = moves_other_places(site->store, record, err);
+    for (size_t i = 0; i < json_array_size(others); i++) {
+        AUTO(did_record_free) struct did_record other = { 0 };
+        if (!dids_get(site->store, json_member_integer(json_array_get(others, i), "id"), &other, err) ||
+            !warn_of_old_name(site, &other, warnings, err) ||
+            !plan_place(change, &other, PLAN_TWIN, warnings, err))
+            return false;
+    }
+    return others != NULL;
+}
+
+bool plan_files(struct change *change, const struct did_record *record, unsigned parts, json_t *warnings,
+                struct error *err)
+{
+    if (!(parts & PLAN_TWIN) || !record->scid || webplus_record_format(record))
+        return plan_place(change, record, parts, warnings, err);
+
+    /* The answer to an ordinary update does not pay for looking. */
+    bool is_here = place_is_named_by(change->site, record->path, record->did);
+    return (is_here || warn_of_old_name(change->site, record, warnings, err)) &&
+           plan_place(change, record, parts, warnings, err) &&
+           plan_other_places(change, record, warnings, err);
+}
+
+bool plan_twins(struct change *change, const struct did_record *record, json_t *warnings, struct error *err)
+{
+    json_auto_t *others = moves_other_places(change->site->store, record, err);
+    return others && (json_array_size(others) == 0 || plan_files(change, record, PLAN_TWIN, warnings, err));
+}
+
+bool plan_deletion(struct change *change, const struct did_record *record, struct error *err)
+{
+    struct site *site = change->site;
+    json_auto_t *others = moves_other_places(site->store, record, err);
+    change_touch(change, record->id);
+    if (!others || !served_withdraw_all(site->store, record->id, err))
+        return false;
+    if (record->served_count == 0 || webplus_record_format(record))
+        return dids_delete(site->store, record->id, err);
+
+    /* An old name must not fall back to an older log. It is claimed again if the DID lives on elsewhere. */
+    for (size_t i = 0; i < json_array_size(others); i++) {
+        AUTO(did_record_free) struct did_record other = { 0 };
+        AUTO(whereabouts_free) struct whereabouts where = { 0 };
+        if (!dids_get(site->store, json_member_integer(json_array_get(others, i), "id"), &other, err) ||
+            !whereabouts_find(site, &other, &where, err))
+            return false;
+        if ((where.home.id == record->id || where.newest.id == record->id) &&
+            !served_withdraw(site->store, other.id, SERVED_TWIN, NULL, err))
+            return false;
+    }
+    return dids_delete(site->store, record->id, err) && plan_other_places(change, record, NULL, err);
 }
 
 bool plan_upload(struct change *change, const struct did_record *record, const char *name, struct error *err)

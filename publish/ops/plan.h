@@ -21,12 +21,20 @@ MUST_CHECK bool plan_wanted(struct site *site, const struct did_record *record, 
 
 /*
  * Marks those for writing, and the parts' other files for removal. A name that holds something we did not
- * write is ERR_CONFLICT, except that did.json is then left alone with a warning.
+ * write is ERR_CONFLICT, except that did.json is then left alone with a warning. PLAN_TWIN also sees to
+ * the did.json of the DID's other places, which follow this one.
  */
 MUST_CHECK bool plan_files(struct change *change, const struct did_record *record, unsigned parts,
                            json_t *warnings, struct error *err);
 
-/* The same for one whois or DID-URL file that was just stored. */
+/* For a record that has a new owner: an old did:web follows only the logs of its own. */
+MUST_CHECK bool plan_twins(struct change *change, const struct did_record *record, json_t *warnings,
+                           struct error *err);
+
+/* Deletes the record, and marks for removal its files and the old did:webs that followed it. */
+MUST_CHECK bool plan_deletion(struct change *change, const struct did_record *record, struct error *err);
+
+/* plan_files for one whois or DID-URL file that was just stored. */
 MUST_CHECK bool plan_upload(struct change *change, const struct did_record *record, const char *name,
                             struct error *err);
 

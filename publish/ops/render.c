@@ -1,8 +1,8 @@
 #include "ops/render.h"
 
 #include "base/json.h"
-#include "methods/webvh/twin.h"
 #include "ops/pages.h"
+#include "ops/place_twin.h"
 #include "ops/record.h"
 #include "ops/webplus_record.h"
 #include "store/entries.h"
@@ -22,11 +22,11 @@ static bool render_witness(struct site *site, const struct did_record *record, s
 static bool render_twin(struct site *site, const struct did_record *record, struct buffer *content,
                         struct error *err)
 {
-    json_auto_t *document = record_document(site, record, err);
-    if (!document)
+    AUTO(place_twin_free) struct place_twin twin = { 0 };
+    if (!place_twin_find(site, record, &twin, err))
         return false;
-    json_auto_t *twin = webvh_twin_document(document);
-    json_write_indented(content, twin);
+    json_auto_t *document = place_twin_render(&twin, twin.document);
+    json_write_indented(content, document);
     return true;
 }
 

@@ -4,12 +4,27 @@
 #include "ops/hosting.h"
 #include "ops/path.h"
 #include "ops/place.h"
+#include "ops/plan.h"
 #include "ops/quota.h"
 #include "ops/record.h"
 #include "ops/tenure.h"
+#include "ops/website.h"
 #include "store/tombstones.h"
 
 #define RANDOM_TRIES 100
+
+static void add_warnings(json_t *result, json_t *warnings)
+{
+    if (json_array_size(warnings) > 0)
+        json_object_set(result, "warnings", warnings);
+}
+
+static void warn_of_folder(const struct site *site, const char *path, json_t *result)
+{
+    json_auto_t *warnings = json_array();
+    website_warn_of_folder(site->docroot, path, warnings);
+    add_warnings(result, warnings);
+}
 
 json_t *hosting_check_path(struct site *site, const struct caller *caller, const char *path,
                            struct error *err)
@@ -23,7 +38,9 @@ json_t *hosting_check_path(struct site *site, const struct caller *caller, const
     bool available = tenure_check_free(site, caller, parsed, caller->did, err);
     if (!available && err->code != ERR_PATH_UNAVAILABLE)
         return NULL;
-    return json_pack("{s:s, s:b}", "path", parsed, "available", available);
+    json_t *result = json_pack("{s:s, s:b}", "path", parsed, "available", available);
+    warn_of_folder(site, parsed, result);
+    return result;
 }
 
 static bool take_random(struct change *change, const char *owner, struct did_record *record,
@@ -72,6 +89,8 @@ json_t *hosting_reserve(struct site *site, const struct caller *caller, const st
     json_set_integer(result, "created_at", record.created_at);
     json_set_integer(result, "updated_at", record.updated_at);
     json_set_integer(result, "expires_at", record.expires_at);
+    if (reservation->path)
+        warn_of_folder(site, record.path, result);
     return change_conclude(&change, result, err);
 }
 
@@ -119,7 +138,8 @@ static json_t *family_of(struct change *change, const struct did_record *record,
     return paths;
 }
 
-static bool hand_over(struct change *change, const json_t *paths, const char *owner, struct error *err)
+static bool hand_over(struct change *change, const json_t *paths, const char *owner, json_t *warnings,
+                      struct error *err)
 {
     AUTO(did_record_free) struct did_record record = { 0 };
     for (size_t i = 0; i < json_array_size(paths); i++) {
@@ -131,6 +151,10 @@ static bool hand_over(struct change *change, const json_t *paths, const char *ow
             !change_record(change, "change-owner", record.path, owner, err))
             return false;
     }
+    for (size_t i = 0; i < json_array_size(paths); i++)
+        if (!record_find(change->site, json_text(json_array_get(paths, i)), &record, err) ||
+            !plan_twins(change, &record, warnings, err))
+            return false;
     return quota_check_count(change, owner, err) && quota_check_size(change, owner, err);
 }
 
@@ -152,9 +176,11 @@ json_t *hosting_change_owner(struct site *site, const struct caller *caller, con
             "%s is one of %zu paths above and below one another, which must have one owner; ask for "
             "\"nested\" to hand them all over",
             record.path, json_array_size(paths));
-    if (!hand_over(&change, paths, owner, err))
+    json_auto_t *warnings = json_array();
+    if (!hand_over(&change, paths, owner, warnings, err))
         return NULL;
     json_auto_t *result = json_pack("{s:s, s:s, s:I, s:O}", "path", record.path, "owner", owner, "updated_at",
                                     (json_int_t)change.now, "paths", paths);
+    add_warnings(result, warnings);
     return change_conclude(&change, result, err);
 }

@@ -9,6 +9,7 @@
 #include "ops/notices.h"
 #include "ops/path.h"
 #include "ops/place.h"
+#include "ops/plan.h"
 #include "ops/queue.h"
 #include "ops/quota.h"
 #include "ops/record.h"
@@ -173,7 +174,7 @@ bool tenure_seize(struct change *change, struct did_record *record, const char *
         return false;
     text_free(&record->owner);
     record->owner = text_copy(owner);
-    return quota_save_record(change, record, err) &&
+    return quota_save_record(change, record, err) && plan_twins(change, record, NULL, err) &&
            change_record(change, "change-owner", record->path, owner, err);
 }
 
@@ -187,11 +188,10 @@ static bool leave_tombstone(struct store *store, const struct did_record *record
 bool tenure_release(struct change *change, const struct did_record *record, struct error *err)
 {
     struct store *store = change->site->store;
-    change_touch(change, record->id);
     return record_require_ordinary(record, "deleted", err) &&
            (record->served_count == 0 || leave_tombstone(store, record, err)) &&
-           approvals_cancel(change, record, err) && served_withdraw_all(store, record->id, err) &&
-           dids_delete(store, record->id, err) && queue_cancel(change, JOB_NOTIFY, record->path, NULL, err) &&
+           approvals_cancel(change, record, err) && plan_deletion(change, record, err) &&
+           queue_cancel(change, JOB_NOTIFY, record->path, NULL, err) &&
            (!record->did || queue_cancel(change, JOB_GATEWAY, record->did, NULL, err)) &&
            change_record(change, "delete", record->path, record->did, err);
 }

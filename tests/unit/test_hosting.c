@@ -97,7 +97,7 @@ static void a_did_moving_in_is_not_served_before_it_names_this_place(void **stat
     assert_served(f, "alice/did.jsonl", author.log.text);
 }
 
-static void a_did_that_moved_away_keeps_its_log_and_loses_its_twin(void **state)
+static void a_did_that_moved_away_keeps_its_log_and_its_did_web(void **state)
 {
     struct fixture *f = *state;
     AUTO(author_free) struct author author = { 0 };
@@ -107,9 +107,8 @@ static void a_did_that_moved_away_keeps_its_log_and_loses_its_twin(void **state)
     author_add(&author, "elsewhere", "{}");
     assert_ok(publish(f, &f->owner, "alice", &author), &f->err);
     assert_served(f, "alice/did.jsonl", author.log.text);
-    assert_served(f, "alice/did.json", NULL);
-    assert_refused(directory_resolve(f->site, "did:web:example.org:alice", &f->err), &f->err, ERR_NOT_FOUND,
-                   "active");
+    json_auto_t *document = directory_resolve(f->site, "did:web:example.org:alice", &f->err);
+    assert_string_equal(json_member_text(document, "id"), "did:web:example.org:alice");
 }
 
 static void a_deleted_version_cannot_be_held_back_as_pending(void **state)
@@ -221,7 +220,7 @@ int main(void)
         site_test(only_the_approved_part_goes_live),
         site_test(witnesses_who_signed_a_dropped_entry_stay_bound),
         site_test(a_did_moving_in_is_not_served_before_it_names_this_place),
-        site_test(a_did_that_moved_away_keeps_its_log_and_loses_its_twin),
+        site_test(a_did_that_moved_away_keeps_its_log_and_its_did_web),
         site_test(a_deleted_version_cannot_be_held_back_as_pending),
         site_test(a_deleted_path_waits_for_its_owner_or_a_purge),
         site_test(nested_paths_change_owner_together),
