@@ -44,6 +44,7 @@ doctor_check doctor_check_witness;
 doctor_check doctor_check_watch;
 doctor_check doctor_check_mediator;
 doctor_check doctor_check_served;
+doctor_check doctor_check_moves;
 doctor_check doctor_check_absent;
 doctor_check doctor_check_exposure;
 doctor_check doctor_check_endpoint;
@@ -98,4 +99,5 @@ MUST_CHECK bool doctor_read_date(const struct fetch_reply *reply, int64_t *secon
 #define CURE_WELL_KNOWN                                                                                 \
     "Exempt /.well-known/ from the rule that denies dot-files or keeps the folder for ACME. In nginx, " \
     "write the "                                                                                        \
-    "rule as \"location ~ /\\.(?!well-known/)\"; on GitHub Pages, add a file named .nojekyll."
+    "rule as \"location ~ /\\.(?!well-known/)\"; on GitHub Pages, add include: [\".well-known\"] to "   \
+    "Jekyll's _config.yml, or give upload-pages-artifact \"include-hidden-files: true\"."
