@@ -67,6 +67,9 @@ static const char wallet_template[] =
 
 #define UPLOAD_EXTENSIONS "json|jsonld|jwt|txt|pdf|png|jpe?g|gif|webp"
 
+/* A name below .well-known that is no folder, no page of ours, no script and no editor's copy. */
+#define OWN_FILE "(?!index\\.html$|.*\\.(?i:php\\d*|phtml|phar|cgi|fcgi|pl|py|rb|sh)(?:\\.|$)).*[^/~]"
+
 /* Names that nginx shares between sites end in this, so that one nginx can serve several. */
 static void set_id(json_t *values, const struct site *site)
 {
@@ -148,6 +151,7 @@ static bool set_site(json_t *values, const struct site *site, const char *socket
     nginx_set_template(values, "ENDPOINT", endpoint_template);
     nginx_set_template(values, "UPLOADS", uploads ? uploads_template : "\n");
     nginx_set_template(values, "PAGES", uploads ? pages_template : "\n");
+    json_set_text(values, "OWN_FILE", OWN_FILE);
     nginx_set_template(values, "WALLET", wallet_template);
     nginx_set_template(values, "SITE", site_template);
     return true;
@@ -223,6 +227,7 @@ bool nginx_write_snippet(const struct site *site, const char *socket, bool uploa
     if (!set_prefix(values, site, hidden, err) || !set_site(values, site, socket, uploads, err))
         return false;
     json_set_text(values, "UPLOAD_NAMES", uploads ? "|[^/]*\\.(?i:" UPLOAD_EXTENSIONS ")" : "");
+    json_set_text(values, "OFFERED_FILE", uploads ? OWN_FILE : "(?!)");
     json_set_text(values, "PAGE_NAME", uploads ? "/index\\.html" : "(?!)");
     nginx_expand(snippet_template, values, out);
     return true;
