@@ -16,6 +16,9 @@
     "and "                                                                                            \
     "\"didpress cgi\" give rules that do."
 #define CURE_CACHE "Send \"Cache-Control: no-cache\" with DID files, so that every use is revalidated."
+#define CURE_GITHUB                                                                                       \
+    "GitHub Pages does not let a site set this header. If a resolver of yours minds, put a CDN in front " \
+    "that does."
 
 static const struct media {
     const char *ending;
@@ -82,13 +85,26 @@ static bool type_is(const char *header, const char *type)
            strncasecmp(header, type, strlen(type)) == 0;
 }
 
-static void judge_type(struct doctor *doctor, const char *url, const struct media *wanted, const char *sent)
+/* A CDN in front of Pages puts its own name in Server, and can set the headers. */
+static bool is_github_pages(const struct fetch_reply *reply)
 {
+    return text_equal(fetch_header(reply, "server"), "GitHub.com");
+}
+
+static void judge_type(struct doctor *doctor, const char *url, const struct media *wanted,
+                       const struct fetch_reply *reply)
+{
+    const char *sent = fetch_header(reply, "content-type");
     bool right = type_is(sent, wanted->type);
     for (size_t i = 0; i < COUNT_OF(wanted->others); i++)
         right = right || type_is(sent, wanted->others[i]);
     if (right)
         return;
+    if (is_github_pages(reply)) {
+        doctor_note(doctor, "media-type", CURE_GITHUB, "%s is served as %.100s", url,
+                    sent ? sent : "no type at all");
+        return;
+    }
     AUTO(text_free) char *cure = text_format(
         "Serve %s as %s: \"default_type\" or \"types\" in nginx, \"ForceType\" in Apache, Content-Type on a "
         "static host.",
@@ -141,7 +157,7 @@ static void judge_lifetime(struct doctor *doctor, const char *url, const struct 
                      "%s may be cached for %" PRId64 " seconds, and a retired key would be trusted that long",
                      url, seconds);
     else if (seconds > 0)
-        doctor_note(doctor, "cache-lifetime", CURE_CACHE,
+        doctor_note(doctor, "cache-lifetime", is_github_pages(reply) ? CURE_GITHUB : CURE_CACHE,
                     "a change to %s may take %" PRId64 " seconds to show", url, seconds);
     else if (seconds < 0)
         doctor_note(doctor, "cache-lifetime", CURE_CACHE,
@@ -196,7 +212,7 @@ bool doctor_judge_file(struct doctor *doctor, const char *url, const struct fetc
     }
     doctor->files++;
     if (wanted) {
-        judge_type(doctor, url, wanted, type);
+        judge_type(doctor, url, wanted, reply);
         judge_cors(doctor, url, reply);
         judge_lifetime(doctor, url, reply);
     }
