@@ -3,6 +3,7 @@
 #include "base/text.h"
 #include "cli/commands.h"
 #include "cli/edit_flags.h"
+#include "cli/forewarn.h"
 #include "cli/outcome.h"
 #include "cli/output.h"
 #include "cli/target.h"
@@ -48,7 +49,8 @@ static bool run_create(struct invocation *call, struct error *err)
                                        .dry_run = call_has(call, "dry-run"),
                                        .webplus = webplus };
     struct control_host *host = edit ? target_host(call, err) : NULL;
-    return host && outcome_answer(call, control_create(host, &request, err), print_creation);
+    return host && forewarn_of_folder(call, request.path, err) &&
+           outcome_answer(call, control_create(host, &request, err), print_creation);
 }
 
 const struct command command_create = {
@@ -91,7 +93,7 @@ const struct command command_create = {
         { .name = "no-signing-key", .help = "leave out the signing key" },
         { .name = "no-agreement-key", .help = "leave out the key-agreement key" },
         { .name = "owner", .value = "DID", .help = "who owns the path; the caller unless given" },
-        FLAG_DRY_RUN),
+        FLAG_DRY_RUN, FLAG_GO_ON),
     .examples =
         EXAMPLES({ "Make the DID of the domain itself", "didpress create /" },
                  { "Make one with a service",

@@ -18,6 +18,7 @@ didpress_SOURCES = \
 	publish/cli/doctor_callers.c \
 	publish/cli/doctor_watch.c \
 	publish/cli/doctor_witness.c \
+	publish/cli/doctor_moves.c \
 	publish/cli/doctor_queue.c \
 	publish/cli/init.h \
 	publish/cli/operate.c \
@@ -81,6 +82,8 @@ didpress_SOURCES = \
 	publish/cli/editor.c \
 	publish/cli/editor.h \
 	publish/cli/file.c \
+	publish/cli/forewarn.c \
+	publish/cli/forewarn.h \
 	publish/cli/help.c \
 	publish/cli/help.h \
 	publish/cli/history.c \

@@ -6,6 +6,7 @@
 #include "docroot/html.h"
 #include "methods/webvh/witness.h"
 #include "ops/did_faults.h"
+#include "ops/move_check.h"
 #include "ops/pages.h"
 #include "ops/pending.h"
 #include "ops/plan.h"
@@ -196,6 +197,7 @@ json_t *upkeep_check(struct site *site, const struct caller *caller, progress_ca
     if (!caller_require_admin(caller, err) || !dids_usage(site->store, NULL, clock_now(), &total, err))
         return NULL;
     json_auto_t *report = report_new();
+    json_object_set_new(report, "warnings", json_array());
     struct error why;
     store_watch(site->store, progress);
     if (!store_check_integrity(site->store, &why))
@@ -212,6 +214,8 @@ json_t *upkeep_check(struct site *site, const struct caller *caller, progress_ca
             report_problem(report, record.path, why.message);
         else if (!compare_files(site, record.id, report, err) || !report_faults(site, record.id, report, err))
             return NULL;
+        if (!move_check_finished(site, &record, json_object_get(report, "warnings"), &why))
+            report_problem(report, record.path, why.message);
         report_add(report, "dids", 1);
         if (progress)
             progress(json_member_integer(report, "dids"), total.dids);

@@ -13,6 +13,7 @@
 #include "ops/quota.h"
 #include "ops/record.h"
 #include "ops/render.h"
+#include "ops/website.h"
 #include "store/files.h"
 
 /* A quota counts bytes, which an empty file has none of, while the disk counts files too. */
@@ -45,6 +46,8 @@ static json_t *describe(struct site *site, const struct did_record *record, cons
     json_t *warnings = json_array();
     if (record->disabled)
         warning_add(warnings, "%s is disabled, so nothing of it is served until it is enabled", record->path);
+    if (path_is_root(record->path))
+        website_warn_of_folder(site->docroot, "files", warnings);
     if (path_is_root(record->path) && leaves_files_implicit(site, record))
         warning_add(warnings,
                     "the root DID has no #files service that points to %s/files/, so this file resolves as "

@@ -7,6 +7,7 @@
 #include "ops/notices.h"
 #include "ops/pending.h"
 #include "ops/place.h"
+#include "ops/place_twin.h"
 #include "ops/plan.h"
 #include "ops/quota.h"
 #include "store/approvals.h"
@@ -97,6 +98,8 @@ static bool mark_files(const struct intake *intake, struct change *change, struc
         parts |= intake->former.number == 0 ? PLAN_ALL : PLAN_LOG | PLAN_TWIN;
     if (intake->served.number == intake->head.number)
         change->ready = (struct ready_log){ intake->record.id, intake->verbatim };
+    if (parts == PLAN_ALL && !place_twin_settle(intake->site, &intake->record, err))
+        return false;
     return plan_files(change, &intake->record, parts, intake->options.warnings, err) &&
            (!intake->has_whois || plan_upload(change, &intake->record, WHOIS_NAME, err));
 }

@@ -126,6 +126,8 @@ libdidpress_a_SOURCES += \
 	publish/ops/mediation.h \
 	publish/ops/metrics.c \
 	publish/ops/metrics.h \
+	publish/ops/move_check.c \
+	publish/ops/move_check.h \
 	publish/ops/notices.c \
 	publish/ops/notices.h \
 	publish/ops/once.c \
@@ -138,6 +140,8 @@ libdidpress_a_SOURCES += \
 	publish/ops/pending.h \
 	publish/ops/place.c \
 	publish/ops/place.h \
+	publish/ops/place_twin.c \
+	publish/ops/place_twin.h \
 	publish/ops/plan.c \
 	publish/ops/plan.h \
 	publish/ops/question.c \
@@ -253,4 +257,8 @@ libdidpress_a_SOURCES += \
 	publish/ops/webplus_record.h \
 	publish/ops/webplus_upload.c \
 	publish/ops/witnessing.h \
+	publish/ops/website.c \
+	publish/ops/website.h \
+	publish/ops/whereabouts.c \
+	publish/ops/whereabouts.h \
 	publish/ops/withdraw.c

@@ -40,6 +40,8 @@ libdidpress_a_SOURCES += \
 	publish/store/messages.h \
 	publish/store/milestones.c \
 	publish/store/milestones.h \
+	publish/store/moves.c \
+	publish/store/moves.h \
 	publish/store/notices.c \
 	publish/store/notices.h \
 	publish/store/openings.c \

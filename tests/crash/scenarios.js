@@ -18,7 +18,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { parseOutput, useCgi, variablesOf } from '../e2e/support/cgi.js';
 import { codeOfLink } from '../e2e/support/console-rights.js';
 import { fixtureFormats, plantFixture } from '../e2e/support/fixtures.js';
-import { DIDPRESS, DIDPRESS_FCGI, Key, Log, encodeRequest, enrol, expectType, plantMediator, run, unpack } from '../e2e/support/index.js';
+import { DIDPRESS, DIDPRESS_FCGI, Key, Log, encodeRequest, enrol, expectType, placeOf, plantMediator, run, unpack } from '../e2e/support/index.js';
 import { plantJob } from '../e2e/support/ledger.js';
 import { MANAGED, ManagedDid, newApiKey } from '../e2e/support/managed.js';
 import { ELSEWHERE, plantPushToken, pushing } from '../e2e/support/watcher.js';
@@ -55,6 +55,16 @@ const revise = (log) =>
   log.update({ services: [{ id: '#home', type: 'LinkedDomains', serviceEndpoint: 'https://example.org' }] });
 
 const onFurnished = (makeArgs) => async (site) => command(...await makeArgs(site, await furnish(site)));
+
+/** An entry at a DID's new place, which changes the did.json of its old place too. */
+async function updateAfterMove(site) {
+  const first = await Log.create(site, 'alice', { twin: true, portable: true });
+  const alsoKnownAs = [first.twinDid, first.did];
+  const moved = await first.update({ ...placeOf(site, 'team/alice'), alsoKnownAs });
+  for (const path of ['team/alice', 'alice']) await site.command('publish', path, site.file(moved.text));
+  const services = [{ id: '#home', type: 'LinkedDomains', serviceEndpoint: 'https://example.org' }];
+  return command('publish', 'team/alice', site.file((await moved.update({ alsoKnownAs, services })).text));
+}
 
 /** The action of posting a message to the CGI endpoint. Its sender sends it again, and must be answered as if once. */
 async function didcomm(site, makeMessage, answerType) {
@@ -360,6 +370,7 @@ export const SCENARIOS = [
     name: 'file',
     prepare: onFurnished((site) => ['file', 'add', 'team/alice', site.file('text '.repeat(2000)), '--name', 'more/two.txt']),
   },
+  { name: 'moved', prepare: updateAfterMove },
   { name: 'delete', prepare: onFurnished(() => ['delete', 'team/alice', '--yes']) },
   { name: 'disable', prepare: onFurnished(() => ['disable', 'team/alice']) },
   { name: 'key', prepare: custody(() => ['key', 'create', '--context', 'app']) },

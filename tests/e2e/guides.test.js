@@ -105,8 +105,8 @@ const WALKS = {
   },
 
   async 'managing: moving'(t, read) {
-    const { site, reader } = await readerWithAlice(t);
-    await read(reader, guide('managing', 'Move it'));
+    const { site, reader } = await readerWithAlice(t, () => createSite(t, { url: 'https://example.invalid' }));
+    await read(reader, guide('managing', 'Move it', 'The old did:web'), { 'didpress update': { shows: /no longer resolves/ } });
     assert.match(entriesAt(site, 'team/alice').at(-1).state.id, /:id\.example\.invalid:alice$/);
   },
 

@@ -14,3 +14,12 @@ INSERT INTO activity VALUES (1, ifnull((SELECT time FROM audit ORDER BY id DESC 
 ALTER TABLE site_counts ADD COLUMN lifetime_resolves INTEGER NOT NULL DEFAULT 0;
 ALTER TABLE site_counts ADD COLUMN lifetime_updates INTEGER NOT NULL DEFAULT 0;
 UPDATE site_counts SET lifetime_resolves = resolves, lifetime_updates = updates;
+
+-- If the DID had left this place by this version, the place had no did:web then, whatever its log says.
+CREATE TABLE ended_twins (
+    did_id INTEGER PRIMARY KEY REFERENCES dids ON DELETE CASCADE,
+    version INTEGER NOT NULL
+) STRICT;
+
+-- Up to format 7 every move ended the did:web, and one that has ended must not come back by itself.
+INSERT INTO ended_twins SELECT id, served_count FROM dids WHERE served_count > 1 AND did LIKE 'did:webvh:%';
