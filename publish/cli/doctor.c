@@ -23,7 +23,7 @@ static const struct step {
     { doctor_check_home, false },     { doctor_check_callers, false }, { doctor_check_witness, false },
     { doctor_check_watch, false },    { doctor_check_served, false },  { doctor_check_absent, true },
     { doctor_check_exposure, true },  { doctor_check_endpoint, true }, { doctor_check_queue, false },
-    { doctor_check_mediator, false }, { doctor_check_moves, false },
+    { doctor_check_mediator, false }, { doctor_check_faults, false },
 };
 
 static bool is_fault(const json_t *finding)

@@ -9,6 +9,7 @@ didpress_SOURCES = \
 	publish/cli/after_change.c \
 	publish/cli/after_change.h \
 	publish/cli/console.c \
+	publish/cli/doctor_faults.c \
 	publish/cli/doctor_mediator.c \
 	publish/cli/mediator.c \
 	publish/cli/shell.c \
@@ -18,7 +19,6 @@ didpress_SOURCES = \
 	publish/cli/doctor_callers.c \
 	publish/cli/doctor_watch.c \
 	publish/cli/doctor_witness.c \
-	publish/cli/doctor_moves.c \
 	publish/cli/doctor_queue.c \
 	publish/cli/init.h \
 	publish/cli/operate.c \

@@ -6,7 +6,6 @@
 #include "docroot/html.h"
 #include "methods/webvh/witness.h"
 #include "ops/did_faults.h"
-#include "ops/move_check.h"
 #include "ops/pages.h"
 #include "ops/pending.h"
 #include "ops/plan.h"
@@ -165,11 +164,11 @@ static bool compare_files(struct site *site, int64_t did_id, json_t *report, str
 
 static bool report_faults(struct site *site, int64_t did_id, json_t *report, struct error *err)
 {
-    json_auto_t *faults = did_faults_find(site, did_id, err);
+    json_auto_t *faults = did_faults_find(site, did_id, json_object_get(report, "warnings"), err);
     for (size_t i = 0; i < json_array_size(faults); i++) {
         const json_t *fault = json_array_get(faults, i);
-        AUTO(text_free) char *problem =
-            text_format("%s. %s", json_member_text(fault, "problem"), json_member_text(fault, "cure"));
+        const char *cure = json_member_text(fault, "cure");
+        AUTO(text_free) char *problem = text_format("%s%s%s", json_member_text(fault, "problem"), cure ? ". " : "", cure ? cure : "");
         report_problem(report, json_member_text(fault, "path"), problem);
     }
     return faults != NULL;
@@ -214,8 +213,6 @@ json_t *upkeep_check(struct site *site, const struct caller *caller, progress_ca
             report_problem(report, record.path, why.message);
         else if (!compare_files(site, record.id, report, err) || !report_faults(site, record.id, report, err))
             return NULL;
-        if (!move_check_finished(site, &record, json_object_get(report, "warnings"), &why))
-            report_problem(report, record.path, why.message);
         report_add(report, "dids", 1);
         if (progress)
             progress(json_member_integer(report, "dids"), total.dids);

@@ -5,13 +5,14 @@
 #include "base/json.h"
 #include "base/text.h"
 #include "methods/webvh/whois.h"
+#include "ops/move_check.h"
 #include "ops/place.h"
 #include "ops/record.h"
 #include "ops/webplus_record.h"
 #include "store/files.h"
 
 /* Each is ERR_CONFLICT for its fault. */
-typedef bool did_check(struct site *site, const struct did_record *record, struct error *err);
+typedef bool did_check(struct site *site, const struct did_record *record, json_t *warnings, struct error *err);
 
 static bool check_time(const struct stored_entry *entry, void *context, struct error *err)
 {
@@ -24,14 +25,17 @@ static bool check_time(const struct stored_entry *entry, void *context, struct e
                 entry->number, time_format(entry->time, time));
 }
 
-static bool check_date(struct site *site, const struct did_record *record, struct error *err)
+static bool check_date(struct site *site, const struct did_record *record, json_t *warnings, struct error *err)
 {
+    (void)warnings;
     return entries_visit(site->store, record->id, record->served_count, record->served_count, check_time,
                          NULL, err);
 }
 
-static bool check_whois(struct site *site, const struct did_record *record, struct error *err)
+static bool check_whois(struct site *site, const struct did_record *record, json_t *warnings, struct error *err)
 {
+    (void)warnings;
+
     /* A DID that has ended or moved away can have no new whois here, and no resolver asks for one. */
     if (record->deactivated || webplus_record_format(record) ||
         !place_is_named_by(site, record->path, record->did))
@@ -45,7 +49,7 @@ static bool check_whois(struct site *site, const struct did_record *record, stru
     bool checked;
     return document &&
            (webvh_whois_check(buffer_view(&whois), document, &limits, &clean, &checked, NULL, err) ||
-            fail_within(err, ERR_CONFLICT, "the whois of %s no longer verifies", record->path));
+            fail_within(err, ERR_CONFLICT, "its whois no longer verifies"));
 }
 
 static const struct {
@@ -57,9 +61,10 @@ static const struct {
       "If this computer's clock is behind, set it. If the entry was signed by a clock that was ahead, either "
       "wait, or give the entry up: save the log, delete and purge the DID, and publish the log without it." },
     { "whois", check_whois, "Publish a new one with \"didpress whois\", or remove it." },
+    { "move-unfinished", move_check_finished, NULL },
 };
 
-json_t *did_faults_find(struct site *site, int64_t did_id, struct error *err)
+json_t *did_faults_find(struct site *site, int64_t did_id, json_t *warnings, struct error *err)
 {
     AUTO(snapshot_end) struct snapshot snapshot = snapshot_begin(site->store);
     AUTO(did_record_free) struct did_record record = { 0 };
@@ -67,12 +72,12 @@ json_t *did_faults_find(struct site *site, int64_t did_id, struct error *err)
     if (!dids_get(site->store, did_id, &record, err))
         return NULL;
     for (size_t i = 0; i < COUNT_OF(checks) && record.served_count > 0 && !record.disabled; i++) {
-        if (checks[i].passes(site, &record, err))
+        if (checks[i].passes(site, &record, warnings, err))
             continue;
         if (err->code != ERR_CONFLICT)
             return NULL;
         json_array_append_new(faults,
-                              json_pack("{s:s, s:s, s:s, s:s}", "path", record.path, "check", checks[i].name,
+                              json_pack("{s:s, s:s, s:s, s:s?}", "path", record.path, "check", checks[i].name,
                                         "problem", err->message, "cure", checks[i].cure));
     }
     return json_incref(faults);

@@ -94,15 +94,21 @@ json_t *hosting_reserve(struct site *site, const struct caller *caller, const st
     return change_conclude(&change, result, err);
 }
 
-json_t *hosting_delete(struct site *site, const struct caller *caller, const char *path, struct error *err)
+static json_t *try_delete(struct site *site, const struct caller *caller, const char *path, struct error *err)
 {
     AUTO(did_record_free) struct did_record record = { 0 };
     AUTO(change_end) struct change change = { 0 };
-    if (!change_begin(&change, site, caller, err) || !record_find_own(site, caller, path, &record, err) ||
+    if (!change_begin_removal(&change, site, caller, err) || !record_find_own(site, caller, path, &record, err) ||
         !tenure_release(&change, &record, err))
         return NULL;
     json_auto_t *result = json_pack("{s:s, s:s?}", "path", record.path, "did", record.did);
     return change_conclude(&change, result, err);
+}
+
+json_t *hosting_delete(struct site *site, const struct caller *caller, const char *path, struct error *err)
+{
+    json_t *result = try_delete(site, caller, path, err);
+    return result;
 }
 
 json_t *hosting_purge(struct site *site, const struct caller *caller, const char *path, struct error *err)

@@ -13,6 +13,7 @@
 #include "ops/queue.h"
 #include "ops/quota.h"
 #include "ops/record.h"
+#include "ops/served_log.h"
 #include "store/audit.h"
 #include "store/entries.h"
 #include "store/openings.h"
@@ -188,7 +189,10 @@ static bool leave_tombstone(struct store *store, const struct did_record *record
 bool tenure_release(struct change *change, const struct did_record *record, struct error *err)
 {
     struct store *store = change->site->store;
+
+    /* The tombstone must name the last version that was served. */
     return record_require_ordinary(record, "deleted", err) &&
+           (record->served_count == 0 || served_log_guard(change->site, record, false, err)) &&
            (record->served_count == 0 || leave_tombstone(store, record, err)) &&
            approvals_cancel(change, record, err) && plan_deletion(change, record, err) &&
            queue_cancel(change, JOB_NOTIFY, record->path, NULL, err) &&

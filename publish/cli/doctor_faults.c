@@ -1,7 +1,8 @@
-/* Moves that were never finished, within the site or to another. */
+/* The faults of ops/did_faults.h in every DID, and moves to another site that were never finished. */
+#include "base/json.h"
 #include "base/text.h"
 #include "cli/doctor.h"
-#include "ops/move_check.h"
+#include "ops/did_faults.h"
 #include "ops/place_twin.h"
 #include "ops/webplus_record.h"
 #include "store/entries.h"
@@ -65,17 +66,25 @@ static bool examine_other_site(struct doctor *doctor, const struct did_record *r
     return true;
 }
 
-bool doctor_check_moves(struct doctor *doctor, struct error *err)
+static bool tell_faults(struct doctor *doctor, int64_t did_id, struct error *err)
+{
+    json_auto_t *faults = did_faults_find(doctor->site, did_id, NULL, err);
+    for (size_t i = 0; i < json_array_size(faults); i++) {
+        const json_t *fault = json_array_get(faults, i);
+        const char *cure = json_member_text(fault, "cure");
+        doctor_fault(doctor, json_member_text(fault, "check"), cure ? cure : "\"didpress check\" gives the command for each.",
+                     "%s: %s", json_member_text(fault, "path"), json_member_text(fault, "problem"));
+    }
+    return faults != NULL;
+}
+
+bool doctor_check_faults(struct doctor *doctor, struct error *err)
 {
     AUTO(did_record_free) struct did_record record = { 0 };
     while (dids_get_next(doctor->site->store, record.id, &record, err)) {
-        struct error why;
         if (!record.id)
             return true;
-        if (!move_check_finished(doctor->site, &record, NULL, &why))
-            doctor_fault(doctor, "move-unfinished", "\"didpress check\" gives the command for each.", "%s",
-                         why.message);
-        if (!examine_other_site(doctor, &record, err))
+        if (!tell_faults(doctor, record.id, err) || !examine_other_site(doctor, &record, err))
             return false;
     }
     return false;
