@@ -15,7 +15,8 @@
 /* The length of the credential bundle, multibase private key or API key that `text` begins with; else 0. */
 static size_t key_length(const char *text)
 {
-    static const char *const starts[] = { "eyJkaWQi", "z3u2", "z3we", "z42t", "didpress_" };
+    static const char *const starts[] = { "eyJkaWQi", "z3u2", "z3vL", "z3we",
+                                          "z42t",     "zruz", "zrv",  "didpress_" };
     for (size_t i = 0; i < COUNT_OF(starts); i++)
         if (*text == *starts[i] && text_starts_with(text, starts[i]))
             return strspn(text, LOWER_CASE "ABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789-_");
@@ -37,7 +38,7 @@ static void hide_secrets(char *message)
 {
     static const char mask[] = "(a secret, not shown)";
     _Static_assert(sizeof mask <= MIN_SECRET_LENGTH, "the mask goes in the secret's place");
-    for (char *at = message; (at = strpbrk(at, "\" /")) != NULL;) {
+    for (char *at = message; (at = strpbrk(at, "\" /:#=,")) != NULL;) {
         bool quoted = *at++ == '"';
         size_t len = key_length(at);
         if (len == 0 && quoted)

@@ -5,6 +5,7 @@
 #include "base/input.h"
 #include "base/json.h"
 #include "base/text.h"
+#include "methods/secrets.h"
 #include "methods/webvh/twin.h"
 #include "ops/notices.h"
 #include "ops/path.h"
@@ -63,6 +64,11 @@ json_t *files_put(struct site *site, const struct caller *caller, const char *pa
     AUTO(text_free) char *tidy = tidy_name(name);
     AUTO(did_record_free) struct did_record record = { 0 };
     AUTO(change_end) struct change change = { 0 };
+
+    /* Searched before the lock is taken, and only within the limit. */
+    struct secret_place secret;
+    bool has_secret =
+        (int64_t)content.len <= site->settings.limits.file_bytes && secrets_find_in_file(content, &secret);
     if (!change_begin(&change, site, caller, err) || !record_find_own(site, caller, path, &record, err) ||
         !record_require_webvh(&record, err) || !path_check_file_name(tidy, err) ||
         !record_require_published(&record, err))
@@ -70,6 +76,9 @@ json_t *files_put(struct site *site, const struct caller *caller, const char *pa
     if ((int64_t)content.len > site->settings.limits.file_bytes)
         return fail_null(err, ERR_TOO_LARGE, "%s is %zu bytes, and the limit for a file is %" PRId64, tidy,
                          content.len, site->settings.limits.file_bytes);
+    if (has_secret)
+        return fail_null(err, ERR_INVALID, "%s holds %s, and anyone could fetch it; take it out", tidy,
+                         secret.text);
     if (!stored_files_put(site->store, record.id, tidy, content, change.now, err) ||
         !check_count(site, &record, err) || !quota_save_record(&change, &record, err) ||
         !plan_upload(&change, &record, tidy, err) || !notices_owe_file(&change, &record, tidy, err) ||

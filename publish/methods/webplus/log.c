@@ -3,6 +3,7 @@
 #include <inttypes.h>
 
 #include "base/text.h"
+#include "methods/secrets.h"
 
 /* Far less than any document takes. */
 #define MIN_DOCUMENT_BYTES 64
@@ -42,7 +43,11 @@ static bool webplus_log_check(const struct webplus_version *version, const struc
                               const struct webplus_options *options, struct error *err)
 {
     json_auto_t *faults = options->strict ? json_array() : NULL;
-    if (!webplus_version_verify(version, previous, faults ? faults : options->warnings, err))
+    json_t *warnings = faults ? faults : options->warnings;
+    struct secret_place place;
+    if (warnings && secrets_find(version->document, &place))
+        warning_add(warnings, "the document holds %s, " SECRET_IS_EXPOSED, place.text);
+    if (!webplus_version_verify(version, previous, warnings, err))
         return false;
     if (json_array_size(faults) > 0)
         return fail(err, ERR_LOG_INVALID, "%s, and strict checking is on",

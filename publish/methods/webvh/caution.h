@@ -1,4 +1,5 @@
-/* What is legal but breaks a known resolver: a warning, or a refusal when strict. Only for this folder. */
+/* What is legal but harmful, or breaks a known resolver: a warning, or a refusal when strict. Only for this
+ * folder. */
 #pragma once
 
 #include "methods/webvh/verify.h"
@@ -21,6 +22,7 @@ enum caution_kind {
     CAUTION_EXPIRES,
     CAUTION_LOG_SIZE,
     CAUTION_BAD_APPROVAL,
+    CAUTION_PRIVATE_KEY,
 };
 
 /* Each kind is warned of once, so that a habit of every entry cannot crowd out the rest. */

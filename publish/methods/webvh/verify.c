@@ -7,6 +7,7 @@
 #include "base/json.h"
 #include "base/text.h"
 #include "methods/location.h"
+#include "methods/secrets.h"
 #include "methods/webvh/feed.h"
 #include "methods/webvh/parameters.h"
 #include "methods/webvh/signing.h"
@@ -164,6 +165,16 @@ static bool apply_identity(const struct webvh_entry *entry, struct webvh_state *
     return true;
 }
 
+/* Stored entries are verified with no one to warn, and do not pay for the search. */
+static bool check_secrets(const struct webvh_entry *entry, struct cautions *cautions, struct error *err)
+{
+    struct secret_place place;
+    return !(cautions->options->warnings || cautions->options->strict) ||
+           !secrets_find(entry->root, &place) ||
+           caution_entry(cautions, CAUTION_PRIVATE_KEY, entry, err, "holds %s, " SECRET_IS_EXPOSED,
+                         place.text);
+}
+
 /* Checks 5 to 18. Turns `next` from a copy of `before` into the state after the entry. */
 static bool check_entry(struct verifier *verifier, const struct webvh_entry *entry,
                         const struct webvh_state *before, struct webvh_state *next, struct error *err)
@@ -174,7 +185,7 @@ static bool check_entry(struct verifier *verifier, const struct webvh_entry *ent
                             before->number);
     struct cautions *cautions = &verifier->cautions;
     uint8_t signed_hash[SHA256_SIZE];
-    return webvh_parameters_apply(entry, next, cautions, err) &&
+    return check_secrets(entry, cautions, err) && webvh_parameters_apply(entry, next, cautions, err) &&
            check_time(entry, before, &next->time, cautions, err) &&
            webvh_entry_check_hashes(entry, entry->number == 1 ? next->scid : before->version_id,
                                     &verifier->signing.scratch, signed_hash, err) &&
