@@ -7,6 +7,7 @@
 #include "base/quantity.h"
 #include "base/text.h"
 #include "cli/target.h"
+#include "methods/upgrade.h"
 
 /* `create` says --alias where `update` says --add-alias, and each declares only its own. */
 static const struct {
@@ -125,8 +126,11 @@ static bool add_services(json_t *edit, const struct invocation *call, const char
 /* A refusal does not quote the value, which could be a private key given by mistake. */
 static bool read_key(json_t *key, const char *typed, struct error *err)
 {
-    if (strchr(typed, '='))
-        json_object_set_new(key, "id", take_field(&typed, '='));
+    const char *equals = strrchr(typed, '='); /* the id of a did:webplus key has some too */
+    if (equals) {
+        json_object_set_new(key, "id", trimmed_string(bytes_of(typed, (size_t)(equals - typed))));
+        typed = equals + 1;
+    }
     AUTO(text_free) char *value = input_trim(typed);
     for (size_t i = 0; i < COUNT_OF(derived_keys); i++) {
         if (strcasecmp(value, derived_keys[i].word) == 0) {
@@ -193,10 +197,7 @@ json_t *edit_read_document(struct invocation *call, const char *file, struct err
         return NULL;
     if (!json_is_object(value))
         return fail_null(err, ERR_INVALID, "%s is not a DID document, which is a JSON object", name);
-
-    /* What a resolver printed holds the document. */
-    json_t *inner = json_object_get(value, "id") ? NULL : json_object_get(value, "didDocument");
-    return json_incref(json_is_object(inner) ? inner : value);
+    return json_incref(upgrade_unwrap(value));
 }
 
 static bool add_document(json_t *edit, struct invocation *call, const char *flag, struct error *err)

@@ -14,6 +14,7 @@
 #include "base/text.h"
 #include "cli/output.h"
 #include "cli/remote_notes.h"
+#include "methods/upgrade.h"
 #include "methods/webplus/did.h"
 #include "net/remote_hosting.h"
 #include "ops/deliver.h"
@@ -214,7 +215,7 @@ static bool serves_did_web(struct control_host *host, const char *path)
     if (control->change->resuming || !read_beside_log(control, path, "did.json", &content, &ignored))
         return false;
     json_auto_t *document = input_read_json(buffer_view(&content), "it", MAX_JSON_DEPTH, &ignored);
-    return text_starts_with(json_member_text(document, "id"), "did:web:");
+    return text_starts_with(json_member_text(upgrade_unwrap(document), "id"), "did:web:");
 }
 
 static bool read_log(struct control_host *host, const char *path, bool with_witness, struct hosted *hosted,
@@ -229,6 +230,18 @@ static bool read_log(struct control_host *host, const char *path, bool with_witn
         return false;
     return !with_witness || read_beside_log(control, path, "did-witness.json", &hosted->witness, err) ||
            err->code == ERR_NOT_FOUND;
+}
+
+static bool read_whois(struct control_host *host, const char *path, struct buffer *whois, struct error *err)
+{
+    struct remote *remote = control_of(host)->remote;
+    json_auto_t *info = remote_info(remote, path, err);
+    const json_t *files = json_object_get(info, "files");
+    for (size_t i = 0; i < json_array_size(files); i++)
+        if (text_equal(json_member_text(json_array_get(files, i), "name"), WHOIS_NAME))
+            return remote_read_served(remote, json_member_text(json_array_get(files, i), "url"),
+                                      remote->limits.file_bytes, whois, err);
+    return info && fail(err, ERR_NOT_FOUND, "%s has no whois", path);
 }
 
 static bool write_down(struct remote_control *control, const struct upload *upload,
@@ -342,6 +355,7 @@ bool remote_control_open(struct remote_control *control, const struct keyring *k
         .publish = publish,
         .carry_files = carry_files,
         .serves_did_web = serves_did_web,
+        .read_whois = read_whois,
     };
     return true;
 }

@@ -116,7 +116,8 @@ const struct command command_update = {
     .summary = "Change a DID's document or parameters",
     .description =
         "Signs and publishes one new entry. Whatever it is not asked to change stays as it is, and when "
-        "nothing would change it writes nothing. An ID is key-0, #key-0 or the whole DID URL.\n"
+        "nothing would change it writes nothing. An ID is key-0, #key-0 or the whole DID URL, as the DID or "
+        "its twin spells it.\n"
         "Asked for no change on a terminal, it opens the document in $VISUAL or $EDITOR. Edits that are "
         "refused are kept in a file.",
     .mistaken = MISTAKEN("edit", "change", "modify", "set"),
@@ -158,7 +159,9 @@ const struct command command_rotate = {
     .summary = "Replace a DID's keys with new ones",
     .description =
         "Replaces the update key, which signs the log. The keys in the document stay, unless --key or --all "
-        "names them: what a replaced key signed then verifies only against an earlier version.",
+        "names them: what a replaced key signed then verifies only against an earlier version. A new "
+        "key has the algorithm, form and purposes of the old, and a whois that the old one signed is signed "
+        "again.",
     .mistaken = MISTAKEN("rekey", "renew"),
     .operands = OPERANDS(OPERAND_PATH),
     .flags = FLAGS(

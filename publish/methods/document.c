@@ -1,9 +1,8 @@
 #include "methods/document.h"
 
-#include "base/encoding.h"
 #include "base/json.h"
 #include "base/text.h"
-#include "crypto/jwk.h"
+#include "methods/key_form.h"
 
 #define LOWER_AND_DIGITS "abcdefghijklmnopqrstuvwxyz0123456789"
 #define ID_CHARACTERS LOWER_AND_DIGITS "ABCDEFGHIJKLMNOPQRSTUVWXYZ.-_:"
@@ -83,46 +82,6 @@ static const json_t *method_of(const json_t *document, const json_t *entry, cons
     return NULL;
 }
 
-/* A bare key has no prefix, so the method's type must give the curve. */
-static bool read_base58(const json_t *method, struct bytes text, struct public_key *key, struct error *err)
-{
-    static const struct {
-        const char *prefix;
-        enum key_type type;
-    } suites[] = {
-        { "Ed25519VerificationKey", KEY_ED25519 },
-        { "X25519KeyAgreementKey", KEY_X25519 },
-        { "EcdsaSecp256k1VerificationKey", KEY_SECP256K1 },
-        { "EcdsaSecp256r1VerificationKey", KEY_P256 },
-    };
-    uint8_t raw[BASE58_MAX_BYTES];
-    size_t len = 0;
-    if (!base58_decode(text, raw, sizeof raw, &len))
-        return fail(err, ERR_INVALID, "its key is not base58 text of a key's length");
-    for (size_t i = 0; i < COUNT_OF(suites); i++)
-        if (bytes_start_with(json_bytes(json_object_get(method, "type")), suites[i].prefix))
-            return public_key_from_bytes(suites[i].type, bytes_of(raw, len), key, err);
-    return fail(err, ERR_INVALID, "its type does not say which curve its base58 key is on");
-}
-
-static bool read_key(const json_t *method, struct public_key *key, struct error *err)
-{
-    const json_t *jwk = json_object_get(method, "publicKeyJwk");
-    struct bytes multibase = json_bytes(json_object_get(method, "publicKeyMultibase"));
-    struct bytes base58 = json_bytes(json_object_get(method, "publicKeyBase58"));
-    if (multibase.len > 0) {
-        /* Early users of the 2020 suites left the multicodec prefix out. */
-        struct error ignored;
-        return public_key_from_multikey(multibase, key, err) ||
-               (multibase.text[0] == 'z' && read_base58(method, bytes_after(multibase, 1), key, &ignored));
-    }
-    if (base58.len > 0)
-        return read_base58(method, base58, key, err);
-    if (jwk)
-        return public_key_from_jwk(jwk, key, err);
-    return fail(err, ERR_INVALID, "it has no publicKeyMultibase, publicKeyJwk or publicKeyBase58");
-}
-
 bool document_find_key(const json_t *document, const char *relationship, const char *kid,
                        struct public_key *key, struct error *err)
 {
@@ -133,7 +92,8 @@ bool document_find_key(const json_t *document, const char *relationship, const c
     const json_t *method = method_of(document, entry, did);
     if (!method)
         return fail(err, ERR_INVALID, "the DID document refers to %.300s but does not define it", kid);
-    return read_key(method, key, err) || fail_within(err, ERR_INVALID, "verification method %.300s", kid);
+    return key_form_read(method, key, err) ||
+           fail_within(err, ERR_INVALID, "verification method %.300s", kid);
 }
 
 char *document_first_key(const json_t *document, const char *relationship, enum key_type type,
@@ -145,7 +105,7 @@ char *document_first_key(const json_t *document, const char *relationship, enum 
         const json_t *entry = json_array_get(list, i);
         const char *id = id_of(entry, did);
         struct error ignored;
-        if (id && id[0] == '#' && read_key(method_of(document, entry, did), key, &ignored) &&
+        if (id && id[0] == '#' && key_form_read(method_of(document, entry, did), key, &ignored) &&
             key->type == type)
             return text_format("%s%s", did, id);
     }
@@ -155,7 +115,7 @@ char *document_first_key(const json_t *document, const char *relationship, enum 
 json_t *document_new(const char *did)
 {
     return json_pack("{s:[s, s], s:s}", "@context", "https://www.w3.org/ns/did/v1",
-                     "https://w3id.org/security/multikey/v1", "id", did);
+                     key_form_context("Multikey"), "id", did);
 }
 
 void document_append(json_t *document, const char *member, json_t *value)

@@ -3,7 +3,9 @@
 #include "base/json.h"
 #include "base/text.h"
 #include "methods/document.h"
+#include "methods/key_form.h"
 #include "methods/soundness.h"
+#include "methods/webvh/twin.h"
 
 #define METHODS "verificationMethod"
 #define ALIASES "alsoKnownAs"
@@ -73,6 +75,18 @@ json_t *edit_all_keys(const json_t *document)
     return methods;
 }
 
+json_t *edit_find_public_key(const json_t *document, const struct public_key *key)
+{
+    json_auto_t *methods = edit_all_keys(document);
+    for (size_t i = 0; i < json_array_size(methods); i++) {
+        struct error ignored;
+        struct public_key held;
+        if (key_form_read(json_array_get(methods, i), &held, &ignored) && public_key_equal(&held, key))
+            return json_array_get(methods, i);
+    }
+    return NULL;
+}
+
 json_t *edit_purposes_of(const json_t *document, const char *id)
 {
     json_t *purposes = json_array();
@@ -89,6 +103,18 @@ bool edit_is_relationship(const char *name)
         if (text_equal(*relationship, name))
             return true;
     return false;
+}
+
+char *edit_typed_id(const json_t *document, const char *typed)
+{
+    const char *fragment = strchr(typed, '#');
+    size_t index;
+    if (!fragment || edit_find_key(document, typed) || find_index(document, "service", typed, &index))
+        return edit_whole_id(document, typed);
+    AUTO(text_free) char *did = did_of_url(typed);
+    bool is_own = webvh_is_twin_name(document, did) ||
+                  (text_equal(did, json_member_text(document, "id")) && typed[strlen(did)] == '?');
+    return edit_whole_id(document, is_own ? fragment : typed);
 }
 
 bool edit_add_key(json_t *document, json_t *method, const json_t *purposes, struct error *err)
@@ -127,7 +153,7 @@ static bool refuse_absent(const char *what, const char *id, const json_t *items,
 bool edit_remove_key(json_t *document, const char *id, struct error *err)
 {
     /* `id` may belong to the method that is about to go. */
-    AUTO(text_free) char *whole_id = edit_whole_id(document, id);
+    AUTO(text_free) char *whole_id = edit_typed_id(document, id);
     bool found = false;
     for (size_t i = 0, index; i < COUNT_OF(key_lists); i++) {
         for (; find_index(document, key_lists[i], whole_id, &index); found = true)
@@ -155,7 +181,7 @@ bool edit_add_service(json_t *document, const json_t *service, struct error *err
 {
     if (!soundness_check_service(service, err))
         return false;
-    AUTO(text_free) char *id = edit_whole_id(document, json_member_text(service, "id"));
+    AUTO(text_free) char *id = edit_typed_id(document, json_member_text(service, "id"));
     if (edit_find_key(document, id))
         return fail(err, ERR_INVALID, "%.300s is the id of a key; give the service another", id);
     json_t *copy = json_deep_copy(service);
@@ -170,8 +196,9 @@ bool edit_add_service(json_t *document, const json_t *service, struct error *err
 
 bool edit_remove_service(json_t *document, const char *id, struct error *err)
 {
+    AUTO(text_free) char *whole_id = edit_typed_id(document, id);
     size_t index;
-    if (!find_index(document, "service", id, &index))
+    if (!find_index(document, "service", whole_id, &index))
         return refuse_absent("service", id, json_object_get(document, "service"), err);
     remove_at(document, "service", index);
     return true;

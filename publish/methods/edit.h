@@ -5,7 +5,7 @@
  */
 #pragma once
 
-#include "base/error.h"
+#include "crypto/key.h"
 
 /* The five relationships, ending in NULL. */
 extern const char *const all_relationships[];
@@ -14,8 +14,17 @@ bool edit_is_relationship(const char *name);
 /* The caller frees it. */
 char *edit_whole_id(const json_t *document, const char *id);
 
+/*
+ * The same for an id that someone copied, as the did:web twin spells it, or with the query that a did:webplus
+ * gives it. Removing a key or a service, and adding a service, take these too.
+ */
+char *edit_typed_id(const json_t *document, const char *typed);
+
 /* The verification method with this id, wherever it is defined, or NULL. */
 json_t *edit_find_key(const json_t *document, const char *id);
+
+/* The first method that has this key, in whatever form, or NULL. */
+json_t *edit_find_public_key(const json_t *document, const struct public_key *key);
 
 /* A new array of every method that the document defines. */
 json_t *edit_all_keys(const json_t *document);

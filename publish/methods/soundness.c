@@ -78,21 +78,6 @@ bool soundness_check_service(const json_t *service, struct error *err)
                 id);
 }
 
-static const char *find_secret(const json_t *value)
-{
-    const char *found = json_object_get(value, "kty") && json_object_get(value, "d") ? "d" : NULL;
-    for (size_t i = 0; !found && i < json_array_size(value); i++)
-        found = find_secret(json_array_get(value, i));
-    const char *name;
-    json_t *member;
-    json_object_foreach ((json_t *)value, name, member)
-        if (!found)
-            found = text_starts_with(name, "privateKey") || text_starts_with(name, "secretKey")
-                        ? name
-                        : find_secret(member);
-    return found;
-}
-
 static bool check_list(const json_t *document, const char *name, struct error *err)
 {
     const json_t *list = json_object_get(document, name);
@@ -155,12 +140,6 @@ static bool check_aliases(const json_t *document, struct error *err)
 
 bool soundness_check_document(const json_t *document, struct error *err)
 {
-    const char *secret = find_secret(document);
-    if (secret)
-        return fail(
-            err, ERR_INVALID,
-            "the document holds a private key, in \"%.60s\", and would publish it for good; take it out",
-            secret);
     json_auto_t *ids = json_object();
     if (!check_list(document, "verificationMethod", err) || !check_list(document, "service", err) ||
         !check_aliases(document, err) || !check_keys(document, ids, err))

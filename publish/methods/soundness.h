@@ -10,7 +10,7 @@
 /* Says so when a value is some other file: a log entry, a resolution result, a list. */
 MUST_CHECK bool soundness_check_kind(const json_t *value, struct error *err);
 
-/* The document has its id. Refuses one that holds a private key, too. */
+/* The document has its id. What its keys hold is for methods/secrets.h and methods/key_form.h. */
 MUST_CHECK bool soundness_check_document(const json_t *document, struct error *err);
 MUST_CHECK bool soundness_check_service(const json_t *service, struct error *err);
 

@@ -21,6 +21,13 @@ void draft_free(struct draft *draft)
     webvh_state_free(&draft->state);
 }
 
+json_t *draft_add_warnings(const struct draft *draft, json_t *result)
+{
+    for (size_t i = 0; i < json_array_size(draft->warnings); i++)
+        warning_add(json_object_get(result, "warnings"), "%s", json_text(json_array_get(draft->warnings, i)));
+    return result;
+}
+
 void compose_first(struct draft *draft, const struct keyring *keyring, const struct location *place,
                    int64_t time)
 {
@@ -73,6 +80,18 @@ bool compose_each(struct draft *draft, const json_t *edit, const char *member, e
         if (!step(draft, text, err))
             return false;
     }
+    return true;
+}
+
+bool compose_each_object(struct draft *draft, const json_t *edit, const char *member, edit_object_step *step,
+                         struct error *err)
+{
+    if (!compose_check_list(edit, member, err))
+        return false;
+    const json_t *list = json_object_get(edit, member);
+    for (size_t i = 0; i < json_array_size(list); i++)
+        if (!step(draft, json_array_get(list, i), err))
+            return false;
     return true;
 }
 

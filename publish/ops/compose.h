@@ -12,14 +12,18 @@ struct draft {
     json_t *document;
     json_t *keys; /* as in struct publication */
     int64_t next_key_number;
+    bool ends; /* it will deactivate the DID */
+    json_t *warnings;
 
     /* Once signed. */
     struct buffer log; /* the whole of it */
     struct webvh_state state;
-    json_t *warnings;
 };
 
 void draft_free(struct draft *draft);
+
+/* Adds the draft's warnings to those of the host that took it. Returns `result`, which may be NULL. */
+json_t *draft_add_warnings(const struct draft *draft, json_t *result);
 
 /* Entry 1 of a DID at `place`, with its document still to be edited. */
 void compose_first(struct draft *draft, const struct keyring *keyring, const struct location *place,
@@ -29,6 +33,7 @@ void compose_first(struct draft *draft, const struct keyring *keyring, const str
  * later. */
 void compose_next(struct draft *draft, const struct chronicle *former, int64_t now);
 
+/* Refuses a private key anywhere in the edit's additions, those to the parameters included. */
 MUST_CHECK bool compose_document(struct draft *draft, const json_t *edit, struct error *err);
 
 /* Witnesses, watchers, ttl and portability. */
@@ -54,3 +59,18 @@ typedef bool edit_step(struct draft *draft, const char *text, struct error *err)
 MUST_CHECK bool compose_each(struct draft *draft, const json_t *edit, const char *member, edit_step *step,
                              struct error *err);
 MUST_CHECK bool compose_check_list(const json_t *edit, const char *member, struct error *err);
+
+/* The same for a list of objects. */
+typedef bool edit_object_step(struct draft *draft, const json_t *item, struct error *err);
+MUST_CHECK bool compose_each_object(struct draft *draft, const json_t *edit, const char *member,
+                                    edit_object_step *step, struct error *err);
+
+/* The part of compose_document that adds, rotates and removes keys. */
+MUST_CHECK bool compose_keys(struct draft *draft, const json_t *edit, struct error *err);
+
+/*
+ * Its last step. A malformed key is refused, or only warned of if it is among the methods `published`. Each
+ * key that is not among `defined` gets the context of its type.
+ */
+MUST_CHECK bool compose_settle_keys(struct draft *draft, const json_t *published, const json_t *defined,
+                                    struct error *err);

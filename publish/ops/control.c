@@ -6,6 +6,7 @@
 #include "methods/document.h"
 #include "methods/webvh/twin.h"
 #include "ops/control_webplus.h"
+#include "ops/control_whois.h"
 #include "ops/deliver.h"
 
 /* One entry is taken each second, so this is about how many may queue for one DID. */
@@ -75,6 +76,7 @@ static json_t *append(struct control_host *host, struct chronicle *chronicle,
     if (plan.deactivate && chronicle->state.deactivated)
         return deliver_preview(&draft, chronicle->path, request->dry_run);
 
+    draft.ends = plan.deactivate;
     plan.pre_rotation = json_array_size(chronicle->state.next_key_hashes) > 0;
     if (!check_still_here(host, chronicle, err) || !chronicle_find_key(chronicle, err) ||
         !check_expected(chronicle, request->edit, err) ||
@@ -85,11 +87,11 @@ static json_t *append(struct control_host *host, struct chronicle *chronicle,
     bool changes = changes_anything(&draft, plan);
     if (changes && !compose_sign(&draft, plan, err))
         return NULL;
-    if (!changes || request->dry_run)
+    if (!changes)
         return deliver_preview(&draft, chronicle->path, request->dry_run);
 
-    json_t *result = deliver_draft(host, &draft, (struct publication){ .upload.path = chronicle->path }, err);
-    if (result) {
+    json_t *result = control_whois_deliver(host, &draft, request->dry_run, err);
+    if (result && !request->dry_run) {
         deliver_to_former_places(host, &draft, chronicle->path, result);
         warn_if_elsewhere(host, &draft, result);
     }

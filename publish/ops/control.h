@@ -54,25 +54,28 @@ struct control_host {
 
     /* May be NULL, which means "no". Whether a did.json is already served at this path, which has no log. */
     bool (*serves_did_web)(struct control_host *host, const char *path);
+
+    /* May be NULL, which means "none". Appends the DID's whois; ERR_NOT_FOUND when it has none. */
+    bool (*read_whois)(struct control_host *host, const char *path, struct buffer *whois, struct error *err);
 };
 
 /*
  * `edit` is an object, or NULL, and whatever it does not name stays as it is. An id may be "key-0", "#key-0"
- * or whole.
+ * or whole, as the DID or its twin spells it.
  *
  *   document           a whole new document, to which the other members then apply
  *   add_services       [{id, type, serviceEndpoint}]; one with an id that is there replaces it
  *   add_keys           [{id?, public_key?, type?, purposes?}]: a multikey, or else one derived, of the
  *                      type "ed25519", "x25519" or "p256", which takes no id; `purposes` are
  *                      relationships, and default to what the type is for
- *   rotate_keys        ids of keys to replace with derived ones of the same type and purposes; "*" is
- *                      all derived ones
+ *   rotate_keys        ids of keys to replace with derived ones of the same curve, form and purposes;
+ *                      "*" is all derived ones
  *   add_aliases, add_witnesses, add_watchers      lists of strings; a witness is a did:key
  *   remove_services, remove_keys, remove_aliases  lists of strings
  *   remove_witnesses, remove_watchers             the same, where "*" is all
  *   threshold, ttl     numbers; the threshold starts at every witness, and is kept within their count
  *   pre_rotation, portable, twin                  booleans, all true for a new DID
- *   signing_key, agreement_key                    booleans, for a new DID; true unless it brings keys
+ *   signing_key, agreement_key                    booleans, for a new DID; true unless it has keys or `from`
  *   from               for a new DID: a did:web document to upgrade
  *   expected_version   refuse, with ERR_CONFLICT, unless this is the newest versionId
  */

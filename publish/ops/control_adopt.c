@@ -1,6 +1,7 @@
 /* site_control_adopt: finding the site's own keys again in a log. */
 #include "base/json.h"
 #include "methods/edit.h"
+#include "methods/key_form.h"
 #include "ops/chronicle.h"
 #include "ops/control_site.h"
 #include "ops/managed_register.h"
@@ -16,10 +17,11 @@ struct search {
     int64_t generation; /* the highest found, or -1 */
 };
 
-static bool is_new(struct search *search, const char *text)
+static bool is_new(struct search *search, json_t *method)
 {
-    return text && !json_object_get(search->seen, text) &&
-           json_object_set(search->seen, text, json_true()) == 0;
+    const char *id = json_member_text(method, "id");
+    return id && !key_form_same(json_object_get(search->seen, id), method) &&
+           json_object_set(search->seen, id, method) == 0;
 }
 
 /* Generations follow one another, so only the next need be tried. */
@@ -41,10 +43,9 @@ static bool search_entry(const struct stored_entry *stored, void *context, struc
     search_update_keys(search, json_object_get(parameters, "nextKeyHashes"));
     json_auto_t *methods = edit_all_keys(json_object_get(entry, "state"));
     for (size_t i = 0; search->generation >= 0 && i < json_array_size(methods); i++) {
-        const json_t *method = json_array_get(methods, i);
+        json_t *method = json_array_get(methods, i);
         AUTO(derived_key_free) struct derived_key key = { 0 };
-        if (is_new(search, json_member_text(method, "publicKeyMultibase")) &&
-            lineage_find_document_key(search->source, method, &key))
+        if (is_new(search, method) && lineage_find_document_key(search->source, method, &key))
             json_array_append_new(search->keys, derived_key_describe(&key));
     }
     return entry != NULL;

@@ -2,6 +2,7 @@
 #include "base/json.h"
 #include "base/text.h"
 #include "methods/soundness.h"
+#include "methods/upgrade.h"
 #include "ops/control_webplus.h"
 #include "ops/deliver.h"
 #include "ops/path.h"
@@ -40,7 +41,7 @@ static bool check_upgrade(const json_t *edit, struct error *err)
 static bool find_path(const struct control_host *host, const struct control_request *request,
                       char path[PATH_SIZE], struct error *err)
 {
-    const json_t *from = json_object_get(request->edit, "from");
+    const json_t *from = upgrade_unwrap(json_object_get(request->edit, "from"));
     if (!from)
         return path_parse(request->path, path, err);
     char typed[PATH_SIZE];
@@ -103,5 +104,5 @@ json_t *control_create(struct control_host *host, const struct control_request *
         .is_new = true,
         .replaces_did_web = json_object_get(request->edit, "from") != NULL,
     };
-    return deliver_draft(host, &draft, publication, err);
+    return draft_add_warnings(&draft, deliver_draft(host, &draft, publication, err));
 }

@@ -7,6 +7,7 @@
 #include "base/json.h"
 #include "base/text.h"
 #include "docroot/docroot.h"
+#include "methods/upgrade.h"
 #include "ops/files.h"
 #include "ops/key_use.h"
 #include "ops/place.h"
@@ -97,7 +98,7 @@ static bool take_over_did_web(struct change *change, const struct did_record *re
     if (!docroot_read(site->docroot, file.name, site->settings.limits.log_bytes, &content, err))
         return err->code == ERR_NOT_FOUND;
     json_auto_t *document = input_read_json(buffer_view(&content), file.name, MAX_JSON_DEPTH, err);
-    if (!place_is_named_by(site, record->path, json_member_text(document, "id")))
+    if (!place_is_named_by(site, record->path, json_member_text(upgrade_unwrap(document), "id")))
         return fail(err, ERR_CONFLICT,
                     "%s in the document root is not the document of this did:web; move it away first",
                     file.name);
@@ -195,6 +196,14 @@ static bool serves_did_web(struct control_host *host, const char *path)
     return docroot_read(site->docroot, name, site->settings.limits.log_bytes, &content, &ignored);
 }
 
+static bool read_whois(struct control_host *host, const char *path, struct buffer *whois, struct error *err)
+{
+    struct site *site = control_of(host)->site;
+    AUTO(did_record_free) struct did_record record = { 0 };
+    return record_find(site, path, &record, err) &&
+           stored_files_read(site->store, record.id, WHOIS_NAME, whois, err);
+}
+
 bool site_control_open_for_host(struct site_control *control, struct site *site, const struct caller *caller,
                                 bool creating, struct error *err)
 {
@@ -205,7 +214,8 @@ bool site_control_open_for_host(struct site_control *control, struct site *site,
                   .publish = publish,
                   .carry_files = carry_files,
                   .was_deleted = was_deleted,
-                  .serves_did_web = serves_did_web },
+                  .serves_did_web = serves_did_web,
+                  .read_whois = read_whois },
         .site = site,
         .caller = caller,
         .only_commissioned = !creating && !caller_is_admin(caller),

@@ -4,6 +4,7 @@
 
 #include "base/json.h"
 #include "base/text.h"
+#include "methods/upgrade.h"
 #include "methods/webplus/history.h"
 #include "methods/webplus/plain.h"
 #include "ops/path.h"
@@ -62,7 +63,7 @@ static bool check_edit(const json_t *edit, struct error *err)
 static bool edit_document(struct writing *job, struct error *err)
 {
     json_auto_t *edit = job->request->edit ? json_deep_copy(job->request->edit) : json_object();
-    const json_t *given = json_object_get(edit, "document");
+    const json_t *given = upgrade_unwrap(json_object_get(edit, "document"));
     if (!check_edit(edit, err))
         return false;
     if (!job->head.document && json_object_get(given, "id"))
@@ -144,7 +145,7 @@ static json_t *deliver(struct writing *job, struct error *err)
         .needs_unused_keys = is_new,
         .is_new = is_new,
     };
-    json_t *result = job->host->publish(job->host, &publication, err);
+    json_t *result = draft_add_warnings(&job->draft, job->host->publish(job->host, &publication, err));
     return result ? with_difference(result, job, &job->next) : NULL;
 }
 
@@ -234,6 +235,7 @@ static json_t *try_append(struct writing *job, struct key_plan plan, struct erro
     int64_t now = now_at(job->host);
     job->milliseconds = now > earliest ? now : earliest;
     compose_next(&job->draft, chronicle, 0);
+    job->draft.ends = plan.deactivate;
     if (!find_key(job, err) || !check_expected(job, err) || !edit_document(job, err) ||
         !write_version(job, plan.deactivate, err))
         return NULL;

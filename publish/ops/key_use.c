@@ -2,6 +2,7 @@
 
 #include "base/json.h"
 #include "base/text.h"
+#include "methods/edit.h"
 #include "methods/webplus/plain.h"
 #include "methods/webvh/state.h"
 #include "ops/custody.h"
@@ -66,6 +67,16 @@ static bool mentions(const json_t *value, const char *text)
     return strstr(buffer_view(&written).text, text) != NULL;
 }
 
+/* A document may write the key in another form, such as a JWK. */
+static bool holds_key(const json_t *document, const char *multikey)
+{
+    struct error ignored;
+    struct public_key key;
+    return mentions(document, multikey) ||
+           (public_key_decode_multikey(bytes_of_text(multikey), &key, &ignored) &&
+            edit_find_public_key(document, &key));
+}
+
 enum dependence {
     UNUSED,
     UPDATES,
@@ -89,9 +100,11 @@ static bool find_dependence(struct site *site, const struct did_record *record, 
         json_auto_t *entry = record_entry(site, record, number, err);
         if (!entry)
             return false;
-        if (number == record->served_count && mentions(json_object_get(entry, "state"), public_key))
+        bool in_document = holds_key(json_object_get(entry, "state"), public_key);
+        if (number == record->served_count && in_document)
             *dependence = IN_DOCUMENT;
-        if (number > record->served_count && (mentions(entry, public_key) || mentions(entry, hash)))
+        if (number > record->served_count &&
+            (in_document || mentions(entry, public_key) || mentions(entry, hash)))
             *dependence = PENDING;
     }
     return true;
@@ -105,7 +118,7 @@ static bool find_webplus_dependence(struct site *site, const struct did_record *
         return false;
     json_auto_t *plain = webplus_plain(head.document);
     *dependence = webplus_keys_is_named(&head, public_key) ? UPDATES
-                  : mentions(plain, public_key)            ? IN_DOCUMENT
+                  : holds_key(plain, public_key)           ? IN_DOCUMENT
                                                            : UNUSED;
     return true;
 }

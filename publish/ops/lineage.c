@@ -5,6 +5,7 @@
 #include "base/json.h"
 #include "base/text.h"
 #include "crypto/hash.h"
+#include "methods/key_form.h"
 #include "ops/vault.h"
 
 #define KEY_MARK "#key-"
@@ -171,8 +172,7 @@ bool lineage_find_document_key(const struct key_source *source, const json_t *me
     struct error ignored;
     struct public_key public;
     int64_t number = lineage_next_key_number(json_bytes(json_object_get(method, "id"))) - 1;
-    if (number < 0 || !public_key_decode_multikey(json_bytes(json_object_get(method, "publicKeyMultibase")),
-                                                  &public, &ignored))
+    if (number < 0 || !key_form_read(method, &public, &ignored))
         return false;
     for (size_t seed = source->keyring->count; seed-- > 0;) {
         struct derived_key wanted = { .seed = seed,

@@ -175,12 +175,13 @@ static bool rotate(struct draft *draft, const struct member *body, json_t *resul
     json_t *old = managed_named_key(draft, &old_id, err);
     if (!old)
         return false;
-    json_auto_t *purposes = edit_purposes_of(draft->document, json_text(old_id.value));
+    json_auto_t *purposes = edit_purposes_of(draft->document, json_member_text(old, "id"));
     json_auto_t *old_type = type_of(old);
     struct key_request request = key_request_in(body);
     request.type = member_of(body, "newKeyType");
     request.purposes = member_of(body, "purpose");
     request.usual = purposes;
+    request.usual_suite = json_member_text(old, "type");
     if (!request.type.value && !request.public_key.value)
         request.type.value = old_type;
     if (!add_new_key(draft, &request, result, err) || !retire(draft, old, &after, result, err))

@@ -8,6 +8,7 @@
 #include "methods/document.h"
 #include "methods/edit.h"
 #include "methods/expiry.h"
+#include "methods/secrets.h"
 #include "methods/soundness.h"
 
 #define FRAGMENT_CHARACTERS "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789-_.~"
@@ -53,7 +54,11 @@ char *managed_chosen_id(const struct draft *draft, const struct member *member, 
     const char *typed = member_text(member, "#name", err);
     if (!typed)
         return NULL;
-    AUTO(text_free) char *id = edit_whole_id(draft->document, typed);
+    if (!secrets_refuse(member->value, "it", err)) {
+        member_blame(member, err);
+        return NULL;
+    }
+    AUTO(text_free) char *id = edit_typed_id(draft->document, typed);
     AUTO(text_free) char *prefix = text_format("%s#", json_member_text(draft->document, "id"));
     const char *fragment = text_starts_with(id, prefix) ? id + strlen(prefix) : "";
     size_t len = strspn(fragment, FRAGMENT_CHARACTERS);
@@ -77,7 +82,8 @@ json_t *managed_named_key(const struct draft *draft, const struct member *id, st
     const char *typed = member_text(id, "#key-1", err);
     if (!typed)
         return NULL;
-    json_t *method = edit_find_key(draft->document, typed);
+    AUTO(text_free) char *whole_id = edit_typed_id(draft->document, typed);
+    json_t *method = edit_find_key(draft->document, whole_id);
     if (method && method != edit_find_key(draft->document, RECOVERY_FRAGMENT))
         return method;
     if (method)
@@ -115,6 +121,10 @@ bool managed_add_service(struct draft *draft, const struct member *service, stru
 {
     if (!json_is_object(service->value))
         return refuse(service, err, "it must be an object with a \"type\" and a \"serviceEndpoint\"");
+    if (!secrets_refuse(service->value, "the service", err)) {
+        member_blame(service, err);
+        return false;
+    }
     struct member chosen = member_of(service, "id");
     AUTO(text_free) char *id =
         chosen.value ? managed_chosen_id(draft, &chosen, err) : managed_next_id(draft, "#service-");

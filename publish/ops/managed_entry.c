@@ -79,6 +79,9 @@ bool managed_publish(struct site *site, const struct caller *caller, const struc
      */
     if (!outcome && draft->former && err->code == ERR_PATH_UNAVAILABLE)
         err->code = ERR_INTERNAL;
+    const json_t *warnings = json_object_get(outcome, "warnings");
+    for (size_t i = 0; i < json_array_size(warnings); i++)
+        warning_add(draft->warnings, "%s", json_text(json_array_get(warnings, i)));
     return outcome != NULL;
 }
 
@@ -176,6 +179,10 @@ static json_t *try_append(struct job *job, const struct managed_proof *proof, st
         (!managed_publish(job->site, &caller, &job->draft, upload, err) && !must_hand_out(job, result, err)))
         return NULL;
     managed_describe(&job->draft, result);
+
+    /* Such as that the whois needs signing again, which only the holder of the keys can do. */
+    if (json_array_size(job->draft.warnings) > 0 && !json_object_get(result, "warnings"))
+        json_object_set(result, "warnings", job->draft.warnings);
     return json_incref(result);
 }
 

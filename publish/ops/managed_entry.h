@@ -23,7 +23,7 @@ json_t *managed_append(struct site *site, const struct did_record *record, const
 /* Holds a document to the bounds on its size and its keys. `blamed` is the member that made it grow. */
 MUST_CHECK bool managed_check_bounds(const json_t *document, const struct member *blamed, struct error *err);
 
-/* Uploads a signed draft. */
+/* Uploads a signed draft, and adds the host's warnings to its own. */
 MUST_CHECK bool managed_publish(struct site *site, const struct caller *caller, const struct draft *draft,
                                 struct upload upload, struct error *err);
 

@@ -9,8 +9,8 @@
 #include "base/text.h"
 #include "methods/document.h"
 #include "methods/edit.h"
+#include "methods/key_form.h"
 
-#define SUITES "https://w3id.org/security/suites/"
 #define MULTIKEY "Multikey"
 
 /* A compressed point of G2, whose first three bits are flags: compressed, infinite, and a sign. */
@@ -21,18 +21,17 @@
 
 struct kind {
     const char *curve;
-    const char *suite;
-    const char *context; /* that defines the suite; with none, the key is written as a Multikey */
+    const char *suite; /* if no context defines it, the key is written as a Multikey */
     enum key_type type;
     bool is_bls; /* and so of no `type` */
 };
 
 static const struct kind kinds[] = {
-    { "Ed25519", "Ed25519VerificationKey2020", SUITES "ed25519-2020/v1", KEY_ED25519, false },
-    { "X25519", "X25519KeyAgreementKey2020", SUITES "x25519-2020/v1", KEY_X25519, false },
-    { "P-256", "EcdsaSecp256r1VerificationKey2019", NULL, KEY_P256, false },
-    { "secp256k1", "EcdsaSecp256k1VerificationKey2019", SUITES "secp256k1-2019/v1", KEY_SECP256K1, false },
-    { "BLS12-381", "Bls12381G2Key2020", SUITES "bls12381-2020/v1", KEY_ED25519, true },
+    { "Ed25519", "Ed25519VerificationKey2020", KEY_ED25519, false },
+    { "X25519", "X25519KeyAgreementKey2020", KEY_X25519, false },
+    { "P-256", "EcdsaSecp256r1VerificationKey2019", KEY_P256, false },
+    { "secp256k1", "EcdsaSecp256k1VerificationKey2019", KEY_SECP256K1, false },
+    { "BLS12-381", "Bls12381G2Key2020", KEY_ED25519, true },
 };
 
 /* AUTO(new_key_free) struct new_key key = { 0 }; */
@@ -136,6 +135,8 @@ static bool bring(const struct draft *draft, const struct key_request *request, 
         return refuse(member, err, "this key is of the type %s, but \"%s\" says %s", kind->curve,
                       request->type.name, key->kind->curve);
     key->kind = kind;
+    if (!request->type.value)
+        key->as_suite = text_equal(request->usual_suite, kind->suite);
 
     /* This also keeps the recovery key from doubling as another. */
     json_auto_t *methods = edit_all_keys(draft->document);
@@ -211,12 +212,10 @@ static char *id_for(const struct draft *draft, const struct key_request *request
 static bool place(struct draft *draft, const struct new_key *key, struct error *err)
 {
     json_t *document = draft->document;
-    const char *context = key->as_suite ? key->kind->context : NULL;
-    if (context && !json_list_has(json_object_get(document, "@context"), context))
-        document_append(document, "@context", json_string(context));
-    json_auto_t *method =
-        json_pack("{s:s, s:s, s:s, s:s}", "id", key->id, "type", context ? key->kind->suite : MULTIKEY,
-                  "controller", json_member_text(document, "id"), "publicKeyMultibase", key->public);
+    const char *type = key->as_suite && key_form_context(key->kind->suite) ? key->kind->suite : MULTIKEY;
+    key_form_define(document, type);
+    json_auto_t *method = json_pack("{s:s, s:s, s:s, s:s}", "id", key->id, "type", type, "controller",
+                                    json_member_text(document, "id"), "publicKeyMultibase", key->public);
     return edit_add_key(document, method, key->purposes, err);
 }
 

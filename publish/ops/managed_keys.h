@@ -13,6 +13,7 @@ struct key_request {
     struct member purposes;   /* absent: `usual`, or else what the type is for */
     struct member id;
     const json_t *usual;
+    const char *usual_suite; /* a key that is brought with no type is written as this, if it fits */
     bool must_sign;
     bool recovers; /* it is the recovery key */
 };

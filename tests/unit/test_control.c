@@ -174,7 +174,6 @@ static void unsound_documents_are_refused_by_member(void **state)
           "serviceEndpoint" },
         { "\"verificationMethod\":[{\"id\":\"#a\",\"type\":\"T\"},{\"id\":\"did:x:y#a\",\"type\":\"U\"}]",
           "two keys" },
-        { "\"verificationMethod\":[{\"publicKeyJwk\":{\"kty\":\"OKP\",\"d\":\"x\"}}]", "private key" },
     };
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         struct error err;

@@ -3,6 +3,7 @@
 #include "base/canonical.h"
 #include "base/json.h"
 #include "base/text.h"
+#include "methods/edit.h"
 #include "methods/location.h"
 
 #define WEB_PREFIX "did:web:"
@@ -24,10 +25,53 @@ char *webvh_twin_did(const char *did)
     return text_format(WEB_PREFIX "%s", did + prefix_length(did));
 }
 
+/* By way of its twin, since a DID that is being made has no SCID yet. */
+static bool is_web_did_at(const char *name, const char *did)
+{
+    struct error ignored;
+    if (!text_starts_with(name, WEB_PREFIX))
+        return false;
+    AUTO(text_free) char *twin = webvh_twin_did(did);
+    AUTO(location_free) struct location named = { 0 };
+    AUTO(location_free) struct location place = { 0 };
+    return location_of_did(name, &named, &ignored) && location_of_did(twin, &place, &ignored) &&
+           location_equal(&named, &place);
+}
+
+const char *webvh_listed_twin(const json_t *document, const char *did)
+{
+    AUTO(text_free) char *usual = webvh_twin_did(did);
+    const json_t *aliases = json_object_get(document, "alsoKnownAs");
+    bool lists_usual = json_list_has(aliases, usual);
+    for (size_t i = 0; i < json_array_size(aliases); i++) {
+        const char *alias = json_text(json_array_get(aliases, i));
+        if (lists_usual ? text_equal(alias, usual) : is_web_did_at(alias, did))
+            return alias;
+    }
+    return NULL;
+}
+
 bool webvh_lists_twin(const json_t *document)
 {
-    AUTO(text_free) char *twin = webvh_twin_did(did_of(document));
-    return json_list_has(json_object_get(document, "alsoKnownAs"), twin);
+    return webvh_listed_twin(document, did_of(document)) != NULL;
+}
+
+char *webvh_twin_id(const json_t *document, const char *did)
+{
+    const char *listed = webvh_listed_twin(document, did);
+    return listed ? text_copy(listed) : webvh_twin_did(did);
+}
+
+bool webvh_is_twin_name(const json_t *document, const char *name)
+{
+    const char *did = did_of(document);
+    const json_t *aliases = json_object_get(document, "alsoKnownAs");
+    for (size_t i = 0; prefix_length(did) > 0 && i < json_array_size(aliases); i++) {
+        const char *former = json_text(json_array_get(aliases, i));
+        if (former && strncmp(former, did, prefix_length(did)) == 0 && is_web_did_at(name, former))
+            return true;
+    }
+    return is_web_did_at(name, did);
 }
 
 /* A new array of a member's values. Nothing checks a document's shape, so it may be one value, or none. */
@@ -115,7 +159,9 @@ json_t *webvh_twin_document(const json_t *document)
     const char *did = did_of(document);
     AUTO(text_free) char *prefix = text_of_bytes(bytes_of(did, prefix_length(did)));
     json_auto_t *complete = webvh_with_implicit_services(document);
-    json_t *twin = renamed(complete, prefix);
+    AUTO(text_free) char *id = webvh_twin_id(document, did);
+    json_auto_t *spelt = edit_renamed(complete, did, id);
+    json_t *twin = renamed(spelt, prefix);
 
     json_auto_t *candidates = values_of(twin, "alsoKnownAs");
     json_array_append_new(candidates, json_string(did));

@@ -8,6 +8,7 @@
 #include "crypto/jws.h"
 #include "crypto/proof.h"
 #include "methods/document.h"
+#include "methods/secrets.h"
 #include "methods/webvh/twin.h"
 
 /* Each proof may hash the whole presentation under a context of its own. */
@@ -19,6 +20,7 @@ struct subject {
     const char *did;
     const char *twin;
     int64_t json_depth;
+    json_t *warnings;
 };
 
 /* The data model lets most members hold one value or an array of them. NULL past the end. */
@@ -59,18 +61,39 @@ static bool names_subject(const struct subject *subject, const json_t *credentia
     return false;
 }
 
+/* The JWT that a credential is, less the disclosures that an SD-JWT has after a '~'. */
+static struct bytes token_of(const json_t *credential)
+{
+    struct bytes token = json_is_object(credential) ? enveloped_token(credential) : json_bytes(credential);
+    return bytes_of(token.text, strcspn(token.text, "~"));
+}
+
+static bool is_token(const json_t *credential)
+{
+    return !json_is_object(credential) || has_type(credential, "EnvelopedVerifiableCredential");
+}
+
+void webvh_whois_warn_unsigned(const json_t *credential, size_t number, json_t *warnings)
+{
+    struct bytes token = token_of(credential);
+    bool is_signed = is_token(credential)
+                         ? token.len > 0 && token.text[token.len - 1] != '.'
+                         : json_object_size(value_at(json_object_get(credential, "proof"), 0)) > 0;
+    if (!is_signed)
+        warning_add(warnings,
+                    "credential %zu of the whois has no proof, so it is only the DID's own word; ask its "
+                    "issuer for a signed one",
+                    number);
+}
+
 /* The issuer's signature is for whoever relies on the credential to judge. */
 static bool is_about_subject(const struct subject *subject, const json_t *credential)
 {
-    if (json_is_object(credential) && !has_type(credential, "EnvelopedVerifiableCredential"))
+    if (!is_token(credential))
         return names_subject(subject, credential);
-
-    /* An SD-JWT has its disclosures after a '~'. */
-    struct bytes token = json_is_object(credential) ? enveloped_token(credential) : json_bytes(credential);
-    token.len = strcspn(token.text, "~");
     AUTO(jws_free) struct jws jws = { 0 };
     struct error ignored;
-    return jws_parse(token, subject->json_depth, &jws, &ignored) &&
+    return jws_parse(token_of(credential), subject->json_depth, &jws, &ignored) &&
            (is_subject(subject, json_object_get(jws.claims, "sub")) || names_subject(subject, jws.claims) ||
             names_subject(subject, json_object_get(jws.claims, "vc")));
 }
@@ -90,7 +113,14 @@ static bool check_presentation(const struct subject *subject, const json_t *pres
         return fail(err, ERR_INVALID, "the whois is not held by this DID; its %s must be %.200s or %.200s",
                     issuer ? "\"iss\" and any \"holder\"" : "\"holder\"", subject->did, subject->twin);
 
+    /* What the holder says of itself is secured by the presentation's own proof. */
     const json_t *credentials = json_object_get(presentation, "verifiableCredential");
+    for (size_t i = 0; value_at(credentials, i); i++) {
+        const json_t *credential = value_at(credentials, i);
+        const json_t *author = json_object_get(credential, "issuer");
+        if (is_token(credential) || (author && !is_subject(subject, author)))
+            webvh_whois_warn_unsigned(credential, i + 1, subject->warnings);
+    }
     for (size_t i = 0; value_at(credentials, i); i++)
         if (is_about_subject(subject, value_at(credentials, i)))
             return true;
@@ -160,14 +190,14 @@ static bool check_proof(const struct subject *subject, const json_t *presentatio
 }
 
 static bool check_proofs(const struct subject *subject, const json_t *presentation, bool *checked,
-                         json_t *warnings, struct error *err)
+                         struct error *err)
 {
     const json_t *proofs = json_object_get(presentation, "proof");
     if (json_array_size(proofs) > MAX_PROOFS)
         return fail(err, ERR_TOO_LARGE, "the whois has more than %d proofs; one is enough", MAX_PROOFS);
     bool all = value_at(proofs, 0) != NULL;
     if (!all)
-        warning_add(warnings,
+        warning_add(subject->warnings,
                     "the whois has no proof, so it went unchecked and no one can rely on it; sign it");
 
     for (size_t i = 0; value_at(proofs, i); i++) {
@@ -176,8 +206,9 @@ static bool check_proofs(const struct subject *subject, const json_t *presentati
             return fail(err, ERR_INVALID, "each proof of the whois must be a JSON object");
         if (!text_equal(json_member_text(proof, "cryptosuite"), PROOF_CRYPTOSUITE) ||
             json_object_get(proof, "previousProof")) {
-            warning_add(warnings, "a proof of the whois went unchecked: only JWTs and " PROOF_CRYPTOSUITE
-                                  " proofs outside a chain are verified here");
+            warning_add(subject->warnings,
+                        "a proof of the whois went unchecked: only JWTs and " PROOF_CRYPTOSUITE
+                        " proofs outside a chain are verified here");
             all = false;
         } else if (!check_proof(subject, presentation, proof, err)) {
             return false;
@@ -187,8 +218,7 @@ static bool check_proofs(const struct subject *subject, const json_t *presentati
     return true;
 }
 
-static bool check_text(const struct subject *subject, struct bytes *text, bool *checked, json_t *warnings,
-                       struct error *err)
+static bool check_text(const struct subject *subject, struct bytes *text, bool *checked, struct error *err)
 {
     struct bytes content = bytes_trim(*text);
     if (!bytes_start_with(content, "{")) {
@@ -205,7 +235,7 @@ static bool check_text(const struct subject *subject, struct bytes *text, bool *
         return *checked;
     }
     return check_presentation(subject, presentation, NULL, err) &&
-           check_proofs(subject, presentation, checked, warnings, err);
+           check_proofs(subject, presentation, checked, err);
 }
 
 static bool refuse_size(const struct limits *limits, struct error *err)
@@ -229,10 +259,22 @@ bool webvh_whois_check(struct bytes upload, const json_t *document, const struct
         return refuse_size(limits, err);
 
     const char *did = json_bytes(json_object_get(document, "id")).text;
-    AUTO(text_free) char *twin = webvh_twin_did(did);
-    const struct subject subject = { document, did, twin, limits->json_depth };
-    if (!check_text(&subject, &text, proof_checked, warnings, err))
+    AUTO(text_free) char *twin = webvh_twin_id(document, did);
+    const struct subject subject = { document, did, twin, limits->json_depth, warnings };
+    if (!check_text(&subject, &text, proof_checked, err))
         return false;
     buffer_add(clean, text);
+    return true;
+}
+
+bool webvh_whois_check_secrets(struct bytes whois, bool strict, json_t *warnings, struct error *err)
+{
+    struct secret_place place;
+    if (!secrets_find_in_file(whois, &place))
+        return true;
+    if (strict)
+        return fail(err, ERR_INVALID, "the whois holds %s; take it out (refused because checking is strict)",
+                    place.text);
+    warning_add(warnings, "the whois holds %s, " SECRET_IS_EXPOSED, place.text);
     return true;
 }

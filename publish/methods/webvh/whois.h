@@ -14,3 +14,10 @@
 MUST_CHECK bool webvh_whois_check(struct bytes upload, const json_t *document, const struct limits *limits,
                                   struct buffer *clean, bool *proof_checked, json_t *warnings,
                                   struct error *err);
+
+/* Warns of a credential, counted from 1, that has no proof or is a JWT with no signature. */
+void webvh_whois_warn_unsigned(const json_t *credential, size_t number, json_t *warnings);
+
+/* Warns of a private key in a whois that someone else signed, or when strict refuses it with ERR_INVALID. */
+MUST_CHECK bool webvh_whois_check_secrets(struct bytes whois, bool strict, json_t *warnings,
+                                          struct error *err);
