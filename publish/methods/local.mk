@@ -2,6 +2,10 @@ libdidpress_a_SOURCES += \
 	publish/methods/difference.c publish/methods/difference.h \
 	publish/methods/log_file.c publish/methods/log_file.h \
 	publish/methods/edit.c publish/methods/edit.h \
+	publish/methods/key_form.c publish/methods/key_form.h \
+	publish/methods/multicodec.c publish/methods/multicodec.h \
+	publish/methods/secrets.c publish/methods/secrets.h \
+	publish/methods/upgrade.c publish/methods/upgrade.h \
 	publish/methods/expiry.c publish/methods/expiry.h \
 	publish/methods/messaging.c publish/methods/messaging.h \
 	publish/methods/soundness.c publish/methods/soundness.h \

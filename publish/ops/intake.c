@@ -169,8 +169,10 @@ static bool take_whois(struct intake *intake, struct bytes whois, struct error *
     json_t *known = intake->served.number == 0 ? intake->run.document : intake->served_document;
     json_auto_t *document = known ? json_incref(known) : record_document(intake->site, &intake->record, err);
     intake->has_whois = true;
-    return document && webvh_whois_check(whois, document, &intake->options.limits, &intake->whois,
-                                         &intake->whois_checked, intake->options.warnings, err);
+    return document &&
+           webvh_whois_check_secrets(whois, intake->options.strict, intake->options.warnings, err) &&
+           webvh_whois_check(whois, document, &intake->options.limits, &intake->whois, &intake->whois_checked,
+                             intake->options.warnings, err);
 }
 
 static void warn_of_stale_whois(const struct intake *intake)

@@ -30,6 +30,7 @@ libdidpress_a_SOURCES += \
 	publish/ops/compose.c \
 	publish/ops/compose.h \
 	publish/ops/compose_document.c \
+	publish/ops/compose_keys.c \
 	publish/ops/compose_parameters.c \
 	publish/ops/config.c \
 	publish/ops/config.h \
@@ -44,7 +45,7 @@ libdidpress_a_SOURCES += \
 	publish/ops/control_move.c \
 	publish/ops/control_site.c \
 	publish/ops/control_site.h \
-	publish/ops/control_whois.c \
+	publish/ops/control_whois.c publish/ops/control_whois.h \
 	publish/ops/counts.c \
 	publish/ops/counts.h \
 	publish/ops/counts_collect.c \
