@@ -4,10 +4,8 @@
 #include "ops/site_token.h"
 #include "ops/watch_public.h"
 #include "ops/watched.h"
-#include "store/settings.h"
 #include "store/watched.h"
 
-#define TOKEN_HASH_NAME "push-token-hash"
 #define MAX_NAME_BYTES 2048
 
 /* No DID is spelt so, and so nobody on the access list can be taken for the pusher. */
@@ -15,29 +13,20 @@
 
 json_t *watch_new_token(struct site *site, const struct caller *caller, struct error *err)
 {
-    return site_token_renew(site, caller, TOKEN_HASH_NAME, "watch-token", err);
+    return site_token_renew(site, caller, TOKEN_PUSH, "watch-token", err);
 }
 
 json_t *watch_revoke_token(struct site *site, const struct caller *caller, struct error *err)
 {
-    AUTO(change_end) struct change change = { 0 };
-    if (!caller_require_admin(caller, err) || !change_begin(&change, site, caller, err))
-        return NULL;
-    json_auto_t *stored = stored_settings_read(site->store, err);
-    bool exists = json_string_length(json_object_get(stored, TOKEN_HASH_NAME)) > 0;
-    if (!stored || (exists && (!stored_settings_write(site->store, TOKEN_HASH_NAME, "", err) ||
-                               !change_record(&change, "watch-token-revoke", site->url, NULL, err))))
-        return NULL;
-    json_auto_t *result = json_pack("{s:b}", "revoked", exists);
-    return change_conclude(&change, result, err);
+    return site_token_revoke(site, caller, TOKEN_PUSH, "watch-token-revoke", err);
 }
 
 bool watch_identify_pusher(struct site *site, struct bytes token, struct caller *caller, struct error *err)
 {
-    json_auto_t *stored = stored_settings_read(site->store, err);
-    if (!stored)
+    bool valid = false;
+    if (!site_token_check(site, TOKEN_PUSH, token, &valid, err))
         return false;
-    if (!site_token_matches(stored, TOKEN_HASH_NAME, token))
+    if (!valid)
         return fail(err, ERR_UNAUTHENTICATED,
                     "this is not the watcher's push token, which its operator makes");
     *caller = (struct caller){ .did = text_copy(PUSHER), .role = ROLE_MONITOR, .contexts = json_array() };

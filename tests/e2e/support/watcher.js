@@ -15,7 +15,7 @@ export const PUSH_TOKEN = '5a'.repeat(32);
 /** Makes PUSH_TOKEN the site's, with no audit record. */
 export function plantPushToken(site) {
   const hash = base58(Buffer.concat([Buffer.from([0x12, 0x20]), createHash('sha256').update(PUSH_TOKEN).digest()])).slice(1);
-  return sqlite(site, `INSERT OR REPLACE INTO settings VALUES ('push-token-hash', '${hash}')`);
+  return sqlite(site, `INSERT OR REPLACE INTO site_tokens VALUES ('push', '${hash}')`);
 }
 
 /** The options of a request to /api/sync/did. */
