@@ -7,6 +7,7 @@
 #include "ops/plan.h"
 #include "ops/quota.h"
 #include "ops/record.h"
+#include "ops/suspension.h"
 #include "store/approvals.h"
 #include "store/entries.h"
 #include "store/files.h"
@@ -27,7 +28,8 @@ json_t *hosting_set_disabled(struct site *site, const struct caller *caller, con
     AUTO(did_record_free) struct did_record record = { 0 };
     AUTO(change_end) struct change change = { 0 };
     if (!change_begin(&change, site, caller, err) || !record_find_own(site, caller, path, &record, err) ||
-        (disabled && !record_require_ordinary(&record, "disabled", err)))
+        (disabled && !record_require_ordinary(&record, "disabled", err)) ||
+        !suspension_switch(&change, &record, disabled, err))
         return NULL;
     record.disabled = disabled;
     json_auto_t *result =
