@@ -60,16 +60,19 @@ static bool run_restore(struct invocation *call, struct error *err)
     struct restore restore = { .home = init_chosen_home(call),
                                .docroot = call_value(call, "docroot"),
                                .archive = archive,
+                               .plain = call_has(call, "plain"),
                                .progress = output_progress };
     if (!check_archive(archive, path, err) || !owner_become(restore.home, err))
         return false;
     restore.may_displace = site_exists(restore.home);
     if (restore.may_displace &&
         !confirm(
-            call, err,
-            "This replaces the site in %s: its settings, access list and files go back to the backup's. Its "
-            "database is kept beside the new one.",
-            restore.home))
+            call, err, "This replaces the site in %s: %s. Its database is kept beside the new one.",
+            restore.home,
+            restore.plain
+                ? "its settings, access list, owners and files go back to the backup's, so rights that were "
+                  "taken away come back"
+                : "its settings go back to the backup's, and what was granted or taken away since stays so"))
         return false;
     return owner_provide_folder(restore.docroot, err) &&
            call_answer(call, restore_site(&restore, err), print_restored);
@@ -80,21 +83,25 @@ const struct command command_restore = {
     .summary = "Bring a site back from a backup",
     .description =
         "Makes the home hold the backup's site, with its keys, settings and access list, and writes every "
-        "served "
-        "file. The home is chosen as for init. It asks before it replaces a site, which may be running.\n"
+        "served file. The home is chosen as for init. It asks before it replaces a site, which may be "
+        "running.\n"
         "History is never cut short: entries, proofs and DIDs that the document root or the replaced "
-        "database "
-        "has gained since the backup are verified and kept.",
+        "database has gained since the backup are verified and kept. No right comes back: what the replaced "
+        "database has granted or taken away stays so. Every difference is listed.",
     .mistaken = MISTAKEN("load"),
     .operands =
         OPERANDS({ .name = "FILE", .help = "the backup; \"-\" is standard input", .kind = VALUE_FILE }),
-    .flags = FLAGS({ .name = "docroot",
-                     .value = "DIR",
-                     .kind = VALUE_FOLDER,
-                     .help = "the folder to serve from, if not the one that the site had" },
-                   FLAG_YES),
+    .flags = FLAGS(
+        { .name = "docroot",
+          .value = "DIR",
+          .kind = VALUE_FOLDER,
+          .help = "the folder to serve from, if not the one that the site had" },
+        { .name = "plain",
+          .help = "go back to the backup's rights, owners and files too; history and revoked keys stay" },
+        FLAG_YES),
     .examples = EXAMPLES(
         { "Restore into an empty home", "didpress restore site.backup --home /srv/didpress" },
-        { "On a machine that serves another folder", "didpress restore site.backup --docroot /var/www/ids" }),
+        { "On a machine that serves another folder", "didpress restore site.backup --docroot /var/www/ids" },
+        { "Undo later changes of rights, owners and files", "didpress restore site.backup --plain" }),
     .run = run_restore,
 };

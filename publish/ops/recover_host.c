@@ -72,7 +72,8 @@ bool recover_identity(struct site *site, const struct survey *survey, const stru
     if (!read_upload(survey, claim->log, &text, &witness, survey->warnings, err))
         return false;
     const struct upload upload = { .log = buffer_view(&text),
-                                   .witness = bytes_of(witness.text, witness.len) };
+                                   .witness = bytes_of(witness.text, witness.len),
+                                   .ignores_clock = true };
     if (!intake_verify(&intake, site, &upload, err))
         return fail_within(err, err->code, "%s", claim->log->file);
     if (intake.served.number == 0)
@@ -105,8 +106,9 @@ static bool is_held(const struct restoring *job, const struct found_log *log)
            text_equal(version_id, log->version_id);
 }
 
-static bool send_upload(struct restoring *job, const struct upload *upload, struct error *err)
+static bool send_upload(struct restoring *job, struct upload *upload, struct error *err)
 {
+    upload->ignores_clock = true;
     json_auto_t *result = hosting_upload(job->site, job->caller, upload, err);
     const json_t *warnings = json_object_get(result, "warnings");
     for (size_t i = 0; i < json_array_size(warnings); i++)

@@ -13,6 +13,7 @@
 #include "methods/webvh/verify.h"
 #include "ops/lineage.h"
 #include "ops/path.h"
+#include "ops/record.h"
 #include "ops/vault.h"
 
 struct search {
@@ -138,8 +139,9 @@ static bool check_birth(const struct survey *survey, struct found_log *log, cons
 static bool verify_webvh(const struct survey *survey, struct found_log *log, const struct log_file *entries,
                          struct webvh_run *run, struct error *err)
 {
+    /* The clock of a machine that has just been set up may be wrong, and this may be the log's only copy. */
     const struct webvh_options options = { .limits = survey->limits,
-                                           .latest = { .seconds = clock_now() + WEBVH_CLOCK_TOLERANCE } };
+                                           .latest = record_stored_options().latest };
     AUTO(webvh_state_free) struct webvh_state state = { 0 };
     if (!webvh_log_check_kind(entries, &survey->limits, err) ||
         !webvh_verify(&state, entries->lines, 1, &options, run, err) ||
@@ -149,6 +151,12 @@ static bool verify_webvh(const struct survey *survey, struct found_log *log, con
     text_store(log->scid, sizeof log->scid, state.scid);
     text_store(log->version_id, sizeof log->version_id, state.version_id);
     log->count = state.number;
+    char time[TIME_TEXT_SIZE];
+    if (state.time.seconds > clock_now() + WEBVH_CLOCK_TOLERANCE)
+        warning_add(survey->warnings,
+                    "%s ends in an entry dated %s, which is ahead of this machine's clock; correct the clock "
+                    "before you change that DID",
+                    log->file, time_format(state.time.seconds, time));
     log->has_witnesses = json_object_size(state.known_witnesses) > 0;
     return true;
 }

@@ -1,4 +1,4 @@
-/* The steps of a restore, and the files of the home. ops/restore_merge.c decides what the database holds. */
+/* The steps of a restore, and the files of the home. ops/restore_rules.c decides what the database holds. */
 #include "ops/restore.h"
 
 #include <errno.h>
@@ -232,6 +232,7 @@ json_t *restore_site(const struct restore *restore, struct error *err)
         .place.lock_fd = -1,
         .home_lock = -1,
         .merge = { .docroot = restore->docroot,
+                   .plain = restore->plain,
                    .progress = restore->progress,
                    .since = json_array(),
                    .warnings = json_array() },

@@ -17,7 +17,8 @@
 #include "store/entries.h"
 #include "store/files.h"
 #include "store/proofs.h"
-#include "store/succession.h"
+#include "store/restore_tables.h"
+#include "store/suspensions.h"
 #include "store/tombstones.h"
 
 /* What was accepted once is accepted again, whatever the backup's settings say. */
@@ -27,6 +28,8 @@
                       .entry_bytes = ANY_SIZE, \
                       .file_bytes = ANY_SIZE,  \
                       .json_depth = MAX_JSON_DEPTH })
+
+#define UNDELETED "deleted since the backup, and now back"
 
 /* A log that verifies, as it was after the backup. */
 struct later_log {
@@ -66,15 +69,15 @@ static bool holds_version(struct store *store, const struct did_record *record, 
     return true;
 }
 
-static bool delete_did(struct merge *merge, const struct caller *caller, const char *path, struct error *err)
+static bool delete_did(struct merge *merge, const char *path, struct error *err)
 {
-    json_auto_t *result = hosting_delete(merge->draft, caller, path, err);
+    json_auto_t *result = hosting_delete(merge->draft, merge->caller, path, err);
     return result != NULL;
 }
 
-static bool upload(struct merge *merge, const struct caller *caller, const struct upload *upload,
-                   struct error *err)
+static bool upload(struct merge *merge, const struct caller *caller, struct upload *upload, struct error *err)
 {
+    upload->ignores_clock = true;
     merge->draft->settings.strict = false;
     merge->draft->settings.limits = NO_LIMITS;
     json_auto_t *result = hosting_upload(merge->draft, caller, upload, err);
@@ -82,14 +85,14 @@ static bool upload(struct merge *merge, const struct caller *caller, const struc
 }
 
 /* Clears what the backup has at the path and the later log has superseded. */
-static bool make_way(struct merge *merge, const struct caller *caller, const struct later_log *log,
-                     struct did_record *record, struct error *err)
+static bool make_way(struct merge *merge, const struct later_log *log, struct did_record *record,
+                     struct error *err)
 {
     struct store *store = merge->draft->store;
     if (record->scid && !text_equal(record->scid, log->scid)) {
-        merge_report(merge, log->path, "replaced",
+        merge_report(merge, log->path, "replaced", true,
                      "the backup's DID stays deleted, as another has its path now");
-        return delete_did(merge, caller, log->path, err) && find(merge, log->path, record, err);
+        return delete_did(merge, log->path, err) && find(merge, log->path, record, err);
     }
     if (record->entry_count == record->served_count || log->served_count <= record->served_count)
         return true;
@@ -102,23 +105,39 @@ static bool make_way(struct merge *merge, const struct caller *caller, const str
     return entries_drop_after(store, record->id, record->served_count, err) && dids_save(store, record, err);
 }
 
-static bool keep_log(struct merge *merge, const struct caller *caller, struct later_log *log,
-                     struct error *err)
+/* Paths above and below one another have one owner. Leaves `owner` NULL when this one has no such neighbour.
+ */
+static bool find_family_owner(struct store *store, const char *path, char **owner, struct error *err)
+{
+    AUTO(did_record_free) struct did_record record = { 0 };
+    for (const char *slash = strchr(path, '/'); slash && !record.id; slash = strchr(slash + 1, '/')) {
+        AUTO(text_free) char *above = text_of_bytes(bytes_of(path, (size_t)(slash - path)));
+        if (!dids_find(store, above, clock_now(), &record, err))
+            return false;
+    }
+    json_auto_t *below = record.id ? json_array() : dids_below(store, path, clock_now(), err);
+    *owner = text_copy(record.id ? record.owner : json_member_text(json_array_get(below, 0), "owner"));
+    return below != NULL;
+}
+
+static bool keep_log(struct merge *merge, struct later_log *log, struct error *err)
 {
     AUTO(did_record_free) struct did_record before = { 0 };
     AUTO(did_record_free) struct did_record after = { 0 };
-    if (!find(merge, log->path, &before, err) || !make_way(merge, caller, log, &before, err))
+    AUTO(text_free) char *family_owner = NULL;
+    if (!find(merge, log->path, &before, err) || !make_way(merge, log, &before, err) ||
+        (!before.id && !find_family_owner(merge->draft->store, log->path, &family_owner, err)))
         return false;
 
-    /* The owner may be missing from the backup's access list, and has the DID again once they are added. */
-    struct caller acting = *caller;
-    if (log->owner)
-        acting.did = (char *)log->owner;
-    const struct upload whole = { .path = log->path,
-                                  .log = buffer_view(&log->text),
-                                  .witness = bytes_of(log->witness.text, log->witness.len),
-                                  .reserve = true,
-                                  .may_extend_managed = true };
+    /* The owner may be missing from the access list, and has the DID again once they are added. */
+    struct caller acting = *merge->caller;
+    if (family_owner || log->owner)
+        acting.did = family_owner ? family_owner : (char *)log->owner;
+    struct upload whole = { .path = log->path,
+                            .log = buffer_view(&log->text),
+                            .witness = bytes_of(log->witness.text, log->witness.len),
+                            .reserve = true,
+                            .may_extend_managed = true };
     if (!upload(merge, &acting, &whole, err) || !find(merge, log->path, &after, err))
         return false;
     log->is_new = before.served_count == 0;
@@ -126,13 +145,13 @@ static bool keep_log(struct merge *merge, const struct caller *caller, struct la
         return true;
     bool from_zero = webplus_record_format(&after);
     AUTO(text_free) char *message =
-        log->is_new
-            ? text_format(
-                  "published since the backup, and kept%s",
-                  log->owner || before.id ? "" : "; the site owns it until \"didpress owner\" says otherwise")
-            : text_format("kept at version %" PRId64 ", where the backup had %" PRId64,
-                          after.served_count - from_zero, before.served_count - from_zero);
-    merge_report(merge, log->path, log->is_new ? "added" : "extended", message);
+        log->is_new ? text_format("published since the backup, and kept%s",
+                                  log->owner || before.id || family_owner
+                                      ? ""
+                                      : "; the site owns it until \"didpress owner\" says otherwise")
+                    : text_format("kept at version %" PRId64 ", where the backup had %" PRId64,
+                                  after.served_count - from_zero, before.served_count - from_zero);
+    merge_report(merge, log->path, log->is_new ? "added" : "extended", true, message);
     return true;
 }
 
@@ -149,7 +168,8 @@ static bool is_wanted(struct merge *merge, const char *path, const char *scid, c
     return true;
 }
 
-static bool copy_files(struct merge *merge, const struct did_record *former, struct error *err)
+/* For a DID that the backup lacks: its files, and whether it is disabled. */
+static bool copy_belongings(struct merge *merge, const struct did_record *former, struct error *err)
 {
     struct store *store = merge->draft->store;
     AUTO(did_record_free) struct did_record record = { 0 };
@@ -165,12 +185,14 @@ static bool copy_files(struct merge *merge, const struct did_record *former, str
                               json_member_integer(file, "updated_at"), err))
             return false;
     }
+    bool suspended = false;
     record.disabled = former->disabled;
-    return dids_save(store, &record, err);
+    return dids_save(store, &record, err) &&
+           suspensions_has(merge->former->store, record.path, &suspended, err) &&
+           (!suspended || suspensions_add(store, record.path, record.scid, err));
 }
 
-static bool keep_former_log(struct merge *merge, const struct caller *caller, const struct did_record *record,
-                            struct error *err)
+static bool keep_former_log(struct merge *merge, const struct did_record *record, struct error *err)
 {
     struct site *former = merge->former;
     AUTO(later_log_free) struct later_log log = { .path = record->path,
@@ -189,7 +211,7 @@ static bool keep_former_log(struct merge *merge, const struct caller *caller, co
         return false;
     if (!wanted)
         return !witnessed ||
-               upload(merge, caller,
+               upload(merge, merge->caller,
                       &(struct upload){ .path = log.path, .witness = buffer_view(&log.witness) }, err) ||
                !is_fault_of_site(err);
     if (!check_stored_log(former, record->id, err)) {
@@ -201,17 +223,55 @@ static bool keep_former_log(struct merge *merge, const struct caller *caller, co
             ? !webplus_record_gather(former, record, &log.text, err)
             : !entries_read(former->store, record->id, 1, record->served_count, &log.text, err))
         return false;
-    if (!keep_log(merge, caller, &log, err))
+    if (!keep_log(merge, &log, err))
         return fail_within(err, err->code,
                            "the site's present log of %s cannot be joined to the backup; to do without it, "
                            "restore into an empty home",
                            log.path);
-    return !log.is_new || copy_files(merge, record, err);
+    return !log.is_new || copy_belongings(merge, record, err);
+}
+
+/* Gives the reason why a deleted DID cannot come back, or leaves `reason` NULL. */
+static bool find_hindrance(struct merge *merge, const json_t *did, const char **reason, struct error *err)
+{
+    const char *owner = json_member_text(did, "owner");
+    AUTO(text_free) char *family_owner = NULL;
+    if (!find_family_owner(merge->former->store, json_member_text(did, "path"), &family_owner, err))
+        return false;
+    if (!owner && (!merge->plain || json_member_integer(did, "grew")))
+        *reason = "deleted and purged since the backup, and that stands";
+    else if (!merge->plain && json_member_integer(did, "reserved"))
+        *reason = "deleted since the backup, and stays so, as its path has been taken again";
+    else if (!merge->plain && family_owner && !text_equal(family_owner, owner))
+        *reason = "deleted since the backup, and stays so, as another owner has a path above or below it now";
+    return true;
+}
+
+bool merge_deletions(struct merge *merge, struct error *err)
+{
+    struct store *store = merge->draft->store;
+    json_auto_t *dids = merge->same_url ? restore_tables_vanished(store, err) : json_array();
+    for (size_t i = 0; i < json_array_size(dids); i++) {
+        const json_t *did = json_array_get(dids, i);
+        const char *path = json_member_text(did, "path");
+        bool purged = !json_member_text(did, "owner");
+        const char *reason = NULL;
+        int64_t count = 0;
+        if (!find_hindrance(merge, did, &reason, err))
+            return false;
+        if (reason &&
+            (!delete_did(merge, path, err) || (purged && !tombstones_purge(store, path, &count, err))))
+            return false;
+        if (reason)
+            merge_report(merge, path, "deleted", true, reason);
+        else if (purged)
+            merge_report(merge, path, "undeleted", false, UNDELETED);
+    }
+    return dids != NULL;
 }
 
 /* A deleted DID comes back only with all that it had served, or keys that it retired would be good again. */
-static bool review_deletion(struct merge *merge, const struct caller *caller, const json_t *stone,
-                            struct error *err)
+static bool review_deletion(struct merge *merge, const json_t *stone, struct error *err)
 {
     struct store *store = merge->draft->store;
     const char *path = json_member_text(stone, "path");
@@ -222,7 +282,7 @@ static bool review_deletion(struct merge *merge, const struct caller *caller, co
     if (!find(merge, path, &record, err) || !holds_version(store, &record, version_id, &whole, err))
         return false;
     if (whole) {
-        merge_report(merge, path, "undeleted", "deleted since the backup, and now back");
+        merge_report(merge, path, "undeleted", false, UNDELETED);
         return true;
     }
     if (text_equal(record.scid, scid)) {
@@ -230,30 +290,32 @@ static bool review_deletion(struct merge *merge, const struct caller *caller, co
             "deleted since, at version %s, which the backup lacks; it stays deleted until a log with that "
             "version is published",
             version_id);
-        merge_report(merge, path, "deleted", message);
-        if (!delete_did(merge, caller, path, err))
+        merge_report(merge, path, "deleted", true, message);
+        if (!delete_did(merge, path, err))
             return false;
     }
     return tombstones_add(store, path, json_member_text(stone, "owner"), scid, version_id, err);
 }
 
-bool merge_former_logs(struct merge *merge, const struct caller *caller, struct error *err)
+bool merge_former_logs(struct merge *merge, struct error *err)
 {
+    if (!merge->same_url)
+        return true;
     AUTO(did_record_free) struct did_record record = { 0 };
     do {
         if (!dids_get_next(merge->former->store, record.id, &record, err) ||
-            (record.served_count > 0 && !keep_former_log(merge, caller, &record, err)))
+            (record.served_count > 0 && !keep_former_log(merge, &record, err)))
             return false;
     } while (record.id);
-    json_auto_t *stones = succession_deleted(merge->draft->store, err);
+    json_auto_t *stones = restore_tables_tombstones(merge->draft->store, err);
     for (size_t i = 0; i < json_array_size(stones); i++)
-        if (!review_deletion(merge, caller, json_array_get(stones, i), err))
+        if (!review_deletion(merge, json_array_get(stones, i), err))
             return false;
     return stones != NULL;
 }
 
-static bool keep_served_log(struct merge *merge, const struct caller *caller, const struct survey *survey,
-                            const struct claim *claim, struct error *err)
+static bool keep_served_log(struct merge *merge, const struct survey *survey, const struct claim *claim,
+                            struct error *err)
 {
     const struct found_log *found = claim->log;
     AUTO(later_log_free) struct later_log log = { .path = claim->path,
@@ -268,10 +330,10 @@ static bool keep_served_log(struct merge *merge, const struct caller *caller, co
         return false;
     if (!wanted)
         return log.witness.len == 0 ||
-               upload(merge, caller,
+               upload(merge, merge->caller,
                       &(struct upload){ .path = log.path, .witness = buffer_view(&log.witness) }, err) ||
                !is_fault_of_site(err);
-    return (survey_read(survey, found, &log.text, err) && keep_log(merge, caller, &log, err)) ||
+    return (survey_read(survey, found, &log.text, err) && keep_log(merge, &log, err)) ||
            fail_within(err, err->code, "%s cannot be joined to the backup; to do without it, move it away",
                        found->file);
 }
@@ -288,7 +350,7 @@ static bool report_missing(struct merge *merge, const json_t *served, struct err
             return true;
         if (record.served_count > 0 && !record.disabled && !json_object_get(served, record.path))
             merge_report(
-                merge, record.path, "missing",
+                merge, record.path, "missing", false,
                 "served again, though the document root had no sound log of it; if it was deleted or "
                 "disabled since the backup, do so again");
     }
@@ -331,7 +393,7 @@ static void warn_of_problems(struct merge *merge, const struct survey *survey)
     }
 }
 
-bool merge_served_logs(struct merge *merge, const struct caller *caller, struct error *err)
+bool merge_served_logs(struct merge *merge, struct error *err)
 {
     struct site *draft = merge->draft;
     AUTO(text_free) char *docroot = text_copy(draft->docroot);
@@ -344,7 +406,7 @@ bool merge_served_logs(struct merge *merge, const struct caller *caller, struct 
                                                .seen = json_object(),
                                                .problems = json_array(),
                                                .warnings = json_array() };
-    if (!site_control_open(&control, draft, caller, err) ||
+    if (!site_control_open(&control, draft, merge->caller, err) ||
         !survey_docroot(&survey, text_equal(docroot, own), err))
         return false;
     survey_sort(&survey);
@@ -354,7 +416,7 @@ bool merge_served_logs(struct merge *merge, const struct caller *caller, struct 
         const struct claim *claim = &survey.claims[i];
         if (claim->standing != STANDING_SERVED)
             continue;
-        if (!keep_served_log(merge, caller, &survey, claim, err))
+        if (!keep_served_log(merge, &survey, claim, err))
             return false;
         json_set_integer(served, claim->path, (int64_t)i);
     }

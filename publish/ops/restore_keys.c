@@ -6,7 +6,7 @@
 #include "ops/change.h"
 #include "ops/restore_merge.h"
 #include "ops/vault.h"
-#include "store/succession.h"
+#include "store/restore_tables.h"
 
 /* The home's secret.key may be the very thing that was lost, and the backup's then opens the same seeds. */
 static bool read_former_phrase(const struct merge *merge, int64_t id, struct phrase *phrase)
@@ -36,7 +36,7 @@ static bool add_seed(struct merge *merge, struct seed_record *seed, const struct
     if (!vault_add_seed(merge->draft, seed, phrase, err))
         return false;
     AUTO(text_free) char *subject = text_format("seed %" PRId64, seed->id);
-    merge_report(merge, subject, "seed", "is not in the backup, and was kept; take a new backup");
+    merge_report(merge, subject, "seed", true, "is not in the backup, and was kept; take a new backup");
     return true;
 }
 
@@ -45,7 +45,7 @@ static bool take_seed(struct merge *merge, const json_t *row, bool related, stru
     struct store *store = merge->draft->store;
     int64_t former_id = json_member_integer(row, "id");
     bool wanted = related;
-    if (!related && !succession_seed_is_used(store, former_id, merge->former->did, &wanted, err))
+    if (!related && !restore_tables_seed_is_used(store, former_id, merge->former->did, &wanted, err))
         return false;
     if (!wanted)
         return true;
@@ -66,17 +66,19 @@ static bool take_seed(struct merge *merge, const json_t *row, bool related, stru
     return vault_find_phrase(merge->draft, &phrase, &seed.id, err) &&
            (seed.id != NO_SEED || add_seed(merge, &seed, &phrase, err)) &&
            (!seed.phrase_known || seeds_mark_known(store, seed.id, err)) &&
-           (!related || succession_take_keys(store, former_id, seed.id, err));
+           (!related || restore_tables_take_keys(store, former_id, seed.id, err));
 }
 
-bool merge_former_keys(struct merge *merge, const struct caller *caller, struct error *err)
+bool merge_former_keys(struct merge *merge, struct error *err)
 {
+    if (!merge->same_url)
+        return true;
     json_auto_t *seeds = seeds_list(merge->former->store, err);
     bool related = false;
     AUTO(change_end) struct change change = { 0 };
     if (!seeds || !find_kinship(merge, json_array_size(seeds), &related, err) ||
-        !change_begin(&change, merge->draft, caller, err) ||
-        (related && !succession_take_contexts(merge->draft->store, err)))
+        !change_begin(&change, merge->draft, merge->caller, err) ||
+        (related && !restore_tables_take_contexts(merge->draft->store, err)))
         return false;
     for (size_t i = 0; i < json_array_size(seeds); i++)
         if (!take_seed(merge, json_array_get(seeds, i), related, err))

@@ -10,23 +10,20 @@
 #include "ops/check.h"
 #include "ops/place.h"
 #include "ops/plan.h"
+#include "ops/restore_rules.h"
 #include "ops/setup.h"
 #include "ops/vault.h"
 #include "store/entries.h"
 #include "store/milestones.h"
+#include "store/restore_tables.h"
 #include "store/settings.h"
-#include "store/succession.h"
 #include "store/witnessed.h"
 
-void merge_report(struct merge *merge, const char *subject, const char *change, const char *message)
+void merge_report(struct merge *merge, const char *subject, const char *change, bool kept,
+                  const char *message)
 {
-    json_array_append_new(
-        merge->since, json_pack("{s:s, s:s, s:s}", "subject", subject, "change", change, "message", message));
-}
-
-static bool has_same_url(const struct merge *merge)
-{
-    return merge->former && text_equal(merge->former->url, merge->draft->url);
+    json_array_append_new(merge->since, json_pack("{s:s, s:s, s:s, s:b}", "subject", subject, "change",
+                                                  change, "message", message, "kept", kept));
 }
 
 static bool has_same_secret(const struct merge *merge)
@@ -52,7 +49,7 @@ static char *choose_docroot(const struct merge *merge, struct error *err)
     if (merge->docroot)
         return setup_docroot(merge->home, merge->docroot, err);
     AUTO(text_free) char *path =
-        within_home(merge, (has_same_url(merge) ? merge->former : merge->draft)->settings.docroot);
+        within_home(merge, (merge->same_url ? merge->former : merge->draft)->settings.docroot);
     char *setting = setup_docroot(merge->home, path, err);
     if (!setting)
         error_wrap(err, err->code, "name another document root with --docroot, as the site's cannot be used");
@@ -74,12 +71,14 @@ static bool serves_own_did(struct site *draft, const char *docroot)
 }
 
 /* Whoever last wrote in the document root knows best which of its files are ours. */
-static bool settle_names(struct merge *merge, const char *setting, const char *docroot, struct error *err)
+bool merge_served_names(struct merge *merge, struct error *err)
 {
     struct site *draft = merge->draft;
+    const char *setting = merge->docroot_setting;
+    AUTO(text_free) char *docroot = within_home(merge, setting);
     AUTO(text_free) char *former = merge->former ? realpath(merge->former->docroot, NULL) : NULL;
     if (text_equal(former, docroot))
-        return succession_take_names(draft->store, err);
+        return restore_tables_take_names(draft->store, err);
     setup_warn_of_sandbox(merge->home, setting, merge->warnings);
     if (former)
         warning_add(merge->warnings, "the files in %s stay there, and are no longer kept up to date", former);
@@ -87,42 +86,36 @@ static bool settle_names(struct merge *merge, const char *setting, const char *d
            served_forget_all(draft->store, err);
 }
 
-static bool report_access(struct merge *merge, struct error *err)
+/* The draft lies elsewhere than the home, so until the end it needs the full path. */
+bool merge_docroot_setting(struct merge *merge, struct error *err)
 {
-    json_auto_t *entries = succession_regained_access(merge->draft->store, err);
-    for (size_t i = 0; i < json_array_size(entries); i++) {
-        const json_t *entry = json_array_get(entries, i);
-        AUTO(text_free) char *message =
-            text_format("has the role %s again, though its entry was removed or changed since the backup",
-                        json_member_text(entry, "role"));
-        merge_report(merge, json_member_text(entry, "did"), "access", message);
-    }
-    return entries != NULL;
+    AUTO(text_free) char *docroot = within_home(merge, merge->docroot_setting);
+    return stored_settings_write(merge->draft->store, "docroot", docroot, err) &&
+           site_load_settings(merge->draft, err);
 }
 
-static bool take_from_former(struct merge *merge, const struct caller *caller, struct error *err)
+bool merge_messages(struct merge *merge, struct error *err)
 {
-    if (!has_same_url(merge))
-        return true;
-    return succession_take_audit(merge->draft->store, err) &&
-           succession_take_revoked_apikeys(merge->draft->store, err) && report_access(merge, err) &&
-           merge_former_keys(merge, caller, err) &&
-           witnessed_take_displaced(merge->draft->store, text_equal(merge->former->did, merge->draft->did),
-                                    err) &&
-           merge_former_logs(merge, caller, err);
+    return !has_same_secret(merge) || restore_tables_take_messages(merge->draft->store, err);
 }
 
 /* A message is acted on once, so either the record of them is whole, or earlier ones are refused. */
-static bool write_milestones(struct merge *merge, int64_t now, struct error *err)
+bool merge_milestones(struct merge *merge, struct error *err)
 {
-    struct milestones milestones = { .forgot_before = now };
-    if (has_same_secret(merge) && (!milestones_read(merge->former->store, &milestones, err) ||
-                                   !succession_take_messages(merge->draft->store, err)))
+    struct milestones milestones = { .forgot_before = clock_now() };
+    if (has_same_secret(merge) && !milestones_read(merge->former->store, &milestones, err))
         return false;
     if (milestones.backed_up_at < merge->created_at)
         milestones.backed_up_at = merge->created_at;
-    milestones.restore_id = merge->restore_id;
+
+    /* The open draft follows, or it would take this for another process's restore and refuse to change. */
+    milestones.restore_id = merge->draft->restore_id = merge->restore_id;
     return milestones_write(merge->draft->store, &milestones, err);
+}
+
+bool merge_witness_lapse(struct merge *merge, struct error *err)
+{
+    return witnessed_note_lapse(merge->draft->store, err);
 }
 
 static bool plan_all(struct merge *merge, struct change *change, struct error *err)
@@ -135,7 +128,10 @@ static bool plan_all(struct merge *merge, struct change *change, struct error *e
     for (int64_t done = 1; dids_get_next(draft->store, record.id, &record, err); done++) {
         if (!record.id)
             return true;
+
+        /* Saving measures it again, as its files and pending entries may have changed. */
         if (!check_stored_log(draft, record.id, err) ||
+            (merge->same_url && !dids_save(draft->store, &record, err)) ||
             !plan_files(change, &record, PLAN_ALL, merge->warnings, err))
             return fail_within(err, err->code, "%s", record.path);
         if (merge->progress)
@@ -144,31 +140,43 @@ static bool plan_all(struct merge *merge, struct change *change, struct error *e
     return false;
 }
 
-static bool finish(struct merge *merge, const struct caller *caller, const char *setting, struct error *err)
+static bool finish(struct merge *merge, struct error *err)
 {
     struct site *draft = merge->draft;
     char time[TIME_TEXT_SIZE];
-    AUTO(text_free) char *detail = text_format("the backup of %s", time_format(merge->created_at, time));
+    AUTO(text_free) char *detail = text_format("the backup of %s%s", time_format(merge->created_at, time),
+                                               merge->plain ? ", plain" : "");
     AUTO(change_end) struct change change = { 0 };
-    return change_begin(&change, draft, caller, err) && plan_all(merge, &change, err) &&
-           write_milestones(merge, change.now, err) &&
-           stored_settings_write(draft->store, "docroot", setting, err) &&
+    return change_begin(&change, draft, merge->caller, err) && plan_all(merge, &change, err) &&
+           stored_settings_write(draft->store, "docroot", merge->docroot_setting, err) &&
            change_record(&change, "restore", draft->url, detail, err) && change_commit(&change, NULL, err);
+}
+
+static bool meet_former(struct merge *merge, struct error *err)
+{
+    bool same_site = false;
+    merge->same_url = merge->former && text_equal(merge->former->url, merge->draft->url);
+    if (merge->same_url && !restore_tables_begin(merge->draft->store, merge->plain, &same_site, err))
+        return false;
+    if (merge->former && !same_site)
+        warning_add(
+            merge->warnings,
+            "%s held another site than the backup's, so its access list and other rights were not kept",
+            merge->home);
+    return true;
 }
 
 bool merge_run(struct merge *merge, struct error *err)
 {
-    struct site *draft = merge->draft;
-    AUTO(text_free) char *setting = choose_docroot(merge, err);
+    AUTO(text_free) char *setting = meet_former(merge, err) ? choose_docroot(merge, err) : NULL;
     if (!setting)
         return false;
-
-    /* The draft lies elsewhere than the home, so until the end it needs the full path. */
-    AUTO(text_free) char *docroot = within_home(merge, setting);
     AUTO(caller_free) struct caller caller = { 0 };
-    caller_local(draft, &caller);
-    return settle_names(merge, setting, docroot, err) &&
-           stored_settings_write(draft->store, "docroot", docroot, err) && site_load_settings(draft, err) &&
-           witnessed_note_lapse(draft->store, err) && take_from_former(merge, &caller, err) &&
-           merge_served_logs(merge, &caller, err) && finish(merge, &caller, setting, err);
+    caller_local(merge->draft, &caller);
+    merge->caller = &caller;
+    merge->docroot_setting = setting;
+    bool done = restore_rules_apply(merge, err) && finish(merge, err);
+    merge->caller = NULL;
+    merge->docroot_setting = NULL;
+    return done;
 }

@@ -6,6 +6,7 @@
 struct merge {
     const char *home;
     const char *docroot; /* as typed, or NULL */
+    bool plain;
     struct site *draft;
     struct site *former; /* the site that is displaced, locked and with its copy attached; or NULL */
     int64_t created_at;
@@ -13,16 +14,31 @@ struct merge {
     progress_callback *progress;
     json_t *since; /* as in ops/restore.h */
     json_t *warnings;
+
+    /* merge_run sets these for the rules. */
+    const struct caller *caller;
+    const char *docroot_setting;
+    bool same_url; /* there is a former site, and it has the backup's URL */
 };
 
 /* Leaves the draft ready to be the site, with every file marked for writing. */
 MUST_CHECK bool merge_run(struct merge *merge, struct error *err);
 
+/* Lists a difference. `kept` is false when the backup's side of it stands. */
+void merge_report(struct merge *merge, const char *subject, const char *change, bool kept,
+                  const char *message);
+
+/* The rest are for the table of ops/restore_rules.c. */
+MUST_CHECK bool merge_served_names(struct merge *merge, struct error *err);
+MUST_CHECK bool merge_docroot_setting(struct merge *merge, struct error *err);
+MUST_CHECK bool merge_messages(struct merge *merge, struct error *err);
+MUST_CHECK bool merge_milestones(struct merge *merge, struct error *err);
+MUST_CHECK bool merge_witness_lapse(struct merge *merge, struct error *err);
+
 /* In ops/restore_keys.c. */
-MUST_CHECK bool merge_former_keys(struct merge *merge, const struct caller *caller, struct error *err);
+MUST_CHECK bool merge_former_keys(struct merge *merge, struct error *err);
 
-/* The rest is in ops/restore_history.c. These two take over the logs of one source each. */
-MUST_CHECK bool merge_former_logs(struct merge *merge, const struct caller *caller, struct error *err);
-MUST_CHECK bool merge_served_logs(struct merge *merge, const struct caller *caller, struct error *err);
-
-void merge_report(struct merge *merge, const char *subject, const char *change, const char *message);
+/* In ops/restore_history.c. The last two take over the logs of one source each. */
+MUST_CHECK bool merge_deletions(struct merge *merge, struct error *err);
+MUST_CHECK bool merge_former_logs(struct merge *merge, struct error *err);
+MUST_CHECK bool merge_served_logs(struct merge *merge, struct error *err);

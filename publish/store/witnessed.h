@@ -52,10 +52,3 @@ MUST_CHECK bool witnessed_drop_unserved(struct store *store, const char *witness
 /* An id that changes whenever the site may have forgotten something that it signed. It is 0 until then. */
 MUST_CHECK bool witnessed_lapse(struct store *store, int64_t *lapse, struct error *err);
 MUST_CHECK bool witnessed_note_lapse(struct store *store, struct error *err);
-
-/*
- * For a restore, after witnessed_note_lapse and once the keys are merged: takes what the displaced database
- * signed or refused, and its newer witnesses. With `same_site`, and unless that database is itself behind the
- * backup, nothing was forgotten and the lapse is undone.
- */
-MUST_CHECK bool witnessed_take_displaced(struct store *draft, bool same_site, struct error *err);

@@ -17,6 +17,18 @@ function loseDatabase(site) {
   for (const name of ['didpress.db', 'didpress.db-wal', 'didpress.db-shm', 'secret.key']) rmSync(join(site.home, name), { force: true });
 }
 
+/** The library dates an entry ahead only while its own clock is put forward. */
+async function updateAhead(log, seconds) {
+  const updated = new Date((now() + seconds) * 1000).toISOString().replace('.000', '');
+  const RealDate = Date;
+  globalThis.Date = new Proxy(RealDate, { construct: (_, given) => new RealDate(...(given.length > 0 ? given : [updated])) });
+  try {
+    return await log.update({ updated });
+  } finally {
+    globalThis.Date = RealDate;
+  }
+}
+
 /** A running site that has changed in every way since its backup. */
 async function movedOn(t) {
   const site = await startSite(t);
@@ -65,9 +77,8 @@ test('over a running site, what its database has gained is kept', async (t) => {
   const { site, bob, logs, file } = story;
   const before = site.snapshot();
   rmSync(join(site.docroot, 'grown'), { recursive: true });
-  await site.command('file', 'add', 'ours', site.file('later'), '--name', 'later.txt');
   const result = await site.command('restore', file, '--yes');
-  assert.deepEqual(changesIn(result), { ...GAINS, undone: 'undeleted', retired: 'deleted' });
+  assert.deepEqual(changesIn(result), { ...GAINS, undone: 'undeleted', retired: 'deleted', 'max-log-bytes': 'setting', [bob.did]: 'access' });
   assert.ok(existsSync(join(result.displaced, 'didpress.db')) && existsSync(join(result.displaced, 'secret.key')));
   assert.deepEqual(Object.keys(site.snapshot()).filter((name) => !(name in before)), ['undone/did.json', 'undone/did.jsonl', 'undone/index.html']);
   assert.equal((await site.command('info', 'fresh')).owner, bob.did);
@@ -100,6 +111,23 @@ test('a forged log is not kept, and a rival history stops the restore', async (t
   writeFileSync(served, (await second.update()).forgedText);
   assert.match((await site.command('restore', file, '--yes')).warnings.join(), /was not kept/);
   assert.equal(readFileSync(served, 'utf8'), second.text);
+});
+
+test('a served log that is dated ahead of the clock is kept, by a restore and by a recovery', async (t) => {
+  const site = await createSite(t);
+  const first = await Log.create(site, 'alice');
+  await site.command('publish', 'alice', site.file(first.text));
+  const file = await backUp(site);
+  const ahead = await updateAhead(first, 3600);
+  writeFileSync(join(site.docroot, 'alice/did.jsonl'), ahead.text);
+
+  const recover = ['init', '--recover', '--url', site.url, '--phrase-file', site.file(site.created.recovery_phrase)];
+  for (const [lost, args] of [[true, ['restore', file]], [false, ['restore', file, '--yes', '--plain']], [true, recover]]) {
+    if (lost) loseDatabase(site);
+    assert.match((await site.command(...args)).warnings.join(), /alice\/did\.jsonl ends in an entry dated .* correct the clock/);
+    assert.equal(site.snapshot()['alice/did.jsonl'], ahead.text);
+    assert.equal((await site.command('info', 'alice')).version_count, 2);
+  }
 });
 
 test('a damaged database is set aside unread', async (t) => {

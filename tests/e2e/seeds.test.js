@@ -184,7 +184,8 @@ test('an old backup', async (t) => {
     rmSync(join(site.home, 'secret.key'));
 
     const { since, warnings } = await restore();
-    assert.deepEqual([since.map(({ subject, change }) => `${subject} ${change}`), warnings], [['seed 1 seed', 'alice added'], []]);
+    assert.deepEqual([since.map(({ subject, change }) => `${subject} ${change}`), warnings], [[
+      'mail context', 'undone context', 'later key', 'leaked key', "m/26'/2'/1'/1' key", 'seed 1 seed', 'alice added'], []]);
     assert.deepEqual(await statuses(site), ['retired', 'active']);
     assert.equal((await site.command('key', 'show', 'leaked')).status, 'revoked');
     const kept = await site.command('key', 'show', 'later');

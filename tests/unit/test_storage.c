@@ -6,6 +6,7 @@
 
 #include "base/file.h"
 #include "ops/once.h"
+#include "ops/restore_rules.h"
 #include "ops/upkeep.h"
 #include "ops/vault.h"
 #include "store/connection.h"
@@ -161,6 +162,25 @@ static void a_connection_learns_that_the_write_ahead_log_was_turned_on(void **st
     assert_true(f->site->store->write_ahead_log);
 }
 
+static void every_table_has_a_restore_rule(void **state)
+{
+    struct fixture *f = *state;
+    AUTO(query_close) struct query tables =
+        query_open(f->site->store, "SELECT name FROM sqlite_schema WHERE type = 'table'");
+    int count = 0;
+    for (; query_next(&tables); count++) {
+        const char *table = query_text(&tables, 0);
+        const struct restore_rule *rule = restore_rule_of(table);
+        const struct restore_rule *acting = rule && rule->with ? restore_rule_of(rule->with) : rule;
+        if (!acting)
+            fail_msg("the table %s has no rule in ops/restore_rules.c", table);
+        else if ((acting->actions[0].step || acting->actions[0].merge) != (rule->policy == MERGE))
+            fail_msg("the rule for %s must have actions if it is MERGE, and none otherwise", table);
+    }
+    assert_ok(query_finish(&tables, &f->err), &f->err);
+    assert_true(count > 0);
+}
+
 int main(void)
 {
     runtime_start();
@@ -173,6 +193,7 @@ int main(void)
         site_test(a_connection_learns_that_the_write_ahead_log_was_turned_on),
         site_test(a_wrong_secret_seals_nothing),
         site_test(of_two_copies_in_flight_one_takes_effect),
+        site_test(every_table_has_a_restore_rule),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
