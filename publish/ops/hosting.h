@@ -38,6 +38,10 @@ struct upload {
      * served. */
     bool may_extend_managed;
 
+    /* For a log that is brought back: it was accepted once, so a date ahead of the clock does not refuse it.
+     */
+    bool ignores_clock;
+
     /* May be NULL. Runs in the upload's own transaction, before it is stored, so that both happen or neither.
      */
     bool (*alongside)(struct change *change, const struct did_record *record, void *context,

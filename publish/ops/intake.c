@@ -220,6 +220,8 @@ static void start(struct intake *intake, struct site *site)
 bool intake_verify(struct intake *intake, struct site *site, const struct upload *upload, struct error *err)
 {
     start(intake, site);
+    if (upload->ignores_clock)
+        intake->options.latest = record_stored_options().latest;
     if (!upload->log.text && intake->record.entry_count == 0)
         return record_require_published(&intake->record, err);
     int64_t least = 0;
@@ -231,7 +233,7 @@ bool intake_verify(struct intake *intake, struct site *site, const struct upload
         return false;
     warn_of_place(intake);
     warn_of_stale_whois(intake);
-    if (intake->tail_count > 0)
+    if (intake->tail_count > 0 && !upload->ignores_clock)
         clock_sleep_until(intake->head.time);
     return true;
 }

@@ -182,6 +182,8 @@ libdidpress_a_SOURCES += \
 	publish/ops/restore_keys.c \
 	publish/ops/restore_merge.c \
 	publish/ops/restore_merge.h \
+	publish/ops/restore_rules.c \
+	publish/ops/restore_rules.h \
 	publish/ops/scratch.c \
 	publish/ops/scratch.h \
 	publish/ops/scrutiny.c \
@@ -209,6 +211,8 @@ libdidpress_a_SOURCES += \
 	publish/ops/stage.h \
 	publish/ops/standing.c \
 	publish/ops/standing.h \
+	publish/ops/suspension.c \
+	publish/ops/suspension.h \
 	publish/ops/tenure.c \
 	publish/ops/tenure.h \
 	publish/ops/ticket.c \

@@ -15,10 +15,7 @@
 #include "store/counts.h"
 #include "store/dids.h"
 #include "store/jobs.h"
-#include "store/settings.h"
 #include "store/witness_requests.h"
-
-#define TOKEN_HASH_NAME "metrics-token-hash"
 
 /* Gives the list for its samples. */
 static json_t *add_metric(json_t *metrics, const char *name, const char *type, const char *help)
@@ -195,12 +192,12 @@ void metrics_write(struct buffer *out, const json_t *metrics)
 
 json_t *metrics_new_token(struct site *site, const struct caller *caller, struct error *err)
 {
-    return site_token_renew(site, caller, TOKEN_HASH_NAME, "metrics-token", err);
+    return site_token_renew(site, caller, TOKEN_METRICS, "metrics-token", err);
 }
 
 bool metrics_token_is_valid(struct site *site, struct bytes token)
 {
     struct error ignored;
-    json_auto_t *stored = stored_settings_read(site->store, &ignored);
-    return site_token_matches(stored, TOKEN_HASH_NAME, token);
+    bool valid = false;
+    return site_token_check(site, TOKEN_METRICS, token, &valid, &ignored) && valid;
 }

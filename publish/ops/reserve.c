@@ -9,6 +9,7 @@
 #include "ops/record.h"
 #include "ops/tenure.h"
 #include "ops/website.h"
+#include "store/suspensions.h"
 #include "store/tombstones.h"
 
 #define RANDOM_TRIES 100
@@ -111,16 +112,27 @@ json_t *hosting_delete(struct site *site, const struct caller *caller, const cha
     return result;
 }
 
+/* A DID that is at the path again stays as an admin left it. */
+static bool end_suspension(struct change *change, const char *path, bool *ended, struct error *err)
+{
+    struct store *store = change->site->store;
+    AUTO(did_record_free) struct did_record record = { 0 };
+    return dids_find(store, path, change->now, &record, err) &&
+           (record.id || suspensions_delete(store, path, ended, err));
+}
+
 json_t *hosting_purge(struct site *site, const struct caller *caller, const char *path, struct error *err)
 {
     char parsed[PATH_SIZE];
     int64_t purged = 0;
+    bool was_suspended = false;
     AUTO(change_end) struct change change = { 0 };
     if (!caller_require_admin(caller, err) || !path_parse(path, parsed, err) ||
         !change_begin(&change, site, caller, err) || !tombstones_purge(site->store, parsed, &purged, err) ||
+        !end_suspension(&change, parsed, &was_suspended, err) ||
         !change_record(&change, "purge", parsed, NULL, err))
         return NULL;
-    if (purged == 0)
+    if (purged == 0 && !was_suspended)
         return fail_null(err, ERR_NOT_FOUND, "no deleted DID is remembered at %s", parsed);
     json_auto_t *result = json_pack("{s:s, s:I}", "path", parsed, "purged", (json_int_t)purged);
     return change_conclude(&change, result, err);

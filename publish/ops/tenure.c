@@ -14,6 +14,7 @@
 #include "ops/quota.h"
 #include "ops/record.h"
 #include "ops/served_log.h"
+#include "ops/suspension.h"
 #include "store/audit.h"
 #include "store/entries.h"
 #include "store/openings.h"
@@ -135,6 +136,8 @@ bool tenure_check_free(struct site *site, const struct caller *caller, const cha
         return false;
     if (record.id)
         return fail(err, ERR_PATH_UNAVAILABLE, "the path %s is already taken; choose another", record.path);
+    if (!suspension_check_path(site, caller, path, err))
+        return false;
     const char *heir = caller_is_admin(caller) ? NULL : owner;
     return check_tombstones(site, path, false, heir, err) && check_above(site, path, owner, heir, err) &&
            check_below(site, path, owner, heir, err) && (!heir || check_openings(site, path, owner, err)) &&

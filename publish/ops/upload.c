@@ -4,6 +4,7 @@
 #include "ops/managed_register.h"
 #include "ops/path.h"
 #include "ops/record.h"
+#include "ops/suspension.h"
 #include "ops/tenure.h"
 #include "ops/webplus_intake.h"
 #include "store/managed.h"
@@ -89,6 +90,9 @@ static json_t *store_upload(const struct upload *upload, struct intake *intake, 
                             struct error *err)
 {
     bool managed = false;
+    if (!json_same(intake->former.did, intake->head.did) &&
+        !suspension_check_arrival(change, intake->record.path, intake->head.scid, err))
+        return NULL;
     if (!stored_managed_has(change->site->store, intake->record.id, &managed, err) ||
         (managed && intake->tail_count > 0 && !upload->may_extend_managed &&
          !managed_refuse_bypass(intake->record.path, err)) ||

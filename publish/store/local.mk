@@ -50,6 +50,13 @@ libdidpress_a_SOURCES += \
 	publish/store/proofs.h \
 	publish/store/query.c \
 	publish/store/query.h \
+	publish/store/restore_custody.c \
+	publish/store/restore_dids.c \
+	publish/store/restore_rights.c \
+	publish/store/restore_sql.h \
+	publish/store/restore_tables.c \
+	publish/store/restore_tables.h \
+	publish/store/restore_watched.c \
 	publish/store/sample.c \
 	publish/store/sample.h \
 	publish/store/seeds.c \
@@ -60,10 +67,14 @@ libdidpress_a_SOURCES += \
 	publish/store/sessions.h \
 	publish/store/settings.c \
 	publish/store/settings.h \
+	publish/store/site_tokens.c \
+	publish/store/site_tokens.h \
 	publish/store/store.c \
 	publish/store/store.h \
 	publish/store/succession.c \
 	publish/store/succession.h \
+	publish/store/suspensions.c \
+	publish/store/suspensions.h \
 	publish/store/witness_requests.c \
 	publish/store/witness_requests.h \
 	publish/store/witnessed.c \

@@ -405,7 +405,7 @@ export const SCENARIOS = [
       await site.command(...await publishing(site, await revise(log)));
       await site.command('file', 'add', 'team/alice', site.file('second'), '--name', 'notes/one.txt');
       await site.command('file', 'add', 'team/alice', site.file('later'), '--name', 'later.txt');
-      return ['restore', file, '--yes'];
+      return ['restore', file, '--plain', '--yes'];
     }),
   },
   {

@@ -23,3 +23,34 @@ CREATE TABLE ended_twins (
 
 -- Up to format 7 every move ended the did:web, and one that has ended must not come back by itself.
 INSERT INTO ended_twins SELECT id, served_count FROM dids WHERE served_count > 1 AND did LIKE 'did:webvh:%';
+
+-- A random id, by which a restore knows its own site. Each copy of an older database draws its own.
+CREATE TABLE site (id TEXT NOT NULL) STRICT;
+INSERT INTO site VALUES (lower(hex(randomblob(16))));
+
+-- The hashes of the site's own bearer tokens, one of each kind.
+CREATE TABLE site_tokens (
+    kind TEXT NOT NULL PRIMARY KEY,
+    hash TEXT NOT NULL
+) STRICT, WITHOUT ROWID;
+INSERT INTO site_tokens SELECT replace(name, '-token-hash', ''), value FROM settings
+    WHERE name IN ('metrics-token-hash', 'push-token-hash') AND value <> '';
+DELETE FROM settings WHERE name IN ('metrics-token-hash', 'push-token-hash');
+
+-- The paths that an admin has disabled. A row outlives its DID, so that deleting the DID is no way round it.
+CREATE TABLE suspensions (
+    path TEXT NOT NULL COLLATE NOCASE PRIMARY KEY,
+    scid TEXT -- NULL for a bare reservation
+) STRICT, WITHOUT ROWID;
+CREATE INDEX suspensions_by_scid ON suspensions (scid) WHERE scid IS NOT NULL;
+
+-- Only an admin can take a suspended path, and doing so gives it a new use.
+CREATE TRIGGER suspensions_on_reuse AFTER INSERT ON dids BEGIN
+    DELETE FROM suspensions WHERE path = new.path;
+END;
+
+-- A DID that is already disabled counts as an admin's doing, unless the audit record shows its owner alone.
+INSERT INTO suspensions SELECT path, scid FROM dids WHERE disabled AND NOT ifnull((
+    SELECT min(actor = dids.owner) FROM audit WHERE subject = dids.path COLLATE NOCASE AND action = 'disable'
+        AND id > ifnull((SELECT max(id) FROM audit WHERE subject = dids.path COLLATE NOCASE
+                         AND action IN ('enable', 'reserve')), 0)), 0);
