@@ -72,15 +72,15 @@ void error_set(struct error *err, enum error_code code, const char *format, ...)
 void error_wrap(struct error *err, enum error_code code, const char *format, ...)
 {
     char context[sizeof err->message];
-    int retry_after = err->retry_after;
-    const char *public_message = err->public_message;
+    struct error wrapped = *err;
     va_list arguments;
     va_start(arguments, format);
     word(context, sizeof context, format, arguments);
     va_end(arguments);
     error_set(err, code, "%s: %s", context, err->message);
-    err->retry_after = retry_after;
-    err->public_message = public_message;
+    wrapped.code = code;
+    memcpy(wrapped.message, err->message, sizeof wrapped.message);
+    *err = wrapped;
 }
 
 void error_set_system(struct error *err, const char *format, ...)
@@ -92,6 +92,7 @@ void error_set_system(struct error *err, const char *format, ...)
     word(context, sizeof context, format, arguments);
     va_end(arguments);
     error_set(err, ERR_INTERNAL, "%s: %s", context, strerror(cause));
+    err->disk_full = cause == ENOSPC || cause == EDQUOT;
     errno = cause;
 }
 

@@ -6,6 +6,7 @@
 #include "base/json.h"
 #include "base/text.h"
 #include "cli/commands.h"
+#include "cli/confirm.h"
 #include "cli/custody_call.h"
 #include "cli/layout.h"
 #include "cli/serve_process.h"
@@ -92,6 +93,7 @@ static const struct command set = {
                    "able to resolve the site's DID.",
     .mistaken = MISTAKEN("add", "use", "connect"),
     .operands = OPERANDS({ .name = "DID", .help = "the mediator's: a did:peer:2, did:web or did:webvh" }),
+    .flags = FLAGS(FLAG_YES),
     .examples = EXAMPLES({ "Use a mediator", "didpress mediator set did:web:mediator.example.org" }),
     .run = run_set,
 };
@@ -111,6 +113,7 @@ static const struct command unset = {
     .description = "Takes it out of the site's DID by a new entry, and didpress-mediator then exits. "
                    "Messages that wait there are not fetched.",
     .mistaken = MISTAKEN("remove", "delete", "off"),
+    .flags = FLAGS(FLAG_YES),
     .examples = EXAMPLES({ "Go back to HTTP alone", "didpress mediator unset" }),
     .run = run_unset,
 };

@@ -144,7 +144,8 @@ const struct command command_update = {
         { .name = "pre-rotation", .help = "commit to each update key ahead of its use" },
         { .name = "no-pre-rotation", .help = "stop doing so" },
         { .name = "twin", .help = "serve a did:web twin" }, { .name = "no-twin", .help = "stop doing so" },
-        { .name = "no-portable", .help = "never let it move; this cannot be undone" }, FLAG_DRY_RUN),
+        { .name = "no-portable", .help = "never let it move; this cannot be undone" }, FLAG_YES,
+        FLAG_DRY_RUN),
     .examples = EXAMPLES(
         { "Add a service", "didpress update alice --add-service home,LinkedDomains,https://example.org" },
         { "Add a key that only logs in", "didpress update alice --add-key signing --purpose authentication" },
@@ -166,7 +167,8 @@ const struct command command_rotate = {
     .operands = OPERANDS(OPERAND_PATH),
     .flags = FLAGS(
         { .name = "key", .value = "ID", .repeats = true, .help = "also replace this key of the document" },
-        { .name = "all", .help = "also replace every key of the document that didpress made" }, FLAG_DRY_RUN),
+        { .name = "all", .help = "also replace every key of the document that didpress made" }, FLAG_YES,
+        FLAG_DRY_RUN),
     .examples = EXAMPLES({ "Replace the update key", "didpress rotate alice" },
                          { "Replace the signing key too", "didpress rotate alice --key key-0" }),
     .remote = true,

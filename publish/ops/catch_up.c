@@ -43,7 +43,8 @@ static bool take_in(struct site *site, const struct caller *caller, const struct
                              .log = buffer_view(&log->text),
                              .witness = bytes_of(witness.text, witness.len),
                              .whois = bytes_of(whois.text, whois.len),
-                             .may_extend_managed = true };
+                             .may_extend_managed = true,
+                             .ignores_clock = true };
 
     /* The whois may have been signed again with those entries. One that does not fit them is left out. */
     if (upload.whois.text && upload_again(site, caller, &upload, err))

@@ -5,9 +5,9 @@
 #include "base/json.h"
 #include "base/text.h"
 #include "methods/edit.h"
+#include "methods/webvh/twin.h"
 #include "ops/deliver.h"
 #include "ops/path.h"
-#include "ops/place_twin.h"
 
 struct destination {
     struct location place;
@@ -114,7 +114,7 @@ static const char *old_did_web(const struct chronicle *chronicle)
     struct error ignored;
     AUTO(location_free) struct location place = { 0 };
     return location_of_did(json_text(chronicle->state.did), &place, &ignored)
-               ? place_twin_alias(chronicle->document, &place)
+               ? webvh_listed_twin_at(chronicle->document, &place)
                : NULL;
 }
 
@@ -122,7 +122,7 @@ static const char *old_did_web(const struct chronicle *chronicle)
 static bool keep_did_webs(struct draft *draft, const struct location *place, struct error *err)
 {
     const char *left = old_did_web(draft->former);
-    const char *regained = place_twin_alias(draft->former->document, place);
+    const char *regained = webvh_listed_twin_at(draft->former->document, place);
     AUTO(text_free) char *suffix = location_did_suffix(place);
     AUTO(text_free) char *plain = text_format("did:web:%s", suffix);
     if (regained && !text_equal(regained, plain))

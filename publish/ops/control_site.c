@@ -8,19 +8,19 @@
 #include "base/text.h"
 #include "docroot/docroot.h"
 #include "methods/upgrade.h"
+#include "ops/clock_jump.h"
 #include "ops/files.h"
 #include "ops/key_use.h"
 #include "ops/place.h"
 #include "ops/record.h"
 #include "ops/render.h"
+#include "ops/set_aside.h"
 #include "ops/vault.h"
 #include "ops/webplus_record.h"
 #include "store/commissions.h"
 #include "store/files.h"
 #include "store/keys.h"
 #include "store/tombstones.h"
-
-#define KEPT_FOLDER "replaced"
 
 static struct site_control *control_of(struct control_host *host)
 {
@@ -80,7 +80,7 @@ static void companion_free(struct companion *companion)
 static bool keep_copy(struct change *change, const char *path, struct bytes content, char **kept,
                       struct error *err)
 {
-    AUTO(text_free) char *folder = site_file(change->site, KEPT_FOLDER);
+    AUTO(text_free) char *folder = site_file(change->site, SET_ASIDE_FOLDER);
     AUTO(buffer_free) struct buffer flat = { 0 };
     buffer_add_replaced(&flat, bytes_of_text(path + (*path == '.')), "/", ".");
     *kept = text_format("%s/%.200s.%" PRId64 ".did.json", folder, flat.text, change->now);
@@ -142,6 +142,8 @@ static json_t *publish(struct control_host *host, const struct publication *publ
     struct upload upload = publication->upload;
     upload.alongside = accompany;
     upload.context = &companion;
+    if (upload.log.text && !clock_jump_check(control->site, err))
+        return NULL;
     if (publication->owner_as_at) {
         if (!record_find(control->site, publication->owner_as_at, &model, err))
             return NULL;

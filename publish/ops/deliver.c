@@ -3,8 +3,8 @@
 #include "base/json.h"
 #include "base/text.h"
 #include "methods/webvh/changes.h"
+#include "methods/webvh/twin.h"
 #include "ops/path.h"
-#include "ops/place_twin.h"
 
 int64_t deliver_now(const struct control_host *host)
 {
@@ -72,7 +72,7 @@ static void warn_of_other_site(const struct draft *draft, const char *former_did
     AUTO(location_free) struct location place = { 0 };
     if (text_equal(former_did, json_text(draft->state.did)) || !location_of_did(former_did, &place, &ignored))
         return;
-    const char *name = place_twin_alias(draft->former->document, &place);
+    const char *name = webvh_listed_twin_at(draft->former->document, &place);
     if (name)
         warning_add(json_object_get(result, "warnings"),
                     "%.300s is served by another site, and stays as it was until that site has this log too",

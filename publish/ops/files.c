@@ -93,7 +93,8 @@ static json_t *remove_stored(struct site *site, const struct caller *caller, con
 {
     AUTO(did_record_free) struct did_record record = { 0 };
     AUTO(change_end) struct change change = { 0 };
-    if (!change_begin(&change, site, caller, err) || !record_find_own(site, caller, path, &record, err) ||
+    if (!change_begin_removal(&change, site, caller, err) ||
+        !record_find_own(site, caller, path, &record, err) ||
         (kind == SERVED_FILE && !path_check_file_name(name, err)) ||
         !stored_files_delete(site->store, record.id, name, err) ||
         !served_withdraw(site->store, record.id, kind, name, err) ||

@@ -153,11 +153,16 @@ static bool accompany(struct change *change, const struct did_record *record, vo
 }
 
 static bool publish(struct site *site, const struct caller *caller, const struct draft *draft,
-                    const char *path, struct error *err)
+                    const char *path, json_t *keys, struct error *err)
 {
     struct upload upload = { .path = path, .reserve = true, .alongside = accompany };
     if (managed_publish(site, caller, draft, upload, err))
         return true;
+    const char *name;
+    json_t *key;
+    json_object_foreach (keys, name, key)
+        if (managed_must_hand_out(draft, key, err))
+            return true;
 
     /* Whatever the upload made of it, a path that was taken meanwhile is the cause. */
     struct error why;
@@ -198,11 +203,13 @@ json_t *managed_create(struct site *site, const struct caller *caller, const jso
         error_wrap(err, err->code == ERR_INTERNAL ? ERR_INTERNAL : ERR_INVALID, "didDocument");
         return NULL;
     }
-    if (!publish(site, caller, &draft, path, err))
+    if (!publish(site, caller, &draft, path, keys, err))
         return NULL;
     name_keys(keys, &draft);
     json_t *result = json_object();
     managed_describe(&draft, result);
     json_object_set(result, "keys", keys);
+    if (json_array_size(draft.warnings) > 0)
+        json_object_set(result, "warnings", draft.warnings);
     return result;
 }

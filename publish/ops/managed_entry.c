@@ -6,11 +6,11 @@
 #include "base/text.h"
 #include "methods/edit.h"
 #include "methods/expiry.h"
+#include "ops/clock_jump.h"
 #include "ops/control_site.h"
 #include "ops/managed_read.h"
 #include "ops/managed_register.h"
 #include "ops/quota.h"
-#include "store/entries.h"
 
 #define MAX_ATTEMPTS 8
 
@@ -69,7 +69,7 @@ bool managed_publish(struct site *site, const struct caller *caller, const struc
 {
     upload.log = buffer_view(&draft->log);
     upload.may_extend_managed = true;
-    json_auto_t *outcome = hosting_upload(site, caller, &upload, err);
+    json_auto_t *outcome = clock_jump_check(site, err) ? hosting_upload(site, caller, &upload, err) : NULL;
 
     /* All of the entry that we did not choose ourselves is its document. */
     if (!outcome && err->code == ERR_LOG_INVALID)
@@ -145,22 +145,11 @@ static bool form_entry(struct job *job, const struct caller *caller, json_t *res
            (err->code != ERR_INTERNAL && fail_within(err, ERR_INVALID, "didDocument"));
 }
 
-/*
- * An entry can be committed and its files still fail to be written. A generated key must reach the caller
- * even so, as it may now be the only one.
- */
-static bool must_hand_out(const struct job *job, json_t *result, const struct error *err)
+bool managed_must_hand_out(const struct draft *draft, const json_t *key, const struct error *err)
 {
-    char stored[VERSION_ID_SIZE];
-    struct error ignored;
-    if (err->code != ERR_INTERNAL || !json_object_get(json_object_get(result, "newKey"), "privateKey") ||
-        !entries_version_id(job->site->store, job->record->id, job->draft.state.number, stored, sizeof stored,
-                            &ignored) ||
-        !text_equal(stored, job->draft.state.version_id))
+    if (!err->stored || !json_object_get(key, "privateKey"))
         return false;
-    json_object_set_new(result, "warnings",
-                        json_pack("[s]", "the change is stored, and will be served once its files can be "
-                                         "written; keep the new key, and tell the site's admin"));
+    warning_add(draft->warnings, CHANGE_IS_STORED "; keep the new key, and tell the site's admin");
     return true;
 }
 
@@ -176,12 +165,13 @@ static json_t *try_append(struct job *job, const struct managed_proof *proof, st
     json_auto_t *result = json_object();
     struct upload upload = { .path = job->record->path, .alongside = accompany, .context = job };
     if (!form_entry(job, &caller, result, err) ||
-        (!managed_publish(job->site, &caller, &job->draft, upload, err) && !must_hand_out(job, result, err)))
+        (!managed_publish(job->site, &caller, &job->draft, upload, err) &&
+         !managed_must_hand_out(&job->draft, json_object_get(result, "newKey"), err)))
         return NULL;
     managed_describe(&job->draft, result);
 
     /* Such as that the whois needs signing again, which only the holder of the keys can do. */
-    if (json_array_size(job->draft.warnings) > 0 && !json_object_get(result, "warnings"))
+    if (json_array_size(job->draft.warnings) > 0)
         json_object_set(result, "warnings", job->draft.warnings);
     return json_incref(result);
 }

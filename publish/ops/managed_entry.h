@@ -29,3 +29,10 @@ MUST_CHECK bool managed_publish(struct site *site, const struct caller *caller, 
 
 /* Adds {did, didDocument, versionId, transactionHash, blockNumber} of a signed draft. */
 void managed_describe(const struct draft *draft, json_t *result);
+
+/*
+ * After managed_publish has failed. An entry can be committed and its files still fail to be written. A
+ * generated `key` must then reach the caller all the same, as it may be the DID's only one; the draft gets a
+ * warning.
+ */
+bool managed_must_hand_out(const struct draft *draft, const json_t *key, const struct error *err);

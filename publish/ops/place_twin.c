@@ -39,22 +39,14 @@ static const char *find_alias(const json_t *document, const char *prefix, const 
     return NULL;
 }
 
-const char *place_twin_alias(const json_t *document, const struct location *place)
-{
-    AUTO(text_free) char *suffix = location_did_suffix(place);
-    AUTO(text_free) char *usual = text_format("did:web:%s", suffix);
-    const char *alias = find_alias(document, usual, place);
-    return alias ? alias : find_alias(document, "did:web:", place);
-}
-
 /* Other software may drop the old did:web as it moves a DID, so a move never counts as ending it. Where it
  * was not listed, taking out the old did:webvh ends both. */
 static bool ends_name(const json_t *before, const json_t *after, const struct location *place)
 {
     if (!json_same(json_object_get(before, "id"), json_object_get(after, "id")) ||
-        place_twin_alias(after, place))
+        webvh_listed_twin_at(after, place))
         return false;
-    return place_twin_alias(before, place) ||
+    return webvh_listed_twin_at(before, place) ||
            (find_alias(before, "did:webvh:", place) && !find_alias(after, "did:webvh:", place));
 }
 
@@ -76,7 +68,7 @@ static bool trace_name(struct site *site, const struct did_record *record, const
         return false;
     json_auto_t *after = json_incref(twin->document);
     for (int64_t number = twin->where.newest.served_count;; number--) {
-        const char *alias = place_twin_alias(after, place);
+        const char *alias = webvh_listed_twin_at(after, place);
         bool is_here = names(json_member_text(after, "id"), place);
         if ((is_here && (alias || site->settings.always_twin)) || (alias && ended_at == 0)) {
             take_name(twin, alias);
@@ -89,7 +81,7 @@ static bool trace_name(struct site *site, const struct did_record *record, const
         json_t *before = json_object_get(entry, "state");
         if (!entry || ends_name(before, after, place))
             return entry != NULL;
-        if (alias && !place_twin_alias(before, place)) {
+        if (alias && !webvh_listed_twin_at(before, place)) {
             take_name(twin, alias);
             return true;
         }
@@ -151,7 +143,7 @@ bool place_twin_find(struct site *site, const struct did_record *record, struct 
         return false;
     twin->document = record_document(site, &twin->where.newest, err);
     twin->moved = !names(twin->where.newest.did, &place);
-    twin->listed = place_twin_alias(twin->document, &place) != NULL;
+    twin->listed = webvh_listed_twin_at(twin->document, &place) != NULL;
     if (!twin->document || !trace_name(site, record, &place, twin, err))
         return false;
     if (record->disabled || twin->where.newest.deactivated)

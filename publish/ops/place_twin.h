@@ -41,7 +41,3 @@ MUST_CHECK bool place_twin_is_held(struct site *site, const struct did_record *r
  * document nor a did.json there shows that the old name lives, that name has ended and is not brought back.
  */
 MUST_CHECK bool place_twin_settle(struct site *site, const struct did_record *record, struct error *err);
-
-/* The entry of a document's alsoKnownAs that is the did:web of this place, or NULL. The usual spelling comes
- * before any other. */
-const char *place_twin_alias(const json_t *document, const struct location *place);

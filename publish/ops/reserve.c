@@ -99,8 +99,8 @@ static json_t *try_delete(struct site *site, const struct caller *caller, const 
 {
     AUTO(did_record_free) struct did_record record = { 0 };
     AUTO(change_end) struct change change = { 0 };
-    if (!change_begin_removal(&change, site, caller, err) || !record_find_own(site, caller, path, &record, err) ||
-        !tenure_release(&change, &record, err))
+    if (!change_begin_removal(&change, site, caller, err) ||
+        !record_find_own(site, caller, path, &record, err) || !tenure_release(&change, &record, err))
         return NULL;
     json_auto_t *result = json_pack("{s:s, s:s?}", "path", record.path, "did", record.did);
     return change_conclude(&change, result, err);
@@ -109,6 +109,19 @@ static json_t *try_delete(struct site *site, const struct caller *caller, const 
 json_t *hosting_delete(struct site *site, const struct caller *caller, const char *path, struct error *err)
 {
     json_t *result = try_delete(site, caller, path, err);
+    if (result || !err->disk_full || err->stored)
+        return result;
+
+    /* Deleting a long log takes about its size in the journal, and removing its served file frees as much. */
+    struct caller unrecorded = *caller;
+    struct error why;
+    unrecorded.once = NULL;
+    json_auto_t *disabled = hosting_set_disabled(site, &unrecorded, path, true, &why);
+    if (!disabled)
+        return NULL;
+    result = try_delete(site, caller, path, err);
+    if (!result && !err->stored)
+        error_wrap(err, err->code, "the DID is disabled, but could not yet be deleted");
     return result;
 }
 

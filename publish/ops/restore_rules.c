@@ -22,6 +22,7 @@ static const struct restore_rule rules[] = {
     { "managed_challenges", .policy = CLEAR },
     { "messages",           MERGED_BY(CALL(merge_messages)) },
     { "milestones",         MERGED_BY(CALL(merge_milestones)) },
+    { "activity",           MERGED_BY(STEP(restore_activity)) },
 
     /* API keys go first, so that those which went with an access entry are listed too. */
     { "apikeys",            MERGED_BY(STEP(restore_apikeys)) },
@@ -53,6 +54,7 @@ static const struct restore_rule rules[] = {
     { "files",              MERGED_BY(STEP(restore_files)) },
     { "suspensions",        MERGED_BY(STEP(restore_suspensions)) },
     { "commissions",        MERGED_BY(STEP(restore_commissions)) },
+    { "ended_twins",        MERGED_BY(STEP(restore_ended_twins)) },
     { "witness_asks",       MERGED_BY(STEP(restore_witness_asks)) },
     { "states",             .policy = DERIVED },
     { "managed",            .policy = DERIVED },
@@ -72,7 +74,7 @@ static const struct restore_rule rules[] = {
     /* The counts go back with the place in the access log, from which they are counted again. */
     { "counts",             .policy = FROM_BACKUP },
     { "count_points",       .policy = FROM_BACKUP },
-    { "site_counts",        .policy = FROM_BACKUP },
+    { "site_counts",        MERGED_BY(STEP(restore_lifetime_counts)) },
     { "log_position",       .policy = FROM_BACKUP },
 };
 /* clang-format on */

@@ -27,7 +27,8 @@ json_t *hosting_set_disabled(struct site *site, const struct caller *caller, con
 {
     AUTO(did_record_free) struct did_record record = { 0 };
     AUTO(change_end) struct change change = { 0 };
-    if (!change_begin(&change, site, caller, err) || !record_find_own(site, caller, path, &record, err) ||
+    if (!(disabled ? change_begin_removal : change_begin)(&change, site, caller, err) ||
+        !record_find_own(site, caller, path, &record, err) ||
         (disabled && !record_require_ordinary(&record, "disabled", err)) ||
         !suspension_switch(&change, &record, disabled, err))
         return NULL;

@@ -212,3 +212,10 @@ json_t *restore_tables_tombstones(struct store *draft, struct error *err)
     AUTO(query_close) struct query query = query_open(draft, tombstones);
     return query_run_for_rows(&query, err);
 }
+
+/* A did:web that has ended since the backup does not come back. */
+const struct restore_step restore_ended_twins = {
+    .apply = "INSERT INTO main.ended_twins SELECT ours.id, version FROM displaced.ended_twins"
+             " JOIN displaced.dids AS theirs ON theirs.id = did_id JOIN main.dids AS ours USING (path, scid)"
+             " WHERE TRUE ON CONFLICT (did_id) DO UPDATE SET version = max(version, excluded.version)",
+};

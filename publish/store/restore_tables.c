@@ -76,8 +76,9 @@ bool restore_tables_take_names(struct store *draft, struct error *err)
 {
     return store_execute(draft,
                          "DELETE FROM main.served;"
-                         "INSERT INTO main.served (name, did_id, kind, source, mark, stamp)"
-                         " SELECT name, 1 << 62, kind, source, max(mark, 2), stamp FROM displaced.served",
+                         "INSERT INTO main.served (name, did_id, kind, source, mark, stamp, fingerprint)"
+                         " SELECT name, 1 << 62, kind, source, max(mark, 2), stamp, fingerprint"
+                         " FROM displaced.served",
                          err);
 }
 
@@ -135,4 +136,16 @@ const struct restore_step restore_jobs = {
 const struct restore_step restore_resting_hosts = {
     .apply = "INSERT INTO main.resting_hosts SELECT * FROM displaced.resting_hosts WHERE TRUE"
              " ON CONFLICT (host) DO UPDATE SET until = max(until, excluded.until)",
+};
+
+/* Prometheus would take a counter that falls for one that began again. */
+const struct restore_step restore_lifetime_counts = {
+    .apply = "UPDATE main.site_counts AS ours"
+             " SET lifetime_resolves = max(ours.lifetime_resolves, theirs.lifetime_resolves),"
+             " lifetime_updates = max(ours.lifetime_updates, theirs.lifetime_updates)"
+             " FROM displaced.site_counts AS theirs",
+};
+
+const struct restore_step restore_activity = {
+    .apply = "UPDATE main.activity SET last_at = (SELECT last_at FROM displaced.activity)",
 };

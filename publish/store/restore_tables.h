@@ -41,7 +41,7 @@ MUST_CHECK bool restore_tables_take_names(struct store *draft, struct error *err
 MUST_CHECK bool restore_tables_take_messages(struct store *draft, struct error *err);
 
 extern const struct restore_step restore_site_id, restore_audit, restore_sequences, restore_settings,
-    restore_jobs, restore_resting_hosts;
+    restore_jobs, restore_resting_hosts, restore_lifetime_counts, restore_activity;
 
 /* In store/restore_rights.c. */
 extern const struct restore_step restore_apikeys, restore_access, restore_site_tokens, restore_openings,
@@ -50,7 +50,7 @@ extern const struct restore_step restore_apikeys, restore_access, restore_site_t
 /* In store/restore_dids.c. */
 extern const struct restore_step restore_purges, restore_reservations, restore_owners, restore_disabled,
     restore_pending, restore_files, restore_suspensions, restore_commissions, restore_witness_asks,
-    restore_notices;
+    restore_notices, restore_ended_twins;
 
 /* [{path, owner, reserved, grew}] of the draft's DIDs that were deleted since, and whose paths serve no
  * other. `owner` is null once the tombstone is purged. */

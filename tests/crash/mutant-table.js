@@ -6,7 +6,7 @@ const SAFEGUARDS = [
   {
     name: 'file-sync',
     source: 'publish/docroot/docroot.c',
-    edit: ['futimens(fd, times) == 0 && fsync(fd) == 0', 'futimens(fd, times) == 0'],
+    edit: ['set_stamp(fd, stamp) &&\n           fsync(fd) == 0', 'set_stamp(fd, stamp)'],
     test: POWER,
     symptom: /a reader gets a torn file.*/,
   },

@@ -124,15 +124,15 @@ test('a managed DID answers only to its own keys', { concurrency: true }, async 
     await managed.assertResolves((await managed.addService()).expect(200).json);
   });
 
-  await t.test('a create whose log cannot be written fails, and its path is free again after a delete', async () => {
-    const request = { options: { path: 'unwritten' } };
+  await t.test('a create whose log cannot be written still hands out its keys', async () => {
     const obstacle = join(site.docroot, 'unwritten', '.didpress-tmp');
     mkdirSync(obstacle, { recursive: true });
-    expectError(await postManaged(site, apiKey, request), 500, 'BLOCKCHAIN_ERROR');
+    const { keys, warnings } = (await postManaged(site, apiKey, { options: { path: 'unwritten' } })).expect(201).json;
+    assert.match(warnings[0], /will be served/);
     rmSync(obstacle, { recursive: true });
-    expectError(await postManaged(site, apiKey, request), 409, 'DID_EXISTS');
-    await site.command('delete', 'unwritten', '--yes');
-    await (await create(request)).assertResolves();
+    (await site.get('/api/health')).expect(200);
+    const [key] = Object.values(keys);
+    assert.ok(key.privateKey && (await site.get('/unwritten/did.jsonl')).expect(200).text.includes(key.keyId));
   });
 
   await t.test('the last quarter of a log is kept for a recovery', async () => {

@@ -32,6 +32,14 @@ test('no counter falls', async (t) => {
     assert.equal((await read()).didpress_updates_total, 3);
   });
 
+  await t.test('when an older backup is restored', async () => {
+    const { file } = await site.command('backup', site.file(''), '--yes');
+    await owner.host('carol');
+    await site.command('delete', 'carol', '--yes');
+    await site.command('restore', file, '--yes');
+    assert.equal((await read()).didpress_updates_total, 4);
+  });
+
   await t.test('when the endpoint or the mediator stops and starts again', async () => {
     await site.stop();
     const mediator = (await Mediator.start(t)).know(site);

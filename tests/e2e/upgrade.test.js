@@ -18,6 +18,20 @@ function serve(site, path, content) {
 const twinAt = (site, path) => JSON.parse(servedText(site, `${path}/did.json`));
 
 describe('an upgraded did:web', { concurrency: true }, () => {
+  test('keeps its spelling after a move, and follows the new keys', async (t) => {
+    const site = await createSite(t, { docroot: scratchFolder(t) });
+    const id = 'did:web:DID.Example.org:alice';
+    await site.command('create', '--from', serve(site, 'alice', { '@context': DID_CONTEXT, id }));
+    await site.command('move', 'alice', 'bob');
+    await site.command('update', 'bob', '--add-key', 'signing');
+    const [old, current] = ['alice', 'bob'].map((path) => twinAt(site, path));
+    assert.deepEqual([old.id, current.id], [id, 'did:web:did.example.org:bob']);
+    const keysUnder = (twin) => twin.verificationMethod.map((key) => [key.id.replace(twin.id, ''), key.publicKeyMultibase]);
+    assert.deepEqual(keysUnder(old), keysUnder(current));
+    assert.ok(keysUnder(old).length > 0 && keysUnder(old).every(([name]) => name.startsWith('#')));
+    await site.command('check');
+  });
+
   test('keeps its spelling, and gains the context of a key that is added', async (t) => {
     const site = await createSite(t, { url: 'https://did.example.org:8443', docroot: scratchFolder(t) });
     const id = 'did:web:DID.Example.org%3a8443:alice';

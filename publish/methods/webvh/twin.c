@@ -4,7 +4,6 @@
 #include "base/json.h"
 #include "base/text.h"
 #include "methods/edit.h"
-#include "methods/location.h"
 
 #define WEB_PREFIX "did:web:"
 
@@ -25,30 +24,45 @@ char *webvh_twin_did(const char *did)
     return text_format(WEB_PREFIX "%s", did + prefix_length(did));
 }
 
-/* By way of its twin, since a DID that is being made has no SCID yet. */
-static bool is_web_did_at(const char *name, const char *did)
+/* By way of a twin's name, since a DID that is being made has no SCID yet. */
+static bool is_same_web_did(const char *name, const char *twin)
 {
     struct error ignored;
-    if (!text_starts_with(name, WEB_PREFIX))
-        return false;
-    AUTO(text_free) char *twin = webvh_twin_did(did);
     AUTO(location_free) struct location named = { 0 };
     AUTO(location_free) struct location place = { 0 };
-    return location_of_did(name, &named, &ignored) && location_of_did(twin, &place, &ignored) &&
-           location_equal(&named, &place);
+    return text_starts_with(name, WEB_PREFIX) && location_of_did(name, &named, &ignored) &&
+           location_of_did(twin, &place, &ignored) && location_equal(&named, &place);
+}
+
+static bool is_web_did_at(const char *name, const char *did)
+{
+    AUTO(text_free) char *twin = webvh_twin_did(did);
+    return is_same_web_did(name, twin);
+}
+
+static const char *find_listed(const json_t *document, const char *usual)
+{
+    const json_t *aliases = json_object_get(document, "alsoKnownAs");
+    bool lists_usual = json_list_has(aliases, usual);
+    for (size_t i = 0; i < json_array_size(aliases); i++) {
+        const char *alias = json_text(json_array_get(aliases, i));
+        if (lists_usual ? text_equal(alias, usual) : is_same_web_did(alias, usual))
+            return alias;
+    }
+    return NULL;
 }
 
 const char *webvh_listed_twin(const json_t *document, const char *did)
 {
     AUTO(text_free) char *usual = webvh_twin_did(did);
-    const json_t *aliases = json_object_get(document, "alsoKnownAs");
-    bool lists_usual = json_list_has(aliases, usual);
-    for (size_t i = 0; i < json_array_size(aliases); i++) {
-        const char *alias = json_text(json_array_get(aliases, i));
-        if (lists_usual ? text_equal(alias, usual) : is_web_did_at(alias, did))
-            return alias;
-    }
-    return NULL;
+    return find_listed(document, usual);
+}
+
+const char *webvh_listed_twin_at(const json_t *document, const struct location *place)
+{
+    AUTO(text_free) char *suffix = location_did_suffix(place);
+    AUTO(text_free) char *usual = text_format(WEB_PREFIX "%s", suffix);
+    return find_listed(document, usual);
 }
 
 bool webvh_lists_twin(const json_t *document)

@@ -4,6 +4,8 @@
 #include <jansson.h>
 #include <stdbool.h>
 
+#include "methods/location.h"
+
 /* All of these take a document, or a DID, from a log that has been verified, or from a draft of ours. */
 
 /* "did:web:example.org:alice". */
@@ -15,6 +17,7 @@ char *webvh_twin_did(const char *did);
  * %3a. If the usual spelling is listed too, it is that.
  */
 const char *webvh_listed_twin(const json_t *document, const char *did);
+const char *webvh_listed_twin_at(const json_t *document, const struct location *place);
 
 /* Whether the document lists the twin of its own DID. */
 bool webvh_lists_twin(const json_t *document);
