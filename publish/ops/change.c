@@ -108,6 +108,21 @@ static bool find_disturbed(struct site *site, const struct did_record *record, u
     return true;
 }
 
+/* The cure must fit the database without this change: beside a rival entry, a log that is ahead looks forked.
+ */
+static bool guard_log(struct site *site, const struct did_record *changed, struct error *err)
+{
+    if (served_log_guard(site, changed, false, err))
+        return true;
+    struct error before;
+    AUTO(did_record_free) struct did_record record = { 0 };
+    store_rollback(site->store);
+    if (!dids_get(site->store, changed->id, &record, &before) ||
+        !served_log_guard(site, &record, false, &before))
+        *err = before;
+    return false;
+}
+
 /* An answer says that the DID is served, so the change may neither shorten its log nor leave it incomplete.
  */
 static bool review_served(struct change *change, json_t *warnings, struct error *err)
@@ -118,7 +133,7 @@ static bool review_served(struct change *change, json_t *warnings, struct error 
         AUTO(did_record_free) struct did_record record = { 0 };
         unsigned parts = 0;
         if (!dids_get(site->store, json_integer_value(json_array_get(change->touched, i)), &record, err) ||
-            !served_log_guard(site, &record, false, err) ||
+            !guard_log(site, &record, err) ||
             (record.served_count > 0 && !find_disturbed(site, &record, &parts, err)) ||
             (parts && !plan_files(change, &record, parts, warnings, err)))
             return false;

@@ -58,7 +58,7 @@ export class Judge {
       assert.ok(this.#isWhole(readImage(home)), 'the next start does not heal');
     }
     let checked = await this.#check();
-    const again = checked.status !== 0 && this.scenario.noSite && !answered;
+    const again = checked.status !== 0 && (this.scenario.noSite || this.scenario.mends) && !answered;
     if (again) {
       const result = await perform(this.action, home);
       assert.ok(await this.action.succeeded(result), `running it again fails: ${result.stderr}`);

@@ -10,9 +10,10 @@
 // The old state is what the prepared site serves, and the new one is what it serves after an undisturbed run.
 //   varies  The new files or entries differ from run to run, so they are told by their names and must verify
 //   noSite  The home starts empty, and the operator's cure for an interrupted run is to run it again
+//   mends   The old state has a fault that the write mends, and an interrupted run is likewise run again
 import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
-import { cpSync } from 'node:fs';
+import { cpSync, readFileSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { parseOutput, useCgi, variablesOf } from '../e2e/support/cgi.js';
@@ -348,6 +349,23 @@ async function signedCreate(site) {
 
 const SECOND_PHRASE = `${'abandon '.repeat(11)}about`;
 
+/** The database was put back, so the served log is ahead of it; and a file was edited in place. */
+async function rebuildOverChanges(site) {
+  const log = await furnish(site);
+  const [database, older] = [join(site.home, 'didpress.db'), join(site.folder, 'older')];
+  cpSync(database, older);
+  await site.command(...await publishing(site, await revise(log)));
+  cpSync(older, database);
+  writeFileSync(join(site.docroot, 'team/alice/notes/one.txt'), 'the only copy');
+  return {
+    ...command('rebuild'),
+    settle(home) {
+      const folder = join(home, 'replaced');
+      assert.deepEqual(readdirSync(folder).map((name) => readFileSync(join(folder, name), 'utf8')), ['the only copy']);
+    },
+  };
+}
+
 export const SCENARIOS = [
   { name: 'init', varies: true, noSite: true, prepare: (site, journal) => command('init', '--url', site.url, '--journal', journal) },
   { name: 'create', varies: true, prepare: () => command('create', 'team/alice') },
@@ -371,6 +389,7 @@ export const SCENARIOS = [
     prepare: onFurnished((site) => ['file', 'add', 'team/alice', site.file('text '.repeat(2000)), '--name', 'more/two.txt']),
   },
   { name: 'moved', prepare: updateAfterMove },
+  { name: 'rebuild', mends: true, prepare: rebuildOverChanges },
   { name: 'delete', prepare: onFurnished(() => ['delete', 'team/alice', '--yes']) },
   { name: 'disable', prepare: onFurnished(() => ['disable', 'team/alice']) },
   { name: 'key', prepare: custody(() => ['key', 'create', '--context', 'app']) },

@@ -93,7 +93,7 @@ export async function judge(staged, home, { said, killed }) {
   assertReadable(staged, seen);
   if (said) assert.equal(stateOf(staged, seen), 'new', 'it reported success, but the new files are not served');
 
-  const redone = scenario.noSite && !said && await runAgain(staged, home);
+  const redone = (scenario.noSite || scenario.mends) && !said && await runAgain(staged, home);
   // `check` mends as it goes, so a command that only reads must be seen to heal first.
   if (stateOf(staged, servedBy(home)) === 'mixed') {
     await mustRun(home, 'list');
