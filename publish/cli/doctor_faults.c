@@ -72,8 +72,9 @@ static bool tell_faults(struct doctor *doctor, int64_t did_id, struct error *err
     for (size_t i = 0; i < json_array_size(faults); i++) {
         const json_t *fault = json_array_get(faults, i);
         const char *cure = json_member_text(fault, "cure");
-        doctor_fault(doctor, json_member_text(fault, "check"), cure ? cure : "\"didpress check\" gives the command for each.",
-                     "%s: %s", json_member_text(fault, "path"), json_member_text(fault, "problem"));
+        doctor_fault(doctor, json_member_text(fault, "check"),
+                     cure ? cure : "\"didpress check\" gives the command for each.", "%s: %s",
+                     json_member_text(fault, "path"), json_member_text(fault, "problem"));
     }
     return faults != NULL;
 }

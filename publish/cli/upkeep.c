@@ -42,8 +42,9 @@ static void print_sound(const json_t *result)
 static bool run_check(struct invocation *call, struct error *err)
 {
     struct site *site = call_site(call, err);
-    return site && conclude(call, upkeep_check(site, &call->caller, output_progress, err), print_sound,
-                            "each names its cure", err);
+    return site &&
+           conclude(call, upkeep_check(site, &call->caller, output_progress, err), print_sound,
+                    "each names its cure, which for a lost or damaged file is \"didpress rebuild\"", err);
 }
 
 static void print_rebuilt(const json_t *result)

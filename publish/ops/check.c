@@ -168,7 +168,8 @@ static bool report_faults(struct site *site, int64_t did_id, json_t *report, str
     for (size_t i = 0; i < json_array_size(faults); i++) {
         const json_t *fault = json_array_get(faults, i);
         const char *cure = json_member_text(fault, "cure");
-        AUTO(text_free) char *problem = text_format("%s%s%s", json_member_text(fault, "problem"), cure ? ". " : "", cure ? cure : "");
+        AUTO(text_free) char *problem =
+            text_format("%s%s%s", json_member_text(fault, "problem"), cure ? ". " : "", cure ? cure : "");
         report_problem(report, json_member_text(fault, "path"), problem);
     }
     return faults != NULL;

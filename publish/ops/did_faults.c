@@ -12,7 +12,8 @@
 #include "store/files.h"
 
 /* Each is ERR_CONFLICT for its fault. */
-typedef bool did_check(struct site *site, const struct did_record *record, json_t *warnings, struct error *err);
+typedef bool did_check(struct site *site, const struct did_record *record, json_t *warnings,
+                       struct error *err);
 
 static bool check_time(const struct stored_entry *entry, void *context, struct error *err)
 {
@@ -25,14 +26,16 @@ static bool check_time(const struct stored_entry *entry, void *context, struct e
                 entry->number, time_format(entry->time, time));
 }
 
-static bool check_date(struct site *site, const struct did_record *record, json_t *warnings, struct error *err)
+static bool check_date(struct site *site, const struct did_record *record, json_t *warnings,
+                       struct error *err)
 {
     (void)warnings;
     return entries_visit(site->store, record->id, record->served_count, record->served_count, check_time,
                          NULL, err);
 }
 
-static bool check_whois(struct site *site, const struct did_record *record, json_t *warnings, struct error *err)
+static bool check_whois(struct site *site, const struct did_record *record, json_t *warnings,
+                        struct error *err)
 {
     (void)warnings;
 
