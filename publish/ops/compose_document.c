@@ -183,8 +183,8 @@ static void name_as_given(const struct draft *draft, const json_t *given, struct
 
 bool compose_document(struct draft *draft, const json_t *edit, struct error *err)
 {
-    const json_t *given = upgrade_unwrap(
-        json_object_get(edit, json_object_get(edit, "from") && !draft->former ? "from" : "document"));
+    const json_t *from = draft->former ? NULL : json_object_get(edit, "from");
+    const json_t *given = from ? upgrade_unwrap(from) : json_object_get(edit, "document");
     if (edit_document(draft, edit, given, err))
         return true;
     if (strstr(did_of(draft), SCID_PLACEHOLDER))

@@ -4,7 +4,6 @@
 
 #include "base/json.h"
 #include "base/text.h"
-#include "methods/upgrade.h"
 #include "methods/webplus/history.h"
 #include "methods/webplus/plain.h"
 #include "ops/path.h"
@@ -63,7 +62,7 @@ static bool check_edit(const json_t *edit, struct error *err)
 static bool edit_document(struct writing *job, struct error *err)
 {
     json_auto_t *edit = job->request->edit ? json_deep_copy(job->request->edit) : json_object();
-    const json_t *given = upgrade_unwrap(json_object_get(edit, "document"));
+    const json_t *given = json_object_get(edit, "document");
     if (!check_edit(edit, err))
         return false;
     if (!job->head.document && json_object_get(given, "id"))

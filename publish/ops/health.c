@@ -1,5 +1,7 @@
 #include "ops/health.h"
 
+#include <unistd.h>
+
 #include "base/clock.h"
 #include "base/text.h"
 #include "docroot/docroot.h"
@@ -38,14 +40,14 @@ static bool check_under_lock(struct site *site, const char **part, struct error 
     if (!writable || !docroot_try_write(site->home, err))
         return false;
 
+    const char *unwritable = *part = "the document root cannot be written";
+    if (access(site->docroot, F_OK) == 0 && !docroot_try_write(site->docroot, err))
+        return false;
     flush_leftovers(site);
     *part = "the document root does not serve the site's DIDs";
     if (!check_serving(site, SITE_DID_PATH, err) || !check_serving(site, ROOT_DID_PATH, err))
         return false;
-
-    *part = "the document root cannot be written";
-    if (!docroot_try_write(site->docroot, err))
-        return false;
+    *part = unwritable;
     return !flush_is_needed(site) || fail(err, ERR_INTERNAL,
                                           "a stored change is not yet served, as its files cannot be "
                                           "written; \"didpress check\" names it");

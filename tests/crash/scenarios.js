@@ -103,6 +103,8 @@ async function managedCreate(site) {
   const action = rest('POST', MANAGED, { token: await newApiKey(site), json: MANAGED_REQUEST }, 201);
   return {
     ...action,
+    // Its keys are handed out even when its files could not be written, and the reply then says so.
+    succeeded: (result) => action.succeeded(result) && !result.stdout.includes('will be served once'),
     async settle(home) {
       const counts = await query(home, 'didpress.db', `SELECT (SELECT count(*) FROM dids WHERE path <> 'server'),
         (SELECT count(*) FROM managed), (SELECT count(last_used_at) FROM apikeys)`);

@@ -40,7 +40,10 @@ test('requests', async (t) => {
     { id: '#untyped', type: 'Multikey', publicKeyBase58: base58(stranger.secret).slice(1) },
   ];
   const oddDocument = { verificationMethod: oddKeys, authentication: oddKeys.map(({ id }) => id) };
-  const odd = (await create('odd', { portable: false, document: oddDocument })()).expect(200).json;
+  const odd = await Log.create(site, 'odd', { document: oddDocument });
+  (await admin.register('odd', odd)).expect(200);
+  const fixedDocument = { verificationMethod: oddKeys.slice(0, 1), authentication: ['#p384'] };
+  (await create('fixed', { portable: false, document: fixedDocument })()).expect(200);
 
   await t.test('with a malformed URL or header', (subtest) => assertRefused(subtest, [
     [rest('GET', '/dids/~path/~path?path=alice'), 400, /the URL's path has "~path" twice/],
@@ -173,7 +176,7 @@ test('requests', async (t) => {
 
   await t.test('for the site to sign', async (subtest) => {
     const wallet = (await create('signed', {}, { method: 'webplus' })()).expect(200).json;
-    const edit = (members) => update('odd', members);
+    const edit = (members) => update('fixed', members);
     const from = { id: 'did:web:did.example.org:shop' };
     await assertRefused(subtest, [
       [create('bob', {}, { dry_run: 'yes' }), 400, /"dry_run" must be true or false/],
