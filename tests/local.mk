@@ -16,7 +16,10 @@ include tests/lint.mk
 EXTRA_DIST += bootstrap tests/.npmrc tests/package.json tests/package-lock.json tests/eslint.config.js tests/tsconfig.json tests/e2e tests/fixtures
 
 JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
-E2E_TESTS = $(patsubst $(srcdir)/tests/e2e/%.test.js,%,$(wildcard $(srcdir)/tests/e2e/*.test.js))
+# A test is named by its file, whatever folder that is in, or by its folder.
+E2E_FILES = $(sort $(shell find $(srcdir)/tests/e2e -name '*.test.js'))
+E2E_TESTS = $(notdir $(E2E_FILES:.test.js=))
+e2e_files = $(foreach name,$(1),$(or $(filter %/$(name).test.js $(srcdir)/tests/e2e/$(name)/%,$(E2E_FILES)),$(error There is no test $(name))))
 # Those that exercise the endpoint through the web server, and so run on each kind of server.
 HOSTING_TESTS = clients console-logins custody custody-twins files history lifecycle limits login problems resolve-route rest rights webplus-hosting witness
 HOSTING_SERVERS = nginx apache-cgi apache-fcgid
@@ -45,7 +48,7 @@ check-unit: all
 
 check-e2e: all $(NODE_MODULES)
 	DIDPRESS_BUILD='$(abs_builddir)' node --test --test-reporter=spec --test-concurrency=$$(($(JOBS) + 1)) \
-		$(E2E_TESTS:%=$(srcdir)/tests/e2e/%.test.js)
+		$(call e2e_files,$(E2E_TESTS))
 
 check-hosting:
 	@for server in $(HOSTING_SERVERS); do \

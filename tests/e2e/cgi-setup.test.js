@@ -1,12 +1,13 @@
 // `didpress cgi`: what it writes, and what real Apache makes of it beside a website.
 import assert from 'node:assert/strict';
-import { chmodSync, existsSync, mkdirSync, readFileSync, readdirSync, renameSync, statSync, symlinkSync, writeFileSync } from 'node:fs';
+import { chmodSync, existsSync, mkdirSync, readFileSync, renameSync, statSync, symlinkSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { test } from 'node:test';
 import { gunzipSync } from 'node:zlib';
 import { handOver } from './support/account.js';
 import { useCgi } from './support/cgi.js';
 import { SOURCE_DIR, Site, createSite, enrol, run } from './support/index.js';
+import { routeAddresses } from './support/interface.js';
 
 const WORDPRESS = String.raw`ErrorDocument 404 /index.html
 Header set Access-Control-Allow-Origin https://example.org
@@ -149,13 +150,10 @@ test('every route of the endpoint is taken from the website', async (t) => {
   const site = await apacheSite(t);
   plant(site, WEBSITE);
   await site.start();
-  const folder = join(SOURCE_DIR, 'fcgi/rest');
-  const routes = new Set(readdirSync(folder).flatMap((name) =>
-    [...readFileSync(join(folder, name), 'utf8').matchAll(/(?:\{ "[A-Z]+", |#define \w+ )"(\/[^"{][^"]*)"/g)].map((match) => match[1])));
-  assert.ok(routes.size > 20);
+  const routes = await routeAddresses();
   for (const route of routes) {
-    const reply = await site.get(`${route.replace(/\{.*?\}/g, 'x.js')}?did=x`);
-    assert.equal(reply.headers['cache-control'], 'no-store', `${route} is missing from publish/cli/cgi_config.c`);
+    const reply = await site.get(`${route}?did=x`);
+    assert.equal(reply.headers['cache-control'], 'no-store', `${route} does not reach the endpoint`);
   }
 });
 

@@ -1,12 +1,13 @@
 // docs/nginx.md, followed against a real nginx with TLS.
 import assert from 'node:assert/strict';
 import { once } from 'node:events';
-import { mkdirSync, readFileSync, readdirSync } from 'node:fs';
+import { mkdirSync, readFileSync } from 'node:fs';
 import { Agent } from 'node:https';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import { connect } from 'node:tls';
-import { LOOPBACK, SOURCE_DIR, assertResolves, createSite, enrol, eventually, request, scratchFolder, startSite } from './support/index.js';
+import { LOOPBACK, assertResolves, createSite, enrol, eventually, request, scratchFolder, startSite } from './support/index.js';
+import { routeAddresses } from './support/interface.js';
 import { Machine, certify, codeOf, put, socketOf } from './support/machine.js';
 import { Current, Draft, openToWallets } from './support/webplus.js';
 
@@ -52,15 +53,6 @@ test('defaults, and flags that make no sense', async (t) => {
     assert.match(result.stderr, message);
   }
 });
-
-/** An address for each row of the endpoint's route tables. */
-function apiRoutes() {
-  const folder = join(SOURCE_DIR, 'fcgi/rest');
-  const source = readdirSync(folder).filter((name) => name.endsWith('.c')).map((name) => readFileSync(join(folder, name), 'utf8')).join('');
-  const routes = [...source.matchAll(/(?:"[A-Z]+",|#define \w+) "(\/[^"{][^"]*)"/g)].map((match) => match[1].replace(/\{.*?\}/g, 'x.js'));
-  assert.ok(routes.length > 30);
-  return routes;
-}
 
 const FILES = ['index.html', 'data.json', 'robots.txt', 'composer.json', 'private/data.json', '.env', 'old/did.json', '.well-known/acme-challenge/token'];
 const PATHS = [...FILES, '', 'private', 'no/such/page', 'missing.json', 'shop.php?a=b', 'api/orders', 'api/auth/session', 'api/files', 'api/logs', 'api/', 'auth/challenge', 'moved'];
@@ -150,7 +142,7 @@ for (const [base, shared] of [['', false], ['', true], ['/v1.0/ids', false], ['/
       }
 
       const agent = new Agent({ keepAlive: true });
-      for (const route of apiRoutes()) {
+      for (const route of await routeAddresses()) {
         assert.equal((await front.get(`${route}?did=x`, { agent })).headers['x-website'], undefined, `nginx/snippet.conf lacks ${route}`);
       }
       agent.destroy();
