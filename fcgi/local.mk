@@ -3,8 +3,48 @@ noinst_LIBRARIES += libendpoint.a
 ENDPOINT_CPPFLAGS = $(AM_CPPFLAGS) -I$(srcdir)/fcgi $(FCGI_CFLAGS)
 libendpoint_a_CPPFLAGS = $(ENDPOINT_CPPFLAGS)
 libendpoint_a_SOURCES = \
+	fcgi/common/footprint.c \
+	fcgi/common/footprint.h \
+	fcgi/common/log.c \
+	fcgi/common/log.h \
+	fcgi/common/wire.c \
+	fcgi/common/wire.h \
+	fcgi/common/wire_custody.c \
+	fcgi/common/wire_custody.h \
 	fcgi/describe.c \
 	fcgi/describe.h \
+	fcgi/dialects/admin/assets.c \
+	fcgi/dialects/admin/audit.c \
+	fcgi/dialects/admin/console.c \
+	fcgi/dialects/admin/queue.c \
+	fcgi/dialects/admin/signing.c \
+	fcgi/dialects/common/id_token.c \
+	fcgi/dialects/common/id_token.h \
+	fcgi/dialects/common/login_message.c \
+	fcgi/dialects/common/login_message.h \
+	fcgi/dialects/common/public.c \
+	fcgi/dialects/common/rest.c \
+	fcgi/dialects/common/rest.h \
+	fcgi/dialects/custody/vta.c \
+	fcgi/dialects/custody/vta_auth.c \
+	fcgi/dialects/hosting/access.c \
+	fcgi/dialects/hosting/apikeys.c \
+	fcgi/dialects/hosting/auth.c \
+	fcgi/dialects/hosting/content.c \
+	fcgi/dialects/hosting/didcomm.c \
+	fcgi/dialects/hosting/dids.c \
+	fcgi/dialects/hosting/status.c \
+	fcgi/dialects/managed/managed.c \
+	fcgi/dialects/managed/managed_dialect.c \
+	fcgi/dialects/managed/managed_dialect.h \
+	fcgi/dialects/managed/managed_proof.c \
+	fcgi/dialects/managed/managed_proof.h \
+	fcgi/dialects/resolver/identifiers.c \
+	fcgi/dialects/watcher/watcher.c \
+	fcgi/dialects/watcher/watches.c \
+	fcgi/dialects/webplus/webplus.c \
+	fcgi/dialects/witness/contacts.c \
+	fcgi/dialects/witness/witnesses.c \
 	fcgi/didcomm/basics.c \
 	fcgi/didcomm/custody.c \
 	fcgi/didcomm/dispatch.c \
@@ -17,14 +57,14 @@ libendpoint_a_SOURCES = \
 	fcgi/didcomm/protocol.c \
 	fcgi/didcomm/protocol.h \
 	fcgi/didcomm/tunnel.c \
-	fcgi/footprint.c \
-	fcgi/footprint.h \
 	fcgi/http/accept.c \
 	fcgi/http/accept.h \
 	fcgi/http/cgi.c \
 	fcgi/http/fastcgi.c \
 	fcgi/http/gateway.c \
 	fcgi/http/gateway.h \
+	fcgi/http/pool.c \
+	fcgi/http/pool.h \
 	fcgi/http/repeat.c \
 	fcgi/http/repeat.h \
 	fcgi/http/request.c \
@@ -39,47 +79,7 @@ libendpoint_a_SOURCES = \
 	fcgi/http/target.h \
 	fcgi/http/transport.h \
 	fcgi/http/worker.c \
-	fcgi/http/worker.h \
-	fcgi/log.c \
-	fcgi/log.h \
-	fcgi/pool.c \
-	fcgi/pool.h \
-	fcgi/rest/access.c \
-	fcgi/rest/apikeys.c \
-	fcgi/rest/assets.c \
-	fcgi/rest/audit.c \
-	fcgi/rest/auth.c \
-	fcgi/rest/console.c \
-	fcgi/rest/contacts.c \
-	fcgi/rest/content.c \
-	fcgi/rest/didcomm.c \
-	fcgi/rest/dids.c \
-	fcgi/rest/id_token.c \
-	fcgi/rest/id_token.h \
-	fcgi/rest/identifiers.c \
-	fcgi/rest/login_message.c \
-	fcgi/rest/login_message.h \
-	fcgi/rest/managed.c \
-	fcgi/rest/managed_dialect.c \
-	fcgi/rest/managed_dialect.h \
-	fcgi/rest/managed_proof.c \
-	fcgi/rest/managed_proof.h \
-	fcgi/rest/public.c \
-	fcgi/rest/queue.c \
-	fcgi/rest/rest.c \
-	fcgi/rest/rest.h \
-	fcgi/rest/signing.c \
-	fcgi/rest/status.c \
-	fcgi/rest/vta.c \
-	fcgi/rest/witnesses.c \
-	fcgi/rest/vta_auth.c \
-	fcgi/rest/watcher.c \
-	fcgi/rest/watches.c \
-	fcgi/rest/webplus.c \
-	fcgi/wire.c \
-	fcgi/wire.h \
-	fcgi/wire_custody.c \
-	fcgi/wire_custody.h
+	fcgi/http/worker.h
 
 bin_PROGRAMS += didpress-fcgi
 didpress_fcgi_SOURCES = fcgi/main.c
@@ -87,8 +87,8 @@ didpress_fcgi_CPPFLAGS = $(ENDPOINT_CPPFLAGS)
 didpress_fcgi_LDADD = libendpoint.a $(CORE_LIBS) $(FCGI_LIBS)
 
 # The console and the API's description become strings, so that the endpoint needs no file beside it.
-ASSETS = $(sort $(wildcard $(addprefix $(srcdir)/fcgi/console/*.,html css js svg))) $(srcdir)/fcgi/rest/openapi.json
-EXTRA_DIST += fcgi/console fcgi/rest/openapi.json
+ASSETS = $(sort $(wildcard $(addprefix $(srcdir)/fcgi/console/*.,html css js svg))) $(srcdir)/fcgi/dialects/openapi.json
+EXTRA_DIST += fcgi/console fcgi/dialects/openapi.json
 BUILT_SOURCES += publish/endpoint_assets.inc
 CLEANFILES += publish/endpoint_assets.inc
 

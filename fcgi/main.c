@@ -7,8 +7,8 @@
 #include "base/quantity.h"
 #include "base/text.h"
 #include "describe.h"
+#include "http/pool.h"
 #include "http/transport.h"
-#include "pool.h"
 
 #define EXIT_USAGE 2
 

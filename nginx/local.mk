@@ -17,7 +17,7 @@ NGINX_TEMPLATES = \
 	nginx/tls.conf \
 	nginx/uploads.conf \
 	nginx/wallet.conf
-NGINX_LITERALS = $(NGINX_TEMPLATES:nginx/%.conf=publish/cli/nginx_%.inc)
+NGINX_LITERALS = $(NGINX_TEMPLATES:nginx/%.conf=publish/webserver/nginx_%.inc)
 
 NGINX_TEMPLATES += nginx/htaccess.conf nginx/htaccess_script.conf
 
@@ -25,6 +25,6 @@ EXTRA_DIST += $(NGINX_TEMPLATES)
 BUILT_SOURCES += $(NGINX_LITERALS)
 CLEANFILES += $(NGINX_LITERALS)
 
-publish/cli/nginx_%.inc: $(srcdir)/nginx/%.conf
-	$(AM_V_GEN)$(MKDIR_P) publish/cli && \
+publish/webserver/nginx_%.inc: $(srcdir)/nginx/%.conf
+	$(AM_V_GEN)$(MKDIR_P) publish/webserver && \
 	$(SED) -e 's/[\\"?]/\\&/g' -e 's/^/"/' -e 's/$$/\\n"/' $< > $@.new && mv $@.new $@

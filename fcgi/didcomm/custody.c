@@ -1,7 +1,7 @@
 /* The six families of the key-custody protocol. A message's body is its operation's, and so is the result's.
  */
+#include "common/wire_custody.h"
 #include "didcomm/protocol.h"
-#include "wire_custody.h"
 
 #define KEYS CUSTODY_PROTOCOLS "/key-management/1.0"
 #define SEEDS CUSTODY_PROTOCOLS "/seed-management/1.0"

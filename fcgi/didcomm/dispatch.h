@@ -1,8 +1,8 @@
 /* An envelope in, and an envelope out. It knows nothing of how either travels. */
 #pragma once
 
+#include "common/log.h"
 #include "didcomm/inbound.h"
-#include "log.h"
 
 /* What came of the token beside a message. */
 struct bearer {

@@ -1,8 +1,8 @@
 /* The did:webvh hosting protocol, under the type URIs of its document and under their later names. */
 #include "base/json.h"
 #include "base/text.h"
+#include "common/wire.h"
 #include "didcomm/protocol.h"
-#include "wire.h"
 
 #define HOSTING WEBVH_PROTOCOL "/did"
 #define TASKS TRUST_TASKS "/did-management"

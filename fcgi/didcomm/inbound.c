@@ -5,9 +5,9 @@
 #include "base/clock.h"
 #include "base/json.h"
 #include "base/text.h"
-#include "ops/directory.h"
-#include "ops/vault.h"
-#include "wire.h"
+#include "common/wire.h"
+#include "ops/access/directory.h"
+#include "ops/site/vault.h"
 
 /* An id comes back in the reply and a type is stored with the outcome, so neither may be long. */
 #define MAX_NAME_LENGTH 1024

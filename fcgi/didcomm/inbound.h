@@ -3,7 +3,7 @@
 #pragma once
 
 #include "envelope/envelope.h"
-#include "ops/once.h"
+#include "ops/change/once.h"
 
 /* How old a message may be when it has waited at a mediator. */
 #define MEDIATED_MESSAGE_WINDOW (7 * 24 * 60 * 60)

@@ -1,8 +1,8 @@
 #include "didcomm/login.h"
 
 #include "base/json.h"
-#include "ops/login.h"
-#include "wire.h"
+#include "common/wire.h"
+#include "ops/access/login.h"
 
 static const char *required_in_either_case(const json_t *body, const char *snake, const char *camel,
                                            struct error *err)

@@ -7,8 +7,8 @@
 #include "didcomm/protocol.h"
 #include "envelope/routing.h"
 #include "http/route.h"
-#include "ops/files.h"
-#include "ops/refusal.h"
+#include "ops/hosting/files.h"
+#include "ops/site/refusal.h"
 
 static ssize_t read_content(void *streams, char *into, size_t size)
 {

@@ -6,9 +6,9 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
-#include "footprint.h"
+#include "common/footprint.h"
+#include "common/log.h"
 #include "http/transport.h"
-#include "log.h"
 
 #define LISTENER STDIN_FILENO
 #define WRITE_STEP 65536

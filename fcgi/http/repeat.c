@@ -3,8 +3,8 @@
 #include "base/clock.h"
 #include "base/json.h"
 #include "base/text.h"
-#include "ops/grant.h"
-#include "ops/once.h"
+#include "ops/access/grant.h"
+#include "ops/change/once.h"
 
 #define KEY_LIFETIME 3600
 #define MAX_KEY_BYTES 255

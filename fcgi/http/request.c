@@ -4,7 +4,7 @@
 
 #include "base/input.h"
 #include "base/json.h"
-#include "wire.h"
+#include "common/wire.h"
 
 void request_free(struct request *request)
 {

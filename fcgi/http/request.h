@@ -3,7 +3,7 @@
 
 #include "http/gateway.h"
 #include "http/target.h"
-#include "ops/caller.h"
+#include "ops/site/caller.h"
 
 /* AUTO(request_free) struct request request = { .gateway = …, .site = … }; */
 struct request {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "http/gateway.h"
-#include "ops/site.h"
+#include "ops/site/site.h"
 
 /* `site` is NULL when it could not be opened, and the line then goes to standard error. */
 void request_log_write(const struct site *site, const struct gateway *gateway,

@@ -3,7 +3,7 @@
 
 #include "base/bytes.h"
 #include "base/error.h"
-#include "log.h"
+#include "common/log.h"
 
 /* AUTO(response_free) struct response response = { 0 }; */
 struct response {

@@ -2,11 +2,11 @@
 
 #include "base/json.h"
 #include "base/text.h"
+#include "common/log.h"
+#include "dialects/common/rest.h"
 #include "http/repeat.h"
-#include "log.h"
-#include "ops/rate.h"
-#include "ops/refusal.h"
-#include "rest/rest.h"
+#include "ops/site/refusal.h"
+#include "ops/stats/rate.h"
 
 #define STATUS_METHOD_NOT_ALLOWED 405
 

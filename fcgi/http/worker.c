@@ -4,11 +4,11 @@
 
 #include "base/clock.h"
 #include "base/text.h"
+#include "common/log.h"
 #include "http/request_log.h"
 #include "http/route.h"
-#include "log.h"
-#include "ops/traffic.h"
-#include "ops/upkeep.h"
+#include "ops/admin/upkeep.h"
+#include "ops/stats/traffic.h"
 
 #define HOME_VARIABLE "DIDPRESS_HOME"
 

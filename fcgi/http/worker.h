@@ -2,7 +2,7 @@
 #pragma once
 
 #include "http/gateway.h"
-#include "ops/site.h"
+#include "ops/site/site.h"
 
 /* AUTO(worker_stop) struct worker worker = { .given_home = … }; */
 struct worker {

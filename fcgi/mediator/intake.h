@@ -1,8 +1,8 @@
 /* What becomes of one envelope from the mediator. It knows nothing of the socket. */
 #pragma once
 
-#include "net/mediator.h"
-#include "ops/site.h"
+#include "net/client/mediator.h"
+#include "ops/site/site.h"
 
 enum fate {
     FATE_HANDLED,  /* its outcome is committed, and `reply` is to be sent unless it is empty */

@@ -6,8 +6,8 @@
 
 #include "base/clock.h"
 #include "base/text.h"
-#include "footprint.h"
-#include "log.h"
+#include "common/footprint.h"
+#include "common/log.h"
 #include "mediator/pickup.h"
 
 #define EXIT_USAGE 2

@@ -5,13 +5,13 @@
 #include "base/json.h"
 #include "base/random.h"
 #include "base/text.h"
+#include "common/footprint.h"
+#include "common/log.h"
 #include "crypto/hash.h"
 #include "envelope/routing.h"
-#include "footprint.h"
-#include "log.h"
 #include "mediator/intake.h"
 #include "mediator/websocket.h"
-#include "ops/upkeep.h"
+#include "ops/admin/upkeep.h"
 
 #define REVIEW_MS 1000
 #define RETRY_MS 1000

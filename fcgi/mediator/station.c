@@ -6,7 +6,7 @@
 #include "base/clock.h"
 #include "base/file.h"
 #include "base/text.h"
-#include "log.h"
+#include "common/log.h"
 
 volatile sig_atomic_t station_stopping;
 

@@ -3,8 +3,8 @@
 
 #include <signal.h>
 
-#include "net/mediator.h"
-#include "ops/mediation.h"
+#include "net/client/mediator.h"
+#include "ops/controller/mediation.h"
 
 /* AUTO(station_close) struct station station = { .home = …, .lock = -1 }; */
 struct station {

@@ -7,7 +7,7 @@
 #include "base/limits.h"
 #include "base/text.h"
 #include "methods/messaging.h"
-#include "net/transfer.h"
+#include "net/http/transfer.h"
 
 #define TIMEOUT_MS 20000
 #define MAX_MESSAGE_BYTES ((size_t)10 * MIB)

@@ -6,7 +6,7 @@
 
 #include "base/memory.h"
 
-/* ops/refusal.h maps each of these to an HTTP status, a problem code and an exit status. */
+/* ops/site/refusal.h maps each of these to an HTTP status, a problem code and an exit status. */
 enum error_code {
     ERR_NONE,
     ERR_USAGE,   /* a command was called wrongly */

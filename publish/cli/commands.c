@@ -1,4 +1,4 @@
-#include "cli/commands.h"
+#include "cli/frame/commands.h"
 
 /* In the order in which help lists them. */
 static const struct command *const commands[] = {

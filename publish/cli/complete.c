@@ -1,9 +1,9 @@
 #include "cli/complete.h"
 
 #include "base/text.h"
-#include "cli/commands.h"
-#include "cli/invocation.h"
-#include "cli/output.h"
+#include "cli/frame/commands.h"
+#include "cli/frame/invocation.h"
+#include "cli/term/output.h"
 
 /* Where the words so far have led. */
 struct position {

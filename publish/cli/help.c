@@ -3,9 +3,9 @@
 #include <sys/param.h>
 
 #include "base/text.h"
-#include "cli/arguments.h"
-#include "cli/commands.h"
-#include "cli/output.h"
+#include "cli/frame/arguments.h"
+#include "cli/frame/commands.h"
+#include "cli/term/output.h"
 
 #define PAGE_WIDTH 80
 #define COMMAND_COLUMN 14

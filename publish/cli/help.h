@@ -1,7 +1,7 @@
 /* Help, made from the declarations. */
 #pragma once
 
-#include "cli/invocation.h"
+#include "cli/frame/invocation.h"
 
 /* "didpress publish PATH [LOG] [--witness FILE]". */
 char *help_usage(const struct invocation *call);

@@ -5,13 +5,13 @@
 #include <unistd.h>
 
 #include "base/text.h"
-#include "cli/after_change.h"
-#include "cli/arguments.h"
+#include "cli/admin/after_change.h"
 #include "cli/complete.h"
+#include "cli/frame/arguments.h"
 #include "cli/help.h"
 #include "cli/manual.h"
-#include "cli/output.h"
-#include "ops/refusal.h"
+#include "cli/term/output.h"
+#include "ops/site/refusal.h"
 
 /* Were a standard stream closed, a file of the site would get its number, and our output with it. */
 static bool hold_standard_streams(void)

@@ -1,8 +1,8 @@
 #include "cli/manual.h"
 
 #include "base/text.h"
-#include "cli/command.h"
-#include "cli/output.h"
+#include "cli/frame/command.h"
+#include "cli/term/output.h"
 
 /* Roff prints these as typographers would, and the result cannot be pasted into a shell. */
 static const char *const escapes[128] = {

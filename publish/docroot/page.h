@@ -1,4 +1,5 @@
-/* The public pages, from facts that ops/pages.c gathers. The same facts always give the same bytes. */
+/* The public pages, from facts that ops/records/pages.c gathers. The same facts always give the same bytes.
+ */
 #pragma once
 
 #include <jansson.h>
@@ -16,7 +17,7 @@ struct page_facts {
     const json_t *witness;  /* the parameter; may be NULL */
     const json_t *watchers; /* likewise */
     struct bytes whois;     /* empty when there is none */
-    const json_t *versions; /* as ops/timeline.h gives them */
+    const json_t *versions; /* as ops/records/timeline.h gives them */
     int64_t version_count;
     const json_t *files; /* [{link, name, about}], the log first */
 };

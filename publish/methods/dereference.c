@@ -5,7 +5,7 @@
 #include "base/encoding.h"
 #include "base/json.h"
 #include "base/text.h"
-#include "methods/webvh/twin.h"
+#include "methods/twin.h"
 
 /* What RFC 3986 lets a path segment hold, beside the unreserved characters. */
 #define SEGMENT_MARKS "!$&'()*+,;=:@"

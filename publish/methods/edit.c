@@ -5,7 +5,7 @@
 #include "methods/document.h"
 #include "methods/key_form.h"
 #include "methods/soundness.h"
-#include "methods/webvh/twin.h"
+#include "methods/twin.h"
 
 #define METHODS "verificationMethod"
 #define ALIASES "alsoKnownAs"

@@ -1,4 +1,6 @@
 libdidpress_a_SOURCES += \
+	publish/methods/twin.c \
+	publish/methods/twin.h \
 	publish/methods/difference.c publish/methods/difference.h \
 	publish/methods/log_file.c publish/methods/log_file.h \
 	publish/methods/edit.c publish/methods/edit.h \

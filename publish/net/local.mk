@@ -2,51 +2,51 @@
 noinst_LIBRARIES += libdidpress-net.a
 NET_LIBS = libdidpress-net.a $(CURL_LIBS)
 libdidpress_net_a_SOURCES = \
-	publish/net/conditional.c \
-	publish/net/conditional.h \
-	publish/net/fetch.c \
-	publish/net/fetch.h \
-	publish/net/guard.c \
-	publish/net/guard.h \
-	publish/net/job_ask.c \
-	publish/net/job_ask.h \
-	publish/net/job_foreign.c \
-	publish/net/job_foreign.h \
-	publish/net/job_gateway.c \
-	publish/net/job_gateway.h \
-	publish/net/job_notify.c \
-	publish/net/job_notify.h \
-	publish/net/job_watch.c \
-	publish/net/job_watch.h \
-	publish/net/job_watch_resources.c \
-	publish/net/job_watch_resources.h \
-	publish/net/jobs.c \
-	publish/net/jobs.h \
-	publish/net/mediator.c \
-	publish/net/mediator.h \
-	publish/net/relay.c \
-	publish/net/relay.h \
-	publish/net/remote.c \
-	publish/net/remote.h \
-	publish/net/remote_custody.c \
-	publish/net/remote_custody.h \
-	publish/net/remote_hosting.c \
-	publish/net/remote_hosting.h \
-	publish/net/remote_reply.c \
-	publish/net/remote_reply.h \
-	publish/net/retry_after.c \
-	publish/net/retry_after.h \
-	publish/net/transfer.c \
-	publish/net/transfer.h \
-	publish/net/worker.c \
-	publish/net/worker.h
+	publish/net/client/mediator.c \
+	publish/net/client/mediator.h \
+	publish/net/client/relay.c \
+	publish/net/client/relay.h \
+	publish/net/client/remote.c \
+	publish/net/client/remote.h \
+	publish/net/client/remote_custody.c \
+	publish/net/client/remote_custody.h \
+	publish/net/client/remote_hosting.c \
+	publish/net/client/remote_hosting.h \
+	publish/net/client/remote_reply.c \
+	publish/net/client/remote_reply.h \
+	publish/net/http/fetch.c \
+	publish/net/http/fetch.h \
+	publish/net/http/guard.c \
+	publish/net/http/guard.h \
+	publish/net/http/retry_after.c \
+	publish/net/http/retry_after.h \
+	publish/net/http/transfer.c \
+	publish/net/http/transfer.h \
+	publish/net/jobs/conditional.c \
+	publish/net/jobs/conditional.h \
+	publish/net/jobs/job_ask.c \
+	publish/net/jobs/job_ask.h \
+	publish/net/jobs/job_foreign.c \
+	publish/net/jobs/job_foreign.h \
+	publish/net/jobs/job_gateway.c \
+	publish/net/jobs/job_gateway.h \
+	publish/net/jobs/job_notify.c \
+	publish/net/jobs/job_notify.h \
+	publish/net/jobs/job_watch.c \
+	publish/net/jobs/job_watch.h \
+	publish/net/jobs/job_watch_resources.c \
+	publish/net/jobs/job_watch_resources.h \
+	publish/net/jobs/jobs.c \
+	publish/net/jobs/jobs.h \
+	publish/net/jobs/worker.c \
+	publish/net/jobs/worker.h
 
 if HAVE_CURL
-libdidpress_net_a_SOURCES += publish/net/transfer_curl.c
+libdidpress_net_a_SOURCES += publish/net/http/transfer_curl.c
 else
 if STATIC_PROGRAMS
-libdidpress_net_a_SOURCES += publish/net/transfer_program.c
+libdidpress_net_a_SOURCES += publish/net/http/transfer_program.c
 else
-libdidpress_net_a_SOURCES += publish/net/transfer_absent.c
+libdidpress_net_a_SOURCES += publish/net/http/transfer_absent.c
 endif
 endif

@@ -1,94 +1,94 @@
 libdidpress_a_SOURCES += \
-	publish/store/access.c \
-	publish/store/access.h \
+	publish/store/access/access.c \
+	publish/store/access/access.h \
+	publish/store/access/apikeys.c \
+	publish/store/access/apikeys.h \
+	publish/store/access/contexts.c \
+	publish/store/access/contexts.h \
+	publish/store/access/foreign.c \
+	publish/store/access/foreign.h \
+	publish/store/access/key_pages.c \
+	publish/store/access/key_pages.h \
+	publish/store/access/keys.c \
+	publish/store/access/keys.h \
+	publish/store/access/seeds.c \
+	publish/store/access/seeds.h \
+	publish/store/access/sessions.c \
+	publish/store/access/sessions.h \
+	publish/store/access/site_tokens.c \
+	publish/store/access/site_tokens.h \
 	publish/store/activity.c \
 	publish/store/activity.h \
-	publish/store/apikeys.c \
-	publish/store/apikeys.h \
-	publish/store/approvals.c \
-	publish/store/approvals.h \
 	publish/store/audit.c \
 	publish/store/audit.h \
-	publish/store/commissions.c \
-	publish/store/commissions.h \
 	publish/store/connection.h \
-	publish/store/contexts.c \
-	publish/store/contexts.h \
-	publish/store/counts.c \
-	publish/store/counts.h \
-	publish/store/dids.c \
-	publish/store/dids.h \
-	publish/store/entries.c \
-	publish/store/entries.h \
-	publish/store/files.c \
-	publish/store/files.h \
-	publish/store/foreign.c \
-	publish/store/foreign.h \
+	publish/store/dids/commissions.c \
+	publish/store/dids/commissions.h \
+	publish/store/dids/counts.c \
+	publish/store/dids/counts.h \
+	publish/store/dids/dids.c \
+	publish/store/dids/dids.h \
+	publish/store/dids/entries.c \
+	publish/store/dids/entries.h \
+	publish/store/dids/files.c \
+	publish/store/dids/files.h \
+	publish/store/dids/managed.c \
+	publish/store/dids/managed.h \
+	publish/store/dids/moves.c \
+	publish/store/dids/moves.h \
+	publish/store/dids/openings.c \
+	publish/store/dids/openings.h \
+	publish/store/dids/proofs.c \
+	publish/store/dids/proofs.h \
+	publish/store/dids/sample.c \
+	publish/store/dids/sample.h \
+	publish/store/dids/served.c \
+	publish/store/dids/served.h \
+	publish/store/dids/suspensions.c \
+	publish/store/dids/suspensions.h \
+	publish/store/dids/tombstones.c \
+	publish/store/dids/tombstones.h \
 	publish/store/format.c \
 	publish/store/format.h \
-	publish/store/jobs.c \
-	publish/store/jobs.h \
 	publish/store/journal.c \
 	publish/store/journal.h \
-	publish/store/key_pages.c \
-	publish/store/key_pages.h \
-	publish/store/keys.c \
-	publish/store/keys.h \
-	publish/store/managed.c \
-	publish/store/managed.h \
 	publish/store/messages.c \
 	publish/store/messages.h \
 	publish/store/milestones.c \
 	publish/store/milestones.h \
-	publish/store/moves.c \
-	publish/store/moves.h \
-	publish/store/notices.c \
-	publish/store/notices.h \
-	publish/store/openings.c \
-	publish/store/openings.h \
-	publish/store/proofs.c \
-	publish/store/proofs.h \
+	publish/store/outbound/approvals.c \
+	publish/store/outbound/approvals.h \
+	publish/store/outbound/jobs.c \
+	publish/store/outbound/jobs.h \
+	publish/store/outbound/notices.c \
+	publish/store/outbound/notices.h \
+	publish/store/outbound/watch_cases.c \
+	publish/store/outbound/watch_cases.h \
+	publish/store/outbound/watched.c \
+	publish/store/outbound/watched.h \
+	publish/store/outbound/watched_resources.c \
+	publish/store/outbound/watched_resources.h \
+	publish/store/outbound/witness_requests.c \
+	publish/store/outbound/witness_requests.h \
+	publish/store/outbound/witnessed.c \
+	publish/store/outbound/witnessed.h \
+	publish/store/outbound/witnesses.c \
+	publish/store/outbound/witnesses.h \
 	publish/store/query.c \
 	publish/store/query.h \
-	publish/store/restore_custody.c \
-	publish/store/restore_dids.c \
-	publish/store/restore_rights.c \
-	publish/store/restore_sql.h \
-	publish/store/restore_tables.c \
-	publish/store/restore_tables.h \
-	publish/store/restore_watched.c \
-	publish/store/sample.c \
-	publish/store/sample.h \
-	publish/store/seeds.c \
-	publish/store/seeds.h \
-	publish/store/served.c \
-	publish/store/served.h \
-	publish/store/sessions.c \
-	publish/store/sessions.h \
+	publish/store/restore/restore_custody.c \
+	publish/store/restore/restore_dids.c \
+	publish/store/restore/restore_rights.c \
+	publish/store/restore/restore_sql.h \
+	publish/store/restore/restore_tables.c \
+	publish/store/restore/restore_tables.h \
+	publish/store/restore/restore_watched.c \
+	publish/store/restore/succession.c \
+	publish/store/restore/succession.h \
 	publish/store/settings.c \
 	publish/store/settings.h \
-	publish/store/site_tokens.c \
-	publish/store/site_tokens.h \
 	publish/store/store.c \
-	publish/store/store.h \
-	publish/store/succession.c \
-	publish/store/succession.h \
-	publish/store/suspensions.c \
-	publish/store/suspensions.h \
-	publish/store/witness_requests.c \
-	publish/store/witness_requests.h \
-	publish/store/witnessed.c \
-	publish/store/witnessed.h \
-	publish/store/witnesses.c \
-	publish/store/witnesses.h \
-	publish/store/tombstones.c \
-	publish/store/tombstones.h \
-	publish/store/watch_cases.c \
-	publish/store/watch_cases.h \
-	publish/store/watched.c \
-	publish/store/watched.h \
-	publish/store/watched_resources.c \
-	publish/store/watched_resources.h
+	publish/store/store.h
 
 # Each migration becomes one C string, so the installed programs carry their own schema.
 MIGRATIONS = \

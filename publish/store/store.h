@@ -1,4 +1,4 @@
-/* The site's SQLite database. Writes need the site's lock, which ops/change.h takes. */
+/* The site's SQLite database. Writes need the site's lock, which ops/change/change.h takes. */
 #pragma once
 
 #include "base/bytes.h"

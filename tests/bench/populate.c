@@ -9,10 +9,10 @@
 #include "base/text.h"
 #include "methods/webvh/verify.h"
 #include "methods/webvh/writer.h"
-#include "ops/custody.h"
-#include "ops/hosting.h"
-#include "ops/place.h"
-#include "ops/record.h"
+#include "ops/hosting/hosting.h"
+#include "ops/keys/custody.h"
+#include "ops/records/place.h"
+#include "ops/records/record.h"
 #include "store/query.h"
 
 #define FIRST_ENTRY_AGE 86400

@@ -1,7 +1,7 @@
 /* A line of an access log, most of which a stranger chose. */
 #include <stdlib.h>
 
-#include "ops/access_log.h"
+#include "ops/stats/access_log.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 

@@ -1,5 +1,5 @@
 /* A command line, with a line break between its words. It is read and never run. */
-#include "cli/arguments.h"
+#include "cli/frame/arguments.h"
 
 #include "base/text.h"
 #include "support/target.h"

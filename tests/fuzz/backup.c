@@ -1,7 +1,7 @@
 /* The header of a backup. One that is accepted is written back the same, but for the case of its secret. */
 #include <strings.h>
 
-#include "ops/archive.h"
+#include "ops/backup/archive.h"
 #include "support/target.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)

@@ -1,5 +1,5 @@
 /* A credential bundle, as text and as the JSON within. What is read must come back the same once written. */
-#include "ops/credential.h"
+#include "ops/site/credential.h"
 
 #include "base/encoding.h"
 #include "base/text.h"

@@ -1,7 +1,7 @@
 /* The Authorization header of DID Auth. What it takes, it must take again when that is spelt anew. */
 #include "base/encoding.h"
 #include "base/text.h"
-#include "rest/managed_proof.h"
+#include "dialects/managed/managed_proof.h"
 #include "support/target.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)

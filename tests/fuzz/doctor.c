@@ -1,6 +1,6 @@
 /* A stranger's reply, as `didpress doctor` judges it. The input is the value of every header, and the body.
  */
-#include "cli/doctor.h"
+#include "cli/doctor/doctor.h"
 
 #include <stdlib.h>
 

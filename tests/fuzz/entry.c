@@ -3,7 +3,7 @@
  * log. Resuming from the stored state at every entry must give what verifying in one go does.
  */
 #include "base/json.h"
-#include "methods/webvh/twin.h"
+#include "methods/twin.h"
 #include "methods/webvh/verify.h"
 #include "methods/webvh/writer.h"
 #include "support/target.h"

@@ -1,5 +1,5 @@
 /* An .htaccess. Adding our block twice is adding it once, and taking it out leaves what was the website's. */
-#include "cli/htaccess.h"
+#include "webserver/htaccess.h"
 
 #include <stdlib.h>
 

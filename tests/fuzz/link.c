@@ -1,7 +1,7 @@
 /* The code of a console link. One that is read has only the one spelling. */
 #include "base/encoding.h"
 #include "base/text.h"
-#include "ops/console.h"
+#include "ops/access/console.h"
 #include "support/target.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)

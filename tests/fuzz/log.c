@@ -1,7 +1,7 @@
 /* A log, through to its stored state and its twin. */
 #include <stdlib.h>
 
-#include "methods/webvh/twin.h"
+#include "methods/twin.h"
 #include "methods/webvh/witness.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);

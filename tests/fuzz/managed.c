@@ -3,8 +3,8 @@
 #include "base/json.h"
 #include "base/text.h"
 #include "methods/soundness.h"
-#include "ops/apikeys.h"
-#include "ops/managed_keys.h"
+#include "ops/access/apikeys.h"
+#include "ops/managed/managed_keys.h"
 #include "support/target.h"
 
 static void judge(const struct draft *draft, bool added, const struct error *refusal)

@@ -3,8 +3,8 @@
 
 #include "base/authority.h"
 #include "base/text.h"
-#include "net/guard.h"
-#include "net/retry_after.h"
+#include "net/http/guard.h"
+#include "net/http/retry_after.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 

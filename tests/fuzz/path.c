@@ -1,5 +1,5 @@
 /* A DID's path, and a file's name. None that is taken can climb, hide, run as code or pass for ours. */
-#include "ops/path.h"
+#include "ops/records/path.h"
 
 #include <regex.h>
 

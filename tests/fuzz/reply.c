@@ -2,7 +2,7 @@
 #include <stdlib.h>
 
 #include "base/text.h"
-#include "net/remote_reply.h"
+#include "net/client/remote_reply.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 

@@ -3,7 +3,7 @@
 
 #include "base/quantity.h"
 #include "base/text.h"
-#include "ops/settings.h"
+#include "ops/site/settings.h"
 #include "support/target.h"
 
 static void try_quantity(bool (*read)(const char *, int64_t *, struct error *), const char *typed)

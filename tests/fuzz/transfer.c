@@ -1,5 +1,5 @@
 /* What the curl program writes of a reply's headers, and the URLs that it may be given. */
-#include "net/transfer.h"
+#include "net/http/transfer.h"
 
 #include <stdlib.h>
 

@@ -7,10 +7,10 @@
 #include "base/clock.h"
 #include "methods/document.h"
 #include "methods/webvh/writer.h"
-#include "ops/access.h"
-#include "ops/config.h"
-#include "ops/directory.h"
-#include "ops/setup.h"
+#include "ops/access/access.h"
+#include "ops/access/directory.h"
+#include "ops/admin/config.h"
+#include "ops/admin/setup.h"
 
 struct world world;
 

@@ -7,10 +7,10 @@
 
 #include "base/file.h"
 #include "methods/webvh/writer.h"
-#include "ops/access.h"
-#include "ops/record.h"
-#include "ops/setup.h"
-#include "ops/upkeep.h"
+#include "ops/access/access.h"
+#include "ops/admin/setup.h"
+#include "ops/admin/upkeep.h"
+#include "ops/records/record.h"
 
 #define FIRST_ENTRY_TIME 1700000000
 

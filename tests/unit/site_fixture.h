@@ -4,7 +4,7 @@
 #include "support.h"
 
 #include "methods/webvh/state.h"
-#include "ops/hosting.h"
+#include "ops/hosting/hosting.h"
 
 #define WITNESS_COUNT 3
 

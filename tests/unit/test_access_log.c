@@ -1,7 +1,7 @@
 /* The lines that nginx and Apache write, and which of them are resolves. */
 #include "support.h"
 
-#include "ops/access_log.h"
+#include "ops/stats/access_log.h"
 
 #define TIME "[23/Jan/2025:04:12:36 +0000]"
 #define SECONDS 1737605556

@@ -3,7 +3,7 @@
 
 #include "methods/edit.h"
 #include "methods/soundness.h"
-#include "ops/control_site.h"
+#include "ops/controller/control_site.h"
 #include "store/query.h"
 
 /* Dating entries in the past spares the tests a second's wait for each. */

@@ -10,9 +10,9 @@
 
 #include "base/clock.h"
 #include "base/file.h"
-#include "ops/counts.h"
-#include "ops/log_follow.h"
-#include "store/counts.h"
+#include "ops/stats/counts.h"
+#include "ops/stats/log_follow.h"
+#include "store/dids/counts.h"
 
 #define LOG "resolves.log"
 #define ALICE "/alice/did.jsonl"

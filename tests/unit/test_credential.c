@@ -1,5 +1,5 @@
 /* Credential bundles, with the key at m/26'/2'/0'/0' of BIP-39's "abandon … about". */
-#include "ops/credential.h"
+#include "ops/site/credential.h"
 
 #include "base/encoding.h"
 #include "support.h"

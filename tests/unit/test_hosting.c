@@ -1,9 +1,9 @@
 /* The corners of hosting that take many steps to reach: pending entries, moves, tombstones and owners. */
 #include "site_fixture.h"
 
-#include "ops/config.h"
-#include "ops/directory.h"
-#include "ops/files.h"
+#include "ops/access/directory.h"
+#include "ops/admin/config.h"
+#include "ops/hosting/files.h"
 
 #define assert_status(result, status) assert_string_equal(status_of(f, result), status)
 

@@ -2,10 +2,10 @@
 #include "site_fixture.h"
 
 #include "crypto/seed.h"
-#include "ops/control_site.h"
-#include "ops/custody.h"
-#include "ops/key_use.h"
-#include "ops/vault.h"
+#include "ops/controller/control_site.h"
+#include "ops/keys/custody.h"
+#include "ops/keys/key_use.h"
+#include "ops/site/vault.h"
 #include "store/query.h"
 
 /* The body is JSON with ` in place of ". */

@@ -3,8 +3,8 @@
 
 #include "base/clock.h"
 #include "crypto/jws.h"
-#include "ops/change.h"
-#include "store/sessions.h"
+#include "ops/change/change.h"
+#include "store/access/sessions.h"
 
 static int log_in(const struct client *client, enum wrapping wrapping, const char *answer)
 {

@@ -6,10 +6,10 @@
 #include "base/authority.h"
 #include "base/file.h"
 #include "base/text.h"
-#include "net/fetch.h"
-#include "net/guard.h"
-#include "net/retry_after.h"
-#include "ops/queue_turn.h"
+#include "net/http/fetch.h"
+#include "net/http/guard.h"
+#include "net/http/retry_after.h"
+#include "ops/jobs/queue_turn.h"
 #include "support.h"
 
 static void only_public_addresses_pass(void **state)

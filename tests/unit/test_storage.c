@@ -5,10 +5,10 @@
 #include <unistd.h>
 
 #include "base/file.h"
-#include "ops/once.h"
-#include "ops/restore_rules.h"
-#include "ops/upkeep.h"
-#include "ops/vault.h"
+#include "ops/admin/upkeep.h"
+#include "ops/backup/restore_rules.h"
+#include "ops/change/once.h"
+#include "ops/site/vault.h"
 #include "store/connection.h"
 #include "store/query.h"
 
@@ -173,7 +173,7 @@ static void every_table_has_a_restore_rule(void **state)
         const struct restore_rule *rule = restore_rule_of(table);
         const struct restore_rule *acting = rule && rule->with ? restore_rule_of(rule->with) : rule;
         if (!acting)
-            fail_msg("the table %s has no rule in ops/restore_rules.c", table);
+            fail_msg("the table %s has no rule in ops/backup/restore_rules.c", table);
         else if ((acting->actions[0].step || acting->actions[0].merge) != (rule->policy == MERGE))
             fail_msg("the rule for %s must have actions if it is MERGE, and none otherwise", table);
     }

@@ -3,9 +3,9 @@
 
 #include "base/json.h"
 #include "base/text.h"
-#include "ops/queue.h"
-#include "ops/watch.h"
-#include "ops/watch_public.h"
+#include "ops/jobs/queue.h"
+#include "ops/watcher/watch.h"
+#include "ops/watcher/watch_public.h"
 
 #define ORIGIN "https://example.org/alice/did.jsonl"
 #define NEW_HOME "https://example.org/bob/did.jsonl"

@@ -4,7 +4,7 @@
 #include <sodium.h>
 
 #include "crypto/proof.h"
-#include "methods/webvh/twin.h"
+#include "methods/twin.h"
 #include "methods/webvh/writer.h"
 
 #define NO_WITNESS bytes_of("", 0)

@@ -28,8 +28,6 @@ libdidpress_a_SOURCES += \
 	publish/methods/webvh/state.c \
 	publish/methods/webvh/state.h \
 	publish/methods/webvh/threshold.c \
-	publish/methods/webvh/twin.c \
-	publish/methods/webvh/twin.h \
 	publish/methods/webvh/verify.c \
 	publish/methods/webvh/verify.h \
 	publish/methods/webvh/versions.c \

@@ -4,8 +4,8 @@
 
 #include "base/json.h"
 #include "base/text.h"
+#include "methods/twin.h"
 #include "methods/webvh/parameters.h"
-#include "methods/webvh/twin.h"
 
 static bool time_of_entry(const struct webvh_versions *versions, int64_t number, struct instant *time,
                           struct error *err)

@@ -9,7 +9,7 @@
 #include "crypto/proof.h"
 #include "methods/document.h"
 #include "methods/secrets.h"
-#include "methods/webvh/twin.h"
+#include "methods/twin.h"
 
 /* Each proof may hash the whole presentation under a context of its own. */
 #define MAX_PROOFS 16

@@ -3,7 +3,7 @@
 -- Tells a served file that we wrote from one that may be the only copy of something. 0 until it is next written.
 ALTER TABLE served ADD COLUMN fingerprint INTEGER NOT NULL DEFAULT 0;
 
--- When the site was last in use, by a clock that was believed. ops/clock_jump.h says what for.
+-- When the site was last in use, by a clock that was believed. ops/site/clock_jump.h says what for.
 CREATE TABLE activity (
     id INTEGER PRIMARY KEY CHECK (id = 1),
     last_at INTEGER NOT NULL

@@ -11,7 +11,7 @@ const closed = (key, value) => (value?.type === 'object' && value.properties ? {
 let loaded;
 
 function load() {
-  const description = JSON.parse(readFileSync(join(SOURCE_DIR, 'fcgi/rest/openapi.json'), 'utf8'), closed);
+  const description = JSON.parse(readFileSync(join(SOURCE_DIR, 'fcgi/dialects/openapi.json'), 'utf8'), closed);
   const Ajv = createRequire(import.meta.url)('ajv/dist/2020');
   const ajv = new Ajv({ meta: false, validateSchema: false, strict: false, code: { optimize: false }, formats: { 'date-time': /^\d{4}-\d\d-\d\dT[\d:.]+(Z|[+-]\d\d:\d\d)$/ } });
   const operations = Object.entries(description.paths).flatMap(([path, methods]) => Object.entries(methods).map(([method, { responses }]) => ({

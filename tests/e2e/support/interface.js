@@ -31,7 +31,7 @@ async function programLines(program) {
 }
 
 function refusalLines() {
-  const table = readFileSync(join(SOURCE_DIR, 'publish/ops/refusal.c'), 'utf8');
+  const table = readFileSync(join(SOURCE_DIR, 'publish/ops/site/refusal.c'), 'utf8');
   const rows = table.matchAll(/\] = \{ "([a-z-]+)", (\d+), [^,]+, "([a-z.-]+)", (\d) \}/g);
   return [...rows].map(([, code, status, problem, exit]) => `refusal ${code} status ${status} problem ${problem} exit ${exit}`);
 }

@@ -1,0 +1,71 @@
+/* Logging in over REST. Each reply holds the members of every generation of clients, since none collide. */
+#include "base/json.h"
+#include "common/wire.h"
+#include "dialects/common/id_token.h"
+#include "dialects/common/login_message.h"
+#include "dialects/common/rest.h"
+#include "didcomm/login.h"
+#include "ops/access/login.h"
+
+static bool post_challenge(struct request *request, struct response *response, struct error *err)
+{
+    json_auto_t *body = request_json(request, err);
+    if (!body)
+        return false;
+    const char *did = json_required_text(body, json_member_text(body, "subject") ? "subject" : "did", err);
+    json_auto_t *result = did ? login_challenge(request->site, did, err) : NULL;
+    if (!result)
+        return false;
+
+    json_auto_t *reply = wire_camel_case(result);
+    wire_set_time(reply, "expiresAt", json_member_integer(result, "expires_at"));
+    json_object_set_new(reply, "data", json_pack("{s:O}", "challenge", json_object_get(result, "challenge")));
+    return response_json(response, 200, reply);
+}
+
+static bool reply_grant(struct response *response, const json_t *grant, struct error *err)
+{
+    if (!grant)
+        return login_message_refuse(err);
+    json_auto_t *reply = login_describe_grant(grant);
+    json_object_set(reply, "sessionId", json_object_get(grant, "session_id"));
+    json_object_set_new(reply, "data", wire_camel_case(grant));
+    return response_json(response, 200, reply);
+}
+
+static json_t *log_in(struct request *request, struct error *err)
+{
+    json_auto_t *body = request_json(request, err);
+    if (!body)
+        return NULL;
+
+    /* A JWS has a payload too, but as a string. */
+    const json_t *payload = json_object_get(body, "payload");
+    if (json_is_object(payload))
+        return id_token_log_in(request->site, payload, err);
+
+    static const char *const types[] = { LOGIN_TYPE, LOGIN_TASK_TYPE, NULL };
+    return login_message_post(request, (struct login_rules){ .types = types }, err);
+}
+
+static bool post_login(struct request *request, struct response *response, struct error *err)
+{
+    json_auto_t *grant = log_in(request, err);
+    return reply_grant(response, grant, err);
+}
+
+static bool post_refresh(struct request *request, struct response *response, struct error *err)
+{
+    /* One client labels its refresh with the type of a login's reply. */
+    static const char *const types[] = { REFRESH_TYPE, REFRESH_TASK_TYPE, LOGIN_REPLY_TYPE, NULL };
+    json_auto_t *grant = login_message_post_refresh(request, (struct login_rules){ .types = types }, err);
+    return reply_grant(response, grant, err);
+}
+
+static const struct route routes[] = {
+    { "POST", "/api/auth/challenge", WHO_PUBLIC, post_challenge },
+    { "POST", "/api/auth/", WHO_PUBLIC, post_login },
+    { "POST", "/api/auth/refresh", WHO_PUBLIC, post_refresh },
+};
+
+const struct api auth_api = { &hosting_dialect, routes, COUNT_OF(routes) };

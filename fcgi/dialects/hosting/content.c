@@ -1,0 +1,164 @@
+/* Hosting over REST: a DID's log, witness proofs, whois and files. */
+#include "base/json.h"
+#include "base/text.h"
+#include "common/wire.h"
+#include "dialects/common/rest.h"
+#include "methods/log_file.h"
+#include "ops/hosting/files.h"
+#include "ops/records/record.h"
+#include <inttypes.h>
+
+static const char *path_of(const struct request *request)
+{
+    return request_argument(request, "path");
+}
+
+/*
+ * The body as {"did_log", "witness"}, or NULL when it is the log itself. Content-Type cannot decide, since a
+ * log of one entry is JSON too and clients label it so.
+ */
+static json_t *read_log_wrapper(const struct request *request)
+{
+    struct bytes body = buffer_view(&request->body);
+    if (!memmem(body.text, body.len, "\"did_log\"", strlen("\"did_log\"")))
+        return NULL;
+    struct error ignored;
+    json_auto_t *object = request_json(request, &ignored);
+    bool wraps = json_object_get(object, "did_log") && !json_object_get(object, "versionId");
+    return wraps ? json_incref(object) : NULL;
+}
+
+static bool upload(struct request *request, struct upload parts, struct response *response, struct error *err)
+{
+    parts.path = path_of(request);
+    json_auto_t *result = hosting_upload(request->site, &request->caller, &parts, err);
+    return rest_reply_done(response, result);
+}
+
+static bool put_log(struct request *request, struct response *response, struct error *err)
+{
+    if (!wire_check_place(request->site, target_query(&request->target, "domain"), NULL, err))
+        return false;
+    json_auto_t *wrapper = read_log_wrapper(request);
+    if (!wrapper)
+        return upload(request, (struct upload){ .log = buffer_view(&request->body) }, response, err);
+    json_auto_t *result = wire_publish(request->site, &request->caller, path_of(request), wrapper, err);
+    return rest_reply_done(response, result);
+}
+
+static bool put_witness(struct request *request, struct response *response, struct error *err)
+{
+    return upload(request, (struct upload){ .witness = buffer_view(&request->body) }, response, err);
+}
+
+static bool put_whois(struct request *request, struct response *response, struct error *err)
+{
+    return upload(request, (struct upload){ .whois = buffer_view(&request->body) }, response, err);
+}
+
+static bool delete_whois(struct request *request, struct response *response, struct error *err)
+{
+    json_auto_t *result = files_delete_whois(request->site, &request->caller, path_of(request), err);
+    return rest_reply_done(response, result);
+}
+
+/* With nested paths an address can be cut in more than one place, so a client may say where. */
+static bool split_address(const struct request *request, char **path, char **name, struct error *err)
+{
+    const char *address = request_argument(request, "file");
+    const char *named = target_query(&request->target, "path");
+    if (!named)
+        return files_split_address(request->site, address, path, name, err);
+    if (!text_starts_with(address, named) || address[strlen(named)] != '/')
+        return fail(err, ERR_INVALID, "the file's address does not start with the \"path\" in the query");
+    *path = text_copy(named);
+    *name = text_copy(address + strlen(named) + 1);
+    return true;
+}
+
+static bool put_file(struct request *request, struct response *response, struct error *err)
+{
+    AUTO(text_free) char *path = NULL;
+    AUTO(text_free) char *name = NULL;
+    if (!split_address(request, &path, &name, err))
+        return false;
+    json_auto_t *result =
+        files_put(request->site, &request->caller, path, name, buffer_view(&request->body), err);
+    return rest_reply_done(response, result);
+}
+
+static bool delete_file(struct request *request, struct response *response, struct error *err)
+{
+    AUTO(text_free) char *path = NULL;
+    AUTO(text_free) char *name = NULL;
+    if (!split_address(request, &path, &name, err))
+        return false;
+    json_auto_t *result = files_delete(request->site, &request->caller, path, name, err);
+    return rest_reply_done(response, result);
+}
+
+static bool read_log(struct request *request, struct buffer *log, struct error *err)
+{
+    bool pending = false;
+    return target_query_flag(&request->target, "pending", &pending, err) &&
+           hosting_read_log(request->site, &request->caller, path_of(request), pending, log, err);
+}
+
+static bool get_raw_log(struct request *request, struct response *response, struct error *err)
+{
+    response->status = 200;
+    response->media_type = "text/plain; charset=utf-8";
+    return read_log(request, &response->body, err);
+}
+
+static bool write_entry(struct buffer *out, struct bytes line, struct error *err)
+{
+    static const char *const members[] = { "versionId", "versionTime", "state", "parameters" };
+    json_auto_t *entry = json_read_signed(line, MAX_JSON_DEPTH, err);
+    if (!entry)
+        return fail_within(err, ERR_INTERNAL, "a stored log entry");
+    if (json_object_get(entry, "selfHash")) {
+        json_auto_t *version =
+            json_pack("{s:o, s:O, s:O, s:{}}", "versionId",
+                      json_sprintf("%" PRId64, json_member_integer(entry, "versionId")), "versionTime",
+                      json_object_get(entry, "validFrom"), "state", entry, "parameters");
+        json_write(out, version);
+        return true;
+    }
+    json_auto_t *shown = json_object();
+    for (size_t i = 0; i < COUNT_OF(members); i++)
+        json_object_set(shown, members[i], json_object_get(entry, members[i]));
+    json_write(out, shown);
+    return true;
+}
+
+static bool get_log_entries(struct request *request, struct response *response, struct error *err)
+{
+    AUTO(buffer_free) struct buffer log = { 0 };
+    AUTO(log_file_free) struct log_file entries = { 0 };
+    struct limits limits = record_stored_options().limits;
+    if (!read_log(request, &log, err) || !log_file_cut(buffer_view(&log), &limits, &entries, err))
+        return false;
+    for (size_t i = 0; i < entries.count; i++) {
+        buffer_add_char(&response->body, i == 0 ? '[' : ',');
+        if (!write_entry(&response->body, entries.lines[i], err))
+            return false;
+    }
+    buffer_add_char(&response->body, ']');
+    response->status = 200;
+    response->media_type = "application/json";
+    return true;
+}
+
+static const struct route routes[] = {
+    { "PUT", "/api/dids/{path+}", WHO_OWNER, put_log },
+    { "GET", "/api/log/{path+}", WHO_OWNER, get_log_entries },
+    { "GET", "/api/raw/{path+}", WHO_OWNER, get_raw_log },
+    { "PUT", "/api/witness/{path+}", WHO_OWNER, put_witness },
+    { "PUT", "/api/whois/{path+}", WHO_OWNER, put_whois },
+    { "DELETE", "/api/whois/{path+}", WHO_OWNER, delete_whois },
+    { "PUT", "/api/files/{file+}", WHO_OWNER, put_file },
+    { "DELETE", "/api/files/{file+}", WHO_OWNER, delete_file },
+};
+
+const struct api content_api = { &hosting_dialect, routes, COUNT_OF(routes) };

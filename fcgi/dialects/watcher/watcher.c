@@ -1,0 +1,183 @@
+/* The did:webvh watcher API, which anyone may call, and the routes by which a host pushes with its token. */
+#include <strings.h>
+
+#include "base/json.h"
+#include "base/text.h"
+#include "dialects/common/rest.h"
+#include "methods/webvh/notice.h"
+#include "ops/watcher/watch_public.h"
+
+#define STATUS_UNPROCESSABLE 422
+
+static const char *parameter(const struct request *request, const char *name)
+{
+    return target_query(&request->target, name);
+}
+
+/* What is served is a stranger's, and comes from this site's origin. No browser may run it. */
+static bool serve(struct response *response, const char *media_type)
+{
+    response->status = 200;
+    response->media_type = media_type;
+    response_header(response, "Content-Security-Policy", "default-src 'none'; sandbox");
+    response_header(response, "Access-Control-Allow-Origin", "*");
+    return true;
+}
+
+/* By the name alone, and never as the origin labelled it. */
+static const char *inert_type(const char *path, struct bytes content)
+{
+    static const struct {
+        const char *extension;
+        const char *media_type;
+    } types[] = {
+        { ".json", "application/json" }, { ".jsonld", "application/ld+json" },
+        { ".jwt", "application/jwt" },   { ".txt", "text/plain; charset=utf-8" },
+        { ".png", "image/png" },         { ".jpg", "image/jpeg" },
+        { ".jpeg", "image/jpeg" },       { ".gif", "image/gif" },
+        { ".webp", "image/webp" },       { ".pdf", "application/pdf" },
+    };
+    if (text_equal(path, WEBVH_WHOIS_RESOURCE))
+        return memchr(content.text, '{', content.len) ? "application/vp" : "application/vp+jwt";
+    const char *dot = strrchr(path, '.');
+    for (size_t i = 0; dot && i < COUNT_OF(types); i++)
+        if (strcasecmp(dot, types[i].extension) == 0)
+            return types[i].media_type;
+    return "application/octet-stream";
+}
+
+static bool get_log(struct request *request, struct response *response, struct error *err)
+{
+    return watch_read_log(request->site, parameter(request, "scid"), &response->body, err) &&
+           serve(response, "text/jsonl");
+}
+
+static bool get_witness(struct request *request, struct response *response, struct error *err)
+{
+    return watch_read_witness(request->site, parameter(request, "scid"), &response->body, err) &&
+           serve(response, "application/json");
+}
+
+static bool get_resource(struct request *request, struct response *response, struct error *err)
+{
+    const char *given = parameter(request, "path");
+    if (!watch_read_resource(request->site, parameter(request, "scid"), given, &response->body, err))
+        return false;
+    AUTO(text_free) char *path = webvh_resource_path(given, err);
+    response_header(response, "Content-Disposition", "attachment");
+    return path && serve(response, inert_type(path, buffer_view(&response->body)));
+}
+
+static bool accepted(struct response *response)
+{
+    json_auto_t *nothing = json_object();
+    return response_json(response, 202, nothing);
+}
+
+static bool post_log(struct request *request, struct response *response, struct error *err)
+{
+    return watch_notice_log(request->site, parameter(request, "did"), err) && accepted(response);
+}
+
+static bool delete_log(struct request *request, struct response *response, struct error *err)
+{
+    return watch_ask_delete_log(request->site, parameter(request, "scid"), buffer_view(&request->body),
+                                err) &&
+           accepted(response);
+}
+
+static bool post_resource(struct request *request, struct response *response, struct error *err)
+{
+    return watch_notice_resource(request->site, parameter(request, "scid"), parameter(request, "path"),
+                                 buffer_view(&request->body), err) &&
+           accepted(response);
+}
+
+static bool delete_resource(struct request *request, struct response *response, struct error *err)
+{
+    return watch_ask_delete_resource(request->site, parameter(request, "scid"), parameter(request, "path"),
+                                     buffer_view(&request->body), err) &&
+           accepted(response);
+}
+
+/* Of the routes that take a proof, the API gives only POST /resource a 422. */
+static void refuse_notice(const struct request *request, struct response *response, int status,
+                          const struct error *err)
+{
+    bool unprocessable =
+        err->code == ERR_PROOF_INVALID && target_match(&request->target, WATCHER_PATH "/resource", NULL);
+    hosting_dialect.refuse(request, response, unprocessable ? STATUS_UNPROCESSABLE : status, err);
+    rest_share_refusal(response);
+}
+
+static const struct dialect watcher_dialect = { .refuse = refuse_notice, .delete_has_body = true };
+
+static const struct route watcher_routes[] = {
+    { "GET", "/api/watcher/log", WHO_PUBLIC, get_log },
+    { "POST", "/api/watcher/log", WHO_PUBLIC, post_log },
+    { "DELETE", "/api/watcher/log", WHO_PUBLIC, delete_log },
+    { "POST", "/api/watcher/log/delete", WHO_PUBLIC, delete_log },
+    { "GET", "/api/watcher/witness", WHO_PUBLIC, get_witness },
+    { "GET", "/api/watcher/resource", WHO_PUBLIC, get_resource },
+    { "POST", "/api/watcher/resource", WHO_PUBLIC, post_resource },
+    { "POST", "/api/watcher/resource/delete", WHO_PUBLIC, delete_resource },
+};
+
+const struct api watcher_api = { &watcher_dialect, watcher_routes, COUNT_OF(watcher_routes) };
+
+static bool read_names(const json_t *body, struct watch_push *push, struct error *err)
+{
+    push->mnemonic = body ? json_required_text(body, "mnemonic", err) : NULL;
+    push->source_url = push->mnemonic ? json_required_text(body, "source_url", err) : NULL;
+    return push->source_url != NULL;
+}
+
+static bool push_did(struct request *request, struct response *response, struct error *err)
+{
+    json_auto_t *body = request_json(request, err);
+    struct watch_push push = { 0 };
+    const char *witness = "";
+    if (!read_names(body, &push, err) || !json_optional_text(body, "witness_content", &witness, err))
+        return false;
+    const char *log = json_required_text(body, "log_content", err);
+    if (!log)
+        return false;
+    push.log = bytes_of_text(log);
+    push.witness = bytes_of_text(witness);
+    json_auto_t *result = watch_push(request->site, &request->caller, &push, err);
+    return rest_reply_done(response, result);
+}
+
+static bool push_deletion(struct request *request, struct response *response, struct error *err)
+{
+    json_auto_t *body = request_json(request, err);
+    struct watch_push push = { 0 };
+    if (!read_names(body, &push, err))
+        return false;
+    json_auto_t *result = watch_push_deletion(request->site, &request->caller, &push, err);
+    return rest_reply_done(response, result);
+}
+
+static bool authenticate_pusher(struct request *request, struct error *err)
+{
+    struct bytes token;
+    if (!request_authorization(request, "Bearer", &token, err))
+        return fail(err, ERR_UNAUTHENTICATED,
+                    "send the header \"Authorization: Bearer\" with the push token");
+    return watch_identify_pusher(request->site, token, &request->caller, err);
+}
+
+static void refuse_push(const struct request *request, struct response *response, int status,
+                        const struct error *err)
+{
+    hosting_dialect.refuse(request, response, status, err);
+}
+
+static const struct dialect sync_dialect = { .authenticate = authenticate_pusher, .refuse = refuse_push };
+
+static const struct route sync_routes[] = {
+    { "POST", "/api/sync/did", WHO_PUSHER, push_did },
+    { "POST", "/api/sync/delete", WHO_PUSHER, push_deletion },
+};
+
+const struct api sync_api = { &sync_dialect, sync_routes, COUNT_OF(sync_routes) };

@@ -1,0 +1,55 @@
+#include "cli/admin/after_change.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdlib.h>
+#include <sys/file.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "base/file.h"
+#include "base/text.h"
+#include "cli/term/serve_process.h"
+#include "cli/term/shell.h"
+#include "ops/change/aftermath.h"
+
+/* Set for the command, so that a didpress which it starts does not wait for it to end. */
+#define RUNNING_VARIABLE "DIDPRESS_AFTER_CHANGE"
+
+static _Noreturn void become_command(const struct site *site)
+{
+    if (setenv(RUNNING_VARIABLE, "1", 1) == 0)
+        shell_become(site, site->settings.after_change);
+    _exit(SHELL_NOT_RUN);
+}
+
+static bool run_command(const struct site *site, struct error *err)
+{
+    int status = 0;
+    pid_t child = fork();
+    if (child == 0)
+        become_command(site);
+    if (child < 0 || TEMP_FAILURE_RETRY(waitpid(child, &status, 0)) != child)
+        return fail_system(err, "cannot run the after-change command");
+    AUTO(text_free) char *end = process_describe_end(status);
+    return status == 0 ||
+           fail(err, ERR_INTERNAL,
+                "the after-change command ended with %s; \"didpress work --once\" runs it again", end);
+}
+
+bool after_change_run(struct site *site, bool *ran, struct error *err)
+{
+    if (getenv(RUNNING_VARIABLE) || !*site->settings.after_change)
+        return true;
+    AUTO(text_free) char *path = site_file(site, "after-change.lock");
+    AUTO(descriptor_close) int turn = open(path, O_RDWR | O_CREAT | O_NOFOLLOW | O_CLOEXEC, 0600);
+    if (turn < 0 || TEMP_FAILURE_RETRY(flock(turn, LOCK_EX)) != 0)
+        return fail_system(err, "cannot lock %s", path);
+
+    char token[UUID_TEXT_SIZE];
+    if (!aftermath_owed(site, token, err))
+        return false;
+    if (ran)
+        *ran = *token;
+    return !*token || (run_command(site, err) && aftermath_settle(site, token, err));
+}

@@ -1,0 +1,105 @@
+#include "base/input.h"
+#include "base/json.h"
+#include "base/text.h"
+#include "cli/dids/edit_flags.h"
+#include "cli/dids/forewarn.h"
+#include "cli/dids/outcome.h"
+#include "cli/frame/commands.h"
+#include "cli/remote/target.h"
+#include "cli/term/output.h"
+#include <strings.h>
+
+static void print_creation(const json_t *result)
+{
+    outcome_print(result);
+    if (outcome_is_dry(result) || json_member_integer(result, "pending_count") > 0)
+        return;
+    output_newline();
+    output_line("While the site is served, anyone can resolve it:");
+    output_line("    didpress resolve %s", json_member_text(result, "did"));
+}
+
+static const char *method_at(size_t index)
+{
+    static const char *const methods[] = { "webvh", "webplus" };
+    return index < COUNT_OF(methods) ? methods[index] : NULL;
+}
+
+static bool read_method(const struct invocation *call, bool *webplus, struct error *err)
+{
+    AUTO(text_free) char *typed = input_trim(call_has(call, "method") ? call_value(call, "method") : "webvh");
+    const char *name = strncasecmp(typed, "did:", strlen("did:")) == 0 ? typed + strlen("did:") : typed;
+    *webplus = strcasecmp(name, "webplus") == 0;
+    return *webplus || strcasecmp(name, "webvh") == 0 ||
+           fail(err, ERR_USAGE, "--method is webvh or webplus, not \"%.60s\"", typed);
+}
+
+static bool run_create(struct invocation *call, struct error *err)
+{
+    bool webplus = false;
+    if (!read_method(call, &webplus, err))
+        return false;
+    if (!webplus && !call_operand(call, 0) && !call_has(call, "from"))
+        return fail(err, ERR_USAGE, "didpress create needs PATH, such as alice, or / for the root DID");
+    json_auto_t *edit = edit_from_flags(call, err);
+    AUTO(text_free) char *owner = call_has(call, "owner") ? input_trim(call_value(call, "owner")) : NULL;
+    struct control_request request = { .path = call_operand(call, 0),
+                                       .edit = edit,
+                                       .owner = owner,
+                                       .dry_run = call_has(call, "dry-run"),
+                                       .webplus = webplus };
+    struct control_host *host = edit ? target_host(call, err) : NULL;
+    return host && forewarn_of_folder(call, request.path, err) &&
+           outcome_answer(call, control_create(host, &request, err), print_creation);
+}
+
+const struct command command_create = {
+    .name = "create",
+    .heading = "Making and changing DIDs",
+    .summary = "Make a new DID and publish it",
+    .description =
+        "A new DID has pre-rotation, is portable, and has a signing key, a key-agreement key and a did:web "
+        "twin. Its keys derive from the recovery phrase, so there is no key file to keep.\n"
+        "--from upgrades a did:web in place: its keys and services carry over, it keeps resolving, and a "
+        "copy of its old did.json is kept.\n"
+        "A did:webplus ends in the hash of its first document, so its path is PATH and then that hash.",
+    .mistaken = MISTAKEN("new", "make", "generate", "add", "upgrade"),
+    .operands =
+        OPERANDS({ .name = "PATH",
+                   .optional = true,
+                   .help = "its place on the site; \"/\" is the root DID. --from makes it needless" }),
+    .flags = FLAGS(
+        { .name = "method",
+          .value = "METHOD",
+          .choices = method_at,
+          .help = "webvh, unless this says webplus" },
+        { .name = "service", .value = "SERVICE", .repeats = true, .help = "a service: " HELP_SERVICE },
+        { .name = "key", .value = "KEY", .repeats = true, .help = "a further key: " HELP_KEY }, FLAG_PURPOSE,
+        { .name = "alias", .value = "URI", .repeats = true, .help = "another name, for alsoKnownAs" },
+        FLAG_DOCUMENT,
+        { .name = "from",
+          .value = "FILE",
+          .kind = VALUE_FILE,
+          .help = "the did.json of a did:web to upgrade" },
+        { .name = "witness", .value = "DID", .repeats = true, .help = "a did:key that approves entries" },
+        FLAG_THRESHOLD,
+        { .name = "watcher",
+          .value = "URL",
+          .repeats = true,
+          .help = "a watcher that keeps a copy of the log" },
+        FLAG_TTL, { .name = "no-pre-rotation", .help = "do not commit to each update key ahead of its use" },
+        { .name = "no-portable", .help = "never let it move; this cannot be undone" },
+        { .name = "no-twin", .help = "serve no did:web twin" },
+        { .name = "no-signing-key", .help = "leave out the signing key" },
+        { .name = "no-agreement-key", .help = "leave out the key-agreement key" },
+        { .name = "owner", .value = "DID", .help = "who owns the path; the caller unless given" },
+        FLAG_DRY_RUN, FLAG_GO_ON),
+    .examples =
+        EXAMPLES({ "Make the DID of the domain itself", "didpress create /" },
+                 { "Make one with a service",
+                   "didpress create alice --service home,LinkedDomains,https://example.org" },
+                 { "Make a did:webplus below people/", "didpress create people --method webplus" },
+                 { "Upgrade a did:web", "didpress create --from /var/www/html/.well-known/did.json" }),
+    .remote = true,
+    .run = run_create,
+};

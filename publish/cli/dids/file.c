@@ -1,0 +1,129 @@
+/* The files that a DID's URLs lead to. */
+#include <strings.h>
+
+#include "base/input.h"
+#include "base/json.h"
+#include "base/text.h"
+#include "cli/frame/commands.h"
+#include "cli/frame/confirm.h"
+#include "cli/remote/target.h"
+#include "cli/term/layout.h"
+
+static void print_added(const json_t *result)
+{
+    field_format("File", TONE_GOOD, "%s", json_member_text(result, "name"));
+    field_text("Size", words_size(json_member_integer(result, "size")).text);
+    field_text("URL", json_member_text(result, "url"));
+}
+
+/* JSON and JWTs are served as plain UTF-8, the only form that their readers take. The rest stay as they are.
+ */
+static bool clean_content(const char *name, struct bytes *content, struct buffer *storage, struct error *err)
+{
+    static const char *const textual[] = { ".json", ".jsonld", ".jwt" };
+    const char *extension = strrchr(name, '.');
+    for (size_t i = 0; extension && i < COUNT_OF(textual); i++)
+        if (strcasecmp(extension, textual[i]) == 0)
+            return input_decode(*content, name, storage, content, err);
+    return true;
+}
+
+static bool run_add(struct invocation *call, struct error *err)
+{
+    const char *file = call_operand(call, 1);
+    if (text_equal(file, "-") && !call_has(call, "name"))
+        return fail(err, ERR_USAGE, "standard input has no name; give it one with --name");
+    const char *slash = strrchr(file, '/');
+    const char *own_name = slash ? slash + 1 : file;
+    AUTO(text_free) char *name = input_trim(call_has(call, "name") ? call_value(call, "name") : own_name);
+
+    AUTO(buffer_free) struct buffer raw = { 0 };
+    AUTO(buffer_free) struct buffer storage = { 0 };
+    const struct limits *limits = target_limits(call, err);
+    if (!limits || !call_read(call, file, limits->file_bytes, &raw, err))
+        return false;
+    struct bytes content = buffer_view(&raw);
+    if (!clean_content(name, &content, &storage, err))
+        return false;
+    json_t *result = target_file_put(call, call_operand(call, 0), name, content, err);
+    if (!bytes_equal(content, buffer_view(&raw)))
+        warning_add(json_object_get(result, "warnings"),
+                    "%s is served as UTF-8 with no byte-order mark, so its digest is not your file's", name);
+    return call_answer(call, result, print_added);
+}
+
+static void print_removed(const json_t *result)
+{
+    output_line("Removed %s from %s.", json_member_text(result, "name"), json_member_text(result, "path"));
+}
+
+static bool run_remove(struct invocation *call, struct error *err)
+{
+    AUTO(text_free) char *name = input_trim(call_operand(call, 1));
+    return confirm(call, err, "This deletes the file %s of %s, and links to it will break.", name,
+                   call_operand(call, 0)) &&
+           call_answer(call, target_file_delete(call, call_operand(call, 0), name, err), print_removed);
+}
+
+static void print_list(const json_t *result)
+{
+    const json_t *files = json_object_get(result, "files");
+    if (json_array_size(files) == 0)
+        output_line("%s has no files.", json_member_text(result, "path"));
+    else
+        files_print(files);
+}
+
+static bool run_list(struct invocation *call, struct error *err)
+{
+    json_auto_t *info = target_info(call, call_operand(call, 0), err);
+    return info &&
+           call_answer(call,
+                       json_pack("{s:O?, s:O?, s:O?}", "path", json_object_get(info, "path"), "did",
+                                 json_object_get(info, "did"), "files", json_object_get(info, "files")),
+                       print_list);
+}
+
+static const struct command file_add = {
+    .name = "add",
+    .summary = "Serve a file under a DID, or replace one",
+    .description =
+        "It then resolves as DID/NAME. A name may have folders. It has one dot, and the extension of an "
+        "inert type: JSON, JWT, text, PDF or a raster image.",
+    .mistaken = MISTAKEN("put", "upload", "publish"),
+    .operands = OPERANDS(OPERAND_PATH, { .name = "FILE", .help = "the file to serve", .kind = VALUE_FILE }),
+    .flags = FLAGS(
+        { .name = "name", .value = "NAME", .help = "its name under the DID; the file's own unless given" }),
+    .examples = EXAMPLES(
+        { "Serve a logo", "didpress file add alice logo.png" },
+        { "Serve a schema in a folder", "didpress file add alice v2.json --name schemas/member.json" }),
+    .run = run_add,
+};
+
+static const struct command file_remove = {
+    .name = "remove",
+    .summary = "Stop serving a file",
+    .mistaken = MISTAKEN("delete", "rm"),
+    .operands = OPERANDS(OPERAND_PATH, { .name = "NAME", .help = "its name under the DID" }),
+    .flags = FLAGS(FLAG_YES),
+    .examples = EXAMPLES({ "Remove a schema", "didpress file remove alice schemas/member.json" }),
+    .run = run_remove,
+};
+
+static const struct command file_list = {
+    .name = "list",
+    .summary = "List a DID's files",
+    .mistaken = MISTAKEN("ls", "show"),
+    .operands = OPERANDS(OPERAND_PATH),
+    .examples = EXAMPLES({ "See each file's size and URL", "didpress file list alice" }),
+    .run = run_list,
+};
+
+const struct command command_file = {
+    .name = "file",
+    .summary = "Manage the files that a DID's URLs lead to",
+    .mistaken = MISTAKEN("files", "resource"),
+    .examples = EXAMPLES({ "Serve a logo under a DID", "didpress file add alice logo.png" }),
+    .subcommands = SUBCOMMANDS(&file_add, &file_remove, &file_list),
+    .remote = true,
+};

@@ -1,0 +1,194 @@
+/* The home folder: who can read it, on this computer and from the web. */
+#include <stdlib.h>
+#include <sys/stat.h>
+
+#include "base/clock.h"
+#include "base/json.h"
+#include "base/text.h"
+#include "cli/doctor/doctor.h"
+#include "store/access/seeds.h"
+#include "store/milestones.h"
+
+#define STALE_BACKUP_SECONDS (INT64_C(30) * 24 * 60 * 60)
+
+/* How many of the folder names that end the home's path are tried in a URL. */
+#define HOME_NAME_DEPTH 2
+
+#define CURE_EXPOSED                                                                                       \
+    "Move the home out of every folder that is served. If its key could be fetched, take the site's keys " \
+    "as known."
+#define CURE_OWNER \
+    "Give it to the user who owns " SITE_DATABASE ", with chown; the endpoint must be able to write it."
+
+static const char *const private_files[] = {
+    SITE_SECRET, SITE_DATABASE, SITE_DATABASE "-wal", SITE_DATABASE "-shm", SITE_DATABASE "-journal",
+    SITE_LOCK,
+};
+
+static unsigned mode_of(const struct stat *status)
+{
+    return status->st_mode & 0777U;
+}
+
+static bool stat_in_home(const struct site *site, const char *name, struct stat *status)
+{
+    AUTO(text_free) char *path = site_file(site, name);
+    return stat(path, status) == 0;
+}
+
+static void judge_writable(struct doctor *doctor, const char *path)
+{
+    struct stat status;
+    if (stat(path, &status) == 0 && (status.st_mode & S_IWOTH))
+        doctor_fault(doctor, "file-mode", "Run \"chmod o-w\" on it.",
+                     "%s has mode %03o, so any user can change it", path, mode_of(&status));
+}
+
+static void judge_served_mode(struct doctor *doctor, const char *path, uid_t site_owner)
+{
+    struct stat status;
+    if (stat(path, &status) != 0)
+        return;
+    judge_writable(doctor, path);
+    bool folder = S_ISDIR(status.st_mode);
+    if (!(status.st_mode & (folder ? S_IXGRP | S_IXOTH : S_IRGRP | S_IROTH)))
+        doctor_fault(doctor, "file-mode", "Give served files mode 644, and their folders 755.",
+                     "%s has mode %03o, which shuts out the web server's user", path, mode_of(&status));
+    if (folder && status.st_uid == 0 && site_owner != 0 && !(status.st_mode & S_IWGRP))
+        doctor_fault(doctor, "file-owner", CURE_OWNER, "%s belongs to root", path);
+}
+
+void doctor_judge_modes(struct doctor *doctor, const char *name)
+{
+    struct stat database;
+    if (!stat_in_home(doctor->site, SITE_DATABASE, &database))
+        return;
+    for (const char *end = name; *end;) {
+        end += 1 + strcspn(end + 1, "/");
+        AUTO(text_free) char *path = text_format("%s/%.*s", doctor->site->docroot, (int)(end - name), name);
+        judge_served_mode(doctor, path, database.st_uid);
+    }
+}
+
+static void judge_private(struct doctor *doctor, const char *name, uid_t site_owner)
+{
+    struct stat status;
+    char when[TIME_TEXT_SIZE];
+    AUTO(text_free) char *path = site_file(doctor->site, name);
+    if (stat(path, &status) != 0)
+        return;
+    if (status.st_mode & (S_IRWXG | S_IRWXO))
+        doctor_fault(doctor, "file-mode",
+                     "Run \"chmod 600 " SITE_SECRET " " SITE_DATABASE "* " SITE_LOCK "\" in the home.",
+                     "%s has mode %03o, so it is open to other users", path, mode_of(&status));
+    if (status.st_uid != site_owner)
+        doctor_fault(doctor, "file-owner", CURE_OWNER, "%s belongs to another user than the database does",
+                     path);
+    if (status.st_mtime > clock_now() + DOCTOR_CLOCK_SLACK)
+        doctor_fault(doctor, "clock",
+                     "This computer's clock has gone back, or its file server's is ahead. Set it by NTP.",
+                     "%s was written at %s, which is still to come", path,
+                     time_format(status.st_mtime, when));
+}
+
+static void judge_backup(struct doctor *doctor)
+{
+    struct milestones milestones;
+    struct error ignored;
+    char when[TIME_TEXT_SIZE];
+    if (milestones_read(doctor->site->store, &milestones, &ignored) && milestones.backed_up_at > 0 &&
+        clock_now() - milestones.backed_up_at > STALE_BACKUP_SECONDS)
+        doctor_note(doctor, "backup", "Run \"didpress backup FILE\", or mend the job that ran it.",
+                    "the last backup was taken at %s", time_format(milestones.backed_up_at, when));
+}
+
+static bool judge_phrases(struct doctor *doctor, struct error *err)
+{
+    json_auto_t *seeds = seeds_list(doctor->site->store, err);
+    for (size_t id = 0; id < json_array_size(seeds); id++) {
+        AUTO(text_free) char *cure =
+            text_format("Run \"didpress seed show %zu\", and write the phrase down.", id);
+        if (!json_member_integer(json_array_get(seeds, id), "phrase_known"))
+            doctor_note(
+                doctor, "phrase", cure,
+                "the recovery phrase of seed %zu was never shown, so its keys would be lost with the home",
+                id);
+    }
+    return seeds != NULL;
+}
+
+bool doctor_check_home(struct doctor *doctor, struct error *err)
+{
+    const struct site *site = doctor->site;
+    struct stat database;
+    if (!stat_in_home(site, SITE_DATABASE, &database))
+        return fail_system(err, "cannot look at the database in %s", site->home);
+    for (size_t i = 0; i < COUNT_OF(private_files); i++)
+        judge_private(doctor, private_files[i], database.st_uid);
+    judge_writable(doctor, site->home);
+    judge_writable(doctor, site->docroot);
+    judge_backup(doctor);
+    if (!judge_phrases(doctor, err))
+        return false;
+
+    AUTO(text_free) char *home = realpath(site->home, NULL);
+    AUTO(text_free) char *docroot = realpath(site->docroot, NULL);
+    if (!home || !docroot)
+        return true;
+    AUTO(text_free) char *below = text_format("%s/", docroot);
+    if (text_equal(home, docroot) || text_starts_with(home, below))
+        doctor_fault(doctor, "home-exposed", CURE_EXPOSED, "the home, %s, lies in the document root", home);
+    return true;
+}
+
+/* HEAD keeps the secret off the network, and the length tells the file from a page that answers everything.
+ */
+static void probe_folder(struct doctor *doctor, const struct location *folder)
+{
+    static const char *const names[] = { SITE_SECRET, SITE_DATABASE };
+    AUTO(text_free) char *base = location_url(folder);
+    for (size_t i = 0; i < COUNT_OF(names); i++) {
+        AUTO(text_free) char *url = text_format("%s/%s", base, names[i]);
+        AUTO(fetch_reply_free) struct fetch_reply reply = { 0 };
+        struct error ignored;
+        struct stat status;
+        struct fetch_request request = { .method = "HEAD", .url = url, .max_bytes = INT64_MAX };
+        if (!doctor_ask(doctor, request, "Accept-Encoding: identity", &reply, &ignored) ||
+            reply.status != 200)
+            continue;
+        const char *stated = fetch_header(&reply, "content-length");
+        int64_t length = 0;
+        if (stated && text_to_count(stated, &length) && stat_in_home(doctor->site, names[i], &status) &&
+            length == status.st_size)
+            doctor_fault(doctor, "home-exposed", CURE_EXPOSED, "anyone can download %s", url);
+    }
+}
+
+static void probe_below(struct doctor *doctor, const struct location *base)
+{
+    const char *home = doctor->site->home;
+    const char *slash = home + strlen(home);
+    probe_folder(doctor, base);
+    for (int depth = 0; depth < HOME_NAME_DEPTH && (slash = memrchr(home, '/', (size_t)(slash - home)));
+         depth++) {
+        AUTO(location_free) struct location folder = { 0 };
+        location_join(base, slash + 1, &folder);
+        probe_folder(doctor, &folder);
+    }
+}
+
+/* A web server may serve more than the document root, so the home is sought at the site's URL and each above
+ * it. */
+bool doctor_check_exposure(struct doctor *doctor, struct error *err)
+{
+    (void)err;
+    AUTO(location_free) struct location base = { 0 };
+    location_join(&doctor->site->location, "", &base);
+    probe_below(doctor, &base);
+    while (*base.path) {
+        char *slash = strrchr(base.path, '/');
+        *(slash ? slash : base.path) = '\0';
+        probe_below(doctor, &base);
+    }
+    return true;
+}

@@ -1,6 +1,0 @@
-/* `didpress init --recover`. */
-#pragma once
-
-#include "cli/invocation.h"
-
-MUST_CHECK bool init_recover(struct invocation *call, const char *home, struct error *err);

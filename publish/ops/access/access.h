@@ -1,0 +1,33 @@
+/*
+ * The access list, for admins. An entry is {did, role, label?, contexts, max_dids?, max_bytes?, created_at,
+ * created_by}.
+ */
+#pragma once
+
+#include "ops/site/caller.h"
+
+#define QUOTA_UNCHANGED (-1)
+#define QUOTA_DEFAULT (-2)
+
+/* NULL and QUOTA_UNCHANGED leave a member as it is, or give a new entry the default. */
+struct grant {
+    const char *did;
+    const char *role;
+    const char *label;
+    const json_t *contexts;
+    int64_t max_dids;
+    int64_t max_bytes;
+};
+
+#define EMPTY_GRANT ((struct grant){ .max_dids = QUOTA_UNCHANGED, .max_bytes = QUOTA_UNCHANGED })
+
+json_t *access_add(struct site *site, const struct caller *caller, const struct grant *grant,
+                   struct error *err);
+json_t *access_update(struct site *site, const struct caller *caller, const struct grant *grant,
+                      struct error *err);
+
+/* {did}. The DIDs that they own stay. */
+json_t *access_remove(struct site *site, const struct caller *caller, const char *did, struct error *err);
+
+/* {entries}. */
+json_t *access_list(struct site *site, const struct caller *caller, struct error *err);

@@ -1,0 +1,266 @@
+#include "ops/admin/export.h"
+
+#include <fcntl.h>
+#include <sys/file.h>
+
+#include "base/clock.h"
+#include "base/file.h"
+#include "base/json.h"
+#include "base/text.h"
+#include "docroot/docroot.h"
+#include "docroot/html.h"
+#include "docroot/page.h"
+#include "ops/admin/check.h"
+#include "ops/admin/setup.h"
+#include "ops/change/plan.h"
+#include "ops/records/pages.h"
+#include "ops/records/place.h"
+#include "ops/records/render.h"
+#include "ops/records/webplus_record.h"
+#include "ops/records/website.h"
+#include "ops/site/report.h"
+
+/* One name a line: the files in the folder that are ours to replace and remove. */
+#define MANIFEST ".didpress-export"
+
+#define NO_JEKYLL ".nojekyll"
+#define HEADERS "_headers"
+#define HEADERS_ASIDE "_headers.didpress"
+
+struct export
+{
+    struct site *site;
+    const char *folder;
+    json_t *former; /* sets of names */
+    json_t *current;
+    json_t *result;
+    bool stops_jekyll; /* the export has a .nojekyll */
+};
+
+typedef bool file_step(struct export *export, const struct did_record *record, const char *name,
+                       struct bytes content, struct error *err);
+
+static bool read_manifest(struct export *export, struct error *err)
+{
+    AUTO(buffer_free) struct buffer text = { 0 };
+    if (!docroot_read(export->folder, MANIFEST, INT32_MAX, &text, err))
+        return err->code == ERR_NOT_FOUND;
+
+    /* Git may have given it CRLF. */
+    for (char *rest = text.text, *name; (name = strsep(&rest, "\r\n"));)
+        if (*name)
+            json_object_set(export->former, name, json_true());
+    return true;
+}
+
+static bool put(struct export *export, const char *name, struct bytes content, struct error *err)
+{
+    int64_t stamp = 0;
+    return docroot_write(export->folder, name, content, &stamp, err);
+}
+
+static bool write_manifest(struct export *export, json_t *names, struct error *err)
+{
+    AUTO(buffer_free) struct buffer text = { 0 };
+    const char *name;
+    json_t *value;
+    json_object_foreach (names, name, value)
+        buffer_format(&text, "%s\n", name);
+    return put(export, MANIFEST, buffer_view(&text), err);
+}
+
+static bool is_available(struct export *export, const char *name, struct bytes content, struct error *err)
+{
+    enum presence presence;
+    if (!docroot_probe(export->folder, name, &presence, err))
+        return false;
+    if (presence == PRESENCE_NONE ||
+        (presence == PRESENCE_FILE &&
+         (json_object_get(export->former, name) || docroot_holds(export->folder, name, content))))
+        return true;
+    return fail(err, ERR_CONFLICT,
+                "%s/%s is in the way, and no export wrote it; move it, or export to another folder",
+                export->folder, name);
+}
+
+static bool claim(struct export *export, const struct did_record *record, const char *name,
+                  struct bytes content, struct error *err)
+{
+    json_object_set(export->current, name, json_true());
+    if (docroot_holds(export->folder, name, content))
+        return true;
+    AUTO(text_free) char *log_name =
+        record ? place_file_name(export->site, record->path, SERVED_LOG, NULL) : NULL;
+    bool is_log = record && text_equal(name, log_name);
+    return is_available(export, name, content, err) &&
+           (!is_log || check_stored_log(export->site, record->id, err) ||
+            fail_within(err, err->code, "%s", record->path));
+}
+
+static bool write_file(struct export *export, const struct did_record *record, const char *name,
+                       struct bytes content, struct error *err)
+{
+    (void)record;
+    if (docroot_holds(export->folder, name, content))
+        return true;
+    report_add(export->result, "written", 1);
+    return put(export, name, content, err);
+}
+
+static bool step_through_did(struct export *export, const struct did_record *record, file_step *step,
+                             struct error *err)
+{
+    AUTO(served_files_free) struct served_files files = { 0 };
+    if (!plan_wanted(export->site, record, PLAN_ALL, &files, err))
+        return false;
+    if (files.count > 0)
+        website_warn_of_folder(export->folder, record->path, json_object_get(export->result, "warnings"));
+    for (size_t i = 0; i < files.count; i++) {
+        AUTO(buffer_free) struct buffer content = { 0 };
+        if (pages_has_kind(files.items[i].kind) &&
+            html_author(export->folder, files.items[i].name) == PAGE_FOREIGN) {
+            json_object_del(export->former, files.items[i].name);
+            continue;
+        }
+        report_add(export->result, "files", 1);
+        if (!render_file(export->site, record, &files.items[i], &content, err) ||
+            !step(export, record, files.items[i].name, buffer_view(&content), err))
+            return false;
+    }
+    report_add(export->result, "dids", files.count > 0);
+    return true;
+}
+
+static bool step_through_site(struct export *export, file_step *step, progress_callback *progress,
+                              struct error *err)
+{
+    struct usage total;
+    AUTO(did_record_free) struct did_record record = { 0 };
+    if (!dids_usage(export->site->store, NULL, clock_now(), &total, err))
+        return false;
+    json_set_integer(export->result, "dids", 0);
+    json_set_integer(export->result, "files", 0);
+    for (int64_t done = 1; dids_get_next(export->site->store, record.id, &record, err); done++) {
+        if (!record.id)
+            return true;
+        if (!step_through_did(export, &record, step, err))
+            return false;
+        if (progress)
+            progress(done, total.dids);
+    }
+    return false;
+}
+
+/* As Netlify and Cloudflare Pages read it. No two patterns overlap, since those hosts would send a header
+ * twice. */
+static void write_header_rules(const struct site *site, struct buffer *rules)
+{
+    static const char *const kinds[][2] = {
+        { "did.jsonl", "text/jsonl" },
+        { "did-witness.json", "application/json" },
+        { "did.json", "application/did+json" },
+        { "whois.vp", "application/vp" },
+        { WEBPLUS_LOG_NAME, "application/jsonl" },
+    };
+    const char *path = strchr(strstr(site->url, "//") + 2, '/');
+    for (size_t i = 0; i < COUNT_OF(kinds); i++)
+        buffer_format(
+            rules,
+            "%s/*%s\n  Content-Type: %s\n  Access-Control-Allow-Origin: *\n  Cache-Control: no-cache\n"
+            "  X-Content-Type-Options: nosniff\n",
+            path ? path : "", kinds[i][0], kinds[i][1]);
+}
+
+static bool step_through_extras(struct export *export, file_step *step, struct error *err)
+{
+    AUTO(buffer_free) struct buffer rules = { 0 };
+    write_header_rules(export->site, &rules);
+    json_t *warnings = json_object_get(export->result, "warnings");
+    bool ours = is_available(export, HEADERS, buffer_view(&rules), err);
+    if (!ours)
+        warning_add(warnings,
+                    "the folder has a " HEADERS " of its own; add the rules of " HEADERS_ASIDE " to it");
+    else if (*export->site->location.path)
+        warning_add(warnings, "a host reads " HEADERS
+                              " only at the top of what it serves; copy it there if this folder is not that");
+
+    return step(export, NULL, ours ? HEADERS : HEADERS_ASIDE, buffer_view(&rules), err) &&
+           (!export->stops_jekyll || step(export, NULL, NO_JEKYLL, bytes_of_text(""), err));
+}
+
+/* Jekyll leaves out .well-known. Switching it off mends that, but only a folder that it does not build can
+ * bear it. */
+static bool decide_on_jekyll(struct export *export, struct error *err)
+{
+    enum presence presence;
+    if (!docroot_probe(export->folder, NO_JEKYLL, &presence, err))
+        return false;
+    if (presence != PRESENCE_NONE && !json_object_get(export->former, NO_JEKYLL))
+        return true;
+    export->stops_jekyll = !website_is_jekyll(export->folder);
+    if (export->stops_jekyll)
+        return true;
+    json_t *warnings = json_object_get(export->result, "warnings");
+    if (presence != PRESENCE_NONE)
+        warning_add(warnings, "the " NO_JEKYLL " of an earlier export is removed, since it kept Jekyll from "
+                              "building the website; if you want that, make the file yourself");
+    if (!*export->site->location.path && !website_includes_well_known(export->folder))
+        warning_add(warnings, "Jekyll builds this folder, and leaves out .well-known, where the root DID is; "
+                              "add the line include: [\".well-known\"] to _config.yml");
+    return true;
+}
+
+static bool remove_stale(struct export *export, bool logs, struct error *err)
+{
+    const char *name;
+    json_t *value;
+    json_object_foreach (export->former, name, value) {
+        int64_t stamp = 0;
+        if (json_object_get(export->current, name) || text_ends_with(name, "did.jsonl") != logs ||
+            (text_ends_with(name, PAGE_NAME) && html_author(export->folder, name) == PAGE_FOREIGN))
+            continue;
+        if (!docroot_remove(export->folder, name, &stamp, err))
+            return false;
+        report_add(export->result, "removed", 1);
+    }
+    return true;
+}
+
+static bool run(struct export *export, progress_callback *progress, struct error *err)
+{
+    AUTO(snapshot_end) struct snapshot snapshot = snapshot_begin(export->site->store);
+    if (!read_manifest(export, err) || !decide_on_jekyll(export, err) ||
+        !step_through_site(export, claim, progress, err) || !step_through_extras(export, claim, err))
+        return false;
+
+    /* A name is listed before its file is written, so that an export cut short can be run again. */
+    json_auto_t *both = json_copy(export->current);
+    json_object_update(both, export->former);
+    return write_manifest(export, both, err) && step_through_site(export, write_file, progress, err) &&
+           step_through_extras(export, write_file, err) && remove_stale(export, true, err) &&
+           remove_stale(export, false, err) && write_manifest(export, export->current, err);
+}
+
+json_t *export_site(struct site *site, const struct caller *caller, const char *folder,
+                    progress_callback *progress, struct error *err)
+{
+    if (!caller->local)
+        return fail_null(err, ERR_FORBIDDEN, "a site is exported on its own machine");
+    AUTO(text_free) char *settled = setup_docroot(site->home, folder, err);
+    if (!settled)
+        return NULL;
+    AUTO(text_free) char *full = site_file(site, settled);
+    AUTO(descriptor_close) int guard = open(full, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    flock(guard, LOCK_EX);
+
+    /* The document root is the one folder whose files are not an export's to remove, and it has one writer.
+     */
+    if (text_equal(full, site->docroot))
+        return fail_null(err, ERR_INVALID, "%s is the document root itself; export to another folder", full);
+    json_auto_t *former = json_object();
+    json_auto_t *current = json_object();
+    json_auto_t *result = json_pack("{s:s, s:i, s:i, s:i, s:i, s:[]}", "folder", full, "dids", 0, "files", 0,
+                                    "written", 0, "removed", 0, "warnings");
+    struct export export = { site, full, former, current, result, false };
+    return run(&export, progress, err) ? json_incref(result) : NULL;
+}

@@ -1,0 +1,102 @@
+/* Rebuilding and housekeeping. ops/admin/check.c has the third job of ops/admin/upkeep.h. */
+#include "ops/admin/upkeep.h"
+
+#include <fcntl.h>
+#include <stdlib.h>
+#include <sys/stat.h>
+
+#include "base/clock.h"
+#include "base/json.h"
+#include "base/text.h"
+#include "ops/access/foreign.h"
+#include "ops/admin/catch_up.h"
+#include "ops/admin/check.h"
+#include "ops/change/aftermath.h"
+#include "ops/change/plan.h"
+#include "ops/hosting/tenure.h"
+#include "ops/managed/managed_sweep.h"
+#include "ops/site/report.h"
+#include "ops/site/spare.h"
+#include "ops/stats/counts.h"
+#include "store/access/sessions.h"
+#include "store/audit.h"
+#include "store/messages.h"
+
+#define UPKEEP_INTERVAL 60
+
+/* What is in the database is served only if it verifies, however it got there. */
+static bool rebuild_one(struct site *site, const struct did_record *walked, json_t *report, struct error *err)
+{
+    json_t *warnings = json_object_get(report, "warnings");
+    AUTO(did_record_free) struct did_record record = { 0 };
+    AUTO(change_end) struct change change = { 0 };
+    if (!check_stored_log(site, walked->id, err) || !catch_up_with_served(site, walked->id, warnings, err) ||
+        !change_begin(&change, site, NULL, err) || !dids_get(site->store, walked->id, &record, err))
+        return false;
+    return !record.id ||
+           (plan_files(&change, &record, PLAN_ALL, warnings, err) && change_commit(&change, report, err));
+}
+
+static bool record_rebuild(struct site *site, const struct caller *caller, struct error *err)
+{
+    AUTO(change_end) struct change change = { 0 };
+    return change_begin(&change, site, caller, err) &&
+           change_record(&change, "rebuild", site->url, NULL, err) && aftermath_owe(&change, err) &&
+           change_commit(&change, NULL, err);
+}
+
+json_t *upkeep_rebuild(struct site *site, const struct caller *caller, progress_callback *progress,
+                       struct error *err)
+{
+    struct usage total;
+    if (!caller_require_admin(caller, err) || !dids_usage(site->store, NULL, clock_now(), &total, err) ||
+        !record_rebuild(site, caller, err))
+        return NULL;
+    json_auto_t *report = report_new();
+    json_object_set_new(report, "warnings", json_array());
+    AUTO(did_record_free) struct did_record record = { 0 };
+    while (dids_get_next(site->store, record.id, &record, err)) {
+        if (!record.id)
+            return json_incref(report);
+        if (!rebuild_one(site, &record, report, err)) {
+            if (err->code == ERR_BUSY)
+                return NULL;
+            report_problem(report, record.path, err->message);
+        }
+        report_add(report, "dids", 1);
+        if (progress)
+            progress(json_member_integer(report, "dids"), total.dids);
+    }
+    return NULL;
+}
+
+/* The lock file's time says when this was last done: one stat, where the database would cost a query and a
+ * write. */
+static bool is_due(const struct site *site)
+{
+    AUTO(text_free) char *path = site_file(site, SITE_LOCK);
+    struct stat status;
+    return stat(path, &status) != 0 || llabs(clock_now() - status.st_mtime) >= UPKEEP_INTERVAL;
+}
+
+static bool drop_expired(struct site *site, struct error *err)
+{
+    AUTO(change_end) struct change change = { 0 };
+    if (!change_begin_if_free(&change, site, err))
+        return false;
+    futimens(site->lock_fd, NULL);
+    spare_keep(site->home);
+    return tenure_drop_expired(&change, err) &&
+           audit_expire_logins(site->store, change.now - site->settings.login_record_lifetime, err) &&
+           sessions_expire(site->store, change.now, err) && messages_expire(site->store, change.now, err) &&
+           served_drop_gone(site->store, change.now, err) && counts_expire(&change, err) &&
+           foreign_review_all(&change, err) && change_commit(&change, NULL, err);
+}
+
+bool upkeep_if_due(struct site *site, struct error *err)
+{
+    struct error why;
+    bool tidied =
+        !is_due(site) || (drop_expired(site, err) && counts_collect(site, err)) || err->code == ERR_BUSY;
+    return managed_sweep(site, tidied ? err : &why) && tidied;
+}

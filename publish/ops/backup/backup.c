@@ -1,0 +1,107 @@
+#include "ops/backup/backup.h"
+
+#include <fcntl.h>
+#include <stdlib.h>
+#include <sys/stat.h>
+
+#include "base/clock.h"
+#include "base/file.h"
+#include "base/text.h"
+#include "ops/backup/archive.h"
+#include "ops/change/change.h"
+#include "ops/site/lock.h"
+#include "store/dids/dids.h"
+#include "store/format.h"
+#include "store/milestones.h"
+
+/* A backup that cannot be restored is worse than none. */
+static bool inspect(const char *path, struct usage *total, progress_callback *progress, struct error *err)
+{
+    AUTO(store_close) struct store *store = store_open(path, err);
+    if (!store)
+        return false;
+    store_watch(store, progress);
+    return store_check_integrity(store, err) && dids_usage(store, NULL, clock_now(), total, err);
+}
+
+/* The file has no name once this returns; one that a crash left in the home is replaced by the next. */
+static int snapshot_in(const char *folder, struct site *site, struct usage *total,
+                       progress_callback *progress, struct error *err)
+{
+    AUTO(text_free) char *path = text_format("%s/" SITE_DATABASE ".snapshot", folder);
+    store_watch(site->store, progress);
+    bool taken = format_copy(site->store, path, err) && inspect(path, total, progress, err);
+    store_watch(site->store, NULL);
+    int snapshot = taken ? open(path, O_RDONLY | O_CLOEXEC) : -1;
+    if (taken && snapshot < 0)
+        error_set_system(err, "cannot read %s", path);
+    format_remove(path);
+    return snapshot;
+}
+
+/* The day that the home's disk is full is the day that a backup is wanted most. */
+static int snapshot_elsewhere(const char *preferred, struct site *site, struct usage *total,
+                              progress_callback *progress)
+{
+    const char *places[] = { preferred, getenv("TMPDIR"), "/var/tmp", "/tmp", "/dev/shm" };
+    struct error ignored;
+    int snapshot = -1;
+    for (size_t i = 0; snapshot < 0 && i < COUNT_OF(places); i++) {
+        AUTO(text_free) char *folder =
+            places[i] && *places[i] ? text_format("%s/.didpress-snapshot-XXXXXX", places[i]) : NULL;
+        if (!folder || !mkdtemp(folder))
+            continue;
+        snapshot = snapshot_in(folder, site, total, progress, &ignored);
+        folder_remove(folder, &ignored);
+    }
+    return snapshot;
+}
+
+static int take_snapshot(struct site *site, const char *folder, struct archive_header *header,
+                         struct usage *total, progress_callback *progress, struct error *err)
+{
+    AUTO(descriptor_close) int home = lock_home(site->home, err);
+    if (home < 0 || !site_refresh(site, err) || !vault_check(site, err) ||
+        !vault_read_secret(site, header->secret, err))
+        return -1;
+    header->created_at = clock_now();
+    int snapshot = snapshot_in(site->home, site, total, progress, err);
+    if (snapshot < 0 && err->disk_full)
+        snapshot = snapshot_elsewhere(folder, site, total, progress);
+    struct stat status;
+    if (snapshot >= 0 && fstat(snapshot, &status) == 0) {
+        header->database_size = status.st_size;
+    } else if (snapshot >= 0) {
+        error_set_system(err, "cannot read the copy of the database");
+        descriptor_close(&snapshot);
+    }
+    return snapshot;
+}
+
+json_t *backup_write(struct site *site, const struct caller *caller, int archive, const char *folder,
+                     progress_callback *progress, struct error *err)
+{
+    if (!caller->local)
+        return fail_null(err, ERR_FORBIDDEN, "a backup is taken on the site's own machine");
+    AUTO(archive_header_wipe) struct archive_header header = { 0 };
+    struct usage total = { 0 };
+    AUTO(descriptor_close) int snapshot = take_snapshot(site, folder, &header, &total, progress, err);
+    if (snapshot < 0 || !archive_pack(archive, &header, snapshot, progress, err))
+        return NULL;
+    json_int_t size = ARCHIVE_HEADER_SIZE + header.database_size + ARCHIVE_CHECKSUM_SIZE;
+    return json_pack("{s:s, s:I, s:I, s:I, s:b, s:[]}", "url", site->url, "created_at",
+                     (json_int_t)header.created_at, "size", size, "dids", (json_int_t)total.dids,
+                     "holds_secrets", true, "warnings");
+}
+
+bool backup_record(struct site *site, const struct caller *caller, const char *name, int64_t created_at,
+                   struct error *err)
+{
+    AUTO(change_end) struct change change = { 0 };
+    struct milestones milestones;
+    if (!change_begin(&change, site, caller, err) || !milestones_read(site->store, &milestones, err))
+        return false;
+    milestones.backed_up_at = created_at;
+    return milestones_write(site->store, &milestones, err) &&
+           change_record(&change, "backup", site->url, name, err) && change_commit(&change, NULL, err);
+}

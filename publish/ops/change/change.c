@@ -1,0 +1,201 @@
+#include "ops/change/change.h"
+
+#include "base/clock.h"
+#include "base/text.h"
+#include "docroot/docroot.h"
+#include "ops/change/aftermath.h"
+#include "ops/change/flush.h"
+#include "ops/change/once.h"
+#include "ops/change/plan.h"
+#include "ops/records/place.h"
+#include "ops/records/served_log.h"
+#include "ops/site/clock_jump.h"
+#include "ops/site/lock.h"
+#include "ops/site/spare.h"
+#include "ops/site/vault.h"
+#include "store/access/apikeys.h"
+#include "store/audit.h"
+
+static bool begin(struct change *change, struct site *site, int64_t timeout, struct error *err)
+{
+    if (!lock_take(site, timeout, err))
+        return false;
+    change->site = site;
+    change->touched = json_array();
+
+    /* The document root, or a quota, may have changed while we waited. */
+    if (!site_confirm(site, err) || (site->url && !site_load_settings(site, err)))
+        return false;
+    flush_leftovers(site);
+    change->now = clock_now();
+    return true;
+}
+
+bool change_begin(struct change *change, struct site *site, const struct caller *caller, struct error *err)
+{
+    change->caller = caller;
+
+    /* With the wrong secret.key this may be the wrong database, so even a change that seals nothing waits. */
+    return begin(change, site, site->settings.lock_timeout, err) && (!caller || vault_unlock(site, err)) &&
+           store_begin(site->store, err);
+}
+
+bool change_begin_removal(struct change *change, struct site *site, const struct caller *caller,
+                          struct error *err)
+{
+    if (!change_begin(change, site, caller, err))
+        return false;
+    change->uses_spare = spare_release_if_full(site->home);
+    return !change->uses_spare || store_spare_journal(site->store, true, err);
+}
+
+bool change_begin_unsynced(struct change *change, struct site *site, struct error *err)
+{
+    return begin(change, site, site->settings.lock_timeout, err) && store_begin_unsynced(site->store, err);
+}
+
+bool change_begin_if_free(struct change *change, struct site *site, struct error *err)
+{
+    return begin(change, site, 0, err) && store_begin_unsynced(site->store, err);
+}
+
+bool change_record(struct change *change, const char *action, const char *subject, const char *detail,
+                   struct error *err)
+{
+    const struct caller *caller = change->caller;
+    struct audit_record record = {
+        .time = change->now,
+        .actor = !caller              ? "site"
+                 : caller->local      ? "command line"
+                 : caller->in_console ? CONSOLE_ADMIN
+                                      : caller->did,
+        .action = action,
+        .subject = subject,
+        .detail = detail,
+    };
+    return audit_insert(change->site->store, &record, err);
+}
+
+void change_touch(struct change *change, int64_t did_id)
+{
+    const json_t *last = json_array_get(change->touched, json_array_size(change->touched) - 1);
+    if (json_integer_value(last) != did_id)
+        json_array_append_new(change->touched, json_integer(did_id));
+}
+
+/* The parts whose files were lost or changed since we wrote them. When the log was, so may all else be. */
+static bool find_disturbed(struct site *site, const struct did_record *record, unsigned *parts,
+                           struct error *err)
+{
+    static const struct {
+        enum served_kind kind;
+        enum plan_part part;
+    } watched[] = {
+        { SERVED_LOG, PLAN_ALL },
+        { SERVED_WITNESS, PLAN_WITNESS },
+        { SERVED_TWIN, PLAN_TWIN },
+        { SERVED_WHOIS, PLAN_UPLOADS },
+    };
+    for (size_t i = 0; i < COUNT_OF(watched); i++) {
+        AUTO(text_free) char *name = place_file_name(site, record->path, watched[i].kind, NULL);
+        AUTO(served_file_free) struct served_file held = { 0 };
+        if (!served_find(site->store, name, &held, err))
+            return false;
+        bool was_written = held.stamp != 0 && (held.mark == MARK_NONE || held.mark == MARK_WRITE);
+        if (was_written && !docroot_is_as_written(site->docroot, name, held.stamp))
+            *parts |= watched[i].part;
+    }
+    return true;
+}
+
+/* The cure must fit the database without this change: beside a rival entry, a log that is ahead looks forked.
+ */
+static bool guard_log(struct site *site, const struct did_record *changed, struct error *err)
+{
+    if (served_log_guard(site, changed, false, err))
+        return true;
+    struct error before;
+    AUTO(did_record_free) struct did_record record = { 0 };
+    store_rollback(site->store);
+    if (!dids_get(site->store, changed->id, &record, &before) ||
+        !served_log_guard(site, &record, false, &before))
+        *err = before;
+    return false;
+}
+
+/* An answer says that the DID is served, so the change may neither shorten its log nor leave it incomplete.
+ */
+static bool review_served(struct change *change, json_t *warnings, struct error *err)
+{
+    struct site *site = change->site;
+    size_t count = site->is_draft ? 0 : json_array_size(change->touched);
+    for (size_t i = 0; i < count; i++) {
+        AUTO(did_record_free) struct did_record record = { 0 };
+        unsigned parts = 0;
+        if (!dids_get(site->store, json_integer_value(json_array_get(change->touched, i)), &record, err) ||
+            !guard_log(site, &record, err) ||
+            (record.served_count > 0 && !find_disturbed(site, &record, &parts, err)) ||
+            (parts && !plan_files(change, &record, parts, warnings, err)))
+            return false;
+    }
+    return true;
+}
+
+static bool serve_touched(struct change *change, json_t *warnings, struct error *err)
+{
+    for (size_t i = 0; i < json_array_size(change->touched); i++) {
+        int64_t did_id = json_integer_value(json_array_get(change->touched, i));
+        if (flush_did(change->site, did_id, &change->ready, warnings, err))
+            continue;
+        error_wrap(err, ERR_INTERNAL, CHANGE_IS_STORED);
+        err->public_message = CHANGE_IS_STORED "; tell the site's operator, whose log has the cause";
+        err->stored = true;
+        return false;
+    }
+    return true;
+}
+
+bool change_commit(struct change *change, const json_t *result, struct error *err)
+{
+    struct once *once = result && change->caller ? change->caller->once : NULL;
+    json_t *warnings = json_object_get(result, "warnings");
+    if (!review_served(change, warnings, err) || !clock_jump_note_activity(change->site, change->now, err))
+        return false;
+    if (change->caller && json_array_size(change->touched) > 0 &&
+        (!aftermath_owe(change, err) || !plan_list(change, err)))
+        return false;
+    if (change->caller && *change->caller->apikey &&
+        !stored_apikeys_use(change->site->store, change->caller->apikey, change->now, err))
+        return false;
+    if ((once && !once_store(change, once, result, err)) || !store_commit(change->site->store, err))
+        return false;
+    if (once)
+        once->stored = true;
+    return serve_touched(change, warnings, err);
+}
+
+json_t *change_conclude(struct change *change, json_t *result, struct error *err)
+{
+    return result && change_commit(change, result, err) ? json_incref(result) : NULL;
+}
+
+/* At once, before whatever filled the disk takes that room too. */
+static void hold_spare_again(struct site *site)
+{
+    struct error ignored;
+    if (store_spare_journal(site->store, false, &ignored))
+        store_checkpoint(site->store);
+    spare_keep(site->home);
+}
+
+void change_end(struct change *change)
+{
+    if (change->site) {
+        store_rollback(change->site->store);
+        if (change->uses_spare)
+            hold_spare_again(change->site);
+        lock_release(change->site);
+    }
+    json_decref(change->touched);
+    *change = (struct change){ 0 };
+}

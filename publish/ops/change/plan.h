@@ -1,0 +1,49 @@
+/* Deciding which files a DID should have, and marking them, inside the change that calls for it. */
+#pragma once
+
+#include "ops/change/change.h"
+#include "store/dids/dids.h"
+#include "store/dids/served.h"
+
+enum plan_part {
+    PLAN_WITNESS = 1,
+    PLAN_LOG = 2,
+    PLAN_TWIN = 4,
+    PLAN_UPLOADS = 8, /* the whois and the DID-URL files */
+    PLAN_COPIES = 16, /* of every version of a draft did:webplus */
+    PLAN_PAGE = 32,   /* it tells of all the rest, so any other part brings it along */
+    PLAN_ALL = 63,
+};
+
+/* The files that these parts call for, as the database stands. */
+MUST_CHECK bool plan_wanted(struct site *site, const struct did_record *record, unsigned parts,
+                            struct served_files *wanted, struct error *err);
+
+/*
+ * Marks those for writing, and the parts' other files for removal. A name that holds something we did not
+ * write is ERR_CONFLICT, except that did.json is then left alone with a warning. PLAN_TWIN also sees to
+ * the did.json of the DID's other places, which follow this one.
+ */
+MUST_CHECK bool plan_files(struct change *change, const struct did_record *record, unsigned parts,
+                           json_t *warnings, struct error *err);
+
+/* For a record that has a new owner: an old did:web follows only the logs of its own. */
+MUST_CHECK bool plan_twins(struct change *change, const struct did_record *record, json_t *warnings,
+                           struct error *err);
+
+/* Deletes the record, and marks for removal its files and the old did:webs that followed it. */
+MUST_CHECK bool plan_deletion(struct change *change, const struct did_record *record, struct error *err);
+
+/* plan_files for one whois or DID-URL file that was just stored. */
+MUST_CHECK bool plan_upload(struct change *change, const struct did_record *record, const char *name,
+                            struct error *err);
+
+/* Marks the copies of the entries from `first` on, and leaves the earlier ones alone. */
+MUST_CHECK bool plan_copies(struct change *change, const struct did_record *record, int64_t first,
+                            struct error *err);
+
+/* Marks the list of the site's DIDs, if the operator wants one. */
+MUST_CHECK bool plan_list(struct change *change, struct error *err);
+
+/* The kind of a stored file. */
+enum served_kind plan_kind_of(const char *name);

@@ -1,0 +1,50 @@
+#include "ops/change/set_aside.h"
+
+#include "base/file.h"
+#include "base/text.h"
+#include "crypto/hash.h"
+#include "docroot/docroot.h"
+
+#define LONGEST_STEM 200
+
+/* A log's last entry holds a hash of all before it, so a long log need not be hashed whole at each write. */
+#define LOG_END_BYTES 16384
+
+int64_t set_aside_fingerprint(enum served_kind kind, struct bytes content)
+{
+    uint8_t hash[SHA256_SIZE];
+    uint64_t number;
+    size_t skipped = kind == SERVED_LOG && content.len > LOG_END_BYTES ? content.len - LOG_END_BYTES : 0;
+    hash_sha256(bytes_after(content, skipped), hash);
+    memcpy(&number, hash, sizeof number);
+    return (int64_t)((number + skipped) >> 1) | 1;
+}
+
+bool set_aside_unless_ours(struct site *site, const struct served_file *file, char **copy, struct error *err)
+{
+    const char *name = file->name;
+    AUTO(buffer_free) struct buffer content = { 0 };
+    *copy = NULL;
+    if (!docroot_read(site->docroot, name, INT32_MAX, &content, err))
+        return err->code == ERR_NOT_FOUND;
+    if (file->fingerprint == set_aside_fingerprint(file->kind, buffer_view(&content)))
+        return true;
+
+    /* "team/alice/did.jsonl" becomes "team.alice.did.HASH.jsonl". */
+    AUTO(buffer_free) struct buffer stem = { 0 };
+    uint8_t hash[SHA256_SIZE];
+    const char *extension = strrchr(name, '.');
+    const char *start = name + (*name == '.');
+    buffer_add_replaced(&stem, bytes_of(start, (size_t)(extension - start)), "/", ".");
+    hash_sha256(buffer_view(&content), hash);
+    AUTO(text_free) char *kept =
+        text_format(SET_ASIDE_FOLDER "/%.*s.%02x%02x%02x%02x%02x%02x%s", LONGEST_STEM, stem.text, hash[0],
+                    hash[1], hash[2], hash[3], hash[4], hash[5], extension);
+
+    AUTO(text_free) char *folder = site_file(site, SET_ASIDE_FOLDER);
+    AUTO(text_free) char *path = site_file(site, kept);
+    if (!folder_make(folder, 0750, err) || !file_replace(path, buffer_view(&content), 0644, err))
+        return fail_within(err, err->code, "%s may be the only copy, and cannot be set aside", name);
+    *copy = text_copy(kept);
+    return true;
+}

@@ -1,0 +1,17 @@
+/* Keeping a copy, in the home, of a file of the document root that is about to be replaced or removed. */
+#pragma once
+
+#include "ops/site/site.h"
+#include "store/dids/served.h"
+
+#define SET_ASIDE_FOLDER "replaced"
+
+/* A number, never 0, by which the content that we wrote is known again. */
+int64_t set_aside_fingerprint(enum served_kind kind, struct bytes content);
+
+/*
+ * Copies the file durably, unless it is missing or has the fingerprint of its row. *copy is then the copy's
+ * name in the home, and otherwise NULL. The name follows from the content, so a repeat makes no second copy.
+ */
+MUST_CHECK bool set_aside_unless_ours(struct site *site, const struct served_file *file, char **copy,
+                                      struct error *err);

@@ -1,0 +1,34 @@
+/* A site as the host of the DIDs that it controls, with its own seeds as the keyring. */
+#pragma once
+
+#include "ops/controller/control.h"
+
+/* AUTO(site_control_close) struct site_control control = { 0 }; pass &control.host to
+ * ops/controller/control.h. */
+struct site_control {
+    struct control_host host;
+    struct site *site;
+    const struct caller *caller;
+    struct keyring keyring;
+    bool only_commissioned; /* it reads no log but those of DIDs that the site made for the caller */
+};
+
+/* For admins. */
+MUST_CHECK bool site_control_open(struct site_control *control, struct site *site,
+                                  const struct caller *caller, struct error *err);
+
+/* For owners too. With `creating` it is good for control_create alone. */
+MUST_CHECK bool site_control_open_for_host(struct site_control *control, struct site *site,
+                                           const struct caller *caller, bool creating, struct error *err);
+void site_control_close(struct site_control *control);
+
+/*
+ * For a log that is already here: finds every key in it that derives from the site's seeds, and records it.
+ * Sets *controlled when the next entry can be signed with one, and warns when only earlier ones were.
+ */
+MUST_CHECK bool site_control_adopt(struct site_control *control, const char *path, bool *controlled,
+                                   json_t *warnings, struct error *err);
+
+/* Records the keys of a struct publication. */
+MUST_CHECK bool site_control_store_keys(struct change *change, const char *did, const json_t *keys,
+                                        struct error *err);

@@ -1,0 +1,165 @@
+#include "ops/hosting/files.h"
+
+#include <inttypes.h>
+
+#include "base/input.h"
+#include "base/json.h"
+#include "base/text.h"
+#include "methods/secrets.h"
+#include "methods/twin.h"
+#include "ops/change/plan.h"
+#include "ops/change/quota.h"
+#include "ops/jobs/notices.h"
+#include "ops/records/path.h"
+#include "ops/records/place.h"
+#include "ops/records/record.h"
+#include "ops/records/render.h"
+#include "ops/records/website.h"
+#include "store/dids/files.h"
+
+/* A quota counts bytes, which an empty file has none of, while the disk counts files too. */
+#define MAX_FILES 1000
+
+static char *tidy_name(const char *typed)
+{
+    AUTO(text_free) char *trimmed = input_trim(typed);
+    return text_copy(trimmed + strspn(trimmed, "/"));
+}
+
+static bool check_count(struct site *site, const struct did_record *record, struct error *err)
+{
+    int64_t count = 0;
+    return stored_files_count(site->store, record->id, &count, err) &&
+           (count <= MAX_FILES ||
+            fail(err, ERR_SIZE_QUOTA, "a DID may have at most %d files; remove one first", MAX_FILES));
+}
+
+static bool leaves_files_implicit(struct site *site, const struct did_record *record)
+{
+    struct error ignored;
+    json_auto_t *document = record_document(site, record, &ignored);
+    return document && !webvh_find_service(document, "files");
+}
+
+static json_t *describe(struct site *site, const struct did_record *record, const char *name, size_t size)
+{
+    AUTO(text_free) char *url = place_url(site, record->path, SERVED_FILE, name);
+    json_t *warnings = json_array();
+    if (record->disabled)
+        warning_add(warnings, "%s is disabled, so nothing of it is served until it is enabled", record->path);
+    if (path_is_root(record->path))
+        website_warn_of_folder(site->docroot, "files", warnings);
+    if (path_is_root(record->path) && leaves_files_implicit(site, record))
+        warning_add(warnings,
+                    "the root DID has no #files service that points to %s/files/, so this file resolves as "
+                    "DID/files/%s",
+                    site->url, name);
+    return json_pack("{s:s, s:s, s:s, s:I, s:o}", "path", record->path, "name", name, "url", url, "size",
+                     (json_int_t)size, "warnings", warnings);
+}
+
+json_t *files_put(struct site *site, const struct caller *caller, const char *path, const char *name,
+                  struct bytes content, struct error *err)
+{
+    AUTO(text_free) char *tidy = tidy_name(name);
+    AUTO(did_record_free) struct did_record record = { 0 };
+    AUTO(change_end) struct change change = { 0 };
+
+    /* Searched before the lock is taken, and only within the limit. */
+    struct secret_place secret;
+    bool has_secret =
+        (int64_t)content.len <= site->settings.limits.file_bytes && secrets_find_in_file(content, &secret);
+    if (!change_begin(&change, site, caller, err) || !record_find_own(site, caller, path, &record, err) ||
+        !record_require_webvh(&record, err) || !path_check_file_name(tidy, err) ||
+        !record_require_published(&record, err))
+        return NULL;
+    if ((int64_t)content.len > site->settings.limits.file_bytes)
+        return fail_null(err, ERR_TOO_LARGE, "%s is %zu bytes, and the limit for a file is %" PRId64, tidy,
+                         content.len, site->settings.limits.file_bytes);
+    if (has_secret)
+        return fail_null(err, ERR_INVALID, "%s holds %s, and anyone could fetch it; take it out", tidy,
+                         secret.text);
+    if (!stored_files_put(site->store, record.id, tidy, content, change.now, err) ||
+        !check_count(site, &record, err) || !quota_save_record(&change, &record, err) ||
+        !plan_upload(&change, &record, tidy, err) || !notices_owe_file(&change, &record, tidy, err) ||
+        !change_record(&change, "put-file", record.path, tidy, err))
+        return NULL;
+    json_auto_t *result = describe(site, &record, tidy, content.len);
+    return change_conclude(&change, result, err);
+}
+
+static json_t *remove_stored(struct site *site, const struct caller *caller, const char *path,
+                             const char *name, enum served_kind kind, struct error *err)
+{
+    AUTO(did_record_free) struct did_record record = { 0 };
+    AUTO(change_end) struct change change = { 0 };
+    if (!change_begin_removal(&change, site, caller, err) ||
+        !record_find_own(site, caller, path, &record, err) ||
+        (kind == SERVED_FILE && !path_check_file_name(name, err)) ||
+        !stored_files_delete(site->store, record.id, name, err) ||
+        !served_withdraw(site->store, record.id, kind, name, err) ||
+        (kind == SERVED_WHOIS && !plan_files(&change, &record, PLAN_PAGE, NULL, err)) ||
+        !quota_save_record(&change, &record, err) || !notices_owe_file(&change, &record, name, err) ||
+        !change_record(&change, "delete-file", record.path, name, err))
+        return NULL;
+    change_touch(&change, record.id);
+    json_auto_t *result = json_pack("{s:s, s:s}", "path", record.path, "name", name);
+    return change_conclude(&change, result, err);
+}
+
+json_t *files_delete(struct site *site, const struct caller *caller, const char *path, const char *name,
+                     struct error *err)
+{
+    AUTO(text_free) char *tidy = tidy_name(name);
+    return remove_stored(site, caller, path, tidy, SERVED_FILE, err);
+}
+
+json_t *files_delete_whois(struct site *site, const struct caller *caller, const char *path,
+                           struct error *err)
+{
+    return remove_stored(site, caller, path, WHOIS_NAME, SERVED_WHOIS, err);
+}
+
+/* A file that is served stays its DID's, even when a longer path has been taken since. */
+static bool find_holder(struct site *site, const char *address, struct did_record *record, struct error *err)
+{
+    AUTO(served_file_free) struct served_file file = { 0 };
+    if (!served_find(site->store, address, &file, err))
+        return false;
+    return file.kind != SERVED_FILE || file.mark > MARK_WRITE || text_starts_with(address, "files/") ||
+           dids_get(site->store, file.did_id, record, err);
+}
+
+bool files_split_address(struct site *site, const char *address, char **path, char **name, struct error *err)
+{
+    if (strlen(address) >= (size_t)2 * PATH_SIZE)
+        return fail(err, ERR_INVALID, "a path and a file's name are each at most %d bytes", PATH_SIZE - 1);
+    AUTO(did_record_free) struct did_record record = { 0 };
+    AUTO(text_free) char *candidate = text_copy(address);
+    if (!find_holder(site, address, &record, err))
+        return false;
+    for (char *slash = strrchr(candidate, '/'); slash && !record.id; slash = strrchr(candidate, '/')) {
+        *slash = '\0';
+        if (!dids_find(site->store, candidate, clock_now(), &record, err))
+            return false;
+    }
+    if (!record.id)
+        return fail(err, ERR_NOT_FOUND, "\"%s\" is not the path of a DID followed by the name of a file",
+                    address);
+    *path = text_copy(record.path);
+    *name = text_copy(address + strlen(record.path) + 1);
+    return true;
+}
+
+bool files_read_served(struct site *site, const char *name, struct buffer *content, struct error *err)
+{
+    AUTO(snapshot_end) struct snapshot snapshot = snapshot_begin(site->store);
+    AUTO(served_file_free) struct served_file file = { 0 };
+    AUTO(did_record_free) struct did_record record = { 0 };
+    if (!served_find(site->store, name, &file, err))
+        return false;
+    if (!file.name || file.mark > MARK_WRITE)
+        return fail(err, ERR_NOT_FOUND, "nothing is published at %.300s", name);
+    return dids_get(site->store, file.did_id, &record, err) &&
+           render_file(site, &record, &file, content, err);
+}

@@ -1,0 +1,182 @@
+/* The operations of ops/hosting/hosting.h that only read. */
+#include <stdlib.h>
+
+#include "base/input.h"
+#include "base/json.h"
+#include "base/text.h"
+#include "methods/document.h"
+#include "ops/change/plan.h"
+#include "ops/hosting/hosting.h"
+#include "ops/jobs/approvals.h"
+#include "ops/records/pages.h"
+#include "ops/records/pending.h"
+#include "ops/records/place.h"
+#include "ops/records/record.h"
+#include "ops/records/webplus_record.h"
+#include "ops/stats/counts.h"
+#include "store/dids/entries.h"
+#include "store/dids/files.h"
+#include "store/dids/managed.h"
+
+static const char *status_of(bool disabled, bool deactivated, int64_t served_count, int64_t pending_count)
+{
+    if (disabled)
+        return "disabled";
+    if (deactivated)
+        return "deactivated";
+    if (pending_count > 0)
+        return "pending-witness";
+    return served_count > 0 ? "published" : "reserved";
+}
+
+static json_t *describe_log(const struct webvh_state *state)
+{
+    if (state->number == 0)
+        return json_null();
+    json_int_t witness_count = (json_int_t)json_array_size(json_object_get(state->witness, "witnesses"));
+    json_int_t watcher_count = (json_int_t)json_array_size(state->watchers);
+    int64_t threshold = 0;
+    bool witnessed = json_whole_number(json_object_get(state->witness, "threshold"), &threshold);
+    return json_pack("{s:I, s:s, s:O, s:s, s:b, s:b, s:b, s:o, s:b, s:I, s:I, s:b, s:I, s:O}",
+                     "log_entry_count", (json_int_t)state->number, "latest_version_id", state->version_id,
+                     "latest_version_time", state->version_time, "method", "did:webvh:1.0", "portable",
+                     state->portable, "pre_rotation", json_array_size(state->next_key_hashes) > 0,
+                     "deactivated", state->deactivated, "ttl",
+                     state->has_ttl ? json_integer(state->ttl) : json_null(), "witnesses", witnessed,
+                     "witness_count", witness_count, "witness_threshold", (json_int_t)threshold, "watchers",
+                     watcher_count > 0, "watcher_count", watcher_count, "watcher_urls", state->watchers);
+}
+
+static json_t *describe_files(struct site *site, const struct did_record *record, struct error *err)
+{
+    json_t *files = stored_files_list(site->store, record->id, err);
+    for (size_t i = 0; i < json_array_size(files); i++) {
+        json_t *file = json_array_get(files, i);
+        const char *name = json_member_text(file, "name");
+        AUTO(text_free) char *url = place_url(site, record->path, plan_kind_of(name), name);
+        json_set_text(file, "url", url);
+    }
+    return files;
+}
+
+static json_t *describe_record(const struct site *site, const struct did_record *record)
+{
+    int64_t pending_count = record->entry_count - record->served_count;
+    json_t *info = json_pack("{s:s, s:s?}", "path", record->path, "did", record->did);
+    place_set_url(info, "url", site, record->path, SERVED_LOG);
+    json_set_text(info, "owner", record->owner);
+    json_set_text(info, "status",
+                  status_of(record->disabled, record->deactivated, record->served_count, pending_count));
+    json_object_set_new(info, "disabled", json_boolean(record->disabled));
+    json_set_integer(info, "created_at", record->created_at);
+    json_set_integer(info, "updated_at", record->updated_at);
+    json_object_set_new(info, "expires_at",
+                        record->expires_at == NEVER ? json_null() : json_integer(record->expires_at));
+    json_set_integer(info, "version_count", record->served_count);
+    json_set_integer(info, "pending_count", pending_count);
+    json_set_integer(info, "content_size", record->size);
+    return info;
+}
+
+/* Counts are a courtesy: a failure to count must not hide the DIDs. `stats` reports such a fault. */
+static void freshen_counts(struct site *site)
+{
+    struct error ignored;
+    if (!site->locked && !counts_collect(site, &ignored))
+        return;
+}
+
+static bool attach(json_t *info, const char *name, json_t *part)
+{
+    return json_object_set_new(info, name, part) == 0;
+}
+
+json_t *hosting_info(struct site *site, const struct caller *caller, const char *path, struct error *err)
+{
+    freshen_counts(site);
+    AUTO(snapshot_end) struct snapshot snapshot = snapshot_begin(site->store);
+    AUTO(did_record_free) struct did_record record = { 0 };
+    AUTO(webvh_state_free) struct webvh_state state = { 0 };
+    if (!record_find_own(site, caller, path, &record, err))
+        return NULL;
+    bool is_webplus = webplus_record_format(&record);
+    if (!is_webplus && !record_load_state(site, &record, &state, err))
+        return NULL;
+    json_auto_t *info = describe_record(site, &record);
+    bool managed = false;
+    bool whole = stored_managed_has(site->store, record.id, &managed, err) &&
+                 attach(info, "managed", json_boolean(managed)) &&
+                 attach(info, "stats", counts_totals(site, record.id, err)) &&
+                 attach(info, "log",
+                        is_webplus ? webplus_record_describe(site, &record, err) : describe_log(&state)) &&
+                 attach(info, "pending", pending_describe(site, &record, &state, err)) &&
+                 approvals_describe(site, &record, json_object_get(info, "pending"), err) &&
+                 attach(info, "files", describe_files(site, &record, err)) &&
+                 attach(info, "page_url", pages_url(site, &record, err));
+    return whole ? json_incref(info) : NULL;
+}
+
+static void finish_row(json_t *row)
+{
+    bool disabled = json_member_integer(row, "disabled");
+    json_set_text(row, "status",
+                  status_of(disabled, json_member_integer(row, "deactivated"),
+                            json_member_integer(row, "version_count"),
+                            json_member_integer(row, "pending_count")));
+    json_object_set_new(row, "disabled", json_boolean(disabled));
+    json_object_set_new(row, "managed", json_boolean(json_member_integer(row, "managed")));
+    json_object_del(row, "deactivated");
+}
+
+/* A pasted DID is looked for by its SCID, and a did:web by the end of its path. */
+static char *search_term(const char *typed)
+{
+    AUTO(text_free) char *term = typed ? input_trim(typed) : NULL;
+    if (!term || !text_starts_with(term, "did:"))
+        return text_copy(term);
+    AUTO(text_free) char *did = did_of_url(term);
+    return record_scid_of(did);
+}
+
+static void set_search(struct dids_page *page, const char *term)
+{
+    /* No path holds what a pattern would take for its own, and no SCID does either. */
+    if (term && (multihash_is_valid(bytes_of_text(term)) || strpbrk(term, "%\\")))
+        page->scid = term;
+    else
+        page->search = term;
+}
+
+json_t *hosting_list(struct site *site, const struct caller *caller, const struct listing *listing,
+                     struct error *err)
+{
+    if (!caller_require_host(caller, err))
+        return NULL;
+    freshen_counts(site);
+    const char *whose = caller_is_admin(caller) ? listing->owner : caller->did;
+    AUTO(text_free) char *owner = whose && *whose ? input_trim(whose) : NULL;
+    AUTO(text_free) char *search = search_term(listing->search);
+    struct dids_page page = { owner,          listing->after, listing->offset,
+                              listing->limit, clock_now(),    .pending = listing->pending };
+    set_search(&page, search);
+    struct usage usage;
+    AUTO(snapshot_end) struct snapshot snapshot = snapshot_begin(site->store);
+    json_t *rows =
+        dids_usage(site->store, owner, page.now, &usage, err) ? dids_list(site->store, &page, err) : NULL;
+    for (size_t i = 0; i < json_array_size(rows); i++)
+        finish_row(json_array_get(rows, i));
+    counts_mark_uncounted(site, rows);
+    return rows ? json_pack("{s:I, s:o}", "total", (json_int_t)usage.dids, "dids", rows) : NULL;
+}
+
+bool hosting_read_log(struct site *site, const struct caller *caller, const char *path, bool with_pending,
+                      struct buffer *log, struct error *err)
+{
+    AUTO(snapshot_end) struct snapshot snapshot = snapshot_begin(site->store);
+    AUTO(did_record_free) struct did_record record = { 0 };
+    if (!record_find_own(site, caller, path, &record, err))
+        return false;
+    int64_t last = with_pending ? record.entry_count : record.served_count;
+    return last > 0 ? entries_read(site->store, record.id, 1, last, log, err)
+                    : record_require_published(&record, err);
+}

@@ -1,0 +1,185 @@
+#include "ops/hosting/wallet.h"
+
+#include <inttypes.h>
+
+#include "base/input.h"
+#include "base/text.h"
+#include "ops/access/apikeys.h"
+#include "ops/hosting/openings.h"
+#include "ops/hosting/tenure.h"
+#include "ops/hosting/webplus_intake.h"
+#include "ops/records/path.h"
+#include "ops/records/place.h"
+#include "store/dids/tombstones.h"
+
+/* In the audit record. */
+#define ACTOR "wallet"
+
+static void caller_of_wallet(struct caller *caller)
+{
+    *caller = (struct caller){
+        .did = text_copy(ACTOR), .role = ROLE_OWNER, .contexts = json_array(), .is_wallet = true
+    };
+}
+
+static bool check_key(struct site *site, const char *key, const char *owner, struct caller *wallet,
+                      struct error *err)
+{
+    AUTO(caller_free) struct caller holder = { 0 };
+    if (!key)
+        return fail(err, ERR_UNAUTHENTICATED, "creating a DID here needs an API key in the header x-api-key");
+    if (!apikeys_authenticate(site, bytes_of_text(key), &holder, err))
+        return false;
+    memcpy(wallet->apikey, holder.apikey, sizeof wallet->apikey);
+    return text_equal(holder.did, owner) ||
+           fail(err, ERR_UNAUTHENTICATED, "the API key is not one of this path's owner");
+}
+
+/* What lies below a DID resolves as its files, so strangers may write there only if that very place was
+ * opened. */
+static bool check_outside_dids(const struct webplus_intake *intake, const char *opened, struct error *err)
+{
+    AUTO(text_free) char *above = text_copy(intake->path);
+    AUTO(did_record_free) struct did_record record = { 0 };
+    for (char *slash; (slash = strrchr(above, '/')) && (size_t)(slash - above) > strlen(opened);) {
+        *slash = '\0';
+        if (!dids_find(intake->site->store, above, clock_now(), &record, err))
+            return false;
+        if (record.id)
+            return fail(err, ERR_PATH_UNAVAILABLE,
+                        "%s is the path of a DID, and what lies below it is that DID's; choose another",
+                        above);
+    }
+    return true;
+}
+
+/* Gives the owner of a new DID at the path. */
+static char *admit(const struct webplus_intake *intake, const struct wallet_request *request,
+                   struct caller *wallet, struct error *err)
+{
+    json_auto_t *opening = openings_covering(intake->site, intake->path, err);
+    const char *owner = json_member_text(opening, "owner");
+    if (json_is_null(opening))
+        return fail_null(err, ERR_FORBIDDEN,
+                         "wallets may not create DIDs at this path; the site's admin can allow it with "
+                         "\"didpress webplus open\"");
+    if (!opening || (json_member_integer(opening, "require_key") &&
+                     !check_key(intake->site, request->api_key, owner, wallet, err)))
+        return NULL;
+    if (!intake->record.id && !check_outside_dids(intake, json_member_text(opening, "path"), err))
+        return NULL;
+    char *vetted = tenure_vet_owner(intake->site, owner, err);
+    if (!vetted && err->code == ERR_INVALID)
+        error_set(err, ERR_FORBIDDEN, "this path's owner may no longer host DIDs; ask the site's admin");
+    return vetted;
+}
+
+static bool read_document(const struct webplus_intake *intake, const struct wallet_request *request,
+                          struct webplus_version *version, struct error *err)
+{
+    AUTO(text_free) char *did = place_webplus_did(intake->site, intake->path);
+    return webplus_version_read(request->document, &intake->site->settings.limits, version, err) &&
+           (text_equal(version->did, did) ||
+            fail(err, ERR_LOG_INVALID, "the \"id\" is %.280s, and this is the URL of %.280s", version->did,
+                 did));
+}
+
+/* An answer of 200 says that the document is served. */
+static bool check_enabled(const struct did_record *record, struct error *err)
+{
+    return !record->disabled ||
+           fail(err, ERR_FORBIDDEN, "the DID is disabled on this site; ask the site's admin");
+}
+
+/* Anyone who has seen a root can send it again, and would so bring back a deleted DID with its first keys. */
+static bool check_never_deleted(const struct webplus_intake *intake, struct error *err)
+{
+    json_auto_t *tombstones = tombstones_of_scid(intake->site->store, webplus_root_hash(intake->path), err);
+    return tombstones &&
+           (json_array_size(tombstones) == 0 || fail(err, ERR_CONFLICT,
+                                                     "this DID was deleted from the site; only its owner or "
+                                                     "an admin can publish its history again"));
+}
+
+/* The root's hash is the path, so one that verifies is the one that is stored. */
+static bool verify_repeat(const struct webplus_intake *intake, const struct webplus_version *root,
+                          struct error *err)
+{
+    return webplus_version_verify(root, &(struct webplus_version){ 0 }, NULL, err) &&
+           check_enabled(&intake->record, err);
+}
+
+static json_t *try_create(struct webplus_intake *intake, const void *context, struct error *err)
+{
+    const struct wallet_request *request = context;
+    AUTO(caller_free) struct caller wallet = { 0 };
+    AUTO(webplus_version_free) struct webplus_version root = { 0 };
+    AUTO(change_end) struct change change = { 0 };
+    caller_of_wallet(&wallet);
+    AUTO(text_free) char *owner = admit(intake, request, &wallet, err);
+    if (!owner || !read_document(intake, request, &root, err))
+        return NULL;
+    if (root.number != 0)
+        return fail_null(err, ERR_LOG_INVALID, "POST takes only a root; send version %" PRId64 " with PUT",
+                         root.number);
+    if (!(intake->record.id ? verify_repeat(intake, &root, err)
+                            : webplus_intake_verify(intake, &request->document, 1, err)) ||
+        !webplus_intake_lock(intake, &change, &wallet, err))
+        return NULL;
+
+    /* The path may have been closed while we waited for the lock. */
+    text_free(&owner);
+    owner = admit(intake, request, &wallet, err);
+    if (!owner || (!intake->record.id && (!check_never_deleted(intake, err) ||
+                                          !tenure_take(&change, intake->path, owner, &intake->record, err))))
+        return NULL;
+    return webplus_intake_conclude(intake, &change, err);
+}
+
+static json_t *try_update(struct webplus_intake *intake, const void *context, struct error *err)
+{
+    const struct wallet_request *request = context;
+    AUTO(caller_free) struct caller wallet = { 0 };
+    AUTO(webplus_version_free) struct webplus_version version = { 0 };
+    AUTO(change_end) struct change change = { 0 };
+    caller_of_wallet(&wallet);
+    if (!read_document(intake, request, &version, err))
+        return NULL;
+    if (!intake->record.id)
+        return fail_null(err, ERR_LOG_INVALID, "there is no such DID here; POST its root first");
+    return check_enabled(&intake->record, err) && webplus_intake_verify(intake, &request->document, 1, err) &&
+                   webplus_intake_lock(intake, &change, &wallet, err)
+               ? webplus_intake_conclude(intake, &change, err)
+               : NULL;
+}
+
+static json_t *serve(struct site *site, const struct wallet_request *request, webplus_attempt *attempt,
+                     struct error *err)
+{
+    char path[PATH_SIZE];
+    if (!path_parse(request->path, path, err) || !path_check_webplus(path, err))
+        return NULL;
+    enum webplus_format format = webplus_format_of(path);
+    if (format != request->format)
+        return fail_null(err, ERR_PATH_INVALID, "the root hash is of the %s format, whose documents go to %s",
+                         webplus_format_name(format), webplus_file_name(format));
+
+    /* Today's format takes exact bytes. The draft's takes any JSON, which is served with no byte-order mark.
+     */
+    struct wallet_request decoded = *request;
+    AUTO(buffer_free) struct buffer storage = { 0 };
+    if (format == WEBPLUS_DRAFT &&
+        !input_decode(request->document, "the document", &storage, &decoded.document, err))
+        return NULL;
+    return webplus_intake_run(site, path, attempt, &decoded, err);
+}
+
+json_t *wallet_create(struct site *site, const struct wallet_request *request, struct error *err)
+{
+    return serve(site, request, try_create, err);
+}
+
+json_t *wallet_update(struct site *site, const struct wallet_request *request, struct error *err)
+{
+    return serve(site, request, try_update, err);
+}

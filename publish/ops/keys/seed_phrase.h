@@ -1,0 +1,13 @@
+/* Reading a seed's recovery phrase. That is for the command line on the home folder, and has no route. */
+#pragma once
+
+#include "crypto/seed.h"
+#include "ops/site/caller.h"
+
+/* The reading is in the audit record before the phrase is given. */
+MUST_CHECK bool seed_phrase_reveal(struct site *site, const struct caller *caller, int64_t id,
+                                   struct phrase *phrase, struct error *err);
+
+/* Once all of the phrase has reached the operator: from now on DIDs may take keys from this seed. */
+MUST_CHECK bool seed_phrase_mark_shown(struct site *site, const struct caller *caller, int64_t id,
+                                       struct error *err);

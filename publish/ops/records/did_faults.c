@@ -1,0 +1,87 @@
+#include "ops/records/did_faults.h"
+
+#include <inttypes.h>
+
+#include "base/json.h"
+#include "base/text.h"
+#include "methods/webvh/whois.h"
+#include "ops/records/move_check.h"
+#include "ops/records/place.h"
+#include "ops/records/record.h"
+#include "ops/records/webplus_record.h"
+#include "store/dids/files.h"
+
+/* Each is ERR_CONFLICT for its fault. */
+typedef bool did_check(struct site *site, const struct did_record *record, json_t *warnings,
+                       struct error *err);
+
+static bool check_time(const struct stored_entry *entry, void *context, struct error *err)
+{
+    (void)context;
+    char time[TIME_TEXT_SIZE];
+    return entry->time <= clock_now() + WEBVH_CLOCK_TOLERANCE ||
+           fail(err, ERR_CONFLICT,
+                "entry %" PRId64 " is dated %s, which is still to come; until then resolvers refuse it, and "
+                "no entry can follow it",
+                entry->number, time_format(entry->time, time));
+}
+
+static bool check_date(struct site *site, const struct did_record *record, json_t *warnings,
+                       struct error *err)
+{
+    (void)warnings;
+    return entries_visit(site->store, record->id, record->served_count, record->served_count, check_time,
+                         NULL, err);
+}
+
+static bool check_whois(struct site *site, const struct did_record *record, json_t *warnings,
+                        struct error *err)
+{
+    (void)warnings;
+
+    /* A DID that has ended or moved away can have no new whois here, and no resolver asks for one. */
+    if (record->deactivated || webplus_record_format(record) ||
+        !place_is_named_by(site, record->path, record->did))
+        return true;
+    AUTO(buffer_free) struct buffer whois = { 0 };
+    AUTO(buffer_free) struct buffer clean = { 0 };
+    if (!stored_files_read(site->store, record->id, WHOIS_NAME, &whois, err))
+        return err->code == ERR_NOT_FOUND;
+    json_auto_t *document = record_document(site, record, err);
+    struct limits limits = record_stored_options().limits;
+    bool checked;
+    return document &&
+           (webvh_whois_check(buffer_view(&whois), document, &limits, &clean, &checked, NULL, err) ||
+            fail_within(err, ERR_CONFLICT, "its whois no longer verifies"));
+}
+
+static const struct {
+    const char *name;
+    did_check *passes;
+    const char *cure;
+} checks[] = {
+    { "clock", check_date,
+      "If this computer's clock is behind, set it. If the entry was signed by a clock that was ahead, either "
+      "wait, or give the entry up: save the log, delete and purge the DID, and publish the log without it." },
+    { "whois", check_whois, "Publish a new one with \"didpress whois\", or remove it." },
+    { "move-unfinished", move_check_finished, NULL },
+};
+
+json_t *did_faults_find(struct site *site, int64_t did_id, json_t *warnings, struct error *err)
+{
+    AUTO(snapshot_end) struct snapshot snapshot = snapshot_begin(site->store);
+    AUTO(did_record_free) struct did_record record = { 0 };
+    json_auto_t *faults = json_array();
+    if (!dids_get(site->store, did_id, &record, err))
+        return NULL;
+    for (size_t i = 0; i < COUNT_OF(checks) && record.served_count > 0 && !record.disabled; i++) {
+        if (checks[i].passes(site, &record, warnings, err))
+            continue;
+        if (err->code != ERR_CONFLICT)
+            return NULL;
+        json_array_append_new(faults,
+                              json_pack("{s:s, s:s, s:s, s:s?}", "path", record.path, "check", checks[i].name,
+                                        "problem", err->message, "cure", checks[i].cure));
+    }
+    return json_incref(faults);
+}

@@ -1,0 +1,180 @@
+#include "ops/records/webplus_record.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+
+#include "base/text.h"
+#include "docroot/docroot.h"
+#include "methods/webplus/versions.h"
+#include "ops/records/place.h"
+#include "ops/records/record.h"
+
+enum webplus_format webplus_record_format(const struct did_record *record)
+{
+    return text_starts_with(record->did, WEBPLUS_PREFIX) ? webplus_format_of(record->did) : WEBPLUS_NONE;
+}
+
+char *webplus_record_version_id(const struct webplus_version *version, char version_id[STORED_VERSION_SIZE])
+{
+    snprintf(version_id, STORED_VERSION_SIZE, "%" PRId64 "-%s", version->number + 1, version->self_hash);
+    return version_id;
+}
+
+static bool add_bare(const struct stored_entry *entry, void *out, struct error *err)
+{
+    (void)err;
+    buffer_add(out, entry->line);
+    return true;
+}
+
+bool webplus_record_read(struct site *site, const struct did_record *record, int64_t number,
+                         struct webplus_version *version, struct error *err)
+{
+    struct limits limits = record_stored_options().limits;
+    AUTO(buffer_free) struct buffer text = { 0 };
+    return entries_visit(site->store, record->id, number + 1, number + 1, add_bare, &text, err) &&
+           (webplus_version_read(buffer_view(&text), &limits, version, err) ||
+            fail_within(err, ERR_INTERNAL, "stored version %" PRId64 " of %s is damaged", number,
+                        record->path));
+}
+
+static bool add_separated(const struct stored_entry *entry, void *out, struct error *err)
+{
+    buffer_add_char(out, WEBPLUS_SEPARATOR);
+    return add_bare(entry, out, err);
+}
+
+bool webplus_record_gather(struct site *site, const struct did_record *record, struct buffer *out,
+                           struct error *err)
+{
+    return entries_visit(site->store, record->id, 1, record->served_count, add_separated, out, err);
+}
+
+bool webplus_record_gather_files(const char *folder, int64_t limit, struct buffer *out, struct error *err)
+{
+    for (int64_t number = 0; (int64_t)out->len <= limit; number++) {
+        AUTO(text_free) char *name = text_format(WEBPLUS_BY_NUMBER "%" PRId64 ".json", number);
+        AUTO(buffer_free) struct buffer document = { 0 };
+        if (!docroot_read(folder, name, limit, &document, err))
+            return number > 0 && err->code == ERR_NOT_FOUND;
+        buffer_add_char(out, WEBPLUS_SEPARATOR);
+        buffer_add(out, buffer_view(&document));
+    }
+    return fail(err, ERR_TOO_LARGE, "the history is larger than the limit of %" PRId64 " bytes", limit);
+}
+
+struct copying {
+    const struct did_record *record;
+    struct served_files *wanted;
+};
+
+static bool add_copies(const struct stored_entry *entry, void *context, struct error *err)
+{
+    const struct copying *copying = context;
+    const struct did_record *record = copying->record;
+    const char *dash = strchr(entry->version_id, '-');
+    if (!dash || !webplus_hash_parse(bytes_of_text(dash + 1), NULL))
+        return fail(err, ERR_INTERNAL, "stored entry %" PRId64 " of %s is damaged", entry->number,
+                    record->path);
+    char *names[] = { text_format("%s/" WEBPLUS_BY_HASH "%s.json", record->path, dash + 1),
+                      text_format("%s/" WEBPLUS_BY_NUMBER "%" PRId64 ".json", record->path,
+                                  entry->number - 1) };
+    for (size_t i = 0; i < COUNT_OF(names); i++)
+        served_files_add(copying->wanted,
+                         (struct served_file){ .name = names[i],
+                                               .did_id = record->id,
+                                               .kind = SERVED_COPY,
+                                               .source = text_format("%" PRId64, entry->number) });
+    return true;
+}
+
+bool webplus_record_copies(struct site *site, const struct did_record *record, int64_t first,
+                           struct served_files *wanted, struct error *err)
+{
+    return webplus_record_format(record) != WEBPLUS_DRAFT ||
+           entries_visit(site->store, record->id, first, record->served_count, add_copies,
+                         &(struct copying){ record, wanted }, err);
+}
+
+bool webplus_record_render(struct site *site, const struct did_record *record, const struct served_file *file,
+                           struct buffer *content, struct error *err)
+{
+    int64_t number = record->served_count;
+    if (file->kind == SERVED_COPY && !text_to_count(file->source, &number))
+        return fail(err, ERR_INTERNAL, "%s is a copy of no stored entry", file->name);
+    return entries_visit(site->store, record->id, number, number, add_bare, content, err);
+}
+
+json_t *webplus_record_describe(struct site *site, const struct did_record *record, struct error *err)
+{
+    AUTO(webplus_version_free) struct webplus_version head = { 0 };
+    if (!webplus_record_read(site, record, record->served_count - 1, &head, err))
+        return NULL;
+    return json_pack("{s:I, s:o, s:s, s:s, s:s, s:s, s:b}", "log_entry_count",
+                     (json_int_t)record->served_count, "latest_version_id",
+                     json_sprintf("%" PRId64, head.number), "latest_version_time", head.valid_from, "method",
+                     "did:webplus", "format", webplus_format_name(head.format), "self_hash", head.self_hash,
+                     "deactivated", head.deactivated);
+}
+
+static bool check_entry(const struct stored_entry *entry, void *head, struct error *err)
+{
+    struct webplus_options options = { .limits = record_stored_options().limits };
+    char version_id[STORED_VERSION_SIZE];
+    return webplus_log_extend(head, &entry->line, 1, &options, err) &&
+           (text_equal(webplus_record_version_id(head, version_id), entry->version_id) ||
+            fail(err, ERR_INTERNAL, "entry %" PRId64 " is stored under another hash", entry->number));
+}
+
+bool webplus_record_check(struct site *site, const struct did_record *record, struct error *err)
+{
+    AUTO(webplus_version_free) struct webplus_version head = { 0 };
+    AUTO(text_free) char *did = place_webplus_did(site, record->path);
+    if (!entries_visit(site->store, record->id, 1, INT64_MAX, check_entry, &head, err))
+        return fail_within(err, ERR_INTERNAL,
+                           "the history in the database does not verify; restore a backup");
+    return (text_equal(head.did, did) && text_equal(record->did, did) &&
+            text_equal(record->scid, webplus_root_hash(did)) && record->served_count == head.number + 1 &&
+            record->entry_count == record->served_count && record->deactivated == head.deactivated) ||
+           fail(err, ERR_INTERNAL,
+                "the database's summary of the history disagrees with the history; restore a backup");
+}
+
+struct stored_history {
+    struct site *site;
+    const struct did_record *record;
+};
+
+static bool read_stored(const void *context, int64_t number, struct webplus_version *version,
+                        struct error *err)
+{
+    const struct stored_history *history = context;
+    return webplus_record_read(history->site, history->record, number, version, err);
+}
+
+static bool find_stored(const void *context, const char *self_hash, int64_t *number, struct error *err)
+{
+    const struct stored_history *history = context;
+    if (!entries_find_hash(history->site->store, history->record->id, self_hash, number, err))
+        return false;
+    --*number;
+    return true;
+}
+
+bool webplus_record_resolve(void *site, const struct did_url *url, struct resolution *resolution)
+{
+    struct error *err = &resolution->error;
+    AUTO(location_free) struct location location = { 0 };
+    AUTO(did_record_free) struct did_record record = { 0 };
+    struct stored_history history = { site, &record };
+    if (!webplus_did_locate(url->did, &location, err))
+        return resolution_fail(resolution, PROBLEM_INVALID_DID);
+    const char *path = location_within(&history.site->location, &location);
+    if (path && !dids_find(history.site->store, path, clock_now(), &record, err))
+        return resolution_fail_by_code(resolution, PROBLEM_INTERNAL);
+    if (!text_equal(record.did, url->did) || record.disabled)
+        return resolution_refuse(resolution, PROBLEM_NOT_FOUND, ERR_NOT_FOUND, "%.400s is not hosted here",
+                                 url->did);
+    struct webplus_versions versions = { record.served_count, read_stored, find_stored, &history };
+    return webplus_versions_choose(&versions, url, resolution);
+}

@@ -1,0 +1,105 @@
+#include "ops/site/caller.h"
+
+#include <strings.h>
+
+#include "base/json.h"
+#include "base/text.h"
+#include "store/access/access.h"
+#include "store/outbound/witnesses.h"
+
+static const char *const role_names[] = {
+    [ROLE_OWNER] = "owner",         [ROLE_MONITOR] = "monitor",
+    [ROLE_READER] = "reader",       [ROLE_APPLICATION] = "application",
+    [ROLE_INITIATOR] = "initiator", [ROLE_ADMIN] = "admin",
+};
+
+const char *role_name(enum role role)
+{
+    return role_names[role];
+}
+
+bool role_parse(const char *name, enum role *role, struct error *err)
+{
+    for (size_t i = 0; name && i < COUNT_OF(role_names); i++) {
+        if (strcasecmp(name, role_names[i]) == 0) {
+            *role = (enum role)i;
+            return true;
+        }
+    }
+    return fail(err, ERR_INVALID, "\"%s\" is not a role; a role is " ROLE_NAMES, name ? name : "");
+}
+
+void caller_free(struct caller *caller)
+{
+    text_free(&caller->did);
+    json_decref(caller->contexts);
+    *caller = (struct caller){ 0 };
+}
+
+bool caller_load(struct site *site, const char *did, struct caller *caller, struct error *err)
+{
+    json_auto_t *entry = stored_access_find(site->store, did, err);
+    if (!entry)
+        return false;
+    if (json_is_null(entry))
+        return fail(err, ERR_FORBIDDEN, "%.200s is not on this site's access list; ask its admin to add it",
+                    did);
+    struct caller loaded = { 0 };
+    if (!role_parse(json_member_text(entry, "role"), &loaded.role, err))
+        return fail_within(err, ERR_INTERNAL, "the access list is damaged");
+    loaded.did = text_copy(did);
+    loaded.contexts = json_incref(json_object_get(entry, "contexts"));
+    caller_free(caller);
+    *caller = loaded;
+    return true;
+}
+
+bool caller_load_or_asker(struct site *site, const char *did, struct caller *caller, struct error *err)
+{
+    bool asks = false;
+    if (caller_load(site, did, caller, err))
+        return true;
+    if (err->code != ERR_FORBIDDEN || !witness_grants_name(site->store, did, &asks, err) || !asks)
+        return false;
+    struct caller asker = {
+        .did = text_copy(did), .role = ROLE_MONITOR, .contexts = json_array(), .only_asks = true
+    };
+    caller_free(caller);
+    *caller = asker;
+    return true;
+}
+
+void caller_local(const struct site *site, struct caller *caller)
+{
+    *caller = (struct caller){
+        .did = text_copy(site->did), .role = ROLE_ADMIN, .contexts = json_array(), .local = true
+    };
+}
+
+bool caller_load_or_console(struct site *site, const char *name, struct caller *caller, struct error *err)
+{
+    if (!text_equal(name, CONSOLE_ADMIN))
+        return caller_load(site, name, caller, err);
+    caller_free(caller);
+    *caller = (struct caller){
+        .did = text_copy(site->did), .role = ROLE_ADMIN, .contexts = json_array(), .in_console = true
+    };
+    return true;
+}
+
+bool caller_is_admin(const struct caller *caller)
+{
+    return caller->role == ROLE_ADMIN && json_array_size(caller->contexts) == 0;
+}
+
+bool caller_require_admin(const struct caller *caller, struct error *err)
+{
+    return caller_is_admin(caller) ||
+           fail(err, ERR_FORBIDDEN, "only an admin with no context limit may do this");
+}
+
+bool caller_require_host(const struct caller *caller, struct error *err)
+{
+    return caller->role == ROLE_OWNER || caller_is_admin(caller) ||
+           fail(err, ERR_FORBIDDEN, "hosting DIDs needs the role owner, or admin with no context limit");
+}

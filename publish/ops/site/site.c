@@ -1,0 +1,248 @@
+#include "ops/site/site.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+#include "base/clock.h"
+#include "base/file.h"
+#include "base/text.h"
+#include "methods/twin.h"
+#include "ops/change/flush.h"
+#include "ops/site/disk.h"
+#include "ops/site/lock.h"
+#include "ops/site/spare.h"
+#include "ops/site/stage.h"
+#include "ops/site/vault.h"
+#include "store/dids/dids.h"
+#include "store/format.h"
+#include "store/milestones.h"
+
+/* Another process may be migrating a large database. */
+#define MIGRATION_WAIT 60
+
+static bool may_be_home(const char *home, bool when_unreadable)
+{
+    AUTO(text_free) char *path = text_format("%s/%s", home, SITE_DATABASE);
+    return access(path, F_OK) == 0 || (when_unreadable && errno == EACCES);
+}
+
+bool site_exists(const char *home)
+{
+    return may_be_home(home, false);
+}
+
+char *site_find_home(const char *given)
+{
+    const char *named = given ? given : getenv("DIDPRESS_HOME");
+    if (named && (given || *named))
+        return text_format("%s", named);
+    return text_format("%s", site_exists(".") ? "." : SYSTEM_HOME);
+}
+
+char *site_file(const struct site *site, const char *name)
+{
+    return name[0] == '/' ? text_format("%s", name) : text_format("%s/%s", site->home, name);
+}
+
+static void forget_identity(struct site *site)
+{
+    vault_forget(site);
+    location_free(&site->location);
+    site->location = (struct location){ 0 };
+    text_free(&site->url);
+    text_free(&site->did);
+    text_free(&site->twin_did);
+}
+
+/* After a restore this may be another site altogether. */
+static bool follow_restore(struct site *site, struct error *err)
+{
+    struct milestones milestones;
+    if (!milestones_read(site->store, &milestones, err))
+        return false;
+    if (milestones.restore_id != site->restore_id)
+        forget_identity(site);
+    site->restore_id = milestones.restore_id;
+    site->forgot_before = milestones.forgot_before;
+    return true;
+}
+
+static bool connect_database(struct site *site, struct error *err)
+{
+    AUTO(text_free) char *path = site_file(site, SITE_DATABASE);
+    site->store = disk_settle(site, err) ? store_open(path, err) : NULL;
+    bool outdated = false;
+    if (!site->store || !format_check(site->store, &outdated, err))
+        return false;
+    bool current = !outdated || (lock_take(site, MIGRATION_WAIT, err) && format_migrate(site->store, err));
+    lock_release(site);
+    return current && follow_restore(site, err);
+}
+
+/* Even a reader needs some room, for the index of the write-ahead log. */
+static bool connect_on_any_disk(struct site *site, struct error *err)
+{
+    if (connect_database(site, err))
+        return true;
+    store_close(&site->store);
+    return spare_rescues(site->home, err) && connect_database(site, err);
+}
+
+struct site *site_open_bare(const char *home, struct error *err)
+{
+    if (!*home || !may_be_home(home, true))
+        return fail_null(
+            err, ERR_NOT_FOUND,
+            "there is no site in %s%s: make one with \"didpress init --url URL\", or name yours with --home "
+            "or DIDPRESS_HOME",
+            text_equal(home, SYSTEM_HOME) ? "the current folder or in " : "", *home ? home : "\"\"");
+    struct site *site = memory_new(1, sizeof *site);
+    site->lock_fd = -1;
+    site->home = realpath(home, NULL);
+    if (!site->home)
+        error_set_system(err, "cannot enter %s", home);
+    if (!site->home || !connect_on_any_disk(site, err))
+        site_close(&site);
+    return site;
+}
+
+struct site *site_open(const char *home, struct error *err)
+{
+    struct site *site = site_open_bare(home, err);
+    if (site && !site_refresh(site, err))
+        site_close(&site);
+    return site;
+}
+
+static bool unfinished(const struct site *site, struct error *err)
+{
+    return fail(err, ERR_INTERNAL, "\"didpress init\" did not finish in %s; run it again", site->home);
+}
+
+bool site_load_settings(struct site *site, struct error *err)
+{
+    if (!settings_load(site->store, &site->settings, err))
+        return false;
+    text_free(&site->docroot);
+    site->docroot = site_file(site, site->settings.docroot);
+
+    /* The URL never changes. */
+    if (site->url)
+        return true;
+    if (!*site->settings.url)
+        return unfinished(site, err);
+    if (!location_of_url(site->settings.url, &site->location, NULL, err))
+        return fail_within(err, ERR_INTERNAL, "the stored URL is damaged");
+    site->url = location_url(&site->location);
+    return true;
+}
+
+static bool load_own_did(struct site *site, struct error *err)
+{
+    AUTO(did_record_free) struct did_record record = { 0 };
+    if (!dids_find(site->store, SITE_DID_PATH, clock_now(), &record, err))
+        return false;
+    if (!record.did)
+        return unfinished(site, err);
+    site->did = text_copy(record.did);
+    site->twin_did = webvh_twin_did(record.did);
+    return true;
+}
+
+/* Marks under a lock that is held are a write in progress, whose writer or the next one will see to them. */
+static void heal(struct site *site)
+{
+    struct error ignored;
+    if (!flush_is_needed(site) || !lock_take(site, 0, &ignored))
+        return;
+    if (site_load_settings(site, &ignored))
+        flush_leftovers(site);
+    lock_release(site);
+}
+
+bool site_confirm(struct site *site, struct error *err)
+{
+    bool outdated;
+    struct milestones milestones;
+    if (!store_has_moved(site->store)) {
+        if (!format_check(site->store, &outdated, err) || !milestones_read(site->store, &milestones, err))
+            return false;
+        if (milestones.restore_id == site->restore_id)
+            return true;
+    }
+    error_set(err, ERR_BUSY,
+              "the site has just been restored from a backup; nothing was changed, so try again");
+    err->retry_after = 1;
+    return false;
+}
+
+/* A stage under a lock that is held is a restore in progress. */
+static void settle_restore(struct site *site)
+{
+    struct error ignored;
+    if (!stage_exists(site->home) || !lock_take(site, 0, &ignored))
+        return;
+    if (site_confirm(site, &ignored) && stage_settle(site->home, site->restore_id, &ignored))
+        vault_forget(site);
+    lock_release(site);
+}
+
+/* The old connection stays until there is a new one, so that a failure leaves the site fit to try again. */
+static bool reconnect_if_moved(struct site *site, struct error *err)
+{
+    if (!store_has_moved(site->store))
+        return true;
+    struct store *old = site->store;
+    descriptor_close(&site->lock_fd);
+    bool connected = connect_database(site, err);
+    store_close(connected ? &old : &site->store);
+    if (connected)
+        forget_identity(site);
+    else
+        site->store = old;
+    return connected;
+}
+
+bool site_refresh(struct site *site, struct error *err)
+{
+    bool outdated;
+    site->clock_witness = (struct clock_witness){ 0 };
+    site->clock_confirmed = false;
+    if (!reconnect_if_moved(site, err) || !format_check(site->store, &outdated, err) ||
+        !follow_restore(site, err))
+        return false;
+    settle_restore(site);
+    vault_refresh(site);
+    if (!site_load_settings(site, err) || (!site->did && !load_own_did(site, err)))
+        return false;
+    heal(site);
+    return true;
+}
+
+void site_settle_disk(struct site *site)
+{
+    struct error ignored;
+    if (!site->store || !store_has_written(site->store) || !lock_take(site, 0, &ignored))
+        return;
+    store_checkpoint(site->store);
+    if (site->did && !site->is_draft)
+        spare_keep(site->home);
+    lock_release(site);
+}
+
+void site_close(struct site **site)
+{
+    struct site *closing = *site;
+    if (!closing)
+        return;
+    site_settle_disk(closing);
+    store_close(&closing->store);
+    descriptor_close(&closing->lock_fd);
+    forget_identity(closing);
+    settings_free(&closing->settings);
+    free(closing->home);
+    free(closing->docroot);
+    free(closing);
+    *site = NULL;
+}

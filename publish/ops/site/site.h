@@ -1,0 +1,80 @@
+/* A site: one home folder, open in one process. */
+#pragma once
+
+#include "crypto/key.h"
+#include "methods/location.h"
+#include "ops/site/settings.h"
+
+#define SYSTEM_HOME "/var/lib/didpress"
+#define SITE_DATABASE "didpress.db"
+#define SITE_SECRET "secret.key"
+#define SITE_LOCK "didpress.lock"
+#define SITE_DID_PATH "server"
+#define ROOT_DID_PATH ".well-known"
+
+/* Whoever can say that the clock is right, when ops/site/clock_jump.h is in doubt. `doubt` says why, in a
+ * clause.
+ */
+struct clock_witness {
+    bool (*confirms)(const void *context, const char *doubt, struct error *err);
+    const void *context;
+};
+
+struct site {
+    char *home; /* a full path */
+    struct store *store;
+
+    /* These follow the database at each site_refresh. */
+    struct settings settings;
+    struct location location; /* of the public URL */
+    char *url;                /* with no closing slash */
+    char *docroot;            /* a full path: the folder that `url` serves */
+    char *did;                /* the site's own did:webvh */
+    char *twin_did;
+
+    int64_t restore_id; /* these two as in store/milestones.h */
+    int64_t forgot_before;
+
+    /* These two last for one command or request: site_refresh forgets them. */
+    struct clock_witness clock_witness;
+    bool clock_confirmed;
+
+    bool is_draft; /* a restore is preparing it, so its marks are not carried out */
+    int lock_fd;
+    bool locked;
+    bool owes_aftermath;          /* this process changed served files: see ops/change/aftermath.h */
+    int64_t foreign_rotations;    /* of the copy last read: see foreign_confirm in ops/access/foreign.h */
+    struct site_secrets *secrets; /* read when first needed */
+};
+
+/* `given` (from --home), else DIDPRESS_HOME, else the current folder if it is a home, else the system's. */
+__attribute__((returns_nonnull)) char *site_find_home(const char *given);
+
+/* Whether a folder holds a site. */
+bool site_exists(const char *home);
+
+/* AUTO(site_close) struct site *site = site_open(home, err); migrates an older format, and heals after a
+ * crash. */
+struct site *site_open(const char *home, struct error *err);
+void site_close(struct site **site);
+
+/* A process that lives on calls this before each request: it reads the settings, and heals what a crash left.
+ */
+MUST_CHECK bool site_refresh(struct site *site, struct error *err);
+
+/* Just after taking the lock: refuses to go on when the database was migrated or restored since site_refresh.
+ */
+MUST_CHECK bool site_confirm(struct site *site, struct error *err);
+
+/*
+ * After writing, unless another process is at it: leaves the site all in didpress.db, with no write-ahead log
+ * to replay, and its spare room held back. site_close does this.
+ */
+void site_settle_disk(struct site *site);
+
+/* A path in the home folder; a full path stays as it is. */
+__attribute__((returns_nonnull)) char *site_file(const struct site *site, const char *name);
+
+/* For ops/admin/setup.c: opens a database that has no settings or DID yet, and reads them once it has. */
+struct site *site_open_bare(const char *home, struct error *err);
+MUST_CHECK bool site_load_settings(struct site *site, struct error *err);

@@ -1,0 +1,122 @@
+#include "ops/stats/rate.h"
+
+#include <arpa/inet.h>
+#include <fcntl.h>
+#include <inttypes.h>
+#include <unistd.h>
+
+#include "base/clock.h"
+#include "base/file.h"
+#include "ops/site/scratch.h"
+#include "ops/site/vault.h"
+
+#define RATE_FILE "didpress.rates"
+#define SECOND_NS INT64_C(1000000000)
+#define MINUTE_NS (60 * SECOND_NS)
+
+/* A table has this many rows, and a name's hash chooses the row that its bucket is in. */
+#define ROWS 1024
+#define ROW_BUCKETS 8
+
+/* Apart, so that no number of strangers can push a caller's bucket out. */
+enum table {
+    TABLE_CALLERS,
+    TABLE_ADDRESSES
+};
+
+/* The time at which it will be full again says how much it holds, and zeros are a full bucket. */
+struct bucket {
+    uint64_t tag;
+    int64_t full_at;
+};
+
+/* A newcomer displaces the fullest bucket, whose holder gains the least by being forgotten. */
+static struct bucket *find_bucket(struct bucket row[ROW_BUCKETS], uint64_t tag)
+{
+    struct bucket *fullest = row;
+    for (struct bucket *bucket = row; bucket < row + ROW_BUCKETS; bucket++) {
+        if (bucket->tag == tag)
+            return bucket;
+        if (bucket->full_at < fullest->full_at)
+            fullest = bucket;
+    }
+    *fullest = (struct bucket){ .tag = tag };
+    return fullest;
+}
+
+/* Gives 0, or the nanoseconds until the bucket holds a request again. */
+static int64_t draw(struct bucket *bucket, int64_t per_minute)
+{
+    /* The wall clock, since the file outlasts a boot and may be shared between hosts. */
+    struct instant instant = instant_now();
+    int64_t now = instant.seconds * SECOND_NS + instant.nanoseconds;
+
+    /* More than a minute ahead, the clock was set back or the file is damaged. */
+    int64_t owed = bucket->full_at > now && bucket->full_at - now <= MINUTE_NS ? bucket->full_at - now : 0;
+    owed += MINUTE_NS / per_minute;
+    if (owed > MINUTE_NS)
+        return owed - MINUTE_NS;
+    bucket->full_at = now + owed;
+    return 0;
+}
+
+static int64_t take(struct site *site, enum table table, struct bytes name, int64_t per_minute)
+{
+    /* Keyed, so that nobody can choose names that share a row, nor read addresses from the file. */
+    uint8_t mac[VAULT_MAC_SIZE];
+    struct error ignored;
+    if (per_minute <= 0 || !vault_mac(site, "rate limit", name, mac, &ignored))
+        return 0;
+    uint64_t hash[2];
+    memcpy(hash, mac, sizeof hash);
+
+    struct bucket row[ROW_BUCKETS] = { 0 };
+    off_t offset = (off_t)(((uint64_t)table * ROWS + hash[0] % ROWS) * sizeof row);
+    AUTO(descriptor_close) int fd = scratch_lock(site, RATE_FILE);
+    if (fd < 0 || pread(fd, row, sizeof row, offset) < 0)
+        return 0;
+    int64_t wait = draw(find_bucket(row, hash[1]), per_minute);
+    if (wait == 0 && pwrite(fd, row, sizeof row, offset) < 0)
+        return 0;
+    return wait;
+}
+
+static bool refuse(int64_t wait, int64_t per_minute, const char *whose, struct error *err)
+{
+    int seconds = (int)((wait + SECOND_NS - 1) / SECOND_NS);
+    error_set(err, ERR_RATE_LIMITED, "the limit is %" PRId64 " requests a minute from %s; try again in %d s",
+              per_minute, whose, seconds);
+    err->retry_after = seconds;
+    return false;
+}
+
+bool rate_admit_caller(struct site *site, const char *did, struct error *err)
+{
+    int64_t limit = site->settings.rate_limit;
+    int64_t wait = take(site, TABLE_CALLERS, bytes_of_text(did), limit);
+    return wait == 0 || refuse(wait, limit, "one caller", err);
+}
+
+/* One subscriber has a whole /64. An IPv4 client of an IPv6 socket is named as it would be on its own. */
+static struct bytes network_of(const char *address, struct in6_addr *parsed)
+{
+    const size_t ipv4_size = sizeof(struct in_addr);
+    char unzoned[INET6_ADDRSTRLEN] = "";
+    size_t len = strcspn(address, "%");
+    if (len < sizeof unzoned)
+        memcpy(unzoned, address, len);
+    if (inet_pton(AF_INET, unzoned, parsed) == 1)
+        return bytes_of(parsed, ipv4_size);
+    if (inet_pton(AF_INET6, unzoned, parsed) != 1)
+        return bytes_of_text(address);
+    return IN6_IS_ADDR_V4MAPPED(parsed) ? bytes_of(parsed->s6_addr + sizeof *parsed - ipv4_size, ipv4_size)
+                                        : bytes_of(parsed, sizeof *parsed / 2);
+}
+
+bool rate_admit_address(struct site *site, const char *address, struct error *err)
+{
+    struct in6_addr parsed;
+    int64_t limit = site->settings.anonymous_rate_limit;
+    int64_t wait = take(site, TABLE_ADDRESSES, network_of(address ? address : "", &parsed), limit);
+    return wait == 0 || refuse(wait, limit, "one address without a valid token", err);
+}

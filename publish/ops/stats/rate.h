@@ -1,0 +1,15 @@
+/*
+ * Rate limits: token buckets that the endpoint's processes share through one file of fixed size. A bucket
+ * holds a minute's requests and refills evenly. When the file cannot be used, every request passes.
+ */
+#pragma once
+
+#include "ops/site/site.h"
+
+/* Each takes one request from a bucket. ERR_RATE_LIMITED, with retry_after, when it is empty. */
+
+/* `did` must be proven by something that a stranger cannot replay, or they could use up its rate. */
+MUST_CHECK bool rate_admit_caller(struct site *site, const char *did, struct error *err);
+
+/* `address` is the client's as the web server gives it, and may be NULL. IPv6 counts by its /64. */
+MUST_CHECK bool rate_admit_address(struct site *site, const char *address, struct error *err);

@@ -1,0 +1,33 @@
+#include "store/dids/moves.h"
+
+#include "store/query.h"
+
+json_t *moves_other_places(struct store *store, const struct did_record *record, struct error *err)
+{
+    AUTO(query_close) struct query query =
+        query_open(store, "SELECT id FROM dids WHERE scid = ? AND id <> ? AND served_count > 0"
+                          " ORDER BY served_count DESC, path");
+    query_bind_text(&query, record->scid);
+    query_bind_integer(&query, record->id);
+    json_auto_t *places = json_array();
+    while (query_next(&query))
+        json_array_append_new(places, json_pack("{s:I}", "id", (json_int_t)query_integer(&query, 0)));
+    return query_finish(&query, err) ? json_incref(places) : NULL;
+}
+
+bool moves_ended_at(struct store *store, int64_t did_id, int64_t *version, struct error *err)
+{
+    AUTO(query_close) struct query query =
+        query_open(store, "SELECT max(version) FROM ended_twins WHERE did_id = ?");
+    query_bind_integer(&query, did_id);
+    return query_run_for_integer(&query, version, err);
+}
+
+bool moves_set_ended(struct store *store, int64_t did_id, int64_t version, struct error *err)
+{
+    AUTO(query_close) struct query query =
+        query_open(store, "INSERT OR REPLACE INTO ended_twins (did_id, version) VALUES (?, ?)");
+    query_bind_integer(&query, did_id);
+    query_bind_integer(&query, version);
+    return query_run(&query, err);
+}

@@ -1,0 +1,94 @@
+#include "webserver/cgi_config.h"
+
+#include <ctype.h>
+
+#include "base/text.h"
+#include "webserver/api_routes.h"
+
+#define SIGNATURE "# Written by `didpress cgi`."
+
+static const char rules_template[] =
+#include "webserver/nginx_htaccess.inc"
+    ;
+static const char folder_template[] =
+#include "webserver/nginx_htaccess_script.inc"
+    ;
+
+static const char cgi_handler[] = "SetHandler cgi-script";
+
+/* With a handler that no module takes, Apache would send the script's text. */
+static const char fcgid_handler[] = "SetHandler cgi-script\n"
+                                    "    <IfModule mod_fcgid.c>\n"
+                                    "        SetHandler fcgid-script\n"
+                                    "    </IfModule>";
+
+/* The site's path as the target of a RewriteRule, where a bare '%' would start a back-reference. */
+static char *rewrite_prefix(const char *path)
+{
+    AUTO(buffer_free) struct buffer prefix = { 0 };
+    if (*path)
+        buffer_add_char(&prefix, '/');
+    for (; *path; path++) {
+        if (isalnum((unsigned char)*path) || strchr("/-._~", *path))
+            buffer_add_char(&prefix, *path);
+        else
+            buffer_format(&prefix, "\\%%%02X", (unsigned char)*path);
+    }
+    return buffer_take(&prefix);
+}
+
+void cgi_write_rules(const struct site *site, bool fcgid, struct buffer *out)
+{
+    AUTO(text_free) char *prefix = rewrite_prefix(site->location.path);
+    const char *const values[][2] = {
+        { "@ROUTES@", API_ROUTES },
+        { "@CONSOLE@", CONSOLE_PATTERN },
+        { "@DID_FILE@", "(?:did\\.jsonl?|did-witness\\.json|whois\\.vp|did-documents\\.jsonl|@COPY@)" },
+        { "@COPY@", WEBPLUS_COPY_PATTERN },
+        { "@WALLET_FILE@", WALLET_FILE_PATTERN },
+        { "@UPLOAD@", "[\\w-]+\\.(?:json|jsonld|jwt|txt|pdf|png|jpe?g|gif|webp)" },
+        { "@ROOT_LOG@", site->location.path[0] ? "did.jsonl" : ROOT_DID_PATH "/did.jsonl" },
+        { "@HANDLER@", fcgid ? fcgid_handler : cgi_handler },
+        { "@PREFIX@", prefix },
+    };
+    AUTO(text_free) char *text = text_copy(rules_template);
+    for (size_t i = 0; i < COUNT_OF(values); i++) {
+        AUTO(buffer_free) struct buffer next = { 0 };
+        buffer_add_replaced(&next, bytes_of_text(text), values[i][0], values[i][1]);
+        text_free(&text);
+        text = buffer_take(&next);
+    }
+    buffer_add_text(out, text);
+}
+
+struct bytes cgi_folder_rules(void)
+{
+    return bytes_of_text(folder_template);
+}
+
+static void add_shell_word(struct buffer *out, const char *word)
+{
+    buffer_add_text(out, " '");
+    buffer_add_replaced(out, bytes_of_text(word), "'", "'\\''");
+    buffer_add_char(out, '\'');
+}
+
+/*
+ * suEXEC drops variables that it does not know, so the script names the home itself. It does so in the
+ * environment, because the endpoint ignores arguments whenever a query could have supplied them.
+ */
+void cgi_write_script(const struct site *site, const char *endpoint, struct buffer *out)
+{
+    AUTO(text_free) char *home = text_format("DIDPRESS_HOME=%s", site->home);
+    buffer_add_text(out, "#!/bin/sh\n" SIGNATURE " Run that again after moving the home or the programs.\n");
+    buffer_add_text(out, "export");
+    add_shell_word(out, home);
+    buffer_add_text(out, "\nexec");
+    add_shell_word(out, endpoint);
+    buffer_add_char(out, '\n');
+}
+
+bool cgi_file_is_ours(struct bytes content)
+{
+    return memmem(content.text, content.len, SIGNATURE, strlen(SIGNATURE)) != NULL;
+}

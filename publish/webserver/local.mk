@@ -1,0 +1,12 @@
+libdidpress_a_SOURCES += \
+	publish/webserver/api_routes.h \
+	publish/webserver/cgi_config.c \
+	publish/webserver/cgi_config.h \
+	publish/webserver/cgi_setup.c \
+	publish/webserver/cgi_setup.h \
+	publish/webserver/htaccess.c \
+	publish/webserver/htaccess.h \
+	publish/webserver/nginx_config.c \
+	publish/webserver/nginx_config.h \
+	publish/webserver/nginx_template.c \
+	publish/webserver/nginx_template.h
