@@ -3,10 +3,10 @@ noinst_LIBRARIES += libendpoint.a
 ENDPOINT_CPPFLAGS = $(AM_CPPFLAGS) -I$(srcdir)/fcgi $(FCGI_CFLAGS)
 libendpoint_a_CPPFLAGS = $(ENDPOINT_CPPFLAGS)
 libendpoint_a_SOURCES = \
-	fcgi/common/footprint.c \
-	fcgi/common/footprint.h \
 	fcgi/common/log.c \
 	fcgi/common/log.h \
+	fcgi/common/memory_trim.c \
+	fcgi/common/memory_trim.h \
 	fcgi/common/wire.c \
 	fcgi/common/wire.h \
 	fcgi/common/wire_custody.c \
@@ -63,10 +63,10 @@ libendpoint_a_SOURCES = \
 	fcgi/http/fastcgi.c \
 	fcgi/http/gateway.c \
 	fcgi/http/gateway.h \
+	fcgi/http/idempotency_key.c \
+	fcgi/http/idempotency_key.h \
 	fcgi/http/pool.c \
 	fcgi/http/pool.h \
-	fcgi/http/repeat.c \
-	fcgi/http/repeat.h \
 	fcgi/http/request.c \
 	fcgi/http/request.h \
 	fcgi/http/request_log.c \
@@ -102,13 +102,13 @@ if HAVE_MEDIATOR
 bin_PROGRAMS += didpress-mediator
 endif
 didpress_mediator_SOURCES = \
-	fcgi/mediator/intake.c \
-	fcgi/mediator/intake.h \
 	fcgi/mediator/main.c \
 	fcgi/mediator/pickup.c \
 	fcgi/mediator/pickup.h \
-	fcgi/mediator/station.c \
-	fcgi/mediator/station.h \
+	fcgi/mediator/session.c \
+	fcgi/mediator/session.h \
+	fcgi/mediator/take_message.c \
+	fcgi/mediator/take_message.h \
 	fcgi/mediator/websocket.c \
 	fcgi/mediator/websocket.h
 didpress_mediator_CPPFLAGS = $(ENDPOINT_CPPFLAGS) $(WEBSOCKETS_CFLAGS)

@@ -7,7 +7,7 @@
 #include "common/wire_custody.h"
 #include "didcomm/protocol.h"
 #include "envelope/routing.h"
-#include "ops/access/grant.h"
+#include "ops/access/access_edit.h"
 #include "ops/site/refusal.h"
 
 #define UNKNOWN_TYPE_CODE "e.p.did.unknown-type"
@@ -22,12 +22,12 @@ struct exchange {
     const struct message_type *type;
     struct reply_plan plan;
     struct caller caller;
-    struct once once;
+    struct idempotency idempotency;
 };
 
 static void exchange_free(struct exchange *exchange)
 {
-    once_free(&exchange->once);
+    idempotency_free(&exchange->idempotency);
     caller_free(&exchange->caller);
     reply_plan_free(&exchange->plan);
 }
@@ -67,25 +67,25 @@ static bool load_caller(struct exchange *exchange, struct error *err)
 
 static bool act_once(struct exchange *exchange, struct error *err)
 {
-    struct once *once = &exchange->once;
+    struct idempotency *idempotency = &exchange->idempotency;
     bool repeat = false;
     if (!inbound_act_once(exchange->inbound, &exchange->caller, exchange->type->act,
-                          exchange->delivery->max_age, once, &repeat, err))
+                          exchange->delivery->max_age, idempotency, &repeat, err))
         return false;
     if (!repeat)
         return true;
 
     /* The first outcome is told as the first message's, even if the id has been put on another since. */
-    exchange->type = message_type_find(once->kind, &exchange->protocol);
+    exchange->type = message_type_find(idempotency->kind, &exchange->protocol);
 
     /* Anyone who saw a signed message can send it again and read the reply, which may hold tokens or a key.
      */
     if (!exchange->type || (exchange->type->proof != PROOF_SESSION && !exchange->inbound->authcrypted))
         return fail(err, ERR_LOGIN_FAILED, "the message's id has been used; send a new message");
-    if (once->result &&
-        !grant_may_repeat(exchange->inbound->site, &exchange->caller, once->result, &once->refusal)) {
-        json_decref(once->result);
-        once->result = NULL;
+    if (idempotency->result && !access_edit_may_repeat(exchange->inbound->site, &exchange->caller,
+                                                       idempotency->result, &idempotency->refusal)) {
+        json_decref(idempotency->result);
+        idempotency->result = NULL;
     }
     return true;
 }
@@ -94,27 +94,27 @@ static bool act_once(struct exchange *exchange, struct error *err)
 static bool reach_outcome(struct exchange *exchange, struct error *err)
 {
     const struct message_type *type = exchange->type;
-    struct once *once = &exchange->once;
+    struct idempotency *idempotency = &exchange->idempotency;
     if (!type) {
-        error_set(&once->refusal, ERR_INVALID, "this site does not know the message type %.300s",
+        error_set(&idempotency->refusal, ERR_INVALID, "this site does not know the message type %.300s",
                   exchange->inbound->type);
         return true;
     }
-    if (!load_caller(exchange, &once->refusal))
+    if (!load_caller(exchange, &idempotency->refusal))
         return true;
     if (type->changes && type->changes(exchange->inbound))
         return act_once(exchange, err);
     if (!inbound_check_clock(exchange->inbound, exchange->delivery->max_age, err))
         return false;
     const struct caller *caller = exchange->caller.did ? &exchange->caller : NULL;
-    once->result = type->act(exchange->inbound, caller, &once->refusal);
+    idempotency->result = type->act(exchange->inbound, caller, &idempotency->refusal);
     return true;
 }
 
 static json_t *describe_problem(const struct exchange *exchange)
 {
     const struct message_type *type = exchange->type;
-    const struct error *refusal = &exchange->once.refusal;
+    const struct error *refusal = &exchange->idempotency.refusal;
     if (protocol_is_custody(exchange->protocol)) {
         AUTO(text_free) char *comment = wire_custody_error(refusal);
         return json_pack("{s:s, s:s}", "code", type ? CUSTODY_PROBLEM_CODE : CUSTODY_UNKNOWN_TYPE_CODE,
@@ -141,30 +141,31 @@ static void set_thread(json_t *reply, const struct exchange *exchange)
     bool by_id = !inbound->unpacked.encrypted || text_starts_with(inbound->type, TRUST_TASKS "/") ||
                  protocol_is_custody(exchange->protocol);
     json_set_text(reply, "thid", by_id ? inbound->id : thread);
-    if (!exchange->once.result || (by_id && !text_equal(thread, inbound->id)))
+    if (!exchange->idempotency.result || (by_id && !text_equal(thread, inbound->id)))
         json_set_text(reply, "pthid", thread);
     json_object_set_new(reply, "ack", json_pack("[s]", inbound->id));
 }
 
 static json_t *compose_reply(const struct exchange *exchange)
 {
-    const struct once *once = &exchange->once;
+    const struct idempotency *idempotency = &exchange->idempotency;
     const struct message_type *type = exchange->type;
     char fresh_id[UUID_TEXT_SIZE];
     AUTO(text_free) char *id =
-        text_format("urn:uuid:%s", *once->reply_id ? once->reply_id : uuid_random(fresh_id));
+        text_format("urn:uuid:%s", *idempotency->reply_id ? idempotency->reply_id : uuid_random(fresh_id));
 
     json_t *reply = json_object();
     json_set_text(reply, "id", id);
-    json_set_text(reply, "type", once->result ? type->reply_uri : exchange->protocol->problem_report_uri);
-    json_set_integer(reply, "created_time", once->time ? once->time : clock_now());
+    json_set_text(reply, "type",
+                  idempotency->result ? type->reply_uri : exchange->protocol->problem_report_uri);
+    json_set_integer(reply, "created_time", idempotency->time ? idempotency->time : clock_now());
     set_thread(reply, exchange);
-    if (!once->result)
+    if (!idempotency->result)
         json_object_set_new(reply, "body", describe_problem(exchange));
     else if (type->present)
-        json_object_set_new(reply, "body", type->present(exchange->inbound->site, once->result));
+        json_object_set_new(reply, "body", type->present(exchange->inbound->site, idempotency->result));
     else
-        json_object_set(reply, "body", once->result);
+        json_object_set(reply, "body", idempotency->result);
     return reply;
 }
 
@@ -207,16 +208,17 @@ bool dispatch_opened(const struct inbound *inbound, const struct delivery *deliv
         !reach_outcome(&exchange, err))
         return false;
 
-    const struct once *once = &exchange.once;
-    if (json_is_null(once->result))
+    const struct idempotency *idempotency = &exchange.idempotency;
+    if (json_is_null(idempotency->result))
         return true;
-    if (!once->result && (once->refusal.code == ERR_BUSY || once->refusal.code == ERR_RATE_LIMITED)) {
-        *err = once->refusal;
+    if (!idempotency->result &&
+        (idempotency->refusal.code == ERR_BUSY || idempotency->refusal.code == ERR_RATE_LIMITED)) {
+        *err = idempotency->refusal;
         return false;
     }
-    if (!once->result) {
-        summary->refusal = refusal_of(once->refusal.code)->name;
-        log_fault(inbound->type, &once->refusal);
+    if (!idempotency->result) {
+        summary->refusal = refusal_of(idempotency->refusal.code)->name;
+        log_fault(inbound->type, &idempotency->refusal);
     }
 
     *media_type = pack_reply(&exchange, reply, err);

@@ -6,7 +6,7 @@
 #include "base/json.h"
 #include "base/text.h"
 #include "common/wire.h"
-#include "ops/access/directory.h"
+#include "ops/access/known_documents.h"
 #include "ops/site/vault.h"
 
 /* An id comes back in the reply and a type is stored with the outcome, so neither may be long. */
@@ -27,7 +27,7 @@ static json_t *resolve_known(void *context, const char *did, struct error *err)
     const struct inbound *inbound = context;
     if (text_equal(did, json_member_text(inbound->mediator, "id")))
         return json_incref((json_t *)inbound->mediator);
-    return directory_resolve(inbound->site, did, err);
+    return known_documents_resolve(inbound->site, did, err);
 }
 
 static bool take_identity(struct inbound *inbound, struct site *site, struct error *err)
@@ -120,30 +120,30 @@ static int64_t last_acceptable(const struct inbound *inbound)
         window = MEDIATED_MESSAGE_WINDOW;
     int64_t time;
     if (read_time(inbound, "created_time", &time))
-        return time < FAR_FUTURE ? time + window : ONCE_FOR_GOOD;
-    return read_time(inbound, "expires_time", &time) && time < FAR_FUTURE ? time : ONCE_FOR_GOOD;
+        return time < FAR_FUTURE ? time + window : IDEMPOTENCY_FOR_GOOD;
+    return read_time(inbound, "expires_time", &time) && time < FAR_FUTURE ? time : IDEMPOTENCY_FOR_GOOD;
 }
 
 bool inbound_act_once(const struct inbound *inbound, struct caller *caller, message_action *act,
-                      int64_t max_age, struct once *once, bool *repeat, struct error *err)
+                      int64_t max_age, struct idempotency *idempotency, bool *repeat, struct error *err)
 {
-    once_start(once, inbound->sender, inbound->id, inbound->type, last_acceptable(inbound));
-    if (!once_recall(inbound->site, once, err))
+    idempotency_start(idempotency, inbound->sender, inbound->id, inbound->type, last_acceptable(inbound));
+    if (!idempotency_recall(inbound->site, idempotency, err))
         return false;
-    *repeat = once->settled;
+    *repeat = idempotency->settled;
     if (*repeat)
         return true;
     if (!inbound_check_clock(inbound, max_age, err))
         return false;
 
     struct error why = { 0 };
-    caller->once = once;
+    caller->idempotency = idempotency;
     json_auto_t *result = act(inbound, caller, &why);
-    caller->once = NULL;
-    if (!once_settle(inbound->site, once, result, &why, err))
+    caller->idempotency = NULL;
+    if (!idempotency_settle(inbound->site, idempotency, result, &why, err))
         return false;
 
     /* A result that is not our own is that of a rival copy. */
-    *repeat = once->result && !json_same(once->result, result);
+    *repeat = idempotency->result && !json_same(idempotency->result, result);
     return true;
 }

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "envelope/envelope.h"
-#include "ops/change/once.h"
+#include "ops/change/idempotency.h"
 
 /* How old a message may be when it has waited at a mediator. */
 #define MEDIATED_MESSAGE_WINDOW (7 * 24 * 60 * 60)
@@ -49,4 +49,5 @@ typedef json_t *message_action(const struct inbound *inbound, const struct calle
  * False when there is none, as for a message that is too old.
  */
 MUST_CHECK bool inbound_act_once(const struct inbound *inbound, struct caller *caller, message_action *act,
-                                 int64_t max_age, struct once *once, bool *repeat, struct error *err);
+                                 int64_t max_age, struct idempotency *idempotency, bool *repeat,
+                                 struct error *err);

@@ -6,8 +6,8 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
-#include "common/footprint.h"
 #include "common/log.h"
+#include "common/memory_trim.h"
 #include "http/transport.h"
 
 #define LISTENER STDIN_FILENO
@@ -95,7 +95,7 @@ static void serve_one(struct worker *worker, FCGX_Request *request)
     FCGX_Finish_r(request);
     memory_wipe_stack();
     worker_tidy(worker);
-    footprint_trim(worker->site);
+    memory_trim(worker->site);
 }
 
 int fastcgi_run(struct worker *worker)
@@ -107,7 +107,7 @@ int fastcgi_run(struct worker *worker)
     }
     sigset_t caught;
     catch_signals(&caught);
-    footprint_start();
+    memory_trim_start();
 
     int status = EXIT_SUCCESS;
     while (!stopping && status == EXIT_SUCCESS) {

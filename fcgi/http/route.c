@@ -4,7 +4,7 @@
 #include "base/text.h"
 #include "common/log.h"
 #include "dialects/common/rest.h"
-#include "http/repeat.h"
+#include "http/idempotency_key.h"
 #include "ops/site/refusal.h"
 #include "ops/stats/rate.h"
 
@@ -175,7 +175,7 @@ void route_request(struct site *site, const struct gateway *gateway, struct resp
     bool admitted = admit(&request, &match, &err);
     text_store(response->summary.caller, sizeof response->summary.caller, request.caller.did);
     if (check_rate(&request, &err) && admitted && read_body(&request, &match, &err) &&
-        repeat_handle(&request, match.route, response, &err))
+        idempotency_key_handle(&request, match.route, response, &err))
         return;
     AUTO(text_free) char *doing = text_format("%s %s", match.route->method, match.route->pattern);
     log_fault(doing, &err);

@@ -6,8 +6,8 @@
 
 #include "base/clock.h"
 #include "base/text.h"
-#include "common/footprint.h"
 #include "common/log.h"
+#include "common/memory_trim.h"
 #include "mediator/pickup.h"
 
 #define EXIT_USAGE 2
@@ -64,37 +64,39 @@ static void catch_signals(void)
 }
 
 /* Ends early when the operator names another mediator, or none. */
-static void back_off(struct station *station, int64_t delay_ms)
+static void back_off(struct mediator_session *session, int64_t delay_ms)
 {
     struct error ignored;
-    AUTO(text_free) char *tried = text_copy(station->wanted);
+    AUTO(text_free) char *tried = text_copy(session->wanted);
     int64_t end = clock_monotonic_ms() +
                   delay_ms * (100 - JITTER_PERCENT + randombytes_uniform(2 * JITTER_PERCENT + 1)) / 100;
     for (int64_t left; !station_stopping && (left = end - clock_monotonic_ms()) > 0;) {
         nanosleep(&(struct timespec){ .tv_nsec = (left < 999 ? left : 999) * 1000000 }, NULL);
-        if (station_review(station, &ignored) && !text_equal(tried, station->wanted))
+        if (mediator_session_review(session, &ignored) && !text_equal(tried, session->wanted))
             return;
     }
 }
 
-static void keep_connected(struct station *station)
+static void keep_connected(struct mediator_session *session)
 {
-    for (int64_t delay_ms = FIRST_DELAY_MS; station->wanted && !station_stopping;) {
+    for (int64_t delay_ms = FIRST_DELAY_MS; session->wanted && !station_stopping;) {
         struct error err = { 0 };
         int64_t start = clock_monotonic_ms();
-        bool by_choice = station_review(station, &err) &&
-                         (!station->wanted || (station_log_in(station, &err) && pickup_run(station, &err)));
-        if (by_choice || (station->state.connected && clock_monotonic_ms() - start >= STEADY_MS))
+        bool by_choice =
+            mediator_session_review(session, &err) &&
+            (!session->wanted || (mediator_session_log_in(session, &err) && pickup_run(session, &err)));
+        if (by_choice || (session->state.connected && clock_monotonic_ms() - start >= STEADY_MS))
             delay_ms = FIRST_DELAY_MS;
         if (by_choice || station_stopping)
             continue;
 
         /* The socket may have moved, which only its DID's document tells. */
-        if (!station->state.connected)
-            mediator_close(&station->mediator);
-        station_note_connected(station, false);
-        station_note_error(station, "%s; trying again in about %d s", err.message, (int)(delay_ms / 1000));
-        back_off(station, delay_ms);
+        if (!session->state.connected)
+            mediator_close(&session->mediator);
+        mediator_session_note_connected(session, false);
+        mediator_session_note_error(session, "%s; trying again in about %d s", err.message,
+                                    (int)(delay_ms / 1000));
+        back_off(session, delay_ms);
         delay_ms = 2 * delay_ms < LONGEST_DELAY_MS ? 2 * delay_ms : LONGEST_DELAY_MS;
     }
 }
@@ -109,15 +111,16 @@ int main(int argc, char **argv)
         return status;
 
     catch_signals();
-    footprint_start();
+    memory_trim_start();
     struct error err;
-    AUTO(station_close) struct station station = { .home = site_find_home(home), .lock = -1 };
-    if (!station_open(&station, &err)) {
+    AUTO(mediator_session_close) struct mediator_session session = { .home = site_find_home(home),
+                                                                     .lock = -1 };
+    if (!mediator_session_open(&session, &err)) {
         log_line("%s", err.message);
         return EXIT_FAILURE;
     }
-    keep_connected(&station);
-    if (!station.wanted)
+    keep_connected(&session);
+    if (!session.wanted)
         log_line("the site has no mediator; \"didpress mediator set DID\" names one");
     return EXIT_SUCCESS;
 }

@@ -5,11 +5,11 @@
 #include "base/json.h"
 #include "base/random.h"
 #include "base/text.h"
-#include "common/footprint.h"
 #include "common/log.h"
+#include "common/memory_trim.h"
 #include "crypto/hash.h"
 #include "envelope/routing.h"
-#include "mediator/intake.h"
+#include "mediator/take_message.h"
 #include "mediator/websocket.h"
 #include "ops/admin/upkeep.h"
 
@@ -27,7 +27,7 @@
 #define REMEMBERED 256
 
 struct pickup {
-    struct station *station;
+    struct mediator_session *session;
     struct websocket *socket;
     int64_t ask_at_ms;
     int64_t pause_ms;           /* before the last status request */
@@ -51,7 +51,7 @@ static void ask_within(struct pickup *pickup, int64_t delay_ms)
 static bool send_request(struct pickup *pickup, const char *name, json_t *body, bool heed_status,
                          struct error *err)
 {
-    const struct mediator *mediator = &pickup->station->mediator;
+    const struct mediator *mediator = &pickup->session->mediator;
     AUTO(buffer_free) struct buffer packed = { 0 };
     json_auto_t *request = mediator_pickup(mediator, name, body);
     if (heed_status)
@@ -72,20 +72,20 @@ static bool was_answered(const struct pickup *pickup, const uint8_t hash[SHA256_
 static bool take(struct pickup *pickup, struct bytes envelope, uint8_t hash[SHA256_SIZE],
                  struct verdict *verdict, struct error *err)
 {
-    struct station *station = pickup->station;
+    struct mediator_session *session = pickup->session;
     hash_sha256(envelope, hash);
     if (was_answered(pickup, hash))
         return true;
-    if (!station_refresh(station, err))
+    if (!mediator_session_refresh(session, err))
         return false;
-    intake_envelope(station->site, &station->mediator, envelope, verdict);
+    take_message_envelope(session->site, &session->mediator, envelope, verdict);
     if (verdict->fate == FATE_DEFERRED) {
-        station_note_error(station, "a message waits at the mediator: %s", verdict->reason.message);
+        mediator_session_note_error(session, "a message waits at the mediator: %s", verdict->reason.message);
         ask_within(pickup, RETRY_MS);
     }
     if (verdict->fate != FATE_HANDLED)
         return true;
-    station->state.handled++;
+    session->state.handled++;
     memcpy(pickup->answered[pickup->answered_count++ % REMEMBERED], hash, SHA256_SIZE);
     return verdict->reply.len == 0 || websocket_send(pickup->socket, buffer_view(&verdict->reply), err);
 }
@@ -95,11 +95,11 @@ static void note_problem(struct pickup *pickup, const json_t *message)
     if (!routing_is_problem_report(json_member_text(message, "type")))
         return;
     AUTO(text_free) char *problem = routing_describe_problem(message);
-    pickup->station->state.refused++;
+    pickup->session->state.refused++;
 
     /* It may be of a reply, whose request is then sent again. */
     pickup->answered_count = 0;
-    station_note_error(pickup->station, "the mediator reports %s", problem);
+    mediator_session_note_error(pickup->session, "the mediator reports %s", problem);
 }
 
 static bool take_attachment(struct pickup *pickup, const json_t *attachment, json_t *done, struct error *err)
@@ -115,7 +115,7 @@ static bool take_attachment(struct pickup *pickup, const json_t *attachment, jso
     if (verdict.fate == FATE_OWN)
         note_problem(pickup, verdict.message);
     if (verdict.fate == FATE_DROPPED) {
-        pickup->station->state.dropped++;
+        pickup->session->state.dropped++;
         log_line("dropped the message %.64s: %s", json_bytes(json_object_get(attachment, "id")).text,
                  verdict.reason.message);
     }
@@ -148,7 +148,7 @@ static bool take_status(struct pickup *pickup, const json_t *status, struct erro
                                                                         : 1;
     return send_request(
         pickup, "delivery-request",
-        json_pack("{s:s, s:i}", "recipient_did", pickup->station->mediator.own_did, "limit", limit), false,
+        json_pack("{s:s, s:i}", "recipient_did", pickup->session->mediator.own_did, "limit", limit), false,
         err);
 }
 
@@ -191,7 +191,7 @@ static bool ask_if_due(struct pickup *pickup, struct error *err)
 
     /* A message that the mediator was storing as we connected is neither counted nor sent live. So the pauses
      * begin short, and grow to the interval. */
-    int64_t interval_ms = 1000 * pickup->station->site->settings.mediator_interval;
+    int64_t interval_ms = 1000 * pickup->session->site->settings.mediator_interval;
     pickup->pause_ms = pickup->pause_ms == 0 ? RETRY_MS : pickup->pause_ms * 2;
     pickup->pause_ms = pickup->pause_ms < interval_ms ? pickup->pause_ms : interval_ms;
     pickup->ask_at_ms = clock_monotonic_ms() + pickup->pause_ms;
@@ -208,36 +208,37 @@ static bool converse_for(struct pickup *pickup, int64_t duration_ms, struct erro
             (frame.len > 0 && !take_live(pickup, buffer_view(&frame), err)))
             return false;
         if (frame.len > 0)
-            mediation_report(pickup->station->lock, &pickup->station->state);
+            site_mediator_report(pickup->session->lock, &pickup->session->state);
     }
     return true;
 }
 
-static bool is_still_wanted(const struct station *station)
+static bool is_still_wanted(const struct mediator_session *session)
 {
-    return !station_stopping && station->site->settings.outbound &&
-           text_equal(station->wanted, station->mediator.did);
+    return !station_stopping && session->site->settings.outbound &&
+           text_equal(session->wanted, session->mediator.did);
 }
 
-bool pickup_run(struct station *station, struct error *err)
+bool pickup_run(struct mediator_session *session, struct error *err)
 {
-    const struct mediator *mediator = &station->mediator;
+    const struct mediator *mediator = &session->mediator;
     int64_t renew_at = clock_monotonic_ms() + mediator->lifetime * 10 * RENEW_AT_PERCENT;
-    AUTO(pickup_free) struct pickup pickup = { .station = station };
+    AUTO(pickup_free) struct pickup pickup = { .session = session };
     pickup.socket = websocket_open(mediator->places.socket, mediator->token,
-                                   station->site->settings.mediator_interval, err);
+                                   session->site->settings.mediator_interval, err);
     if (!pickup.socket ||
         !send_request(&pickup, "live-delivery-change", json_pack("{s:b}", "live_delivery", true), false, err))
         return false;
-    station_note_connected(station, true);
+    mediator_session_note_connected(session, true);
 
-    for (int64_t left; is_still_wanted(station) && (left = renew_at - clock_monotonic_ms()) > 0;) {
+    for (int64_t left; is_still_wanted(session) && (left = renew_at - clock_monotonic_ms()) > 0;) {
         struct error why = { 0 };
-        if (!converse_for(&pickup, left < REVIEW_MS ? left : REVIEW_MS, err) || !station_review(station, err))
+        if (!converse_for(&pickup, left < REVIEW_MS ? left : REVIEW_MS, err) ||
+            !mediator_session_review(session, err))
             return false;
-        if (!upkeep_if_due(station->site, &why))
+        if (!upkeep_if_due(session->site, &why))
             log_fault("housekeeping", &why);
-        footprint_trim(station->site);
+        memory_trim(session->site);
     }
     return true;
 }

@@ -1,7 +1,7 @@
 /* One connection to the mediator, from its opening to its end: Message Pickup 3.0, live and by asking. */
 #pragma once
 
-#include "mediator/station.h"
+#include "mediator/session.h"
 
 /* True when it ended by our choice: for a new token, another mediator, or to stop. */
-MUST_CHECK bool pickup_run(struct station *station, struct error *err);
+MUST_CHECK bool pickup_run(struct mediator_session *session, struct error *err);

@@ -15,17 +15,17 @@ didpress_SOURCES = \
 	publish/cli/admin/after_change.h \
 	publish/cli/admin/audit.c \
 	publish/cli/admin/backup.c \
+	publish/cli/admin/check_rebuild.c \
 	publish/cli/admin/config.c \
+	publish/cli/admin/export_metrics.c \
 	publish/cli/admin/init.c \
 	publish/cli/admin/init.h \
 	publish/cli/admin/init_recover.c \
 	publish/cli/admin/init_recover.h \
 	publish/cli/admin/journal.c \
 	publish/cli/admin/mediator.c \
-	publish/cli/admin/operate.c \
 	publish/cli/admin/queue.c \
 	publish/cli/admin/restore.c \
-	publish/cli/admin/upkeep.c \
 	publish/cli/admin/work.c \
 	publish/cli/commands.c \
 	publish/cli/complete.c \
@@ -35,15 +35,15 @@ didpress_SOURCES = \
 	publish/cli/dids/edit_flags.c \
 	publish/cli/dids/edit_flags.h \
 	publish/cli/dids/file.c \
-	publish/cli/dids/forewarn.c \
-	publish/cli/dids/forewarn.h \
+	publish/cli/dids/folder_warning.c \
+	publish/cli/dids/folder_warning.h \
 	publish/cli/dids/history.c \
 	publish/cli/dids/info.c \
 	publish/cli/dids/list.c \
-	publish/cli/dids/manage.c \
 	publish/cli/dids/move.c \
 	publish/cli/dids/outcome.c \
 	publish/cli/dids/outcome.h \
+	publish/cli/dids/owner_disable.c \
 	publish/cli/dids/publish.c \
 	publish/cli/dids/resolve.c \
 	publish/cli/dids/update.c \
@@ -67,22 +67,22 @@ didpress_SOURCES = \
 	publish/cli/doctor/doctor_witness.c \
 	publish/cli/frame/arguments.c \
 	publish/cli/frame/arguments.h \
-	publish/cli/frame/beside.c \
-	publish/cli/frame/beside.h \
 	publish/cli/frame/command.h \
 	publish/cli/frame/commands.h \
 	publish/cli/frame/confirm.c \
 	publish/cli/frame/confirm.h \
-	publish/cli/frame/dialling.c \
-	publish/cli/frame/dialling.h \
 	publish/cli/frame/invocation.c \
 	publish/cli/frame/invocation.h \
+	publish/cli/frame/json_paging.c \
+	publish/cli/frame/json_paging.h \
 	publish/cli/frame/log_input.c \
 	publish/cli/frame/log_input.h \
-	publish/cli/frame/pages.c \
-	publish/cli/frame/pages.h \
+	publish/cli/frame/network_flags.c \
+	publish/cli/frame/network_flags.h \
 	publish/cli/frame/secret_output.c \
 	publish/cli/frame/secret_output.h \
+	publish/cli/frame/witness_file.c \
+	publish/cli/frame/witness_file.h \
 	publish/cli/help.c \
 	publish/cli/help.h \
 	publish/cli/main.c \
@@ -125,10 +125,10 @@ didpress_SOURCES = \
 	publish/cli/term/layout.h \
 	publish/cli/term/output.c \
 	publish/cli/term/output.h \
-	publish/cli/term/owner.c \
-	publish/cli/term/owner.h \
 	publish/cli/term/phrase_io.c \
 	publish/cli/term/phrase_io.h \
+	publish/cli/term/run_as.c \
+	publish/cli/term/run_as.h \
 	publish/cli/term/serve_process.c \
 	publish/cli/term/serve_process.h \
 	publish/cli/term/shell.c \

@@ -113,7 +113,7 @@ int main(int argc, char **argv)
 
     /* The change stands whatever comes of this, so a script must not take its failure for a refusal and try
      * again. */
-    if (call.site && call.site->owes_aftermath && !after_change_run(call.site, NULL, &err))
+    if (call.site && call.site->owes_after_change && !after_change_run(call.site, NULL, &err))
         output_warning("%s", err.message);
     return status;
 }

@@ -8,7 +8,7 @@
 
 #include "base/clock.h"
 #include "base/file.h"
-#include "docroot/trail.h"
+#include "docroot/open_folders.h"
 
 /* One name will do, as there is one writer; and what a crash leaves is cleared by the write that heals it. */
 #define TEMPORARY_NAME ".didpress-tmp"
@@ -22,16 +22,16 @@ static bool is_obstructed(int cause)
     return cause == ENOTDIR || cause == ELOOP;
 }
 
-static bool look(const struct trail *trail, struct stat *status)
+static bool look(const struct open_folders *folders, struct stat *status)
 {
-    return fstatat(trail_folder(trail), trail_leaf(trail), status, AT_SYMLINK_NOFOLLOW) == 0;
+    return fstatat(open_folders_last(folders), open_folders_leaf(folders), status, AT_SYMLINK_NOFOLLOW) == 0;
 }
 
 bool docroot_probe(const char *root, const char *name, enum presence *presence, struct error *err)
 {
-    AUTO(trail_close) struct trail trail = { 0 };
+    AUTO(open_folders_close) struct open_folders folders = { 0 };
     struct stat status;
-    if (trail_open(&trail, root, name, false) && look(&trail, &status))
+    if (open_folders_to(&folders, root, name, false) && look(&folders, &status))
         *presence = S_ISREG(status.st_mode) ? PRESENCE_FILE : PRESENCE_OBSTACLE;
     else if (errno == ENOENT || is_obstructed(errno))
         *presence = errno == ENOENT ? PRESENCE_NONE : PRESENCE_OBSTACLE;
@@ -57,9 +57,9 @@ static bool has_content(int fd, struct bytes content)
 
 static int open_for_reading(const char *root, const char *name)
 {
-    AUTO(trail_close) struct trail trail = { 0 };
-    return trail_open(&trail, root, name, false)
-               ? openat(trail_folder(&trail), trail_leaf(&trail), READ_FLAGS)
+    AUTO(open_folders_close) struct open_folders folders = { 0 };
+    return open_folders_to(&folders, root, name, false)
+               ? openat(open_folders_last(&folders), open_folders_leaf(&folders), READ_FLAGS)
                : -1;
 }
 
@@ -84,10 +84,10 @@ static bool has_stamp(const struct stat *status, int64_t stamp)
 
 bool docroot_is_as_written(const char *root, const char *name, int64_t stamp)
 {
-    AUTO(trail_close) struct trail trail = { 0 };
+    AUTO(open_folders_close) struct open_folders folders = { 0 };
     struct stat status;
-    return trail_open(&trail, root, name, false) && look(&trail, &status) && S_ISREG(status.st_mode) &&
-           (status.st_mode & S_IROTH) && has_stamp(&status, stamp);
+    return open_folders_to(&folders, root, name, false) && look(&folders, &status) &&
+           S_ISREG(status.st_mode) && (status.st_mode & S_IROTH) && has_stamp(&status, stamp);
 }
 
 bool docroot_read(const char *root, const char *name, int64_t limit, struct buffer *out, struct error *err)
@@ -115,12 +115,13 @@ static bool set_stamp(int fd, int64_t stamp)
  * A file that is already right stays, so caches keep their copy. One that was copied here gets the stamp, by
  * which it is known as ours from then on.
  */
-static bool keep_if_right(const struct trail *trail, const struct stat *status, struct bytes content,
+static bool keep_if_right(const struct open_folders *folders, const struct stat *status, struct bytes content,
                           int64_t stamp)
 {
     if ((size_t)status->st_size != content.len || !(status->st_mode & S_IROTH))
         return false;
-    AUTO(descriptor_close) int fd = openat(trail_folder(trail), trail_leaf(trail), READ_FLAGS);
+    AUTO(descriptor_close) int fd =
+        openat(open_folders_last(folders), open_folders_leaf(folders), READ_FLAGS);
     return fd >= 0 && has_content(fd, content) && (has_stamp(status, stamp) || set_stamp(fd, stamp)) &&
            fsync(fd) == 0;
 }
@@ -146,11 +147,11 @@ static bool write_temporary(int folder, struct bytes content, int64_t stamp)
            fsync(fd) == 0;
 }
 
-static bool replace(const struct trail *trail, struct bytes content, int64_t stamp)
+static bool replace(const struct open_folders *folders, struct bytes content, int64_t stamp)
 {
-    int folder = trail_folder(trail);
+    int folder = open_folders_last(folders);
     if (write_temporary(folder, content, stamp) &&
-        renameat(folder, TEMPORARY_NAME, folder, trail_leaf(trail)) == 0)
+        renameat(folder, TEMPORARY_NAME, folder, open_folders_leaf(folders)) == 0)
         return true;
     int cause = errno;
     clear_temporary(folder);
@@ -167,63 +168,64 @@ static bool refuse_obstacle(const char *root, const char *name, struct error *er
 bool docroot_write(const char *root, const char *name, struct bytes content, int64_t *stamp,
                    struct error *err)
 {
-    AUTO(trail_close) struct trail trail = { 0 };
-    if (!trail_open(&trail, root, name, true))
+    AUTO(open_folders_close) struct open_folders folders = { 0 };
+    if (!open_folders_to(&folders, root, name, true))
         return is_obstructed(errno) ? refuse_obstacle(root, name, err)
                                     : fail_system(err, "cannot write %s/%s", root, name);
     struct stat status;
-    bool exists = look(&trail, &status);
+    bool exists = look(&folders, &status);
     if (exists && !S_ISREG(status.st_mode))
         return refuse_obstacle(root, name, err);
     if (exists)
         *stamp = later_of(*stamp, status.st_mtime);
 
-    if (exists && keep_if_right(&trail, &status, content, *stamp)) {
-        clear_temporary(trail_folder(&trail));
+    if (exists && keep_if_right(&folders, &status, content, *stamp)) {
+        clear_temporary(open_folders_last(&folders));
     } else {
         *stamp = later_of(*stamp + 1, clock_now());
-        if (!replace(&trail, content, *stamp))
+        if (!replace(&folders, content, *stamp))
             return fail_system(err, "cannot write %s/%s", root, name);
     }
-    return trail_sync(&trail) || fail_system(err, "cannot sync the folder of %s/%s", root, name);
+    return open_folders_sync(&folders) || fail_system(err, "cannot sync the folder of %s/%s", root, name);
 }
 
-static bool unlink_file(const struct trail *trail, int64_t *stamp)
+static bool unlink_file(const struct open_folders *folders, int64_t *stamp)
 {
     struct stat status;
-    if (!look(trail, &status))
+    if (!look(folders, &status))
         return errno == ENOENT;
 
     /* We write only plain files, so anything else is someone's own. */
     if (!S_ISREG(status.st_mode))
         return true;
     *stamp = later_of(*stamp, status.st_mtime);
-    return unlinkat(trail_folder(trail), trail_leaf(trail), 0) == 0;
+    return unlinkat(open_folders_last(folders), open_folders_leaf(folders), 0) == 0;
 }
 
 bool docroot_remove(const char *root, const char *name, int64_t *stamp, struct error *err)
 {
-    AUTO(trail_close) struct trail trail = { 0 };
-    bool reached = trail_open(&trail, root, name, false);
-    if (reached ? !clear_temporary(trail_folder(&trail)) || !unlink_file(&trail, stamp)
+    AUTO(open_folders_close) struct open_folders folders = { 0 };
+    bool reached = open_folders_to(&folders, root, name, false);
+    if (reached ? !clear_temporary(open_folders_last(&folders)) || !unlink_file(&folders, stamp)
                 : errno != ENOENT && !is_obstructed(errno))
         return fail_system(err, "cannot remove %s/%s", root, name);
-    if (!trail_sync(&trail))
+    if (!open_folders_sync(&folders))
         return fail_system(err, "cannot sync the folder of %s/%s", root, name);
-    if (trail.count > 0)
-        trail_prune(&trail);
+    if (folders.count > 0)
+        open_folders_prune(&folders);
     return true;
 }
 
 bool docroot_try_write(const char *root, struct error *err)
 {
     static const char trial[16384];
-    AUTO(trail_close) struct trail trail = { 0 };
-    AUTO(descriptor_close) int fd =
-        trail_open(&trail, root, TEMPORARY_NAME, false) ? open_temporary(trail_folder(&trail)) : -1;
+    AUTO(open_folders_close) struct open_folders folders = { 0 };
+    AUTO(descriptor_close) int fd = open_folders_to(&folders, root, TEMPORARY_NAME, false)
+                                        ? open_temporary(open_folders_last(&folders))
+                                        : -1;
 
     /* Unlinked first, so that being killed halfway leaves nothing. */
-    return (fd >= 0 && clear_temporary(trail_folder(&trail)) &&
+    return (fd >= 0 && clear_temporary(open_folders_last(&folders)) &&
             descriptor_write(fd, bytes_of(trial, sizeof trial))) ||
            fail_system(err, "cannot write in %s", root);
 }

@@ -3,10 +3,10 @@ libdidpress_a_SOURCES += \
 	publish/docroot/docroot.h \
 	publish/docroot/html.c \
 	publish/docroot/html.h \
+	publish/docroot/open_folders.c \
+	publish/docroot/open_folders.h \
 	publish/docroot/page.c \
-	publish/docroot/page.h \
-	publish/docroot/trail.c \
-	publish/docroot/trail.h
+	publish/docroot/page.h
 
 # The pages' style becomes a string literal.
 EXTRA_DIST += publish/docroot/page.css

@@ -3,8 +3,8 @@
 #include "base/json.h"
 #include "base/text.h"
 #include "methods/document.h"
+#include "methods/document_check.h"
 #include "methods/key_form.h"
-#include "methods/soundness.h"
 #include "methods/twin.h"
 
 #define METHODS "verificationMethod"
@@ -179,7 +179,7 @@ void edit_replace_key(json_t *document, const char *id, const json_t *method)
 
 bool edit_add_service(json_t *document, const json_t *service, struct error *err)
 {
-    if (!soundness_check_service(service, err))
+    if (!document_check_service(service, err))
         return false;
     AUTO(text_free) char *id = edit_typed_id(document, json_member_text(service, "id"));
     if (edit_find_key(document, id))
@@ -206,7 +206,7 @@ bool edit_remove_service(json_t *document, const char *id, struct error *err)
 
 bool edit_add_alias(json_t *document, const char *alias, struct error *err)
 {
-    if (!soundness_is_uri(alias))
+    if (!document_is_uri(alias))
         return fail(err, ERR_INVALID,
                     "the alias \"%.200s\" is not a URI, such as https://example.org or a DID", alias);
     if (!json_list_has(json_object_get(document, ALIASES), alias))

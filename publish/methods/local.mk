@@ -10,7 +10,7 @@ libdidpress_a_SOURCES += \
 	publish/methods/upgrade.c publish/methods/upgrade.h \
 	publish/methods/expiry.c publish/methods/expiry.h \
 	publish/methods/messaging.c publish/methods/messaging.h \
-	publish/methods/soundness.c publish/methods/soundness.h \
+	publish/methods/document_check.c publish/methods/document_check.h \
 	publish/methods/dereference.c publish/methods/dereference.h \
 	publish/methods/did_url.c publish/methods/did_url.h \
 	publish/methods/resolution.c publish/methods/resolution.h \

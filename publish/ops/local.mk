@@ -3,8 +3,8 @@ libdidpress_a_SOURCES += \
 	publish/ops/access/access.h \
 	publish/ops/stats/access_log.c \
 	publish/ops/stats/access_log.h \
-	publish/ops/change/aftermath.c \
-	publish/ops/change/aftermath.h \
+	publish/ops/change/after_change.c \
+	publish/ops/change/after_change.h \
 	publish/ops/access/apikeys.c \
 	publish/ops/access/apikeys.h \
 	publish/ops/jobs/approvals.c \
@@ -17,14 +17,14 @@ libdidpress_a_SOURCES += \
 	publish/ops/backup/backup.h \
 	publish/ops/site/caller.c \
 	publish/ops/site/caller.h \
-	publish/ops/admin/catch_up.c \
-	publish/ops/admin/catch_up.h \
+	publish/ops/admin/take_in_log.c \
+	publish/ops/admin/take_in_log.h \
 	publish/ops/change/change.c \
 	publish/ops/change/change.h \
 	publish/ops/admin/check.c \
 	publish/ops/admin/check.h \
-	publish/ops/controller/chronicle.c \
-	publish/ops/controller/chronicle.h \
+	publish/ops/controller/loaded_log.c \
+	publish/ops/controller/loaded_log.h \
 	publish/ops/site/clock_jump.c \
 	publish/ops/site/clock_jump.h \
 	publish/ops/controller/compose.c \
@@ -46,13 +46,13 @@ libdidpress_a_SOURCES += \
 	publish/ops/controller/control_site.c \
 	publish/ops/controller/control_site.h \
 	publish/ops/controller/control_whois.c publish/ops/controller/control_whois.h \
-	publish/ops/access/directory.c \
-	publish/ops/access/directory.h \
-	publish/ops/access/foreign.c \
-	publish/ops/access/foreign.h \
-	publish/ops/access/foreign_take.c \
-	publish/ops/access/grant.c \
-	publish/ops/access/grant.h \
+	publish/ops/access/access_edit.c \
+	publish/ops/access/access_edit.h \
+	publish/ops/access/external_callers.c \
+	publish/ops/access/external_callers.h \
+	publish/ops/access/external_callers_take.c \
+	publish/ops/access/known_documents.c \
+	publish/ops/access/known_documents.h \
 	publish/ops/access/login.c \
 	publish/ops/access/login.h \
 	publish/ops/access/site_token.c \
@@ -85,8 +85,8 @@ libdidpress_a_SOURCES += \
 	publish/ops/backup/restore_rules.h \
 	publish/ops/change/flush.c \
 	publish/ops/change/flush.h \
-	publish/ops/change/once.c \
-	publish/ops/change/once.h \
+	publish/ops/change/idempotency.c \
+	publish/ops/change/idempotency.h \
 	publish/ops/change/plan.c \
 	publish/ops/change/plan.h \
 	publish/ops/change/quota.c \
@@ -95,39 +95,39 @@ libdidpress_a_SOURCES += \
 	publish/ops/change/set_aside.h \
 	publish/ops/controller/control_webplus.c \
 	publish/ops/controller/control_webplus.h \
-	publish/ops/controller/deliver.c \
-	publish/ops/controller/deliver.h \
 	publish/ops/controller/identity.c \
 	publish/ops/controller/identity.h \
-	publish/ops/controller/mediation.c \
-	publish/ops/controller/mediation.h \
+	publish/ops/controller/publish_entry.c \
+	publish/ops/controller/publish_entry.h \
 	publish/ops/controller/signing.c \
 	publish/ops/controller/signing.h \
+	publish/ops/controller/site_mediator.c \
+	publish/ops/controller/site_mediator.h \
+	publish/ops/hosting/disable_rollback.c \
 	publish/ops/hosting/files.c \
 	publish/ops/hosting/files.h \
 	publish/ops/hosting/hosting.h \
 	publish/ops/hosting/info.c \
-	publish/ops/hosting/intake.c \
-	publish/ops/hosting/intake.h \
-	publish/ops/hosting/intake_proofs.c \
-	publish/ops/hosting/intake_store.c \
-	publish/ops/hosting/intake_tail.c \
-	publish/ops/hosting/managed_register.c \
-	publish/ops/hosting/managed_register.h \
-	publish/ops/hosting/openings.c \
-	publish/ops/hosting/openings.h \
+	publish/ops/hosting/managed_index.c \
+	publish/ops/hosting/managed_index.h \
+	publish/ops/hosting/ownership.c \
+	publish/ops/hosting/ownership.h \
 	publish/ops/hosting/reserve.c \
 	publish/ops/hosting/suspension.c \
 	publish/ops/hosting/suspension.h \
-	publish/ops/hosting/tenure.c \
-	publish/ops/hosting/tenure.h \
 	publish/ops/hosting/upload.c \
+	publish/ops/hosting/verify_upload.c \
+	publish/ops/hosting/verify_upload.h \
+	publish/ops/hosting/verify_upload_proofs.c \
+	publish/ops/hosting/verify_upload_store.c \
+	publish/ops/hosting/verify_upload_tail.c \
 	publish/ops/hosting/wallet.c \
 	publish/ops/hosting/wallet.h \
-	publish/ops/hosting/webplus_intake.c \
-	publish/ops/hosting/webplus_intake.h \
+	publish/ops/hosting/wallet_paths.c \
+	publish/ops/hosting/wallet_paths.h \
 	publish/ops/hosting/webplus_upload.c \
-	publish/ops/hosting/withdraw.c \
+	publish/ops/hosting/webplus_verify_upload.c \
+	publish/ops/hosting/webplus_verify_upload.h \
 	publish/ops/jobs/gateways.c \
 	publish/ops/jobs/gateways.h \
 	publish/ops/jobs/notices.c \
@@ -173,6 +173,8 @@ libdidpress_a_SOURCES += \
 	publish/ops/managed/managed_read.h \
 	publish/ops/managed/managed_sweep.c \
 	publish/ops/managed/managed_sweep.h \
+	publish/ops/records/current_place.c \
+	publish/ops/records/current_place.h \
 	publish/ops/records/did_faults.c \
 	publish/ops/records/did_faults.h \
 	publish/ops/records/move_check.c \
@@ -201,34 +203,32 @@ libdidpress_a_SOURCES += \
 	publish/ops/records/webplus_record.h \
 	publish/ops/records/website.c \
 	publish/ops/records/website.h \
-	publish/ops/records/whereabouts.c \
-	publish/ops/records/whereabouts.h \
-	publish/ops/site/credential.c \
-	publish/ops/site/credential.h \
+	publish/ops/site/derivation.c \
+	publish/ops/site/derivation.h \
 	publish/ops/site/disk.c \
 	publish/ops/site/disk.h \
+	publish/ops/site/key_rights.c \
+	publish/ops/site/key_rights.h \
 	publish/ops/site/keyring.c \
 	publish/ops/site/keyring.h \
-	publish/ops/site/lineage.c \
-	publish/ops/site/lineage.h \
 	publish/ops/site/lock.c \
 	publish/ops/site/lock.h \
+	publish/ops/site/login_bundle.c \
+	publish/ops/site/login_bundle.h \
 	publish/ops/site/refusal.c \
 	publish/ops/site/refusal.h \
 	publish/ops/site/report.c \
 	publish/ops/site/report.h \
-	publish/ops/site/scratch.c \
-	publish/ops/site/scratch.h \
+	publish/ops/site/restore_folder.c \
+	publish/ops/site/restore_folder.h \
 	publish/ops/site/settings.c \
 	publish/ops/site/settings.h \
+	publish/ops/site/shared_file.c \
+	publish/ops/site/shared_file.h \
 	publish/ops/site/site.c \
 	publish/ops/site/site.h \
-	publish/ops/site/spare.c \
-	publish/ops/site/spare.h \
-	publish/ops/site/stage.c \
-	publish/ops/site/stage.h \
-	publish/ops/site/standing.c \
-	publish/ops/site/standing.h \
+	publish/ops/site/spare_room.c \
+	publish/ops/site/spare_room.h \
 	publish/ops/site/ticket.c \
 	publish/ops/site/ticket.h \
 	publish/ops/site/vault.c \
@@ -256,10 +256,10 @@ libdidpress_a_SOURCES += \
 	publish/ops/watcher/watch_take.c \
 	publish/ops/watcher/watched.c \
 	publish/ops/watcher/watched.h \
-	publish/ops/witness/question.c \
-	publish/ops/witness/question.h \
-	publish/ops/witness/scrutiny.c \
-	publish/ops/witness/scrutiny.h \
+	publish/ops/witness/check_log.c \
+	publish/ops/witness/check_log.h \
+	publish/ops/witness/witness_ask.c \
+	publish/ops/witness/witness_ask.h \
 	publish/ops/witness/witness_grants.c \
 	publish/ops/witness/witness_keys.c \
 	publish/ops/witness/witness_prove.c \

@@ -5,8 +5,8 @@ libdidpress_a_SOURCES += \
 	publish/store/access/apikeys.h \
 	publish/store/access/contexts.c \
 	publish/store/access/contexts.h \
-	publish/store/access/foreign.c \
-	publish/store/access/foreign.h \
+	publish/store/access/external_callers.c \
+	publish/store/access/external_callers.h \
 	publish/store/access/key_pages.c \
 	publish/store/access/key_pages.h \
 	publish/store/access/keys.c \
@@ -21,9 +21,9 @@ libdidpress_a_SOURCES += \
 	publish/store/activity.h \
 	publish/store/audit.c \
 	publish/store/audit.h \
+	publish/store/backup_state.c \
+	publish/store/backup_state.h \
 	publish/store/connection.h \
-	publish/store/dids/commissions.c \
-	publish/store/dids/commissions.h \
 	publish/store/dids/counts.c \
 	publish/store/dids/counts.h \
 	publish/store/dids/dids.c \
@@ -36,26 +36,26 @@ libdidpress_a_SOURCES += \
 	publish/store/dids/managed.h \
 	publish/store/dids/moves.c \
 	publish/store/dids/moves.h \
-	publish/store/dids/openings.c \
-	publish/store/dids/openings.h \
 	publish/store/dids/proofs.c \
 	publish/store/dids/proofs.h \
 	publish/store/dids/sample.c \
 	publish/store/dids/sample.h \
 	publish/store/dids/served.c \
 	publish/store/dids/served.h \
+	publish/store/dids/signed_for.c \
+	publish/store/dids/signed_for.h \
 	publish/store/dids/suspensions.c \
 	publish/store/dids/suspensions.h \
 	publish/store/dids/tombstones.c \
 	publish/store/dids/tombstones.h \
+	publish/store/dids/wallet_paths.c \
+	publish/store/dids/wallet_paths.h \
 	publish/store/format.c \
 	publish/store/format.h \
 	publish/store/journal.c \
 	publish/store/journal.h \
 	publish/store/messages.c \
 	publish/store/messages.h \
-	publish/store/milestones.c \
-	publish/store/milestones.h \
 	publish/store/outbound/approvals.c \
 	publish/store/outbound/approvals.h \
 	publish/store/outbound/jobs.c \
@@ -76,6 +76,8 @@ libdidpress_a_SOURCES += \
 	publish/store/outbound/witnesses.h \
 	publish/store/query.c \
 	publish/store/query.h \
+	publish/store/restore/replace_database.c \
+	publish/store/restore/replace_database.h \
 	publish/store/restore/restore_custody.c \
 	publish/store/restore/restore_dids.c \
 	publish/store/restore/restore_rights.c \
@@ -83,8 +85,6 @@ libdidpress_a_SOURCES += \
 	publish/store/restore/restore_tables.c \
 	publish/store/restore/restore_tables.h \
 	publish/store/restore/restore_watched.c \
-	publish/store/restore/succession.c \
-	publish/store/restore/succession.h \
 	publish/store/settings.c \
 	publish/store/settings.h \
 	publish/store/store.c \

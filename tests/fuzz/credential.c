@@ -1,5 +1,5 @@
 /* A credential bundle, as text and as the JSON within. What is read must come back the same once written. */
-#include "ops/site/credential.h"
+#include "ops/site/login_bundle.h"
 
 #include "base/encoding.h"
 #include "base/text.h"
@@ -8,13 +8,13 @@
 static void try_bundle(struct bytes text)
 {
     struct error err;
-    AUTO(credential_wipe) struct credential first = { 0 };
-    AUTO(credential_wipe) struct credential again = { 0 };
+    AUTO(login_bundle_wipe) struct login_bundle first = { 0 };
+    AUTO(login_bundle_wipe) struct login_bundle again = { 0 };
     AUTO(buffer_wipe) struct buffer written = { 0 };
-    if (!credential_read(text, &first, &err))
+    if (!login_bundle_read(text, &first, &err))
         return;
-    credential_write(&first, &written);
-    REQUIRE(credential_read(buffer_view(&written), &again, &err));
+    login_bundle_write(&first, &written);
+    REQUIRE(login_bundle_read(buffer_view(&written), &again, &err));
     REQUIRE(text_equal(first.did, again.did) && text_equal(first.site_did, again.site_did));
     REQUIRE(first.site_url ? text_equal(first.site_url, again.site_url) : !again.site_url);
 }

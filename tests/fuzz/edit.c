@@ -4,7 +4,7 @@
 #include "base/json.h"
 #include "base/limits.h"
 #include "base/text.h"
-#include "methods/soundness.h"
+#include "methods/document_check.h"
 #include "support/target.h"
 
 #define DID "did:webvh:Qm1:example.org"
@@ -17,7 +17,7 @@ static void try_new_key(json_t *document)
     json_auto_t *purposes = json_pack("[s, s]", "authentication", "keyAgreement");
     if (!edit_add_key(document, method, purposes, &err))
         return;
-    REQUIRE(edit_find_key(document, "new") == method && soundness_check_document(document, &err));
+    REQUIRE(edit_find_key(document, "new") == method && document_check_document(document, &err));
     REQUIRE(edit_remove_key(document, "#new", &err) && !edit_find_key(document, "new"));
 }
 
@@ -27,11 +27,11 @@ static void try_service_and_alias(json_t *document)
     json_auto_t *service =
         json_pack("{s:s, s:s, s:s}", "id", "#inbox", "type", "Inbox", "serviceEndpoint", "a:b");
     if (edit_add_service(document, service, &err)) {
-        REQUIRE(soundness_check_document(document, &err));
+        REQUIRE(document_check_document(document, &err));
         REQUIRE(edit_remove_service(document, "inbox", &err));
         REQUIRE(!edit_remove_service(document, "inbox", &err));
     }
-    REQUIRE(edit_add_alias(document, "a:b", &err) && soundness_check_document(document, &err));
+    REQUIRE(edit_add_alias(document, "a:b", &err) && document_check_document(document, &err));
     REQUIRE(edit_remove_alias(document, "a:b") && !edit_remove_alias(document, "a:b"));
 }
 
@@ -51,24 +51,24 @@ static void remove_every_key(json_t *document)
         REQUIRE(edit_remove_key(document, id, &err) || err.code == ERR_NOT_FOUND);
     }
     json_auto_t *left = edit_all_keys(document);
-    REQUIRE(json_array_size(left) == 0 && soundness_check_document(document, &err));
+    REQUIRE(json_array_size(left) == 0 && document_check_document(document, &err));
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     struct error err;
     json_auto_t *document = json_read_signed(bytes_of(data, size), DEFAULT_JSON_DEPTH, &err);
-    if (!document || !soundness_check_kind(document, &err))
+    if (!document || !document_check_kind(document, &err))
         return 0;
     json_set_text(document, "id", DID);
-    if (!soundness_check_document(document, &err))
+    if (!document_check_document(document, &err))
         return 0;
     AUTO(buffer_free) struct buffer text = { 0 };
     json_write(&text, document);
     if (!strstr(text.text, MOVED_DID))
         try_move(document);
     edit_spell_out_key_ids(document);
-    REQUIRE(soundness_check_document(document, &err));
+    REQUIRE(document_check_document(document, &err));
     try_new_key(document);
     try_service_and_alias(document);
     remove_every_key(document);

@@ -37,9 +37,9 @@ static bool survives_saving(struct bytes text, iconv_t converter)
 static void try_as_word(struct bytes input)
 {
     AUTO(text_free) char *typed = text_of_bytes(input);
-    AUTO(text_free) char *once = input_trim(typed);
-    AUTO(text_free) char *twice = input_trim(once);
-    REQUIRE(text_equal(once, twice) && strstr(typed, once));
+    AUTO(text_free) char *idempotency = input_trim(typed);
+    AUTO(text_free) char *twice = input_trim(idempotency);
+    REQUIRE(text_equal(idempotency, twice) && strstr(typed, idempotency));
 
     struct error err;
     error_set(&err, ERR_INVALID, "%s", typed);

@@ -2,7 +2,7 @@
  */
 #include "base/json.h"
 #include "base/text.h"
-#include "methods/soundness.h"
+#include "methods/document_check.h"
 #include "ops/access/apikeys.h"
 #include "ops/managed/managed_keys.h"
 #include "support/target.h"
@@ -10,7 +10,7 @@
 static void judge(const struct draft *draft, bool added, const struct error *refusal)
 {
     struct error err;
-    REQUIRE(added ? soundness_check_document(draft->document, &err)
+    REQUIRE(added ? document_check_document(draft->document, &err)
                   : refusal->code == ERR_INVALID && text_starts_with(refusal->message, "item"));
 }
 

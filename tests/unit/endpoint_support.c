@@ -8,7 +8,7 @@
 #include "methods/document.h"
 #include "methods/webvh/writer.h"
 #include "ops/access/access.h"
-#include "ops/access/directory.h"
+#include "ops/access/known_documents.h"
 #include "ops/admin/config.h"
 #include "ops/admin/setup.h"
 
@@ -175,7 +175,7 @@ json_t *message_new(const struct client *client, const char *type, const char *b
 
 static json_t *resolve(void *site, const char *did, struct error *err)
 {
-    return directory_resolve(site, did, err);
+    return known_documents_resolve(site, did, err);
 }
 
 struct keyring {

@@ -1,8 +1,8 @@
 /* The controller, where the command line cannot easily reach. */
 #include "site_fixture.h"
 
+#include "methods/document_check.h"
 #include "methods/edit.h"
-#include "methods/soundness.h"
 #include "ops/controller/control_site.h"
 #include "store/query.h"
 
@@ -179,7 +179,7 @@ static void unsound_documents_are_refused_by_member(void **state)
         struct error err;
         AUTO(text_free) char *text = text_format("{\"id\":\"did:x:y\",%s}", cases[i][0]);
         json_auto_t *document = json_of(text);
-        assert_refused(soundness_check_document(document, &err), &err, ERR_INVALID, cases[i][1]);
+        assert_refused(document_check_document(document, &err), &err, ERR_INVALID, cases[i][1]);
     }
 }
 

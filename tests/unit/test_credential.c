@@ -1,5 +1,5 @@
 /* Credential bundles, with the key at m/26'/2'/0'/0' of BIP-39's "abandon … about". */
-#include "ops/site/credential.h"
+#include "ops/site/login_bundle.h"
 
 #include "base/encoding.h"
 #include "support.h"
@@ -11,22 +11,22 @@
 #define BUNDLE(did, key, rest) "{\"did\":\"" did "\",\"privateKeyMultibase\":\"" key "\"" rest "}"
 #define SITE ",\"vtaDid\":\"did:web:example.org\""
 
-static bool read_json(const char *json, struct credential *credential, struct error *err)
+static bool read_json(const char *json, struct login_bundle *credential, struct error *err)
 {
     AUTO(buffer_free) struct buffer text = { 0 };
     base64url_encode(&text, bytes_of_text(json));
-    return credential_read(buffer_view(&text), credential, err);
+    return login_bundle_read(buffer_view(&text), credential, err);
 }
 
 static void a_bare_key_is_read_and_written_with_its_prefix(void **state)
 {
     (void)state;
     struct error err;
-    AUTO(credential_wipe) struct credential credential = { 0 };
+    AUTO(login_bundle_wipe) struct login_bundle credential = { 0 };
     AUTO(buffer_free) struct buffer text = { 0 };
     AUTO(buffer_free) struct buffer json = { 0 };
     assert_ok(read_json(BUNDLE(DID, BARE_KEY, SITE), &credential, &err), &err);
-    credential_write(&credential, &text);
+    login_bundle_write(&credential, &text);
     assert_true(base64url_decode(buffer_view(&text), &json));
     assert_string_equal(json.text, BUNDLE(DID, KEY, SITE));
 }
@@ -43,7 +43,7 @@ static void a_bare_key_may_begin_like_a_prefix(void **state)
     char did[DID_KEY_TEXT_SIZE];
     AUTO(text_free) char *json =
         text_format(BUNDLE("%s", "z%s", SITE), did_key_of(&key.public, did), bare.text);
-    AUTO(credential_wipe) struct credential credential = { 0 };
+    AUTO(login_bundle_wipe) struct login_bundle credential = { 0 };
     assert_ok(read_json(json, &credential, &err), &err);
     assert_memory_equal(credential.key.secret, secret, sizeof secret);
 }
@@ -52,13 +52,13 @@ static void it_is_read_as_people_save_it(void **state)
 {
     (void)state;
     struct error err;
-    AUTO(credential_wipe) struct credential made = { 0 };
-    AUTO(credential_wipe) struct credential read = { 0 };
+    AUTO(login_bundle_wipe) struct login_bundle made = { 0 };
+    AUTO(login_bundle_wipe) struct login_bundle read = { 0 };
     AUTO(buffer_free) struct buffer text = { 0 };
-    credential_generate("did:web:example.org", "https://example.org/api/vta", &made);
-    credential_write(&made, &text);
+    login_bundle_generate("did:web:example.org", "https://example.org/api/vta", &made);
+    login_bundle_write(&made, &text);
     AUTO(text_free) char *saved = text_format("\xef\xbb\xbf  %.76s\r\n%s==\r\n", text.text, text.text + 76);
-    assert_ok(credential_read(bytes_of_text(saved), &read, &err), &err);
+    assert_ok(login_bundle_read(bytes_of_text(saved), &read, &err), &err);
     assert_string_equal(read.did, made.did);
     assert_string_equal(read.site_url, made.site_url);
 }
@@ -75,7 +75,7 @@ static void damage_is_named_and_the_key_is_not(void **state)
     };
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         struct error err;
-        AUTO(credential_wipe) struct credential credential = { 0 };
+        AUTO(login_bundle_wipe) struct login_bundle credential = { 0 };
         assert_refused(read_json(cases[i][0], &credential, &err), &err, ERR_INVALID, cases[i][1]);
         assert_null(strstr(err.message, "z3"));
     }

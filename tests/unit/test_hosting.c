@@ -1,7 +1,7 @@
 /* The corners of hosting that take many steps to reach: pending entries, moves, tombstones and owners. */
 #include "site_fixture.h"
 
-#include "ops/access/directory.h"
+#include "ops/access/known_documents.h"
 #include "ops/admin/config.h"
 #include "ops/hosting/files.h"
 
@@ -103,11 +103,11 @@ static void a_did_that_moved_away_keeps_its_log_and_its_did_web(void **state)
     AUTO(author_free) struct author author = { 0 };
     author_add(&author, "alice", "{}");
     assert_ok(publish(f, &f->owner, "alice", &author), &f->err);
-    assert_ok(kept(f, directory_resolve(f->site, "did:web:example.org:alice", &f->err)), &f->err);
+    assert_ok(kept(f, known_documents_resolve(f->site, "did:web:example.org:alice", &f->err)), &f->err);
     author_add(&author, "elsewhere", "{}");
     assert_ok(publish(f, &f->owner, "alice", &author), &f->err);
     assert_served(f, "alice/did.jsonl", author.log.text);
-    json_auto_t *document = directory_resolve(f->site, "did:web:example.org:alice", &f->err);
+    json_auto_t *document = known_documents_resolve(f->site, "did:web:example.org:alice", &f->err);
     assert_string_equal(json_member_text(document, "id"), "did:web:example.org:alice");
 }
 

@@ -7,7 +7,7 @@
 #include "base/file.h"
 #include "ops/admin/upkeep.h"
 #include "ops/backup/restore_rules.h"
-#include "ops/change/once.h"
+#include "ops/change/idempotency.h"
 #include "ops/site/vault.h"
 #include "store/connection.h"
 #include "store/query.h"
@@ -125,22 +125,22 @@ static void a_wrong_secret_seals_nothing(void **state)
     assert_refused(vault_site_keys(f->site, &f->err), &f->err, ERR_INTERNAL, "is missing");
 }
 
-static void act(struct fixture *f, struct once *once)
+static void act(struct fixture *f, struct idempotency *idempotency)
 {
     struct error why;
-    f->owner.once = once;
+    f->owner.idempotency = idempotency;
     json_t *result = kept(f, hosting_reserve(f->site, &f->owner, &(struct reservation){ 0 }, &why));
-    f->owner.once = NULL;
-    assert_ok(once_settle(f->site, once, result, &why, &f->err), &f->err);
+    f->owner.idempotency = NULL;
+    assert_ok(idempotency_settle(f->site, idempotency, result, &why, &f->err), &f->err);
 }
 
 static void of_two_copies_in_flight_one_takes_effect(void **state)
 {
     struct fixture *f = *state;
-    AUTO(once_free) struct once first = { 0 };
-    AUTO(once_free) struct once second = { 0 };
-    once_start(&first, f->owner.did, "1", "request", ONCE_FOR_GOOD);
-    once_start(&second, f->owner.did, "1", "request", ONCE_FOR_GOOD);
+    AUTO(idempotency_free) struct idempotency first = { 0 };
+    AUTO(idempotency_free) struct idempotency second = { 0 };
+    idempotency_start(&first, f->owner.did, "1", "request", IDEMPOTENCY_FOR_GOOD);
+    idempotency_start(&second, f->owner.did, "1", "request", IDEMPOTENCY_FOR_GOOD);
     act(f, &first);
     act(f, &second);
     assert_non_null(first.result);

@@ -7,7 +7,7 @@
 #include "methods/did_key.h"
 #include "methods/did_peer.h"
 #include "methods/document.h"
-#include "ops/access/directory.h"
+#include "ops/access/known_documents.h"
 #include "ops/access/login.h"
 
 static bool find_signing_key(struct site *site, const char *did, const char *kid, struct public_key *key,
@@ -22,7 +22,7 @@ static bool find_signing_key(struct site *site, const char *did, const char *kid
     if (!kid)
         return fail(err, ERR_LOGIN_FAILED, "the ID token has no \"kid\"");
     json_auto_t *document = text_starts_with(did, DID_PEER_PREFIX) ? did_peer_resolve(did, err)
-                                                                   : directory_resolve(site, did, err);
+                                                                   : known_documents_resolve(site, did, err);
     return document && document_find_key(document, FOR_AUTHENTICATION, kid, key, err);
 }
 

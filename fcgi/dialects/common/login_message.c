@@ -2,7 +2,7 @@
 
 #include "base/text.h"
 #include "didcomm/login.h"
-#include "ops/site/standing.h"
+#include "ops/site/key_rights.h"
 
 static bool open_message(struct request *request, struct login_rules rules, struct inbound *inbound,
                          struct caller *caller, struct error *err)
@@ -16,7 +16,7 @@ static bool open_message(struct request *request, struct login_rules rules, stru
     for (const char *const *type = rules.types; *type; type++) {
         if (text_equal(inbound->type, *type))
             return caller_load_or_asker(request->site, inbound->sender, caller, err) &&
-                   (!rules.for_custody || standing_require(caller, LEVEL_ANY, err));
+                   (!rules.for_custody || key_rights_require(caller, LEVEL_ANY, err));
     }
     return fail(err, ERR_LOGIN_FAILED, "this route takes a message of type %s", rules.types[0]);
 }
@@ -36,19 +36,19 @@ json_t *login_message_post_refresh(struct request *request, struct login_rules r
 {
     AUTO(inbound_free) struct inbound inbound = { 0 };
     AUTO(caller_free) struct caller caller = { 0 };
-    AUTO(once_free) struct once once = { 0 };
+    AUTO(idempotency_free) struct idempotency idempotency = { 0 };
     bool repeat = false;
     if (!open_message(request, rules, &inbound, &caller, err) ||
         !inbound_act_once(&inbound, &caller, login_message_refresh, request->site->settings.message_window,
-                          &once, &repeat, err))
+                          &idempotency, &repeat, err))
         return NULL;
 
     /* Whoever saw the message could send it again and read the tokens. */
     if (repeat)
         return fail_null(err, ERR_LOGIN_FAILED, "the message's id has been used; send a new message");
-    if (!once.result)
-        *err = once.refusal;
-    return json_incref(once.result);
+    if (!idempotency.result)
+        *err = idempotency.refusal;
+    return json_incref(idempotency.result);
 }
 
 bool login_message_refuse(struct error *err)

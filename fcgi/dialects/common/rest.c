@@ -9,10 +9,11 @@
 #include "ops/site/refusal.h"
 
 const struct api *const all_apis[] = {
-    &didcomm_api,   &auth_api,        &dids_api,    &content_api,  &access_api,  &apikeys_api,  &audit_api,
-    &status_api,    &identifiers_api, &vta_api,     &vta_auth_api, &managed_api, &contacts_api, &queue_api,
-    &witnesses_api, &proof_api,       &watcher_api, &sync_api,     &watches_api, &openings_api, &signing_api,
-    &console_api,   &assets_api,      &wallet_api,  NULL,
+    &didcomm_api,  &auth_api,    &dids_api,     &content_api,     &access_api,
+    &apikeys_api,  &audit_api,   &status_api,   &identifiers_api, &vta_api,
+    &vta_auth_api, &managed_api, &contacts_api, &queue_api,       &witnesses_api,
+    &proof_api,    &watcher_api, &sync_api,     &watches_api,     &wallet_paths_api,
+    &signing_api,  &console_api, &assets_api,   &wallet_api,      NULL,
 };
 
 static bool authenticate_bearer(struct request *request, struct error *err)

@@ -26,7 +26,7 @@ extern const struct api didcomm_api;
 extern const struct api dids_api;
 extern const struct api identifiers_api;
 extern const struct api managed_api;
-extern const struct api openings_api;
+extern const struct api wallet_paths_api;
 extern const struct api proof_api;
 extern const struct api queue_api;
 extern const struct api signing_api;

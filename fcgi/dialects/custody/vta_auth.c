@@ -4,9 +4,9 @@
 #include "dialects/common/login_message.h"
 #include "dialects/common/rest.h"
 #include "ops/access/login.h"
-#include "ops/controller/mediation.h"
+#include "ops/controller/site_mediator.h"
 #include "ops/keys/custody.h"
-#include "ops/site/standing.h"
+#include "ops/site/key_rights.h"
 
 #define AUTHENTICATE_TYPE "https://affinidi.com/atm/1.0/authenticate"
 
@@ -22,7 +22,8 @@ static bool post_challenge(struct request *request, struct response *response, s
     AUTO(caller_free) struct caller caller = { 0 };
     json_auto_t *body = request_json(request, err);
     const char *did = body ? json_required_text(body, "did", err) : NULL;
-    if (!did || !caller_load(request->site, did, &caller, err) || !standing_require(&caller, LEVEL_ANY, err))
+    if (!did || !caller_load(request->site, did, &caller, err) ||
+        !key_rights_require(&caller, LEVEL_ANY, err))
         return false;
     json_auto_t *result = login_challenge(request->site, did, err);
     if (!result)
@@ -87,7 +88,7 @@ static bool reply_health(struct site *site, struct response *response, json_t *d
 {
     struct error ignored;
     AUTO(text_free) char *mediator = NULL;
-    if (mediation_current(site, &mediator, &ignored) && mediator)
+    if (site_mediator_current(site, &mediator, &ignored) && mediator)
         json_set_text(details, "mediator_did", mediator);
     return rest_reply_health(site, response, details, err);
 }
@@ -103,7 +104,7 @@ static bool get_health(struct request *request, struct response *response, struc
 static bool get_health_details(struct request *request, struct response *response, struct error *err)
 {
     json_auto_t *details = json_pack("{s:b, s:b}", "sealed", false, "storage_encrypted", true);
-    return standing_require(&request->caller, LEVEL_ANY, err) &&
+    return key_rights_require(&request->caller, LEVEL_ANY, err) &&
            reply_health(request->site, response, details, err);
 }
 

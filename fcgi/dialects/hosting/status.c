@@ -5,7 +5,7 @@
 #include "ops/admin/config.h"
 #include "ops/admin/health.h"
 #include "ops/admin/metrics.h"
-#include "ops/controller/mediation.h"
+#include "ops/controller/site_mediator.h"
 #include "ops/stats/counts.h"
 
 bool rest_reply_health(struct site *site, struct response *response, json_t *details, struct error *err)
@@ -57,7 +57,7 @@ static bool get_metrics(struct request *request, struct response *response, stru
 
 static bool get_mediator(struct request *request, struct response *response, struct error *err)
 {
-    json_auto_t *status = mediation_status(request->site, &request->caller, NULL, err);
+    json_auto_t *status = site_mediator_status(request->site, &request->caller, NULL, err);
     return response_json(response, 200, status);
 }
 

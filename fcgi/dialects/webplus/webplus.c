@@ -3,8 +3,8 @@
 #include "base/text.h"
 #include "dialects/common/rest.h"
 #include "methods/webplus/did.h"
-#include "ops/hosting/openings.h"
 #include "ops/hosting/wallet.h"
+#include "ops/hosting/wallet_paths.h"
 #include "ops/site/refusal.h"
 
 #define STATUS_UNPROCESSABLE 422
@@ -58,7 +58,7 @@ const struct api wallet_api = { &wallet_dialect, wallet_routes, COUNT_OF(wallet_
 
 static bool list_openings(struct request *request, struct response *response, struct error *err)
 {
-    json_auto_t *result = openings_list(request->site, &request->caller, err);
+    json_auto_t *result = wallet_paths_list(request->site, &request->caller, err);
     return response_json(response, 200, result);
 }
 
@@ -70,7 +70,7 @@ static bool open_path(struct request *request, struct response *response, struct
     const char *owner = path ? json_required_text(body, "owner", err) : NULL;
     if (!owner || !json_optional_flag(body, "require_key", &require_key, err))
         return false;
-    json_auto_t *result = openings_open(request->site, &request->caller, path, owner, require_key, err);
+    json_auto_t *result = wallet_paths_open(request->site, &request->caller, path, owner, require_key, err);
     return response_json(response, 200, result);
 }
 
@@ -78,7 +78,7 @@ static bool open_path(struct request *request, struct response *response, struct
 static bool close_path(struct request *request, struct response *response, struct error *err)
 {
     json_auto_t *result =
-        openings_close(request->site, &request->caller, target_query(&request->target, "path"), err);
+        wallet_paths_close(request->site, &request->caller, target_query(&request->target, "path"), err);
     return rest_reply_done(response, result);
 }
 
@@ -88,4 +88,4 @@ static const struct route opening_routes[] = {
     { "DELETE", "/api/webplus", WHO_ADMIN, close_path },
 };
 
-const struct api openings_api = { &hosting_dialect, opening_routes, COUNT_OF(opening_routes) };
+const struct api wallet_paths_api = { &hosting_dialect, opening_routes, COUNT_OF(opening_routes) };

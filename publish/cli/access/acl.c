@@ -7,7 +7,7 @@
 #include "cli/remote/acl_call.h"
 #include "cli/remote/custody_call.h"
 #include "cli/term/layout.h"
-#include "ops/access/foreign.h"
+#include "ops/access/external_callers.h"
 
 #define OPERAND_DID                                                                     \
     {                                                                                   \
@@ -93,7 +93,7 @@ static void warn_of_contexts(struct invocation *call, const json_t *entry)
 /* A remote site's URL need not be the one in its DIDs, so there it is not known which DIDs are its own. */
 static void warn_of_resolving(const struct invocation *call, const char *did)
 {
-    if (call->site ? !foreign_is(call->site, did) : !text_starts_with(did, "did:web"))
+    if (call->site ? !external_callers_include(call->site, did) : !text_starts_with(did, "did:web"))
         return;
     output_warning(
         "%s can log in once the site's \"didpress work\" has resolved it%s",

@@ -74,7 +74,7 @@ static void print_credential(const json_t *result)
 
 static bool run_show(struct invocation *call, struct error *err)
 {
-    AUTO(credential_wipe) struct credential credential = { 0 };
+    AUTO(login_bundle_wipe) struct login_bundle credential = { 0 };
     return login_credential_take(call, call_operand(call, 0), &credential, err) &&
            call_answer(call,
                        json_pack("{s:s, s:s, s:s?}", "did", credential.did, "site_did", credential.site_did,

@@ -5,7 +5,7 @@
 #include "base/text.h"
 #include "cli/frame/commands.h"
 #include "cli/frame/confirm.h"
-#include "cli/frame/pages.h"
+#include "cli/frame/json_paging.h"
 #include "cli/frame/secret_output.h"
 #include "cli/remote/custody_call.h"
 #include "cli/term/layout.h"
@@ -113,7 +113,7 @@ static void print_page(struct invocation *call, const json_t *page, struct print
     if (call->json) {
         AUTO(text_free) char *opening =
             text_format("\"total\": %" PRId64 ",\n  \"keys\"", json_member_integer(page, "total"));
-        pages_json_add(call, opening, keys, printed->count);
+        json_paging_add(call, opening, keys, printed->count);
     } else {
         print_rows(&printed->table, keys);
     }
@@ -158,7 +158,7 @@ static bool run_list(struct invocation *call, struct error *err)
     bool complete = print_pages(call, offset, limit, &printed, err);
     table_free(&printed.table);
     if (call->json && call->answered)
-        pages_json_close(complete ? NULL : err);
+        json_paging_close(complete ? NULL : err);
     else if (complete && printed.count == 0)
         output_note("No keys to list.");
     return complete;

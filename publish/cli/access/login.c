@@ -12,7 +12,7 @@ struct login {
     struct identity identity;
     struct phrase phrase; /* empty unless it is new, and so must be shown */
     bool unsaved;
-    struct credential credential; /* logs in instead of the identity, unless its DID is empty */
+    struct login_bundle credential; /* logs in instead of the identity, unless its DID is empty */
     struct remote remote;
 };
 
@@ -20,7 +20,7 @@ static void login_end(struct login *login)
 {
     remote_site_close(&login->remote);
     identity_wipe(&login->identity);
-    credential_wipe(&login->credential);
+    login_bundle_wipe(&login->credential);
     phrase_wipe(&login->phrase);
 }
 
@@ -197,7 +197,7 @@ static void print_credential_login(const json_t *result)
 }
 
 /* DIDPRESS_SERVER is mostly left over from another site, so it counts only when the credential is silent. */
-static bool find_place(const struct invocation *call, const struct credential *credential,
+static bool find_place(const struct invocation *call, const struct login_bundle *credential,
                        struct location *place, struct error *err)
 {
     if (!call_has(call, "server") && login_credential_place(credential, place, err))

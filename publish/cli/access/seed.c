@@ -6,8 +6,8 @@
 #include "cli/frame/confirm.h"
 #include "cli/remote/custody_call.h"
 #include "cli/term/layout.h"
-#include "cli/term/owner.h"
 #include "cli/term/phrase_io.h"
+#include "cli/term/run_as.h"
 #include "ops/keys/seed_phrase.h"
 #include "store/access/seeds.h"
 
@@ -49,7 +49,7 @@ static void print_rotation(const json_t *result)
 
 static bool read_given_phrase(const char *file, json_t *body, struct error *err)
 {
-    AUTO(owner_resume) bool paused = owner_pause();
+    AUTO(run_as_resume) bool paused = run_as_pause();
     AUTO(phrase_wipe) struct phrase phrase = { 0 };
     if (!(text_equal(file, "-") ? phrase_read(&phrase, err) : phrase_read_file(file, &phrase, err)))
         return false;

@@ -11,7 +11,7 @@
 #include "base/text.h"
 #include "cli/term/serve_process.h"
 #include "cli/term/shell.h"
-#include "ops/change/aftermath.h"
+#include "ops/change/after_change.h"
 
 /* Set for the command, so that a didpress which it starts does not wait for it to end. */
 #define RUNNING_VARIABLE "DIDPRESS_AFTER_CHANGE"
@@ -47,9 +47,9 @@ bool after_change_run(struct site *site, bool *ran, struct error *err)
         return fail_system(err, "cannot lock %s", path);
 
     char token[UUID_TEXT_SIZE];
-    if (!aftermath_owed(site, token, err))
+    if (!after_change_owed(site, token, err))
         return false;
     if (ran)
         *ran = *token;
-    return !*token || (run_command(site, err) && aftermath_settle(site, token, err));
+    return !*token || (run_command(site, err) && after_change_settle(site, token, err));
 }

@@ -2,7 +2,7 @@
 #include "base/json.h"
 #include "base/quantity.h"
 #include "cli/frame/commands.h"
-#include "cli/frame/pages.h"
+#include "cli/frame/json_paging.h"
 #include "cli/remote/target.h"
 #include "cli/term/layout.h"
 
@@ -34,7 +34,7 @@ static bool print_pages(struct invocation *call, struct audit_filter filter, int
             return false;
         const json_t *records = json_object_get(page, "records");
         if (call->json)
-            pages_json_add(call, "\"records\"", records, *count);
+            json_paging_add(call, "\"records\"", records, *count);
         else
             print_rows(&table, records);
         call->answered = true;
@@ -62,7 +62,7 @@ static bool run_audit(struct invocation *call, struct error *err)
     int64_t count = 0;
     bool complete = print_pages(call, filter, &count, err);
     if (call->json && call->answered)
-        pages_json_close(complete ? NULL : err);
+        json_paging_close(complete ? NULL : err);
     else if (complete && count == 0)
         output_note("No record matches.");
     return complete;

@@ -16,9 +16,9 @@
 #include "cli/frame/commands.h"
 #include "cli/frame/confirm.h"
 #include "cli/term/layout.h"
-#include "cli/term/owner.h"
+#include "cli/term/run_as.h"
 #include "ops/admin/setup.h"
-#include "ops/site/spare.h"
+#include "ops/site/spare_room.h"
 
 #define SECRETS_NOTE "It holds the site's secret keys: whoever reads it controls the site's DIDs."
 
@@ -35,7 +35,7 @@ struct destination {
 
 static void destination_free(struct destination *destination)
 {
-    AUTO(owner_resume) bool paused = owner_pause();
+    AUTO(run_as_resume) bool paused = run_as_pause();
     if (destination->named)
         unlink(destination->temporary);
     free(destination->folder);
@@ -72,7 +72,7 @@ static bool vet(struct invocation *call, const char *folder, struct destination 
 
 static bool destination_open(struct invocation *call, struct destination *destination, struct error *err)
 {
-    AUTO(owner_resume) bool paused = owner_pause();
+    AUTO(run_as_resume) bool paused = run_as_pause();
     AUTO(text_free) char *copy = text_copy(destination->path);
     const char *folder = destination->folder = realpath(dirname(copy), NULL);
     if (!folder)
@@ -104,7 +104,7 @@ static bool give_name(const struct destination *destination)
 
 static bool destination_commit(struct destination *destination, struct error *err)
 {
-    AUTO(owner_resume) bool paused = owner_pause();
+    AUTO(run_as_resume) bool paused = run_as_pause();
     AUTO(text_free) char *unnamed = text_format("/proc/self/fd/%d", destination->fd);
     if (fsync(destination->fd) != 0 ||
         (!destination->named &&

@@ -5,7 +5,7 @@
 #include "cli/frame/commands.h"
 #include "cli/frame/invocation.h"
 #include "cli/term/layout.h"
-#include "cli/term/owner.h"
+#include "cli/term/run_as.h"
 #include "cli/term/suggest.h"
 
 /* In a form that `config NAME VALUE` takes back. */
@@ -77,7 +77,7 @@ static bool run_config(struct invocation *call, struct error *err)
         return refuse_name(site, name, err);
     if (!value)
         return call_answer(call, config_get(site, &call->caller, name, err), print_value);
-    if (text_equal(settings_name(name), "docroot") && !owner_provide_folder(value, err))
+    if (text_equal(settings_name(name), "docroot") && !run_as_provide_folder(value, err))
         return false;
     return call_answer(call, config_set(site, &call->caller, name, value, err), print_change);
 }

@@ -10,8 +10,8 @@
 #include "cli/frame/commands.h"
 #include "cli/frame/invocation.h"
 #include "cli/term/layout.h"
-#include "cli/term/owner.h"
 #include "cli/term/phrase_io.h"
+#include "cli/term/run_as.h"
 #include "ops/admin/setup.h"
 #include "ops/keys/seed_phrase.h"
 
@@ -90,7 +90,7 @@ static bool run_init(struct invocation *call, struct error *err)
     AUTO(location_free) struct location place = { 0 };
     if (!site_exists(home) && !location_of_typed_url(call_value(call, "url"), &place, NULL, err))
         return false;
-    if (!owner_become(home, err) || !owner_provide_folder(call_value(call, "docroot"), err))
+    if (!run_as_become(home, err) || !run_as_provide_folder(call_value(call, "docroot"), err))
         return false;
     if (recovering)
         return init_recover(call, home, err);

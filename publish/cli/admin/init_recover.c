@@ -6,8 +6,8 @@
 #include "base/json.h"
 #include "base/text.h"
 #include "cli/term/layout.h"
-#include "cli/term/owner.h"
 #include "cli/term/phrase_io.h"
+#include "cli/term/run_as.h"
 #include "ops/backup/recover.h"
 
 /* Words of a phrase that were typed as arguments must not be echoed in a refusal as missing files. */
@@ -35,7 +35,7 @@ static bool read_from_input(const struct invocation *call, struct phrases *phras
 
 static bool read_phrases(const struct invocation *call, struct phrases *phrases, struct error *err)
 {
-    AUTO(owner_resume) bool paused = owner_pause();
+    AUTO(run_as_resume) bool paused = run_as_pause();
     if (looks_like_phrase(call))
         return fail(err, ERR_USAGE,
                     "the recovery phrase is never an argument, where other users and the shell's history can "
@@ -141,7 +141,7 @@ bool init_recover(struct invocation *call, const char *home, struct error *err)
         .sources = call->operands,
         .source_count = call->operand_count,
     };
-    owner_keep_reading();
+    run_as_keep_reading();
     json_t *result = recover_site(&recovery, err);
     warn_of_dids(json_object_get(result, "dids"));
     int64_t problem_count = (int64_t)json_array_size(json_object_get(result, "problems"));

@@ -10,11 +10,11 @@
 #include "cli/remote/custody_call.h"
 #include "cli/term/layout.h"
 #include "cli/term/serve_process.h"
-#include "ops/controller/mediation.h"
+#include "ops/controller/site_mediator.h"
 
 static json_t *conclude(struct invocation *call, const char *did, struct error *err)
 {
-    json_auto_t *entry = mediation_set(call->site, &call->caller, did, err);
+    json_auto_t *entry = site_mediator_set(call->site, &call->caller, did, err);
     if (!entry)
         return NULL;
     json_t *warnings = json_object_get(entry, "warnings");
@@ -81,7 +81,7 @@ static void print_status(const json_t *status)
 
 static bool run_status(struct invocation *call, struct error *err)
 {
-    return call_answer(call, custody_call(call, mediation_status, "GET /api/mediator", NULL, err),
+    return call_answer(call, custody_call(call, site_mediator_status, "GET /api/mediator", NULL, err),
                        print_status);
 }
 

@@ -12,7 +12,7 @@
 #include "cli/frame/commands.h"
 #include "cli/frame/confirm.h"
 #include "cli/term/layout.h"
-#include "cli/term/owner.h"
+#include "cli/term/run_as.h"
 #include "ops/backup/archive.h"
 
 /* A file is checked before anything is asked or made. A pipe can be read only once, and is checked then. */
@@ -62,7 +62,7 @@ static bool run_restore(struct invocation *call, struct error *err)
                                .archive = archive,
                                .plain = call_has(call, "plain"),
                                .progress = output_progress };
-    if (!check_archive(archive, path, err) || !owner_become(restore.home, err))
+    if (!check_archive(archive, path, err) || !run_as_become(restore.home, err))
         return false;
     restore.may_displace = site_exists(restore.home);
     if (restore.may_displace &&
@@ -74,7 +74,7 @@ static bool run_restore(struct invocation *call, struct error *err)
                   "taken away come back"
                 : "its settings go back to the backup's, and what was granted or taken away since stays so"))
         return false;
-    return owner_provide_folder(restore.docroot, err) &&
+    return run_as_provide_folder(restore.docroot, err) &&
            call_answer(call, restore_site(&restore, err), print_restored);
 }
 

@@ -9,7 +9,7 @@
 #include "cli/frame/commands.h"
 #include "cli/frame/invocation.h"
 #include "cli/term/output.h"
-#include "cli/term/owner.h"
+#include "cli/term/run_as.h"
 #include "net/jobs/worker.h"
 #include "ops/admin/upkeep.h"
 
@@ -114,7 +114,7 @@ static bool run_work(struct invocation *call, struct error *err)
     struct site *site = call_site(call, err);
     if (!site)
         return false;
-    owner_stay();
+    run_as_stay();
     AUTO(text_free) char *home = text_copy(site->home);
     call_close_site(call);
 

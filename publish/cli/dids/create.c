@@ -2,7 +2,7 @@
 #include "base/json.h"
 #include "base/text.h"
 #include "cli/dids/edit_flags.h"
-#include "cli/dids/forewarn.h"
+#include "cli/dids/folder_warning.h"
 #include "cli/dids/outcome.h"
 #include "cli/frame/commands.h"
 #include "cli/remote/target.h"
@@ -49,7 +49,7 @@ static bool run_create(struct invocation *call, struct error *err)
                                        .dry_run = call_has(call, "dry-run"),
                                        .webplus = webplus };
     struct control_host *host = edit ? target_host(call, err) : NULL;
-    return host && forewarn_of_folder(call, request.path, err) &&
+    return host && folder_warning_ask(call, request.path, err) &&
            outcome_answer(call, control_create(host, &request, err), print_creation);
 }
 

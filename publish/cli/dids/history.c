@@ -4,12 +4,12 @@
 
 #include "base/json.h"
 #include "base/text.h"
-#include "cli/frame/beside.h"
 #include "cli/frame/commands.h"
 #include "cli/frame/log_input.h"
+#include "cli/frame/witness_file.h"
 #include "cli/remote/target.h"
 #include "cli/term/layout.h"
-#include "cli/term/owner.h"
+#include "cli/term/run_as.h"
 #include "methods/webplus/history.h"
 #include "methods/webvh/history.h"
 #include "methods/webvh/verify.h"
@@ -70,7 +70,7 @@ static char *witness_file_of(const struct invocation *call, const char *log_file
         return text_copy(call_value(call, "witness"));
     AUTO(text_free) char *copy = text_copy(log_file);
     AUTO(text_free) char *beside = text_format("%s/" WITNESS_FILE, dirname(copy));
-    AUTO(owner_resume) bool paused = owner_pause();
+    AUTO(run_as_resume) bool paused = run_as_pause();
     return access(beside, R_OK) == 0 ? text_copy(beside) : NULL;
 }
 

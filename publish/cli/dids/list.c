@@ -6,7 +6,7 @@
 #include "base/quantity.h"
 #include "base/text.h"
 #include "cli/frame/commands.h"
-#include "cli/frame/pages.h"
+#include "cli/frame/json_paging.h"
 #include "cli/remote/target.h"
 #include "cli/term/layout.h"
 
@@ -43,7 +43,7 @@ static void print_page(struct invocation *call, const json_t *page, struct print
     if (call->json) {
         AUTO(text_free) char *opening =
             text_format("\"total\": %" PRId64 ",\n  \"dids\"", json_member_integer(page, "total"));
-        pages_json_add(call, opening, dids, printed->count);
+        json_paging_add(call, opening, dids, printed->count);
     } else {
         print_rows(&printed->table, dids);
     }
@@ -89,7 +89,7 @@ static bool run_list(struct invocation *call, struct error *err)
     bool complete = print_pages(call, limit, &printed, err);
     table_free(&printed.table);
     if (call->json && call->answered)
-        pages_json_close(complete ? NULL : err);
+        json_paging_close(complete ? NULL : err);
     else if (complete && printed.count == 0)
         output_note("No DIDs to list.");
     return complete;

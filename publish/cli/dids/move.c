@@ -2,7 +2,7 @@
 #include "base/json.h"
 #include "base/text.h"
 #include "cli/dids/edit_flags.h"
-#include "cli/dids/forewarn.h"
+#include "cli/dids/folder_warning.h"
 #include "cli/dids/outcome.h"
 #include "cli/frame/commands.h"
 #include "cli/remote/target.h"
@@ -89,7 +89,7 @@ static bool run_move(struct invocation *call, struct error *err)
     struct control_host *there =
         path_parse(destination, path, &no_path) ? NULL : target_host_for_url(call, destination);
     AUTO(text_free) char *folder = find_folder(host, destination);
-    if (!forewarn_of_folder(call, folder, err))
+    if (!folder_warning_ask(call, folder, err))
         return false;
     struct control_request request = { .path = call_operand(call, 0), .dry_run = call_has(call, "dry-run") };
     json_t *result = control_move(host, &request, destination, there, err);

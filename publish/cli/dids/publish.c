@@ -1,6 +1,6 @@
 #include "base/input.h"
 #include "base/text.h"
-#include "cli/dids/forewarn.h"
+#include "cli/dids/folder_warning.h"
 #include "cli/dids/outcome.h"
 #include "cli/frame/commands.h"
 #include "cli/frame/log_input.h"
@@ -36,7 +36,7 @@ static bool run_publish(struct invocation *call, struct error *err)
         upload.log = buffer_view(&log);
     return read_part(call, call_value(call, "witness"), limits->log_bytes, &witness, &upload.witness, err) &&
            read_part(call, call_value(call, "whois"), limits->file_bytes, &whois, &upload.whois, err) &&
-           (!log_file || forewarn_of_folder(call, upload.path, err)) &&
+           (!log_file || folder_warning_ask(call, upload.path, err)) &&
            call_answer(call, target_upload(call, &upload, err), outcome_print);
 }
 

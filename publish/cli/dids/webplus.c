@@ -4,7 +4,7 @@
 #include "cli/frame/commands.h"
 #include "cli/remote/target.h"
 #include "cli/term/layout.h"
-#include "ops/hosting/openings.h"
+#include "ops/hosting/wallet_paths.h"
 
 #define ROUTE "/api/webplus"
 
@@ -26,7 +26,7 @@ static bool run_open(struct invocation *call, struct error *err)
     if (!target_find(call, &remote, err))
         return false;
     if (!remote)
-        return call_answer(call, openings_open(call->site, &call->caller, path, owner, require_key, err),
+        return call_answer(call, wallet_paths_open(call->site, &call->caller, path, owner, require_key, err),
                            print_opening);
     json_auto_t *body =
         json_pack("{s:s, s:s, s:b}", "path", path, "owner", owner, "require_key", require_key);
@@ -53,7 +53,7 @@ static bool run_close(struct invocation *call, struct error *err)
     struct remote_request request = { .method = "DELETE", .route = route.text };
     return call_answer(call,
                        remote ? remote_ask(remote, &request, err)
-                              : openings_close(call->site, &call->caller, call_operand(call, 0), err),
+                              : wallet_paths_close(call->site, &call->caller, call_operand(call, 0), err),
                        print_closing);
 }
 
@@ -84,7 +84,7 @@ static bool run_list(struct invocation *call, struct error *err)
     return target_find(call, &remote, err) &&
            call_answer(call,
                        remote ? remote_ask(remote, &request, err)
-                              : openings_list(call->site, &call->caller, err),
+                              : wallet_paths_list(call->site, &call->caller, err),
                        print_openings);
 }
 

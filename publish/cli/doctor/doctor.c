@@ -7,7 +7,7 @@
 #include "base/quantity.h"
 #include "base/text.h"
 #include "cli/frame/commands.h"
-#include "cli/frame/dialling.h"
+#include "cli/frame/network_flags.h"
 #include "cli/term/layout.h"
 #include "methods/document.h"
 

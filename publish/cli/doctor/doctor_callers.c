@@ -2,7 +2,7 @@
 #include "base/json.h"
 #include "base/text.h"
 #include "cli/doctor/doctor.h"
-#include "ops/access/foreign.h"
+#include "ops/access/external_callers.h"
 
 #define CURE_WORK "Have \"didpress work\" run, from cron or a timer, with \"outbound\" on."
 #define CURE_HOST "Mend what the error names, or take the caller off with \"didpress acl remove\"."
@@ -28,7 +28,7 @@ static void judge(struct doctor *doctor, const json_t *caller)
 
 bool doctor_check_callers(struct doctor *doctor, struct error *err)
 {
-    json_auto_t *callers = foreign_survey(doctor->site, err);
+    json_auto_t *callers = external_callers_survey(doctor->site, err);
     for (size_t i = 0; i < json_array_size(callers); i++)
         judge(doctor, json_array_get(callers, i));
     return callers != NULL;

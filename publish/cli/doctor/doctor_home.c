@@ -7,7 +7,7 @@
 #include "base/text.h"
 #include "cli/doctor/doctor.h"
 #include "store/access/seeds.h"
-#include "store/milestones.h"
+#include "store/backup_state.h"
 
 #define STALE_BACKUP_SECONDS (INT64_C(30) * 24 * 60 * 60)
 
@@ -93,13 +93,13 @@ static void judge_private(struct doctor *doctor, const char *name, uid_t site_ow
 
 static void judge_backup(struct doctor *doctor)
 {
-    struct milestones milestones;
+    struct backup_state backup_state;
     struct error ignored;
     char when[TIME_TEXT_SIZE];
-    if (milestones_read(doctor->site->store, &milestones, &ignored) && milestones.backed_up_at > 0 &&
-        clock_now() - milestones.backed_up_at > STALE_BACKUP_SECONDS)
+    if (backup_state_read(doctor->site->store, &backup_state, &ignored) && backup_state.backed_up_at > 0 &&
+        clock_now() - backup_state.backed_up_at > STALE_BACKUP_SECONDS)
         doctor_note(doctor, "backup", "Run \"didpress backup FILE\", or mend the job that ran it.",
-                    "the last backup was taken at %s", time_format(milestones.backed_up_at, when));
+                    "the last backup was taken at %s", time_format(backup_state.backed_up_at, when));
 }
 
 static bool judge_phrases(struct doctor *doctor, struct error *err)

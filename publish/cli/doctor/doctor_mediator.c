@@ -2,13 +2,13 @@
 #include "base/json.h"
 #include "base/text.h"
 #include "cli/doctor/doctor.h"
-#include "ops/controller/mediation.h"
+#include "ops/controller/site_mediator.h"
 
 bool doctor_check_mediator(struct doctor *doctor, struct error *err)
 {
     AUTO(caller_free) struct caller caller = { 0 };
     caller_local(doctor->site, &caller);
-    json_auto_t *status = mediation_status(doctor->site, &caller, NULL, err);
+    json_auto_t *status = site_mediator_status(doctor->site, &caller, NULL, err);
     const char *state = json_member_text(status, "state");
     const char *reason = json_member_text(status, "last_error");
     if (text_equal(state, "stopped"))

@@ -8,7 +8,7 @@
 #include "cli/frame/confirm.h"
 #include "cli/remote/target.h"
 #include "cli/term/layout.h"
-#include "cli/term/owner.h"
+#include "cli/term/run_as.h"
 #include "ops/site/refusal.h"
 
 #define BYTE_ORDER_MARK_SIZE 4
@@ -74,7 +74,7 @@ bool call_read(struct invocation *call, const char *path, int64_t limit, struct 
         return fail(err, ERR_USAGE, "only one file can be \"-\", standard input");
     call->input_taken |= standard_input;
 
-    AUTO(owner_resume) bool paused = owner_pause();
+    AUTO(run_as_resume) bool paused = run_as_pause();
     int64_t raw_limit = limit < INT64_MAX / 4 ? 2 * limit + BYTE_ORDER_MARK_SIZE : limit;
     if (file_read(path, raw_limit, out, err))
         return true;
@@ -94,7 +94,7 @@ struct site *call_site(struct invocation *call, struct error *err)
     if (call->site)
         return call->site;
     AUTO(text_free) char *home = site_find_home(call_value(call, "home"));
-    call->site = owner_become(home, err) ? site_open(home, err) : NULL;
+    call->site = run_as_become(home, err) ? site_open(home, err) : NULL;
     if (!call->site)
         return NULL;
     caller_local(call->site, &call->caller);

@@ -60,7 +60,7 @@ MUST_CHECK bool call_read(struct invocation *call, const char *path, int64_t lim
 /*
  * Opens the site that --home or the surroundings name, and sets call->caller to its admin. It stays open
  * until the command returns, or until call_close_site, which must come before a fork whose child uses the
- * database. From here on root acts as the owner of the home: see cli/term/owner.h.
+ * database. From here on root acts as the owner of the home: see cli/term/run_as.h.
  */
 struct site *call_site(struct invocation *call, struct error *err);
 void call_close_site(struct invocation *call);

@@ -6,7 +6,7 @@
 
 #include "base/input.h"
 #include "base/text.h"
-#include "cli/term/owner.h"
+#include "cli/term/run_as.h"
 #include "methods/webplus/log.h"
 
 /* 0 for a root, and for anything but one draft document. */
@@ -27,7 +27,7 @@ static char *find_versions(const char *file, struct error *err)
     static const char *const places[] = { WEBPLUS_BY_NUMBER, "", "../versionId/" };
     AUTO(text_free) char *copy = text_copy(file);
     const char *folder = dirname(copy);
-    AUTO(owner_resume) bool paused = owner_pause();
+    AUTO(run_as_resume) bool paused = run_as_pause();
     for (size_t i = 0; !text_equal(file, "-") && i < COUNT_OF(places); i++) {
         AUTO(text_free) char *root = text_format("%s/%s0.json", folder, places[i]);
         if (access(root, R_OK) == 0)

@@ -10,7 +10,7 @@
 #include "base/json.h"
 #include "base/text.h"
 #include "cli/term/output.h"
-#include "cli/term/owner.h"
+#include "cli/term/run_as.h"
 
 static const char *output_file(const struct invocation *call)
 {
@@ -42,7 +42,7 @@ static bool is_one_word(const char *text)
 
 static bool save(const char *file, struct bytes line, struct error *err)
 {
-    AUTO(owner_resume) bool paused = owner_pause();
+    AUTO(run_as_resume) bool paused = run_as_pause();
     return file_create(file, line, S_IRUSR | S_IWUSR, err);
 }
 

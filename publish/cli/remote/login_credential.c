@@ -26,15 +26,15 @@ static bool names_a_file(const char *operand)
            (!strstr(operand, "eyJ") && (strpbrk(operand, "./") || strlen(operand) <= LONGEST_BARE_NAME));
 }
 
-bool login_credential_take(struct invocation *call, const char *operand, struct credential *credential,
+bool login_credential_take(struct invocation *call, const char *operand, struct login_bundle *credential,
                            struct error *err)
 {
     if (!names_a_file(operand))
-        return credential_read(bytes_of_text(operand), credential, err);
+        return login_bundle_read(bytes_of_text(operand), credential, err);
     AUTO(buffer_wipe) struct buffer raw = { 0 };
-    buffer_reserve(&raw, (size_t)4 * MAX_CREDENTIAL_BYTES);
-    return call_read(call, operand, MAX_CREDENTIAL_BYTES, &raw, err) &&
-           credential_read(buffer_view(&raw), credential, err);
+    buffer_reserve(&raw, (size_t)4 * MAX_LOGIN_BUNDLE_BYTES);
+    return call_read(call, operand, MAX_LOGIN_BUNDLE_BYTES, &raw, err) &&
+           login_bundle_read(buffer_view(&raw), credential, err);
 }
 
 static bool place_above(const char *url, const char *ending, struct location *place)
@@ -50,7 +50,7 @@ static bool place_above(const char *url, const char *ending, struct location *pl
     return location_of_url(above, place, NULL, &ignored);
 }
 
-bool login_credential_place(const struct credential *credential, struct location *place, struct error *err)
+bool login_credential_place(const struct login_bundle *credential, struct location *place, struct error *err)
 {
     if (credential->site_url && place_above(credential->site_url, CUSTODY_ROUTES, place))
         return true;
@@ -74,7 +74,7 @@ static char *file_of(const char *did, struct error *err)
     return identity_place(relative, err);
 }
 
-char *login_credential_keep(const struct location *place, const struct credential *credential,
+char *login_credential_keep(const struct location *place, const struct login_bundle *credential,
                             struct error *err)
 {
     char name[MULTIHASH_TEXT_SIZE];
@@ -82,7 +82,7 @@ char *login_credential_keep(const struct location *place, const struct credentia
     AUTO(text_free) char *file = file_of(credential->did, err);
     AUTO(text_free) char *address = location_url(place);
     AUTO(buffer_wipe) struct buffer text = { 0 };
-    credential_write(credential, &text);
+    login_bundle_write(credential, &text);
     buffer_add_char(&text, '\n');
     json_auto_t *note = json_pack("{s:s, s:s}", "address", address, "user", credential->did);
     bool kept = folder && file && folder_make(folder, S_IRWXU, err) &&
@@ -91,18 +91,18 @@ char *login_credential_keep(const struct location *place, const struct credentia
     return kept ? text_copy(file) : NULL;
 }
 
-static bool load(const char *file, struct credential *credential, struct error *err)
+static bool load(const char *file, struct login_bundle *credential, struct error *err)
 {
     AUTO(buffer_wipe) struct buffer raw = { 0 };
-    buffer_reserve(&raw, (size_t)2 * MAX_CREDENTIAL_BYTES);
+    buffer_reserve(&raw, (size_t)2 * MAX_LOGIN_BUNDLE_BYTES);
     struct stat status;
     if (stat(file, &status) == 0 && (status.st_mode & (S_IRWXG | S_IRWXO)))
         output_warning("other users may read your credential; run chmod 600 on %s", file);
-    return file_read(file, MAX_CREDENTIAL_BYTES, &raw, err) &&
-           credential_read(buffer_view(&raw), credential, err);
+    return file_read(file, MAX_LOGIN_BUNDLE_BYTES, &raw, err) &&
+           login_bundle_read(buffer_view(&raw), credential, err);
 }
 
-bool login_credential_find(const struct location *place, struct credential *credential, struct error *err)
+bool login_credential_find(const struct location *place, struct login_bundle *credential, struct error *err)
 {
     char name[MULTIHASH_TEXT_SIZE];
     json_auto_t *note = note_read(LOGIN_NOTES, note_name(place, name), err);

@@ -17,7 +17,7 @@
 #include "methods/upgrade.h"
 #include "methods/webplus/did.h"
 #include "net/client/remote_hosting.h"
-#include "ops/controller/deliver.h"
+#include "ops/controller/publish_entry.h"
 #include "store/dids/files.h"
 
 #define NOTABLE_CLOCK_OFFSET 300
@@ -200,7 +200,7 @@ static bool read_beside_log(struct remote_control *control, const char *path, co
                             struct buffer *content, struct error *err)
 {
     AUTO(location_free) struct location place = { 0 };
-    deliver_place(&control->host, path, &place);
+    publish_entry_place(&control->host, path, &place);
     AUTO(text_free) char *url = location_file_url(&place, name);
     return remote_read_served(control->remote, url, control->remote->limits.log_bytes, content, err);
 }

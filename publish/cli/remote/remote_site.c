@@ -2,7 +2,7 @@
 
 #include "base/json.h"
 #include "base/text.h"
-#include "cli/frame/dialling.h"
+#include "cli/frame/network_flags.h"
 #include "cli/remote/remote_notes.h"
 #include "cli/term/output.h"
 #include "crypto/hash.h"

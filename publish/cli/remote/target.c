@@ -9,7 +9,7 @@
 #include "cli/remote/remote_control.h"
 #include "cli/remote/remote_site.h"
 #include "cli/term/output.h"
-#include "cli/term/owner.h"
+#include "cli/term/run_as.h"
 #include "net/client/remote_hosting.h"
 #include "ops/access/apikeys.h"
 #include "ops/controller/control_site.h"
@@ -46,7 +46,7 @@ static struct reach *reach_of(struct invocation *call)
 
 static void close_remotes(struct reach *reach, bool answered)
 {
-    AUTO(owner_resume) bool paused = owner_pause();
+    AUTO(run_as_resume) bool paused = run_as_pause();
     remote_change_end(&reach->change, answered);
     remote_site_close(&reach->other);
     remote_site_close(&reach->remote);
@@ -74,7 +74,7 @@ static bool connect_to(struct invocation *call, const struct location *place, st
                        struct error *err)
 {
     struct reach *reach = reach_of(call);
-    AUTO(credential_wipe) struct credential credential = { 0 };
+    AUTO(login_bundle_wipe) struct login_bundle credential = { 0 };
     remote_site_close(remote);
     if (!login_credential_find(place, &credential, err))
         return false;
@@ -352,7 +352,7 @@ struct control_host *target_host_for_url(struct invocation *call, const char *ur
     struct error err;
     struct reach *reach = reach_of(call);
     const struct control_host *own = target_host(call, &err);
-    AUTO(owner_resume) bool paused = owner_pause();
+    AUTO(run_as_resume) bool paused = run_as_pause();
     AUTO(location_free) struct location place = { 0 };
     struct absent_host *absent = &reach->absent;
     if (!own || !remote_site_find(url, &absent->location, &place) ||

@@ -10,8 +10,8 @@
 #include "cli/serve/serve_listen.h"
 #include "cli/serve/serve_supervisor.h"
 #include "cli/term/output.h"
-#include "cli/term/owner.h"
-#include "ops/site/spare.h"
+#include "cli/term/run_as.h"
+#include "ops/site/spare_room.h"
 
 #define CHORE_INTERVAL_MS 2000
 
@@ -66,7 +66,7 @@ static bool run_serve(struct invocation *call, struct error *err)
     json_auto_t *listen = site ? listen_choose(call_value(call, "listen"), &site->location, err) : NULL;
     if (!listen)
         return false;
-    owner_stay();
+    run_as_stay();
     json_auto_t *ready = describe(site, listen, workers);
 
     /* Released in the reverse order: the processes end before their folder goes. */
@@ -75,14 +75,14 @@ static bool run_serve(struct invocation *call, struct error *err)
     AUTO(supervisor_stop) struct supervisor supervisor = { 0 };
 
     /* nginx needs a few small files of its own, and a full disk must not keep it from serving. */
-    spare_release(site->home);
+    spare_room_release(site->home);
     if (!supervisor_prepare(&supervisor, workers, !call_has(call, "no-work"), err) ||
         !run_folder_enter(&folder, site->home, err) || !chores_start(&chores, site, listen, err))
         return false;
     call_close_site(call);
 
     bool started = supervisor_start(&supervisor, chores.home, &folder, err);
-    spare_keep(chores.home);
+    spare_room_keep(chores.home);
     return started && (supervisor.stop_asked || announce(call, ready, err)) &&
            keep_serving(&supervisor, &chores, err);
 }

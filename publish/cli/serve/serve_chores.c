@@ -10,7 +10,7 @@
 #include "cli/serve/serve_folder.h"
 #include "cli/term/output.h"
 #include "ops/admin/upkeep.h"
-#include "ops/controller/mediation.h"
+#include "ops/controller/site_mediator.h"
 #include "ops/stats/counts.h"
 #include "webserver/nginx_config.h"
 
@@ -82,8 +82,8 @@ bool chores_start(struct chores *chores, const struct site *site, json_t *listen
 static bool tend_mediator(struct site *site, struct supervisor *supervisor, struct error *err)
 {
     AUTO(text_free) char *did = NULL;
-    return mediation_current(site, &did, err) &&
-           (!did || mediation_is_running(site) || supervisor_start_mediator(supervisor, err));
+    return site_mediator_current(site, &did, err) &&
+           (!did || site_mediator_is_running(site) || supervisor_start_mediator(supervisor, err));
 }
 
 /* One chore's failure does not keep the others from being done. */

@@ -10,7 +10,7 @@
 #include "base/file.h"
 #include "base/json.h"
 #include "base/text.h"
-#include "cli/term/owner.h"
+#include "cli/term/run_as.h"
 #include "cli/term/serve_process.h"
 
 #define SUFFIX ".json"
@@ -78,7 +78,7 @@ static bool run_editor(const char *file, struct error *err)
 
 bool editor_open(struct working_copy *copy, const json_t *document, struct error *err)
 {
-    AUTO(owner_resume) bool paused = owner_pause();
+    AUTO(run_as_resume) bool paused = run_as_pause();
     AUTO(buffer_free) struct buffer text = { 0 };
     json_write_indented(&text, document);
     if (!write_copy(copy, buffer_view(&text), err))
@@ -95,7 +95,7 @@ bool editor_open(struct working_copy *copy, const json_t *document, struct error
 
 void working_copy_close(struct working_copy *copy)
 {
-    AUTO(owner_resume) bool paused = owner_pause();
+    AUTO(run_as_resume) bool paused = run_as_pause();
     if (copy->file && !copy->keep)
         (void)unlink(copy->file);
     text_free(&copy->file);

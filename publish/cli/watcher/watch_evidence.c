@@ -9,7 +9,7 @@
 #include "base/text.h"
 #include "cli/remote/target.h"
 #include "cli/term/layout.h"
-#include "cli/term/owner.h"
+#include "cli/term/run_as.h"
 #include "cli/watcher/watch.h"
 
 /* Two logs and two witness files, each of which JSON's escapes may double. */
@@ -91,7 +91,7 @@ static void discard_folder(const char *folder)
 
 static bool save_evidence(const char *folder, json_t *alarm, struct error *err)
 {
-    AUTO(owner_resume) bool paused = owner_pause();
+    AUTO(run_as_resume) bool paused = run_as_pause();
     if (mkdir(folder, 0755) != 0)
         return errno == EEXIST
                    ? fail(err, ERR_CONFLICT, "%s exists, and is never replaced; name a new folder", folder)

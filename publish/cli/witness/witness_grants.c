@@ -1,7 +1,7 @@
 /* The verbs of `didpress witness` that say which DIDs it serves, and who may ask. */
 #include "base/json.h"
 #include "base/text.h"
-#include "cli/frame/dialling.h"
+#include "cli/frame/network_flags.h"
 #include "cli/remote/target.h"
 #include "cli/term/layout.h"
 #include "cli/witness/witness.h"

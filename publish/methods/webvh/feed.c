@@ -22,7 +22,7 @@ static void prepare_entries(void *context, size_t first, size_t end)
     AUTO(buffer_free) struct buffer scratch = { 0 };
     const char *previous = NULL;
     for (size_t i = first; i < end; i++) {
-        struct webvh_entry *entry = &feed->ready[i % AHEAD_MAX_ITEMS];
+        struct webvh_entry *entry = &feed->ready[i % THREADS_MAX_ITEMS];
         struct error found_again;
         if (feed->lines[i].len > MAX_WAITING_BYTES ||
             !webvh_entry_read(feed->lines[i], feed->first_number + (int64_t)i, feed->limits, entry,
@@ -41,15 +41,15 @@ void webvh_feed_start(struct webvh_feed *feed, const struct bytes *lines, size_t
                       const struct limits *limits)
 {
     *feed = (struct webvh_feed){ .lines = lines, .first_number = first_number, .limits = limits };
-    feed->ring_size = count < AHEAD_MAX_ITEMS ? count : AHEAD_MAX_ITEMS;
+    feed->ring_size = count < THREADS_MAX_ITEMS ? count : THREADS_MAX_ITEMS;
     feed->ready = memory_new(feed->ring_size, sizeof *feed->ready);
-    feed->ahead = ahead_start(count, prepare_entries, feed);
+    feed->ahead = threads_start(count, prepare_entries, feed);
 }
 
 bool webvh_feed_take(struct webvh_feed *feed, size_t index, struct webvh_entry *entry, struct error *err)
 {
-    ahead_reach(feed->ahead, index);
-    struct webvh_entry *ready = &feed->ready[index % AHEAD_MAX_ITEMS];
+    threads_reach(feed->ahead, index);
+    struct webvh_entry *ready = &feed->ready[index % THREADS_MAX_ITEMS];
     if (!ready->root)
         return webvh_entry_read(feed->lines[index], feed->first_number + (int64_t)index, feed->limits, entry,
                                 err);
@@ -60,7 +60,7 @@ bool webvh_feed_take(struct webvh_feed *feed, size_t index, struct webvh_entry *
 
 void webvh_feed_free(struct webvh_feed *feed)
 {
-    ahead_stop(&feed->ahead);
+    threads_stop(&feed->ahead);
     for (size_t i = 0; i < feed->ring_size; i++)
         webvh_entry_free(&feed->ready[i]);
     free(feed->ready);

@@ -4,8 +4,8 @@
  */
 #pragma once
 
-#include "methods/webvh/ahead.h"
 #include "methods/webvh/entry.h"
+#include "methods/webvh/threads.h"
 
 /* AUTO(webvh_feed_free) struct webvh_feed feed = { 0 }; it must not move once started. */
 struct webvh_feed {
@@ -14,7 +14,7 @@ struct webvh_feed {
     const struct limits *limits;
     struct webvh_entry *ready; /* a ring; an entry that is left to the verifier has no root */
     size_t ring_size;
-    struct ahead *ahead;
+    struct threads *ahead;
 };
 
 void webvh_feed_start(struct webvh_feed *feed, const struct bytes *lines, size_t count, int64_t first_number,

@@ -3,10 +3,6 @@ libdidpress_a_SOURCES += \
 	publish/crypto/proof.h \
 	publish/methods/location.c \
 	publish/methods/location.h \
-	publish/methods/webvh/ahead.c \
-	publish/methods/webvh/ahead.h \
-	publish/methods/webvh/caution.c \
-	publish/methods/webvh/caution.h \
 	publish/methods/webvh/changes.c \
 	publish/methods/webvh/changes.h \
 	publish/methods/webvh/entry.c \
@@ -15,6 +11,8 @@ libdidpress_a_SOURCES += \
 	publish/methods/webvh/feed.h \
 	publish/methods/webvh/history.c \
 	publish/methods/webvh/history.h \
+	publish/methods/webvh/interop_warnings.c \
+	publish/methods/webvh/interop_warnings.h \
 	publish/methods/webvh/log.c \
 	publish/methods/webvh/log.h \
 	publish/methods/webvh/notice.c \
@@ -27,6 +25,8 @@ libdidpress_a_SOURCES += \
 	publish/methods/webvh/signing.h \
 	publish/methods/webvh/state.c \
 	publish/methods/webvh/state.h \
+	publish/methods/webvh/threads.c \
+	publish/methods/webvh/threads.h \
 	publish/methods/webvh/threshold.c \
 	publish/methods/webvh/verify.c \
 	publish/methods/webvh/verify.h \

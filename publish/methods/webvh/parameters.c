@@ -8,7 +8,7 @@
 struct change {
     const struct webvh_entry *entry;
     struct webvh_state *next;
-    struct cautions *cautions;
+    struct interop_warnings *cautions;
     const char *name;
     json_t *value;
 };
@@ -41,12 +41,12 @@ static bool refuse_type(const struct change *change, const char *type, struct er
                         change->name, type);
 }
 
-static bool caution_null(const struct change *change, enum caution_kind kind, const char *instead,
+static bool caution_null(const struct change *change, enum interop_warning_kind kind, const char *instead,
                          struct error *err)
 {
-    return caution_entry(change->cautions, kind, change->entry, err,
-                         "sets \"%s\" to null, which didwebvh-py rejects; write %s instead", change->name,
-                         instead);
+    return interop_warning_entry(change->cautions, kind, change->entry, err,
+                                 "sets \"%s\" to null, which didwebvh-py rejects; write %s instead",
+                                 change->name, instead);
 }
 
 static bool is_ed25519_multikey(struct bytes text)
@@ -71,7 +71,7 @@ static bool apply_scid(const struct change *change, struct error *err)
     return text_store(change->next->scid, sizeof change->next->scid, json_text(change->value));
 }
 
-static bool apply_list(const struct change *change, json_t **list, enum caution_kind null_kind,
+static bool apply_list(const struct change *change, json_t **list, enum interop_warning_kind null_kind,
                        struct error *err)
 {
     if (json_is_null(change->value)) {
@@ -103,7 +103,7 @@ static bool apply_update_keys(const struct change *change, struct error *err)
 {
     struct webvh_state *next = change->next;
     json_auto_t *before = json_incref(next->update_keys);
-    if (!apply_list(change, &next->update_keys, CAUTION_NULL_UPDATE_KEYS, err))
+    if (!apply_list(change, &next->update_keys, INTEROP_WARNING_NULL_UPDATE_KEYS, err))
         return false;
     if (next->update_keys == before)
         return true;
@@ -111,26 +111,28 @@ static bool apply_update_keys(const struct change *change, struct error *err)
     next->keys_set_by = change->entry->number;
 
     const char *unusable = first_unlike(next->update_keys, is_ed25519_multikey);
-    return !unusable || caution_entry(change->cautions, CAUTION_UNUSABLE_KEY, change->entry, err,
-                                      "lists the update key \"%.100s\", which can never sign; list Ed25519 "
-                                      "multikeys (z6Mk...), without did:key:",
-                                      unusable);
+    return !unusable ||
+           interop_warning_entry(change->cautions, INTEROP_WARNING_UNUSABLE_KEY, change->entry, err,
+                                 "lists the update key \"%.100s\", which can never sign; list Ed25519 "
+                                 "multikeys (z6Mk...), without did:key:",
+                                 unusable);
 }
 
 static bool apply_next_key_hashes(const struct change *change, struct error *err)
 {
-    if (!apply_list(change, &change->next->next_key_hashes, CAUTION_NULL_NEXT_KEY_HASHES, err))
+    if (!apply_list(change, &change->next->next_key_hashes, INTEROP_WARNING_NULL_NEXT_KEY_HASHES, err))
         return false;
     const char *filler = first_unlike(change->value, multihash_is_valid);
-    return !filler || caution_entry(change->cautions, CAUTION_FILLER_HASH, change->entry, err,
-                                    "has \"%.100s\" in nextKeyHashes, which is not a multihash and which "
-                                    "didwebvh-py rejects; list only hashes (Qm...)",
-                                    filler);
+    return !filler ||
+           interop_warning_entry(change->cautions, INTEROP_WARNING_FILLER_HASH, change->entry, err,
+                                 "has \"%.100s\" in nextKeyHashes, which is not a multihash and which "
+                                 "didwebvh-py rejects; list only hashes (Qm...)",
+                                 filler);
 }
 
 static bool apply_watchers(const struct change *change, struct error *err)
 {
-    return apply_list(change, &change->next->watchers, CAUTION_NULL_WATCHERS, err);
+    return apply_list(change, &change->next->watchers, INTEROP_WARNING_NULL_WATCHERS, err);
 }
 
 static bool check_witness(const struct webvh_entry *entry, const json_t *witness, json_t *seen,
@@ -185,7 +187,7 @@ static bool apply_witness(const struct change *change, struct error *err)
 {
     if (json_is_null(change->value)) {
         replace(&change->next->witness, json_object());
-        return caution_null(change, CAUTION_NULL_WITNESS, "{}", err);
+        return caution_null(change, INTEROP_WARNING_NULL_WITNESS, "{}", err);
     }
     if (json_same(change->value, change->next->witness))
         return true;
@@ -224,11 +226,12 @@ static bool apply_ttl(const struct change *change, struct error *err)
     next->has_ttl = !json_is_null(change->value);
     next->ttl = WEBVH_DEFAULT_TTL;
     if (!next->has_ttl)
-        return caution_null(change, CAUTION_NULL_TTL, "3600", err);
+        return caution_null(change, INTEROP_WARNING_NULL_TTL, "3600", err);
     if (!json_whole_number(change->value, &next->ttl) || next->ttl < 0 || next->ttl > WEBVH_MAX_TTL)
         return refuse_type(change, "a whole number of seconds from 0 to 2147483648, without quotes", err);
-    return next->ttl > 0 || caution_entry(change->cautions, CAUTION_ZERO_TTL, change->entry, err,
-                                          "sets \"ttl\" to 0, which didwebvh-py rejects; use 1 or more");
+    return next->ttl > 0 ||
+           interop_warning_entry(change->cautions, INTEROP_WARNING_ZERO_TTL, change->entry, err,
+                                 "sets \"ttl\" to 0, which didwebvh-py rejects; use 1 or more");
 }
 
 static bool apply(const struct change *change, struct error *err)
@@ -279,7 +282,7 @@ static bool check_first(const struct webvh_entry *entry, const struct webvh_stat
 }
 
 bool webvh_parameters_apply(const struct webvh_entry *entry, struct webvh_state *next,
-                            struct cautions *cautions, struct error *err)
+                            struct interop_warnings *cautions, struct error *err)
 {
     if (entry->number == 1)
         set_defaults(next);

@@ -2,14 +2,14 @@
 #pragma once
 
 #include "methods/did_key.h"
-#include "methods/webvh/caution.h"
 #include "methods/webvh/entry.h"
+#include "methods/webvh/interop_warnings.h"
 
 #define WEBVH_MAX_TTL (INT64_C(1) << 31)
 
 /* Applies them to `next`, a copy of the state before the entry. A value that is restated keeps its object. */
 MUST_CHECK bool webvh_parameters_apply(const struct webvh_entry *entry, struct webvh_state *next,
-                                       struct cautions *cautions, struct error *err);
+                                       struct interop_warnings *cautions, struct error *err);
 
 /* These read a witness setting that has been verified. */
 size_t webvh_witness_count(const json_t *setting);

@@ -176,20 +176,20 @@ static bool refuse_proof(int64_t entry_number, size_t index, struct error *err)
 
 static bool check_rotation(struct webvh_signing *signing, const struct webvh_entry *entry,
                            const struct webvh_state *before, const struct webvh_state *next,
-                           struct cautions *cautions, struct error *err)
+                           struct interop_warnings *cautions, struct error *err)
 {
     if (pre_rotating(before))
         return check_commitments(signing, entry, before, next, err);
     if (entry->number > 1 && pre_rotating(next) && json_object_get(entry->parameters, "updateKeys"))
-        return caution_entry(cautions, CAUTION_LATE_PRE_ROTATION, entry, err,
-                             "switches pre-rotation on and also lists updateKeys, which didwebvh-rs "
-                             "before 0.6.1 rejects; do the two in separate entries");
+        return interop_warning_entry(cautions, INTEROP_WARNING_LATE_PRE_ROTATION, entry, err,
+                                     "switches pre-rotation on and also lists updateKeys, which didwebvh-rs "
+                                     "before 0.6.1 rejects; do the two in separate entries");
     return true;
 }
 
 bool webvh_signing_prepare(struct webvh_signing *signing, const struct webvh_entry *entry,
                            const struct webvh_state *before, const struct webvh_state *next,
-                           const uint8_t signed_hash[SHA256_SIZE], struct cautions *cautions,
+                           const uint8_t signed_hash[SHA256_SIZE], struct interop_warnings *cautions,
                            struct error *err)
 {
     if (!check_rotation(signing, entry, before, next, cautions, err))
@@ -205,9 +205,10 @@ bool webvh_signing_prepare(struct webvh_signing *signing, const struct webvh_ent
         if (!index_has(&signing->index, authorised, multikey))
             return refuse_signer(signing, before, next, multikey, err);
         if (json_object_get(proof, "expires") &&
-            !caution_entry(cautions, CAUTION_EXPIRES, entry, err,
-                           "has a proof with \"expires\", after which resolvers may reject the whole log; "
-                           "leave it out"))
+            !interop_warning_entry(
+                cautions, INTEROP_WARNING_EXPIRES, entry, err,
+                "has a proof with \"expires\", after which resolvers may reject the whole log; "
+                "leave it out"))
             return false;
         if (entry->signatures_hold)
             continue;

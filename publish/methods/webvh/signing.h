@@ -2,8 +2,8 @@
 #pragma once
 
 #include "crypto/proof.h"
-#include "methods/webvh/caution.h"
 #include "methods/webvh/entry.h"
+#include "methods/webvh/interop_warnings.h"
 
 #define WEBVH_PROOF_PURPOSE "assertionMethod"
 
@@ -41,8 +41,8 @@ bool webvh_proof_holds(const json_t *proof, const uint8_t signed_hash[SHA256_SIZ
 /* Checks 14 to 18. Leaves the entry's signatures in `signing`, unless they are known to hold. */
 MUST_CHECK bool webvh_signing_prepare(struct webvh_signing *signing, const struct webvh_entry *entry,
                                       const struct webvh_state *before, const struct webvh_state *next,
-                                      const uint8_t signed_hash[SHA256_SIZE], struct cautions *cautions,
-                                      struct error *err);
+                                      const uint8_t signed_hash[SHA256_SIZE],
+                                      struct interop_warnings *cautions, struct error *err);
 
 /* Check 19. It reads nothing but its arguments. */
 MUST_CHECK bool webvh_signatures_verify(const struct proof_signature *signatures, size_t count,

@@ -18,7 +18,7 @@
 /* What one call keeps between entries. */
 struct verifier {
     struct webvh_feed feed;
-    struct cautions cautions;
+    struct interop_warnings cautions;
     struct webvh_signing signing;
     bool owns_known_witnesses; /* no other state shares the object, so it may grow in place */
 };
@@ -34,8 +34,8 @@ void webvh_run_free(struct webvh_run *run)
     *run = (struct webvh_run){ 0 };
 }
 
-static bool check_time_form(const struct webvh_entry *entry, struct instant *time, struct cautions *cautions,
-                            struct error *err)
+static bool check_time_form(const struct webvh_entry *entry, struct instant *time,
+                            struct interop_warnings *cautions, struct error *err)
 {
     const char *text = json_text(entry->version_time);
     struct time_form form;
@@ -47,14 +47,15 @@ static bool check_time_form(const struct webvh_entry *entry, struct instant *tim
     if (!form.zulu && !text_ends_with(text, "+00:00"))
         return refuse_entry(entry, err, "has the versionTime %.60s, which is not in UTC; end it in Z", text);
     if (!form.zulu &&
-        !caution_entry(cautions, CAUTION_TIME_OFFSET, entry, err,
-                       "has a versionTime that ends in +00:00, which didwebvh-rs and didwebvh-py "
-                       "rewrite before hashing; end it in Z"))
+        !interop_warning_entry(cautions, INTEROP_WARNING_TIME_OFFSET, entry, err,
+                               "has a versionTime that ends in +00:00, which didwebvh-rs and didwebvh-py "
+                               "rewrite before hashing; end it in Z"))
         return false;
     return form.fraction_digits == 0 ||
-           caution_entry(cautions, CAUTION_TIME_FRACTION, entry, err,
-                         "has a versionTime with a fraction of a second, which some resolvers rewrite before "
-                         "hashing; use whole seconds");
+           interop_warning_entry(
+               cautions, INTEROP_WARNING_TIME_FRACTION, entry, err,
+               "has a versionTime with a fraction of a second, which some resolvers rewrite before "
+               "hashing; use whole seconds");
 }
 
 static bool refuse_future(const struct webvh_entry *entry, struct instant time, struct instant latest,
@@ -71,7 +72,7 @@ static bool refuse_future(const struct webvh_entry *entry, struct instant time, 
 
 /* Check 9. */
 static bool check_time(const struct webvh_entry *entry, const struct webvh_state *before,
-                       struct instant *time, struct cautions *cautions, struct error *err)
+                       struct instant *time, struct interop_warnings *cautions, struct error *err)
 {
     if (!check_time_form(entry, time, cautions, err))
         return false;
@@ -89,9 +90,10 @@ static bool check_time(const struct webvh_entry *entry, const struct webvh_state
                             before->number);
     struct instant a_second_on = { before->time.seconds + 1, before->time.nanoseconds };
     return instant_compare(*time, a_second_on) >= 0 ||
-           caution_entry(cautions, CAUTION_TIME_GAP, entry, err,
-                         "is dated less than a second after the entry before, and a resolver that rounds "
-                         "times takes them for equal; leave a second between entries");
+           interop_warning_entry(
+               cautions, INTEROP_WARNING_TIME_GAP, entry, err,
+               "is dated less than a second after the entry before, and a resolver that rounds "
+               "times takes them for equal; leave a second between entries");
 }
 
 static bool has_awkward_label(const char *host)
@@ -105,23 +107,24 @@ static bool has_awkward_label(const char *host)
     return false;
 }
 
-static bool check_host(const struct webvh_entry *entry, const char *host, struct cautions *cautions,
+static bool check_host(const struct webvh_entry *entry, const char *host, struct interop_warnings *cautions,
                        struct error *err)
 {
     if (text_equal(host, "localhost") && !cautions->options->on_localhost)
-        return caution_entry(
-            cautions, CAUTION_LOCALHOST, entry, err,
+        return interop_warning_entry(
+            cautions, INTEROP_WARNING_LOCALHOST, entry, err,
             "puts the DID at localhost, where no one else can resolve it; use a domain name");
     return !has_awkward_label(host) ||
-           caution_entry(cautions, CAUTION_HOST_LABEL, entry, err,
-                         "puts the DID at %s, and didwebvh-py rejects a host with a label that is one "
-                         "character long or starts with a digit; prefer another name",
-                         host);
+           interop_warning_entry(
+               cautions, INTEROP_WARNING_HOST_LABEL, entry, err,
+               "puts the DID at %s, and didwebvh-py rejects a host with a label that is one "
+               "character long or starts with a digit; prefer another name",
+               host);
 }
 
 /* Check 12. */
 static bool check_did(const struct webvh_entry *entry, const char *did, const char *scid,
-                      struct cautions *cautions, struct error *err)
+                      struct interop_warnings *cautions, struct error *err)
 {
     if (!did)
         return refuse_entry(entry, err, "has no string \"id\" in its state; set it to the DID");
@@ -152,7 +155,7 @@ static bool check_move(const struct webvh_entry *entry, const char *former, bool
 }
 
 static bool apply_identity(const struct webvh_entry *entry, struct webvh_state *next,
-                           struct cautions *cautions, struct error *err)
+                           struct interop_warnings *cautions, struct error *err)
 {
     json_t *did = json_object_get(entry->document, "id");
     if (json_same(did, next->did))
@@ -166,13 +169,14 @@ static bool apply_identity(const struct webvh_entry *entry, struct webvh_state *
 }
 
 /* Stored entries are verified with no one to warn, and do not pay for the search. */
-static bool check_secrets(const struct webvh_entry *entry, struct cautions *cautions, struct error *err)
+static bool check_secrets(const struct webvh_entry *entry, struct interop_warnings *cautions,
+                          struct error *err)
 {
     struct secret_place place;
     return !(cautions->options->warnings || cautions->options->strict) ||
            !secrets_find(entry->root, &place) ||
-           caution_entry(cautions, CAUTION_PRIVATE_KEY, entry, err, "holds %s, " SECRET_IS_EXPOSED,
-                         place.text);
+           interop_warning_entry(cautions, INTEROP_WARNING_PRIVATE_KEY, entry, err,
+                                 "holds %s, " SECRET_IS_EXPOSED, place.text);
 }
 
 /* Checks 5 to 18. Turns `next` from a copy of `before` into the state after the entry. */
@@ -183,7 +187,7 @@ static bool check_entry(struct verifier *verifier, const struct webvh_entry *ent
         return refuse_entry(entry, err,
                             "follows entry %" PRId64 ", which deactivated the DID for good; create a new DID",
                             before->number);
-    struct cautions *cautions = &verifier->cautions;
+    struct interop_warnings *cautions = &verifier->cautions;
     uint8_t signed_hash[SHA256_SIZE];
     return check_secrets(entry, cautions, err) && webvh_parameters_apply(entry, next, cautions, err) &&
            check_time(entry, before, &next->time, cautions, err) &&
@@ -279,11 +283,11 @@ bool webvh_verify(struct webvh_state *state, const struct bytes *lines, size_t c
 
 bool webvh_check_size(int64_t size, const struct webvh_options *options, struct error *err)
 {
-    struct cautions cautions = { .options = options };
+    struct interop_warnings cautions = { .options = options };
     return size <= COMFORTABLE_LOG_BYTES ||
-           caution_give(&cautions, CAUTION_LOG_SIZE, err,
-                        "the log takes %" PRId64
-                        " bytes, and didwebvh-rs by default fetches none over 200 KiB; "
-                        "keep documents small and updates few",
-                        size);
+           interop_warning_give(&cautions, INTEROP_WARNING_LOG_SIZE, err,
+                                "the log takes %" PRId64
+                                " bytes, and didwebvh-rs by default fetches none over 200 KiB; "
+                                "keep documents small and updates few",
+                                size);
 }

@@ -1,6 +1,6 @@
 /* A log and its witness file, verified together from nothing. */
-#include "methods/webvh/ahead.h"
-#include "methods/webvh/caution.h"
+#include "methods/webvh/interop_warnings.h"
+#include "methods/webvh/threads.h"
 #include "methods/webvh/witness.h"
 
 /* Drops the proofs of strangers, and those for versions that the run lacks. */
@@ -35,9 +35,9 @@ static bool collect_approvals(struct bytes witness, const struct webvh_state *st
     if (witness.len > 0 && !webvh_approvals_read(witness, NULL, options, &offered, &skipped, err))
         return false;
     keep_relevant(&offered, state, run);
-    AUTO(ahead_stop) struct ahead *ahead = ahead_start(offered.count, check_signatures, offered.items);
+    AUTO(threads_stop) struct threads *ahead = threads_start(offered.count, check_signatures, offered.items);
     for (size_t i = 0; i < offered.count; i++) {
-        ahead_reach(ahead, i);
+        threads_reach(ahead, i);
         const struct webvh_approval *approval = &offered.items[i];
         struct error why;
         if (webvh_approval_verify(approval, options, &why))
@@ -68,11 +68,11 @@ bool webvh_check_approvals(struct bytes witness, const struct webvh_state *state
         return fail(err, ERR_LOG_INVALID, "%s%s", shortfall.message,
                     witness.len == 0 ? ". No witness file (did-witness.json) was given" : "");
 
-    struct cautions cautions = { .options = options };
+    struct interop_warnings cautions = { .options = options };
     if (fault.code == ERR_NONE ||
-        caution_give(&cautions, CAUTION_BAD_APPROVAL, err,
-                     "the witness file holds a bad proof, at which didwebvh-rs may give up; remove %s",
-                     fault.message))
+        interop_warning_give(
+            &cautions, INTEROP_WARNING_BAD_APPROVAL, err,
+            "the witness file holds a bad proof, at which didwebvh-rs may give up; remove %s", fault.message))
         return true;
     err->code = ERR_WITNESS_INVALID;
     return false;

@@ -165,10 +165,10 @@ static bool check_approval(const struct webvh_approval *approval, const struct w
     if (!approval->signature_holds && !check_signature(approval, &key, err))
         return false;
 
-    struct cautions cautions = { .options = options };
+    struct interop_warnings cautions = { .options = options };
     return !json_object_get(approval->proof, "expires") ||
-           caution_give(
-               &cautions, CAUTION_EXPIRES, err,
+           interop_warning_give(
+               &cautions, INTEROP_WARNING_EXPIRES, err,
                "a witness proof has \"expires\", after which resolvers may not count it; leave it out");
 }
 

@@ -6,7 +6,7 @@
 #include "net/client/remote_reply.h"
 #include "ops/jobs/approvals.h"
 #include "ops/site/vault.h"
-#include "ops/witness/question.h"
+#include "ops/witness/witness_ask.h"
 #include "ops/witness/witnessing.h"
 #include "store/outbound/approvals.h"
 
@@ -52,7 +52,7 @@ static bool log_in(struct site *site, const json_t *contact, struct remote *remo
     return (service || remote_open(remote, &place, err)) && remote_log_in(remote, err);
 }
 
-static void write_request(const struct question *question, struct buffer *text)
+static void write_request(const struct witness_ask *question, struct buffer *text)
 {
     json_auto_t *body =
         json_pack("{s:s, s:s}", "version_id", question->version_id, "versionId", question->version_id);
@@ -79,7 +79,7 @@ static void read_answer(const struct fetch_reply *reply, const char *url, struct
     }
 }
 
-static void ask_afar(const struct remote *remote, const char *url, const struct question *question,
+static void ask_afar(const struct remote *remote, const char *url, const struct witness_ask *question,
                      struct answer *answer, struct error *err)
 {
     AUTO(buffer_free) struct buffer text = { 0 };
@@ -99,7 +99,7 @@ static void ask_afar(const struct remote *remote, const char *url, const struct 
         read_answer(&reply, url, answer, err);
 }
 
-static void ask_here(struct site *site, const struct question *question, struct answer *answer,
+static void ask_here(struct site *site, const struct witness_ask *question, struct answer *answer,
                      struct error *err)
 {
     AUTO(caller_free) struct caller caller = { 0 };
@@ -116,7 +116,7 @@ static void ask_here(struct site *site, const struct question *question, struct 
 }
 
 /* An operator may take days, and every look is a login there, so they thin out as the request grows old. */
-static int64_t choose_wait(const struct question *question, int64_t stated)
+static int64_t choose_wait(const struct witness_ask *question, int64_t stated)
 {
     int64_t wait = question->asked_at ? (clock_now() - question->asked_at) / 4 : 0;
     wait = wait < LONGEST_WAIT ? wait : LONGEST_WAIT;
@@ -124,24 +124,24 @@ static int64_t choose_wait(const struct question *question, int64_t stated)
     return stated > wait ? stated : wait;
 }
 
-static bool act_on(struct site *site, const struct question *question, const struct answer *answer,
+static bool act_on(struct site *site, const struct witness_ask *question, const struct answer *answer,
                    int64_t *again_in, struct error *err)
 {
     if (answer->verdict == VERDICT_SIGNED)
-        return question_take_proof(site, question, json_object_get(answer->body, "proof"), err);
+        return witness_ask_take_proof(site, question, json_object_get(answer->body, "proof"), err);
     if (answer->verdict == VERDICT_DECIDING) {
         *again_in = choose_wait(question, answer->retry_after);
-        return question_note_deciding(site, question, err);
+        return witness_ask_note_deciding(site, question, err);
     }
     struct error second;
     bool is_unsigned =
         answer->verdict == VERDICT_NEVER || (answer->verdict == VERDICT_DECLINED && !question->asked_at);
-    if (is_unsigned && !question_note_unsigned(site, question, &second))
+    if (is_unsigned && !witness_ask_note_unsigned(site, question, &second))
         *err = second;
     return false;
 }
 
-static bool put_question(struct site *site, const struct question *question, int64_t *again_in,
+static bool put_question(struct site *site, const struct witness_ask *question, int64_t *again_in,
                          struct error *err)
 {
     AUTO(remote_close) struct remote remote = { 0 };
@@ -153,7 +153,7 @@ static bool put_question(struct site *site, const struct question *question, int
                 ? " (at a didpress witness, its operator must first run \"didpress witness allow DID\")"
                 : "");
     bool current = false;
-    if (!question_note_sending(site, question, &current, err))
+    if (!witness_ask_note_sending(site, question, &current, err))
         return false;
     if (!current)
         return true;
@@ -170,8 +170,8 @@ static bool ask_one(struct site *site, const char *witness, struct job *job, str
 {
     int64_t again_in = 0;
     while (again_in == 0) {
-        AUTO(question_free) struct question question = { 0 };
-        if (!question_find(site, job->order.subject, witness, &question, err))
+        AUTO(witness_ask_free) struct witness_ask question = { 0 };
+        if (!witness_ask_find(site, job->order.subject, witness, &question, err))
             return false;
         if (question.number == 0)
             return true;

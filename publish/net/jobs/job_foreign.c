@@ -5,7 +5,7 @@
 #include "base/text.h"
 #include "methods/resolver.h"
 #include "methods/webvh/verify.h"
-#include "ops/access/foreign.h"
+#include "ops/access/external_callers.h"
 
 #define TIMEOUT 20
 
@@ -68,9 +68,9 @@ bool job_resolve_caller(struct site *site, struct job *job, struct error *err)
 
     struct error why = { 0 };
     AUTO(log_file_free) struct log_file log = { 0 };
-    struct foreign_finding finding = { .document = usable_document(did, &resolution, &why),
-                                       .version_id = json_member_text(resolution.metadata, "versionId"),
-                                       .log = &log };
+    struct external_finding finding = { .document = usable_document(did, &resolution, &why),
+                                        .version_id = json_member_text(resolution.metadata, "versionId"),
+                                        .log = &log };
 
     /* A host that is down, or serves rubbish, gives no verdict: the copy stands until it is stale. */
     bool has_verdict =
@@ -78,13 +78,13 @@ bool job_resolve_caller(struct site *site, struct job *job, struct error *err)
     bool expected = true;
     if (finding.version_id && !webvh_log_read(buffer_view(&visit.log_text), &resolver.limits, &log, err))
         return false;
-    if (has_verdict && !foreign_take(site, did, &finding, &expected, err))
+    if (has_verdict && !external_callers_take(site, did, &finding, &expected, err))
         return false;
     if (expected && !finding.document) {
         *err = why;
         err->retry_after = visit.last_fetch.retry_after;
         return false;
     }
-    job->again_in = expected ? foreign_interval(site) : 0;
+    job->again_in = expected ? external_callers_interval(site) : 0;
     return true;
 }

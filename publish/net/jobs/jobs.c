@@ -7,7 +7,7 @@
 #include "net/jobs/job_gateway.h"
 #include "net/jobs/job_notify.h"
 #include "net/jobs/job_watch.h"
-#include "ops/access/foreign.h"
+#include "ops/access/external_callers.h"
 #include "ops/jobs/approvals.h"
 #include "ops/jobs/gateways.h"
 #include "ops/jobs/notices.h"

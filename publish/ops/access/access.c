@@ -1,7 +1,7 @@
 #include "ops/access/access.h"
 
 #include "base/json.h"
-#include "ops/access/grant.h"
+#include "ops/access/access_edit.h"
 #include "store/access/access.h"
 
 static bool begin(struct change *change, struct site *site, const struct caller *caller, struct error *err)
@@ -14,7 +14,7 @@ json_t *access_add(struct site *site, const struct caller *caller, const struct 
 {
     AUTO(change_end) struct change change = { 0 };
     json_auto_t *entry =
-        begin(&change, site, caller, err) ? grant_add(&change, grant, "add-access", err) : NULL;
+        begin(&change, site, caller, err) ? access_edit_add(&change, grant, "add-access", err) : NULL;
     return change_conclude(&change, entry, err);
 }
 
@@ -22,7 +22,7 @@ json_t *access_update(struct site *site, const struct caller *caller, const stru
                       struct error *err)
 {
     AUTO(change_end) struct change change = { 0 };
-    json_auto_t *entry = begin(&change, site, caller, err) ? grant_update(&change, grant, err) : NULL;
+    json_auto_t *entry = begin(&change, site, caller, err) ? access_edit_update(&change, grant, err) : NULL;
     return change_conclude(&change, entry, err);
 }
 
@@ -31,7 +31,7 @@ json_t *access_remove(struct site *site, const struct caller *caller, const char
     AUTO(change_end) struct change change = { 0 };
     if (!caller_require_admin(caller, err) || !change_begin_removal(&change, site, caller, err))
         return NULL;
-    json_auto_t *entry = grant_remove(&change, did, err);
+    json_auto_t *entry = access_edit_remove(&change, did, err);
     json_auto_t *result = entry ? json_pack("{s:s}", "did", json_member_text(entry, "did")) : NULL;
     return change_conclude(&change, result, err);
 }

@@ -7,8 +7,8 @@
 #include "base/json.h"
 #include "base/text.h"
 #include "crypto/hash.h"
-#include "ops/access/grant.h"
-#include "ops/site/credential.h"
+#include "ops/access/access_edit.h"
+#include "ops/site/login_bundle.h"
 #include "store/access/apikeys.h"
 
 /* A key is the prefix, its id, "_" and the secret. So one that has leaked can be recognised and revoked. */
@@ -85,13 +85,13 @@ static bool require_manager(const struct caller *caller, const char *owner, stru
 /* Its private key is thrown away: the entry exists to hold a quota and to own DIDs. */
 static char *add_owner(struct change *change, const char *label, struct error *err)
 {
-    AUTO(credential_wipe) struct credential identity = { 0 };
-    credential_generate(change->site->did, NULL, &identity);
+    AUTO(login_bundle_wipe) struct login_bundle identity = { 0 };
+    login_bundle_generate(change->site->did, NULL, &identity);
     struct grant grant = EMPTY_GRANT;
     grant.did = identity.did;
     grant.role = role_name(ROLE_OWNER);
     grant.label = label ? label : "made for an API key";
-    json_auto_t *entry = grant_add(change, &grant, "add-access", err);
+    json_auto_t *entry = access_edit_add(change, &grant, "add-access", err);
     return entry ? text_copy(identity.did) : NULL;
 }
 
@@ -135,7 +135,7 @@ json_t *apikeys_create(struct site *site, const struct caller *caller, const cha
 {
     AUTO(text_free) char *did = owner ? input_trim(owner) : NULL;
     AUTO(change_end) struct change change = { 0 };
-    if (!require_manager(caller, did, err) || (label && !grant_check_label(label, err)) ||
+    if (!require_manager(caller, did, err) || (label && !access_edit_check_label(label, err)) ||
         !change_begin(&change, site, caller, err))
         return NULL;
     bool new_owner = !did && caller_is_admin(caller);

@@ -5,8 +5,8 @@
 #include "base/input.h"
 #include "base/json.h"
 #include "base/text.h"
-#include "ops/access/foreign.h"
-#include "ops/access/grant.h"
+#include "ops/access/access_edit.h"
+#include "ops/access/external_callers.h"
 #include "ops/change/change.h"
 #include "ops/site/ticket.h"
 #include "store/access/access.h"
@@ -35,7 +35,7 @@ static char *name_holder(struct site *site, const struct caller *caller, const j
 
 static bool check_resolvable(struct site *site, const char *holder, struct error *err)
 {
-    return text_equal(holder, CONSOLE_ADMIN) || foreign_require_fresh(site, holder, err) ||
+    return text_equal(holder, CONSOLE_ADMIN) || external_callers_require_fresh(site, holder, err) ||
            fail_within(err, ERR_CONFLICT, "this owner cannot log in yet");
 }
 
@@ -81,7 +81,7 @@ json_t *console_end_logins(struct site *site, const struct caller *caller, const
         !sessions_count_live(site->store, holder, change.now, &count, err) ||
         !sessions_revoke_did(site->store, holder, err))
         return NULL;
-    return grant_conclude_revoking(&change, holder, NULL, count, err);
+    return access_edit_conclude_revoking(&change, holder, NULL, count, err);
 }
 
 static json_t *open_session(struct change *change, const struct ticket *ticket, struct error *err)
@@ -176,6 +176,6 @@ json_t *console_log_out(struct site *site, const struct caller *caller, struct b
     if (!session.did)
         return fail_null(err, ERR_UNAUTHENTICATED, "the token has expired");
     return sessions_revoke(site->store, session.id, err)
-               ? grant_conclude_revoking(&change, session.did, session.id, 1, err)
+               ? access_edit_conclude_revoking(&change, session.did, session.id, 1, err)
                : NULL;
 }

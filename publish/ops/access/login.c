@@ -3,7 +3,7 @@
 #include "base/clock.h"
 #include "base/json.h"
 #include "base/text.h"
-#include "ops/access/foreign.h"
+#include "ops/access/external_callers.h"
 #include "ops/change/change.h"
 #include "ops/site/ticket.h"
 #include "store/access/sessions.h"
@@ -60,7 +60,7 @@ static json_t *open_session(struct change *change, const char *session_id, struc
     token_make(&token);
     uint8_t hash[SHA256_SIZE];
     bool fresh = false;
-    if (!foreign_confirm(change->site, session.did, err) ||
+    if (!external_callers_confirm(change->site, session.did, err) ||
         !sessions_insert(change->site->store, &session, token_hash(buffer_view(&token), hash), &fresh, err))
         return NULL;
     if (!fresh)
@@ -130,7 +130,7 @@ static bool identify(struct site *site, struct bytes access_token, caller_loader
 
     /* Being put back on the list does not revive the tokens from before. */
     bool live = session.revoked ? fail(err, ERR_UNAUTHENTICATED, "the token was revoked; log in again")
-                                : is_console || foreign_require_fresh(site, session.did, err);
+                                : is_console || external_callers_require_fresh(site, session.did, err);
     if (!live)
         caller_free(caller);
     return live;

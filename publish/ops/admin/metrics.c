@@ -8,7 +8,7 @@
 #include "base/text.h"
 #include "ops/access/site_token.h"
 #include "ops/admin/health.h"
-#include "ops/controller/mediation.h"
+#include "ops/controller/site_mediator.h"
 #include "ops/stats/counts.h"
 #include "ops/stats/traffic.h"
 #include "ops/watcher/watch.h"
@@ -98,12 +98,12 @@ static bool add_watching(json_t *metrics, struct site *site, const struct caller
 
 static bool add_mediator(json_t *metrics, struct site *site, const struct caller *caller, struct error *err)
 {
-    json_auto_t *status = mediation_status(site, caller, NULL, err);
+    json_auto_t *status = site_mediator_status(site, caller, NULL, err);
     if (!json_member_text(status, "mediator"))
         return status != NULL;
     add_single(metrics, "mediator_connected", "1 while the socket to the mediator is open",
                text_equal(json_member_text(status, "state"), "connected"));
-    struct mediator_counts lifetime = mediation_lifetime_counts(site);
+    struct mediator_counts lifetime = site_mediator_lifetime_counts(site);
     add_single(metrics, "mediator_connections_total", "Times that the socket to the mediator was opened",
                lifetime.connections);
     add_single(metrics, "mediator_handled_total", "Messages from it that reached an outcome",

@@ -8,15 +8,15 @@
 #include "base/clock.h"
 #include "base/json.h"
 #include "base/text.h"
-#include "ops/access/foreign.h"
-#include "ops/admin/catch_up.h"
+#include "ops/access/external_callers.h"
 #include "ops/admin/check.h"
-#include "ops/change/aftermath.h"
+#include "ops/admin/take_in_log.h"
+#include "ops/change/after_change.h"
 #include "ops/change/plan.h"
-#include "ops/hosting/tenure.h"
+#include "ops/hosting/ownership.h"
 #include "ops/managed/managed_sweep.h"
 #include "ops/site/report.h"
-#include "ops/site/spare.h"
+#include "ops/site/spare_room.h"
 #include "ops/stats/counts.h"
 #include "store/access/sessions.h"
 #include "store/audit.h"
@@ -30,7 +30,7 @@ static bool rebuild_one(struct site *site, const struct did_record *walked, json
     json_t *warnings = json_object_get(report, "warnings");
     AUTO(did_record_free) struct did_record record = { 0 };
     AUTO(change_end) struct change change = { 0 };
-    if (!check_stored_log(site, walked->id, err) || !catch_up_with_served(site, walked->id, warnings, err) ||
+    if (!check_stored_log(site, walked->id, err) || !take_in_served_log(site, walked->id, warnings, err) ||
         !change_begin(&change, site, NULL, err) || !dids_get(site->store, walked->id, &record, err))
         return false;
     return !record.id ||
@@ -41,7 +41,7 @@ static bool record_rebuild(struct site *site, const struct caller *caller, struc
 {
     AUTO(change_end) struct change change = { 0 };
     return change_begin(&change, site, caller, err) &&
-           change_record(&change, "rebuild", site->url, NULL, err) && aftermath_owe(&change, err) &&
+           change_record(&change, "rebuild", site->url, NULL, err) && after_change_owe(&change, err) &&
            change_commit(&change, NULL, err);
 }
 
@@ -85,12 +85,12 @@ static bool drop_expired(struct site *site, struct error *err)
     if (!change_begin_if_free(&change, site, err))
         return false;
     futimens(site->lock_fd, NULL);
-    spare_keep(site->home);
-    return tenure_drop_expired(&change, err) &&
+    spare_room_keep(site->home);
+    return ownership_drop_expired(&change, err) &&
            audit_expire_logins(site->store, change.now - site->settings.login_record_lifetime, err) &&
            sessions_expire(site->store, change.now, err) && messages_expire(site->store, change.now, err) &&
            served_drop_gone(site->store, change.now, err) && counts_expire(&change, err) &&
-           foreign_review_all(&change, err) && change_commit(&change, NULL, err);
+           external_callers_review_all(&change, err) && change_commit(&change, NULL, err);
 }
 
 bool upkeep_if_due(struct site *site, struct error *err)

@@ -10,9 +10,9 @@
 #include "ops/backup/archive.h"
 #include "ops/change/change.h"
 #include "ops/site/lock.h"
+#include "store/backup_state.h"
 #include "store/dids/dids.h"
 #include "store/format.h"
-#include "store/milestones.h"
 
 /* A backup that cannot be restored is worse than none. */
 static bool inspect(const char *path, struct usage *total, progress_callback *progress, struct error *err)
@@ -98,10 +98,10 @@ bool backup_record(struct site *site, const struct caller *caller, const char *n
                    struct error *err)
 {
     AUTO(change_end) struct change change = { 0 };
-    struct milestones milestones;
-    if (!change_begin(&change, site, caller, err) || !milestones_read(site->store, &milestones, err))
+    struct backup_state backup_state;
+    if (!change_begin(&change, site, caller, err) || !backup_state_read(site->store, &backup_state, err))
         return false;
-    milestones.backed_up_at = created_at;
-    return milestones_write(site->store, &milestones, err) &&
+    backup_state.backed_up_at = created_at;
+    return backup_state_write(site->store, &backup_state, err) &&
            change_record(&change, "backup", site->url, name, err) && change_commit(&change, NULL, err);
 }

@@ -8,8 +8,8 @@
 #include "docroot/docroot.h"
 #include "docroot/page.h"
 #include "ops/hosting/files.h"
-#include "ops/hosting/intake.h"
-#include "ops/hosting/tenure.h"
+#include "ops/hosting/ownership.h"
+#include "ops/hosting/verify_upload.h"
 #include "ops/records/path.h"
 #include "store/dids/entries.h"
 #include "store/dids/files.h"
@@ -68,15 +68,15 @@ bool recover_identity(struct site *site, const struct survey *survey, const stru
 {
     AUTO(buffer_free) struct buffer text = { 0 };
     AUTO(buffer_free) struct buffer witness = { 0 };
-    AUTO(intake_free) struct intake intake = { .record.path = SITE_DID_PATH };
+    AUTO(verified_upload_free) struct verified_upload verified = { .record.path = SITE_DID_PATH };
     if (!read_upload(survey, claim->log, &text, &witness, survey->warnings, err))
         return false;
     const struct upload upload = { .log = buffer_view(&text),
                                    .witness = bytes_of(witness.text, witness.len),
                                    .ignores_clock = true };
-    if (!intake_verify(&intake, site, &upload, err))
+    if (!verify_upload(&verified, site, &upload, err))
         return fail_within(err, err->code, "%s", claim->log->file);
-    if (intake.served.number == 0)
+    if (verified.served.number == 0)
         return fail(err, ERR_WITNESS_INVALID,
                     "%s lacks its witnesses' approval; put " WITNESS_NAME " beside it", claim->log->file);
 
@@ -84,9 +84,9 @@ bool recover_identity(struct site *site, const struct survey *survey, const stru
     caller_local(site, &caller);
     AUTO(change_end) struct change change = { 0 };
     if (!change_begin(&change, site, &caller, err) ||
-        !tenure_take(&change, SITE_DID_PATH, json_text(intake.served.did), &intake.record, err))
+        !ownership_take(&change, SITE_DID_PATH, json_text(verified.served.did), &verified.record, err))
         return false;
-    json_auto_t *result = intake_store(&intake, &change, err);
+    json_auto_t *result = verified_upload_store(&verified, &change, err);
     return result && change_commit(&change, NULL, err);
 }
 

@@ -4,7 +4,7 @@
 
 #include "base/json.h"
 #include "methods/webvh/verify.h"
-#include "ops/site/lineage.h"
+#include "ops/site/derivation.h"
 
 #define NEVER_USED INT64_MIN
 
@@ -19,7 +19,7 @@ static void date_keys(struct dating *dating, const json_t *entry, const char *pa
     const json_t *list = json_object_get(json_object_get(entry, "parameters"), parameter);
     AUTO(derived_key_free) struct derived_key key = { 0 };
     struct instant time;
-    if (!lineage_is_update_key(&dating->source, list, dating->generation, &key) ||
+    if (!derivation_is_update_key(&dating->source, list, dating->generation, &key) ||
         !instant_parse(json_bytes(json_object_get(entry, "versionTime")), &time, NULL))
         return;
     dating->generation++;
@@ -36,7 +36,7 @@ static void date_log(const struct survey *survey, const struct found_log *log, s
     if (!survey_read(survey, log, &text, &ignored) ||
         !webvh_log_read(buffer_view(&text), &survey->limits, &entries, &ignored))
         return;
-    dating.source = (struct key_source){ survey->keyring, log->lineage };
+    dating.source = (struct key_source){ survey->keyring, log->derivation };
     for (size_t i = 0; i < entries.count; i++) {
         json_auto_t *entry = json_read_signed(entries.lines[i], MAX_JSON_DEPTH, &ignored);
         date_keys(&dating, entry, "updateKeys");

@@ -13,7 +13,7 @@
 #include "methods/webvh/verify.h"
 #include "ops/records/path.h"
 #include "ops/records/record.h"
-#include "ops/site/lineage.h"
+#include "ops/site/derivation.h"
 #include "ops/site/vault.h"
 
 struct search {
@@ -84,9 +84,9 @@ static bool derive_multikey(const struct seed *seed, const char *path, char mult
 }
 
 static bool was_made_with(const struct keyring *keyring, const struct webvh_state *first,
-                          const struct lineage *lineage)
+                          const struct derivation *derivation)
 {
-    AUTO(text_free) char *path = lineage_update_path(lineage, 0);
+    AUTO(text_free) char *path = derivation_update_path(derivation, 0);
     char multikey[MULTIKEY_TEXT_SIZE];
     for (size_t i = 0; i < keyring->count; i++)
         if (derive_multikey(&keyring->seeds[i], path, multikey) &&
@@ -119,12 +119,12 @@ static bool check_birth(const struct survey *survey, struct found_log *log, cons
     struct error ignored;
     if (!location_of_did(json_text(first->did), &birthplace, &ignored))
         return true;
-    log->lineage = lineage_of(&birthplace, first->time.seconds);
-    struct lineage managed = log->lineage;
+    log->derivation = derivation_of(&birthplace, first->time.seconds);
+    struct derivation managed = log->derivation;
     managed.managed = true;
     if (was_made_with(survey->keyring, first, &managed))
-        log->lineage = managed;
-    log->is_ours = was_made_with(survey->keyring, first, &log->lineage);
+        log->derivation = managed;
+    log->is_ours = was_made_with(survey->keyring, first, &log->derivation);
     AUTO(text_free) char *url = location_url(&birthplace);
     log->has_site_key = log->is_ours && text_ends_with(url, "/" SITE_DID_PATH) &&
                         find_site_key(survey->keyring, document, &log->site_seed);

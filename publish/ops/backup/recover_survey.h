@@ -3,7 +3,7 @@
 
 #include "methods/webvh/state.h"
 #include "ops/records/webplus_record.h"
-#include "ops/site/lineage.h"
+#include "ops/site/derivation.h"
 #include "ops/site/site.h"
 
 #define LOG_NAME "did.jsonl"
@@ -19,7 +19,7 @@ struct found_log {
     bool has_witnesses;
     bool has_site_key; /* it is the site's own DID, and its #key-0 comes from the keyring's `site_seed` */
     size_t site_seed;
-    struct lineage lineage;
+    struct derivation derivation;
     enum webplus_format webplus;
     char scid[WEBPLUS_HASH_SIZE];
     char version_id[STORED_VERSION_SIZE];

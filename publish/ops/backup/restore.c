@@ -20,15 +20,15 @@
 #include "ops/change/flush.h"
 #include "ops/site/disk.h"
 #include "ops/site/lock.h"
-#include "ops/site/stage.h"
+#include "ops/site/restore_folder.h"
 #include "store/dids/dids.h"
 #include "store/dids/served.h"
 #include "store/format.h"
 #include "store/journal.h"
-#include "store/restore/succession.h"
+#include "store/restore/replace_database.h"
 
 #define LOCK_WAIT 60
-#define ASIDE STAGE_FOLDER "/displaced"
+#define ASIDE RESTORE_FOLDER "/displaced"
 
 struct job {
     const struct restore *restore;
@@ -80,7 +80,7 @@ static bool open_former(struct job *job, struct error *err)
         return fail(err, ERR_CONFLICT, "%s already holds a site; choose another folder with --home", home);
     AUTO(text_free) char *database = site_file(&job->place, SITE_DATABASE);
     bool wreck = false;
-    if (!disk_settle(&job->place, err) || !succession_is_wreck(database, &wreck, err))
+    if (!disk_settle(&job->place, err) || !replace_database_is_damaged(database, &wreck, err))
         return false;
     if (wreck)
         warning_add(job->merge.warnings, "the database in %s was damaged, so nothing was taken from it",
@@ -96,8 +96,9 @@ static bool lock_and_clear(struct job *job, struct error *err)
     struct site *former = job->merge.former;
     if (!lock_take(&job->place, former ? former->settings.lock_timeout : LOCK_WAIT, err))
         return false;
-    return former ? site_load_settings(former, err) && stage_settle(former->home, former->restore_id, err)
-                  : stage_remove(job->place.home, err);
+    return former ? site_load_settings(former, err) &&
+                        restore_folder_settle(former->home, former->restore_id, err)
+                  : restore_folder_remove(job->place.home, err);
 }
 
 static bool unpack(struct job *job, const char *stage, struct error *err)
@@ -113,14 +114,14 @@ static bool unpack(struct job *job, const char *stage, struct error *err)
 
 static bool open_draft(struct job *job, struct error *err)
 {
-    AUTO(text_free) char *stage = site_file(&job->place, STAGE_FOLDER);
+    AUTO(text_free) char *stage = site_file(&job->place, RESTORE_FOLDER);
     if (!unpack(job, stage, err))
         return false;
     struct site *draft = job->merge.draft = site_open_bare(stage, err);
     if (draft)
         draft->is_draft = true;
     return (draft && store_check_integrity(draft->store, err) && site_refresh(draft, err) &&
-            vault_check(draft, err) && succession_begin(draft->store, err)) ||
+            vault_check(draft, err) && replace_database_begin(draft->store, err)) ||
            fail_within(err, err->code, "the backup cannot be used");
 }
 
@@ -147,7 +148,7 @@ static bool set_aside(struct job *job, struct error *err)
                link_aside(job, SITE_DATABASE "-journal", err);
     job->sets_aside = true;
     return format_copy(job->merge.former->store, copy, err) &&
-           succession_attach(job->merge.draft->store, copy, err);
+           replace_database_attach(job->merge.draft->store, copy, err);
 }
 
 static bool keep_displaced(struct job *job, struct error *err)
@@ -173,13 +174,14 @@ static bool prepare(struct job *job, struct error *err)
         return false;
     job->merge.created_at = job->header.created_at;
     return merge_run(&job->merge, err) && folder_make(logs, 0750, err) &&
-           stage_pledge_secret(job->place.home, job->merge.restore_id, err) && keep_displaced(job, err);
+           restore_folder_pledge_secret(job->place.home, job->merge.restore_id, err) &&
+           keep_displaced(job, err);
 }
 
 static bool install(struct job *job, struct error *err)
 {
     if (job->merge.former)
-        return succession_overwrite(job->merge.former->store, job->merge.draft->store, err);
+        return replace_database_overwrite(job->merge.former->store, job->merge.draft->store, err);
     AUTO(text_free) char *draft = site_file(job->merge.draft, SITE_DATABASE);
     AUTO(text_free) char *database = site_file(&job->place, SITE_DATABASE);
     site_close(&job->merge.draft);
@@ -205,7 +207,7 @@ static bool finish_files(struct site *site, struct error *err)
 static json_t *conclude(struct job *job, struct error *err)
 {
     site_close(&job->merge.draft);
-    if (!stage_settle(job->place.home, job->merge.restore_id, err))
+    if (!restore_folder_settle(job->place.home, job->merge.restore_id, err))
         return NULL;
     close_sites(job);
     AUTO(site_close) struct site *site = site_open(job->place.home, err);
@@ -243,7 +245,7 @@ json_t *restore_site(const struct restore *restore, struct error *err)
     if (!prepare(&job, err)) {
         struct error ignored;
         site_close(&job.merge.draft);
-        if (!stage_remove(job.place.home, &ignored))
+        if (!restore_folder_remove(job.place.home, &ignored))
             error_wrap(err, err->code, "%s", ignored.message);
         error_wrap(err, err->code, "nothing was restored");
         return NULL;

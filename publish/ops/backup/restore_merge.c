@@ -13,8 +13,8 @@
 #include "ops/change/plan.h"
 #include "ops/records/place.h"
 #include "ops/site/vault.h"
+#include "store/backup_state.h"
 #include "store/dids/entries.h"
-#include "store/milestones.h"
 #include "store/outbound/witnessed.h"
 #include "store/restore/restore_tables.h"
 #include "store/settings.h"
@@ -100,17 +100,17 @@ bool merge_messages(struct merge *merge, struct error *err)
 }
 
 /* A message is acted on once, so either the record of them is whole, or earlier ones are refused. */
-bool merge_milestones(struct merge *merge, struct error *err)
+bool merge_backup_state(struct merge *merge, struct error *err)
 {
-    struct milestones milestones = { .forgot_before = clock_now() };
-    if (has_same_secret(merge) && !milestones_read(merge->former->store, &milestones, err))
+    struct backup_state backup_state = { .forgot_before = clock_now() };
+    if (has_same_secret(merge) && !backup_state_read(merge->former->store, &backup_state, err))
         return false;
-    if (milestones.backed_up_at < merge->created_at)
-        milestones.backed_up_at = merge->created_at;
+    if (backup_state.backed_up_at < merge->created_at)
+        backup_state.backed_up_at = merge->created_at;
 
     /* The open draft follows, or it would take this for another process's restore and refuse to change. */
-    milestones.restore_id = merge->draft->restore_id = merge->restore_id;
-    return milestones_write(merge->draft->store, &milestones, err);
+    backup_state.restore_id = merge->draft->restore_id = merge->restore_id;
+    return backup_state_write(merge->draft->store, &backup_state, err);
 }
 
 bool merge_witness_lapse(struct merge *merge, struct error *err)

@@ -33,7 +33,7 @@ void merge_report(struct merge *merge, const char *subject, const char *change, 
 MUST_CHECK bool merge_served_names(struct merge *merge, struct error *err);
 MUST_CHECK bool merge_docroot_setting(struct merge *merge, struct error *err);
 MUST_CHECK bool merge_messages(struct merge *merge, struct error *err);
-MUST_CHECK bool merge_milestones(struct merge *merge, struct error *err);
+MUST_CHECK bool merge_backup_state(struct merge *merge, struct error *err);
 MUST_CHECK bool merge_witness_lapse(struct merge *merge, struct error *err);
 
 /* In ops/backup/restore_keys.c. */

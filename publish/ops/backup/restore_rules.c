@@ -21,14 +21,14 @@ static const struct restore_rule rules[] = {
     { "tokens",             .policy = CLEAR },
     { "managed_challenges", .policy = CLEAR },
     { "messages",           MERGED_BY(CALL(merge_messages)) },
-    { "milestones",         MERGED_BY(CALL(merge_milestones)) },
+    { "milestones",         MERGED_BY(CALL(merge_backup_state)) },
     { "activity",           MERGED_BY(STEP(restore_activity)) },
 
     /* API keys go first, so that those which went with an access entry are listed too. */
     { "apikeys",            MERGED_BY(STEP(restore_apikeys)) },
     { "access",             MERGED_BY(STEP(restore_access)) },
     { "site_tokens",        MERGED_BY(STEP(restore_site_tokens)) },
-    { "openings",           MERGED_BY(STEP(restore_openings)) },
+    { "openings",           MERGED_BY(STEP(restore_wallet_paths)) },
     { "foreign_callers",    MERGED_BY(STEP(restore_callers)) },
 
     { "contexts",           MERGED_BY(STEP(restore_contexts)) },
@@ -53,7 +53,7 @@ static const struct restore_rule rules[] = {
     { "proofs",             MERGED_WITH("entries") },
     { "files",              MERGED_BY(STEP(restore_files)) },
     { "suspensions",        MERGED_BY(STEP(restore_suspensions)) },
-    { "commissions",        MERGED_BY(STEP(restore_commissions)) },
+    { "commissions",        MERGED_BY(STEP(restore_signed_for)) },
     { "ended_twins",        MERGED_BY(STEP(restore_ended_twins)) },
     { "witness_asks",       MERGED_BY(STEP(restore_witness_asks)) },
     { "states",             .policy = DERIVED },

@@ -3,15 +3,15 @@
 #include "base/clock.h"
 #include "base/text.h"
 #include "docroot/docroot.h"
-#include "ops/change/aftermath.h"
+#include "ops/change/after_change.h"
 #include "ops/change/flush.h"
-#include "ops/change/once.h"
+#include "ops/change/idempotency.h"
 #include "ops/change/plan.h"
 #include "ops/records/place.h"
 #include "ops/records/served_log.h"
 #include "ops/site/clock_jump.h"
 #include "ops/site/lock.h"
-#include "ops/site/spare.h"
+#include "ops/site/spare_room.h"
 #include "ops/site/vault.h"
 #include "store/access/apikeys.h"
 #include "store/audit.h"
@@ -45,7 +45,7 @@ bool change_begin_removal(struct change *change, struct site *site, const struct
 {
     if (!change_begin(change, site, caller, err))
         return false;
-    change->uses_spare = spare_release_if_full(site->home);
+    change->uses_spare = spare_room_release_if_full(site->home);
     return !change->uses_spare || store_spare_journal(site->store, true, err);
 }
 
@@ -157,20 +157,21 @@ static bool serve_touched(struct change *change, json_t *warnings, struct error 
 
 bool change_commit(struct change *change, const json_t *result, struct error *err)
 {
-    struct once *once = result && change->caller ? change->caller->once : NULL;
+    struct idempotency *idempotency = result && change->caller ? change->caller->idempotency : NULL;
     json_t *warnings = json_object_get(result, "warnings");
     if (!review_served(change, warnings, err) || !clock_jump_note_activity(change->site, change->now, err))
         return false;
     if (change->caller && json_array_size(change->touched) > 0 &&
-        (!aftermath_owe(change, err) || !plan_list(change, err)))
+        (!after_change_owe(change, err) || !plan_list(change, err)))
         return false;
     if (change->caller && *change->caller->apikey &&
         !stored_apikeys_use(change->site->store, change->caller->apikey, change->now, err))
         return false;
-    if ((once && !once_store(change, once, result, err)) || !store_commit(change->site->store, err))
+    if ((idempotency && !idempotency_store(change, idempotency, result, err)) ||
+        !store_commit(change->site->store, err))
         return false;
-    if (once)
-        once->stored = true;
+    if (idempotency)
+        idempotency->stored = true;
     return serve_touched(change, warnings, err);
 }
 
@@ -185,7 +186,7 @@ static void hold_spare_again(struct site *site)
     struct error ignored;
     if (store_spare_journal(site->store, false, &ignored))
         store_checkpoint(site->store);
-    spare_keep(site->home);
+    spare_room_keep(site->home);
 }
 
 void change_end(struct change *change)

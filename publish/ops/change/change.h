@@ -21,7 +21,8 @@ struct change {
 MUST_CHECK bool change_begin(struct change *change, struct site *site, const struct caller *caller,
                              struct error *err);
 
-/* The same for a change that takes something away. On a full disk it may use the room of ops/site/spare.h. */
+/* The same for a change that takes something away. On a full disk it may use the room of
+ * ops/site/spare_room.h. */
 MUST_CHECK bool change_begin_removal(struct change *change, struct site *site, const struct caller *caller,
                                      struct error *err);
 

@@ -258,9 +258,9 @@ bool plan_deletion(struct change *change, const struct did_record *record, struc
     /* An old name must not fall back to an older log. It is claimed again if the DID lives on elsewhere. */
     for (size_t i = 0; i < json_array_size(others); i++) {
         AUTO(did_record_free) struct did_record other = { 0 };
-        AUTO(whereabouts_free) struct whereabouts where = { 0 };
+        AUTO(current_place_free) struct current_place where = { 0 };
         if (!dids_get(site->store, json_member_integer(json_array_get(others, i), "id"), &other, err) ||
-            !whereabouts_find(site, &other, &where, err))
+            !current_place_find(site, &other, &where, err))
             return false;
         if ((where.home.id == record->id || where.newest.id == record->id) &&
             !served_withdraw(site->store, other.id, SERVED_TWIN, NULL, err))

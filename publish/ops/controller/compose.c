@@ -34,7 +34,7 @@ void compose_first(struct draft *draft, const struct keyring *keyring, const str
     AUTO(text_free) char *suffix = location_did_suffix(place);
     AUTO(text_free) char *did = text_format("did:webvh:" SCID_PLACEHOLDER ":%s", suffix);
     *draft = (struct draft){
-        .source = { keyring, lineage_of(place, time) },
+        .source = { keyring, derivation_of(place, time) },
         .time = time,
         .parameters = json_object(),
         .document = document_new(did),
@@ -43,7 +43,7 @@ void compose_first(struct draft *draft, const struct keyring *keyring, const str
     };
 }
 
-void compose_next(struct draft *draft, const struct chronicle *former, int64_t now)
+void compose_next(struct draft *draft, const struct loaded_log *former, int64_t now)
 {
     int64_t earliest = former->state.time.seconds + 1 + (former->state.time.nanoseconds > 0);
     *draft = (struct draft){
@@ -53,7 +53,7 @@ void compose_next(struct draft *draft, const struct chronicle *former, int64_t n
         .parameters = json_object(),
         .document = json_deep_copy(former->document),
         .keys = json_array(),
-        .next_key_number = lineage_next_key_number(buffer_view(&former->hosted.log)),
+        .next_key_number = derivation_next_key_number(buffer_view(&former->hosted.log)),
         .warnings = json_array(),
     };
     webvh_state_copy(&draft->state, &former->state);
@@ -98,7 +98,7 @@ bool compose_each_object(struct draft *draft, const json_t *edit, const char *me
 static bool bring_update_key(struct draft *draft, int64_t generation, struct derived_key *key,
                              struct error *err)
 {
-    if (!lineage_new_update_key(&draft->source, generation, key, err))
+    if (!derivation_new_update_key(&draft->source, generation, key, err))
         return false;
     json_array_append_new(draft->keys, derived_key_describe(key));
     return true;

@@ -1,11 +1,11 @@
 /* Forming one entry from an edit, as ops/controller/control.h describes it. No I/O. */
 #pragma once
 
-#include "ops/controller/chronicle.h"
+#include "ops/controller/loaded_log.h"
 
 /* AUTO(draft_free) struct draft draft = { 0 }; */
 struct draft {
-    const struct chronicle *former; /* NULL for entry 1 */
+    const struct loaded_log *former; /* NULL for entry 1 */
     struct key_source source;
     int64_t time;
     json_t *parameters;
@@ -31,7 +31,7 @@ void compose_first(struct draft *draft, const struct keyring *keyring, const str
 
 /* The next entry, as yet the same as the last. It is dated `now`, or a second after the last if that is
  * later. */
-void compose_next(struct draft *draft, const struct chronicle *former, int64_t now);
+void compose_next(struct draft *draft, const struct loaded_log *former, int64_t now);
 
 /* Refuses a private key anywhere in the edit's additions, those to the parameters included. */
 MUST_CHECK bool compose_document(struct draft *draft, const json_t *edit, struct error *err);

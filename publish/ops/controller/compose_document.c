@@ -1,9 +1,9 @@
 /* A draft's document. */
 #include "base/json.h"
 #include "base/text.h"
+#include "methods/document_check.h"
 #include "methods/edit.h"
 #include "methods/secrets.h"
-#include "methods/soundness.h"
 #include "methods/twin.h"
 #include "methods/upgrade.h"
 #include "ops/controller/compose.h"
@@ -52,7 +52,7 @@ static bool take_document(struct draft *draft, const json_t *given, struct error
     AUTO(text_free) char *did = text_copy(did_of(draft));
     AUTO(text_free) char *twin = webvh_twin_did(did);
     const char *id = did;
-    if (!soundness_check_kind(given, err) || !json_optional_text(given, "id", &id, err))
+    if (!document_check_kind(given, err) || !json_optional_text(given, "id", &id, err))
         return false;
     bool as_twin = text_starts_with(id, "did:web:") && is_same_place(id, twin);
     if (!as_twin && !text_equal(id, did))
@@ -67,12 +67,12 @@ static bool take_document(struct draft *draft, const json_t *given, struct error
     if (!upgrade_older_keys(document, draft->warnings, err))
         return false;
     edit_spell_out_key_ids(document);
-    if (!soundness_check_document(document, err))
+    if (!document_check_document(document, err))
         return false;
 
     AUTO(buffer_free) struct buffer text = { 0 };
     json_write(&text, document);
-    int64_t next = lineage_next_key_number(buffer_view(&text));
+    int64_t next = derivation_next_key_number(buffer_view(&text));
     draft->next_key_number = next > draft->next_key_number ? next : draft->next_key_number;
     edit_remove_alias(document, did);
     return !as_twin || keep_twin(draft, id, err);
@@ -166,7 +166,7 @@ static bool edit_document(struct draft *draft, const json_t *edit, const json_t 
         !compose_each(draft, edit, "remove_aliases", remove_alias, err) ||
         !compose_each(draft, edit, "add_aliases", add_alias, err))
         return false;
-    return check_nothing_exposed(draft, err) && soundness_check_document(draft->document, err) &&
+    return check_nothing_exposed(draft, err) && document_check_document(draft->document, err) &&
            compose_settle_keys(draft, settled, defined, err);
 }
 

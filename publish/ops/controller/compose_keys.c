@@ -35,7 +35,7 @@ static char *take_id(struct draft *draft, const char *id)
 {
     AUTO(text_free) char *numbered = id ? NULL : text_format("key-%" PRId64, draft->next_key_number);
     char *whole_id = edit_typed_id(draft->document, id ? id : numbered);
-    int64_t next = lineage_next_key_number(bytes_of_text(whole_id));
+    int64_t next = derivation_next_key_number(bytes_of_text(whole_id));
     draft->next_key_number = next > draft->next_key_number ? next : draft->next_key_number;
     return whole_id;
 }
@@ -56,7 +56,7 @@ static bool place_key(struct draft *draft, const char *id, const struct public_k
 static bool next_key(struct draft *draft, enum key_type type, struct public_key *public, struct error *err)
 {
     AUTO(derived_key_free) struct derived_key key = { 0 };
-    if (!lineage_new_document_key(&draft->source, draft->next_key_number, type, &key, err))
+    if (!derivation_new_document_key(&draft->source, draft->next_key_number, type, &key, err))
         return false;
     json_array_append_new(draft->keys, derived_key_describe(&key));
     *public = key.private.public;
@@ -121,7 +121,7 @@ static bool add_key(struct draft *draft, const json_t *wanted, struct error *err
     if (id)
         return fail(err, ERR_INVALID,
                     "a derived key cannot be given an id: its number is how it is found again");
-    return lineage_parse_type(type_name, &type, err) && derive_key(draft, type, purposes, err);
+    return derivation_parse_type(type_name, &type, err) && derive_key(draft, type, purposes, err);
 }
 
 static bool remove_key(struct draft *draft, const char *id, struct error *err)
@@ -145,7 +145,7 @@ static bool check_replaceable(const struct draft *draft, const json_t *method, s
     AUTO(derived_key_free) struct derived_key ours = { 0 };
     return !controller || text_equal(controller, json_member_text(draft->document, "id")) ||
            webvh_is_twin_name(draft->document, controller) ||
-           lineage_find_document_key(&draft->source, method, &ours) ||
+           derivation_find_document_key(&draft->source, method, &ours) ||
            fail(err, ERR_INVALID, "its controller is %.200s", controller);
 }
 
@@ -184,7 +184,7 @@ static bool rotate_key(struct draft *draft, const char *id, struct error *err)
     for (size_t i = 0; i < json_array_size(methods); i++) {
         AUTO(derived_key_free) struct derived_key key = { 0 };
         const json_t *method = json_array_get(methods, i);
-        if (lineage_find_document_key(&draft->source, method, &key) &&
+        if (derivation_find_document_key(&draft->source, method, &key) &&
             edit_find_key(draft->document, json_member_text(method, "id")) &&
             !replace_key(draft, method, err))
             return false;

@@ -4,7 +4,7 @@
 #include "base/json.h"
 #include "base/text.h"
 #include "methods/did_key.h"
-#include "methods/soundness.h"
+#include "methods/document_check.h"
 #include "methods/webvh/parameters.h"
 #include "ops/controller/compose.h"
 
@@ -107,7 +107,7 @@ static bool set_witnesses(struct draft *draft, const json_t *edit, struct error 
 static bool add_watcher(struct draft *draft, const char *url, struct error *err)
 {
     json_t *watchers = json_object_get(draft->parameters, "watchers");
-    if (!soundness_is_uri(url))
+    if (!document_is_uri(url))
         return fail(err, ERR_INVALID,
                     "the watcher \"%.200s\" is not a URL, such as https://example.org/api/watcher", url);
     if (!json_list_has(watchers, url))

@@ -7,7 +7,7 @@
 #include "methods/twin.h"
 #include "ops/controller/control_webplus.h"
 #include "ops/controller/control_whois.h"
-#include "ops/controller/deliver.h"
+#include "ops/controller/publish_entry.h"
 
 /* One entry is taken each second, so this is about how many may queue for one DID. */
 #define MAX_ATTEMPTS 32
@@ -33,29 +33,29 @@ static bool check_site_can_answer(const struct draft *draft, struct key_plan pla
                               "#key-0, #key-1 and its twin");
 }
 
-static bool check_expected(const struct chronicle *chronicle, const json_t *edit, struct error *err)
+static bool check_expected(const struct loaded_log *loaded, const json_t *edit, struct error *err)
 {
-    const char *expected = chronicle->state.version_id;
+    const char *expected = loaded->state.version_id;
     return json_optional_text(edit, "expected_version", &expected, err) &&
-           (text_equal(expected, chronicle->state.version_id) ||
+           (text_equal(expected, loaded->state.version_id) ||
             fail(err, ERR_CONFLICT,
-                 "%s has changed meanwhile, and is now at version %s; start again from that", chronicle->path,
-                 chronicle->state.version_id));
+                 "%s has changed meanwhile, and is now at version %s; start again from that", loaded->path,
+                 loaded->state.version_id));
 }
 
 /* A DID that left for another site may have only this place to be changed from, since its keys are here. */
-static bool check_still_here(const struct control_host *host, const struct chronicle *chronicle,
+static bool check_still_here(const struct control_host *host, const struct loaded_log *loaded,
                              struct error *err)
 {
-    AUTO(text_free) char *path = chronicle_path_of(host, json_text(chronicle->state.did));
-    return !path || strcasecmp(path, chronicle->path) == 0 ||
-           fail(err, ERR_CONFLICT, "%s has moved to %s; use that path", chronicle->path, path);
+    AUTO(text_free) char *path = loaded_log_path_of(host, json_text(loaded->state.did));
+    return !path || strcasecmp(path, loaded->path) == 0 ||
+           fail(err, ERR_CONFLICT, "%s has moved to %s; use that path", loaded->path, path);
 }
 
 static void warn_if_elsewhere(const struct control_host *host, const struct draft *draft, json_t *result)
 {
     const char *did = json_text(draft->state.did);
-    AUTO(text_free) char *path = chronicle_path_of(host, did);
+    AUTO(text_free) char *path = loaded_log_path_of(host, did);
     if (!path)
         warning_add(json_object_get(result, "warnings"),
                     "the DID now lives on another site, as %.300s; publish this log there too", did);
@@ -68,18 +68,18 @@ static bool changes_anything(const struct draft *draft, struct key_plan plan)
            !json_same(draft->document, draft->former->document);
 }
 
-static json_t *append(struct control_host *host, struct chronicle *chronicle,
+static json_t *append(struct control_host *host, struct loaded_log *loaded,
                       const struct control_request *request, struct key_plan plan, struct error *err)
 {
     AUTO(draft_free) struct draft draft = { 0 };
-    compose_next(&draft, chronicle, deliver_now(host));
-    if (plan.deactivate && chronicle->state.deactivated)
-        return deliver_preview(&draft, chronicle->path, request->dry_run);
+    compose_next(&draft, loaded, publish_entry_time(host));
+    if (plan.deactivate && loaded->state.deactivated)
+        return publish_entry_preview(&draft, loaded->path, request->dry_run);
 
     draft.ends = plan.deactivate;
-    plan.pre_rotation = json_array_size(chronicle->state.next_key_hashes) > 0;
-    if (!check_still_here(host, chronicle, err) || !chronicle_find_key(chronicle, err) ||
-        !check_expected(chronicle, request->edit, err) ||
+    plan.pre_rotation = json_array_size(loaded->state.next_key_hashes) > 0;
+    if (!check_still_here(host, loaded, err) || !loaded_log_find_key(loaded, err) ||
+        !check_expected(loaded, request->edit, err) ||
         !json_optional_flag(request->edit, "pre_rotation", &plan.pre_rotation, err) ||
         !compose_document(&draft, request->edit, err) || !compose_parameters(&draft, request->edit, err) ||
         !check_site_can_answer(&draft, plan, err))
@@ -88,11 +88,11 @@ static json_t *append(struct control_host *host, struct chronicle *chronicle,
     if (changes && !compose_sign(&draft, plan, err))
         return NULL;
     if (!changes)
-        return deliver_preview(&draft, chronicle->path, request->dry_run);
+        return publish_entry_preview(&draft, loaded->path, request->dry_run);
 
     json_t *result = control_whois_deliver(host, &draft, request->dry_run, err);
     if (result && !request->dry_run) {
-        deliver_to_former_places(host, &draft, chronicle->path, result);
+        publish_entry_to_former_places(host, &draft, loaded->path, result);
         warn_if_elsewhere(host, &draft, result);
     }
     return result;
@@ -106,16 +106,16 @@ static json_t *append_until_taken(struct control_host *host, const struct contro
         return control_webplus_append(host, request, plan, err);
     int64_t tried = 0;
     for (int attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
-        AUTO(chronicle_free) struct chronicle chronicle = { 0 };
+        AUTO(loaded_log_free) struct loaded_log loaded = { 0 };
         struct error why;
-        if (!chronicle_load(&chronicle, host, request->path, false, &why)) {
+        if (!loaded_log_read(&loaded, host, request->path, false, &why)) {
             *err = why;
             return NULL;
         }
-        if (chronicle.state.number == tried)
+        if (loaded.state.number == tried)
             return NULL;
-        tried = chronicle.state.number;
-        json_t *result = append(host, &chronicle, request, plan, err);
+        tried = loaded.state.number;
+        json_t *result = append(host, &loaded, request, plan, err);
         if (result || err->code != ERR_LOG_INVALID)
             return result;
     }
@@ -144,10 +144,10 @@ json_t *control_current(struct control_host *host, const char *path, struct erro
 {
     if (control_webplus_takes(path))
         return control_webplus_current(host, path, err);
-    AUTO(chronicle_free) struct chronicle chronicle = { 0 };
-    if (!chronicle_load(&chronicle, host, path, false, err) || !check_still_here(host, &chronicle, err) ||
-        !chronicle_find_key(&chronicle, err))
+    AUTO(loaded_log_free) struct loaded_log loaded = { 0 };
+    if (!loaded_log_read(&loaded, host, path, false, err) || !check_still_here(host, &loaded, err) ||
+        !loaded_log_find_key(&loaded, err))
         return NULL;
-    return json_pack("{s:O, s:s, s:O}", "did", chronicle.state.did, "version_id", chronicle.state.version_id,
-                     "document", chronicle.document);
+    return json_pack("{s:O, s:s, s:O}", "did", loaded.state.did, "version_id", loaded.state.version_id,
+                     "document", loaded.document);
 }

@@ -2,9 +2,9 @@
 #include "base/json.h"
 #include "methods/edit.h"
 #include "methods/key_form.h"
-#include "ops/controller/chronicle.h"
 #include "ops/controller/control_site.h"
-#include "ops/hosting/managed_register.h"
+#include "ops/controller/loaded_log.h"
+#include "ops/hosting/managed_index.h"
 #include "ops/keys/webplus_keys.h"
 #include "ops/records/record.h"
 #include "ops/records/webplus_record.h"
@@ -28,7 +28,7 @@ static bool is_new(struct search *search, json_t *method)
 static void search_update_keys(struct search *search, const json_t *list)
 {
     AUTO(derived_key_free) struct derived_key key = { 0 };
-    if (lineage_is_update_key(search->source, list, search->generation + 1, &key)) {
+    if (derivation_is_update_key(search->source, list, search->generation + 1, &key)) {
         search->generation++;
         json_array_append_new(search->keys, derived_key_describe(&key));
     }
@@ -45,7 +45,7 @@ static bool search_entry(const struct stored_entry *stored, void *context, struc
     for (size_t i = 0; search->generation >= 0 && i < json_array_size(methods); i++) {
         json_t *method = json_array_get(methods, i);
         AUTO(derived_key_free) struct derived_key key = { 0 };
-        if (is_new(search, method) && lineage_find_document_key(search->source, method, &key))
+        if (is_new(search, method) && derivation_find_document_key(search->source, method, &key))
             json_array_append_new(search->keys, derived_key_describe(&key));
     }
     return entry != NULL;
@@ -56,7 +56,7 @@ static bool adopt_managed(struct site_control *control, const struct did_record 
 {
     AUTO(change_end) struct change change = { 0 };
     return change_begin(&change, control->site, control->caller, err) &&
-           managed_register_stored(&change, record, err) && change_commit(&change, NULL, err);
+           managed_index_update_stored(&change, record, err) && change_commit(&change, NULL, err);
 }
 
 static bool record_keys(struct site_control *control, const char *did, const char *path, const json_t *keys,
@@ -81,7 +81,7 @@ static bool adopt_webplus(struct site_control *control, const char *path, bool *
     for (int64_t number = 0; number < record.served_count && (number == 0 || json_object_size(found) > 0);
          number++) {
         if (!webplus_record_read(control->site, &record, number, &version, err) ||
-            (number == 0 && !webplus_keys_lineage(&version, &source.lineage, err)))
+            (number == 0 && !webplus_keys_derivation(&version, &source.derivation, err)))
             return false;
         webplus_keys_collect(&source, &version, found);
     }
@@ -98,25 +98,25 @@ bool site_control_adopt(struct site_control *control, const char *path, bool *co
     if (webplus_format_of(path))
         return adopt_webplus(control, path, controlled, err);
     struct site *site = control->site;
-    AUTO(chronicle_free) struct chronicle chronicle = { 0 };
+    AUTO(loaded_log_free) struct loaded_log loaded = { 0 };
     AUTO(did_record_free) struct did_record record = { 0 };
     json_auto_t *seen = json_object();
     json_auto_t *keys = json_array();
-    struct search search = { &chronicle.source, seen, keys, -1 };
-    if (!chronicle_load(&chronicle, &control->host, path, false, err) ||
+    struct search search = { &loaded.source, seen, keys, -1 };
+    if (!loaded_log_read(&loaded, &control->host, path, false, err) ||
         !record_find(site, path, &record, err) ||
         !entries_visit(site->store, record.id, 1, record.entry_count, search_entry, &search, err))
         return false;
-    *controlled = managed_find_key(&control->keyring, &chronicle.state, &chronicle.key);
+    *controlled = managed_find_key(&control->keyring, &loaded.state, &loaded.key);
     if (*controlled)
         return adopt_managed(control, &record, err);
     struct error why = { 0 };
-    *controlled = search.generation >= 0 && chronicle_find_key(&chronicle, &why);
+    *controlled = search.generation >= 0 && loaded_log_find_key(&loaded, &why);
     if (!*controlled && why.code == ERR_FORBIDDEN)
         warning_add(warnings,
                     "the update key of %s is from no seed held here; if it is a later seed's, run \"didpress "
                     "init --recover\" on this home with every phrase",
                     record.path);
 
-    return record_keys(control, json_text(chronicle.state.did), record.path, keys, err);
+    return record_keys(control, json_text(loaded.state.did), record.path, keys, err);
 }

@@ -1,22 +1,22 @@
 /* control_create. */
 #include "base/json.h"
 #include "base/text.h"
-#include "methods/soundness.h"
+#include "methods/document_check.h"
 #include "methods/upgrade.h"
 #include "ops/controller/control_webplus.h"
-#include "ops/controller/deliver.h"
+#include "ops/controller/publish_entry.h"
 #include "ops/records/path.h"
 
 static bool find_upgraded_path(const struct control_host *host, const json_t *from, char path[PATH_SIZE],
                                struct error *err)
 {
     const char *did = json_member_text(from, "id");
-    if (!soundness_check_kind(from, err))
+    if (!document_check_kind(from, err))
         return false;
     if (!did || !text_starts_with(did, "did:web:"))
         return fail(err, ERR_INVALID, "only a did:web can be upgraded, and this document's \"id\" is %.300s",
                     did ? did : "missing");
-    AUTO(text_free) char *named = chronicle_path_of(host, did);
+    AUTO(text_free) char *named = loaded_log_path_of(host, did);
     AUTO(text_free) char *url = location_url(host->location);
     if (!named)
         return fail(err, ERR_INVALID,
@@ -87,9 +87,9 @@ json_t *control_create(struct control_host *host, const struct control_request *
         return NULL;
     AUTO(location_free) struct location place = { 0 };
     AUTO(draft_free) struct draft draft = { 0 };
-    deliver_place(host, path, &place);
+    publish_entry_place(host, path, &place);
     compose_first(&draft, host->keyring, &place,
-                  deliver_now(host) + (!host->was_deleted || host->was_deleted(host, path)));
+                  publish_entry_time(host) + (!host->was_deleted || host->was_deleted(host, path)));
 
     struct key_plan plan = { .pre_rotation = true };
     if (!json_optional_flag(request->edit, "pre_rotation", &plan.pre_rotation, err) ||
@@ -98,11 +98,11 @@ json_t *control_create(struct control_host *host, const struct control_request *
         !compose_parameters(&draft, request->edit, err) || !compose_sign(&draft, plan, err))
         return NULL;
     if (request->dry_run)
-        return deliver_preview(&draft, path, true);
+        return publish_entry_preview(&draft, path, true);
     struct publication publication = {
         .upload = { .path = path, .reserve = true, .owner = request->owner },
         .is_new = true,
         .replaces_did_web = json_object_get(request->edit, "from") != NULL,
     };
-    return draft_add_warnings(&draft, deliver_draft(host, &draft, publication, err));
+    return draft_add_warnings(&draft, publish_entry_of_draft(host, &draft, publication, err));
 }

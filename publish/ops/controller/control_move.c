@@ -6,7 +6,7 @@
 #include "base/text.h"
 #include "methods/edit.h"
 #include "methods/twin.h"
-#include "ops/controller/deliver.h"
+#include "ops/controller/publish_entry.h"
 #include "ops/records/path.h"
 
 struct destination {
@@ -55,35 +55,35 @@ static bool find_destination(struct control_host *host, const char *typed, struc
     if (!path_parse(*path || path == text ? path : "/", destination->path, err))
         return false;
     location_free(&destination->place);
-    deliver_place(destination->host, destination->path, &destination->place);
+    publish_entry_place(destination->host, destination->path, &destination->place);
     return path_is_root(destination->path) || path_check_unreserved(destination->path, err);
 }
 
-static bool lives_at(const struct chronicle *chronicle, const struct location *place)
+static bool lives_at(const struct loaded_log *loaded, const struct location *place)
 {
     struct error ignored;
     AUTO(location_free) struct location now = { 0 };
-    return location_of_did(json_text(chronicle->state.did), &now, &ignored) && location_equal(&now, place);
+    return location_of_did(json_text(loaded->state.did), &now, &ignored) && location_equal(&now, place);
 }
 
-static bool check_movable(struct control_host *host, struct chronicle *chronicle,
+static bool check_movable(struct control_host *host, struct loaded_log *loaded,
                           const struct destination *destination, struct error *err)
 {
-    AUTO(text_free) char *path = chronicle_path_of(host, json_text(chronicle->state.did));
-    if (strcasecmp(chronicle->path, SITE_DID_PATH) == 0)
+    AUTO(text_free) char *path = loaded_log_path_of(host, json_text(loaded->state.did));
+    if (strcasecmp(loaded->path, SITE_DID_PATH) == 0)
         return fail(err, ERR_FORBIDDEN,
                     SITE_DID_PATH " is the site's own DID, which every login needs; it cannot be moved");
-    if (lives_at(chronicle, &destination->place))
+    if (lives_at(loaded, &destination->place))
         return fail(err, ERR_CONFLICT, "the DID already lives there, as %.300s",
-                    json_text(chronicle->state.did));
-    if (path && strcasecmp(path, chronicle->path) != 0)
-        return fail(err, ERR_CONFLICT, "%s has moved to %s; use that path", chronicle->path, path);
-    if (!chronicle_find_key(chronicle, err))
+                    json_text(loaded->state.did));
+    if (path && strcasecmp(path, loaded->path) != 0)
+        return fail(err, ERR_CONFLICT, "%s has moved to %s; use that path", loaded->path, path);
+    if (!loaded_log_find_key(loaded, err))
         return false;
-    return chronicle->state.portable ||
+    return loaded->state.portable ||
            fail(err, ERR_CONFLICT,
                 "%s is not portable, and cannot be made so; create a new DID at the other place",
-                chronicle->path);
+                loaded->path);
 }
 
 /*
@@ -93,8 +93,8 @@ static bool check_movable(struct control_host *host, struct chronicle *chronicle
  */
 static bool inspect_destination(const struct destination *destination, struct draft *draft, struct error *err)
 {
-    AUTO(chronicle_free) struct chronicle found = { 0 };
-    if (!chronicle_load(&found, destination->host, destination->path, false, err))
+    AUTO(loaded_log_free) struct loaded_log found = { 0 };
+    if (!loaded_log_read(&found, destination->host, destination->path, false, err))
         return err->code == ERR_NOT_FOUND || err->code == ERR_NOT_PUBLISHED;
     if (!text_equal(found.state.scid, draft->state.scid))
         return fail(err, ERR_PATH_UNAVAILABLE, "%s already holds another DID; choose another place",
@@ -109,12 +109,12 @@ static bool inspect_destination(const struct destination *destination, struct dr
 }
 
 /* The document's did:web for the place that the DID leaves, or NULL. */
-static const char *old_did_web(const struct chronicle *chronicle)
+static const char *old_did_web(const struct loaded_log *loaded)
 {
     struct error ignored;
     AUTO(location_free) struct location place = { 0 };
-    return location_of_did(json_text(chronicle->state.did), &place, &ignored)
-               ? webvh_listed_twin_at(chronicle->document, &place)
+    return location_of_did(json_text(loaded->state.did), &place, &ignored)
+               ? webvh_listed_twin_at(loaded->document, &place)
                : NULL;
 }
 
@@ -147,14 +147,14 @@ static bool form_move(const struct destination *destination, struct draft *draft
 static json_t *deliver_to_new_place(struct control_host *host, const struct destination *destination,
                                     const struct draft *draft, struct error *err)
 {
-    const struct chronicle *former = draft->former;
+    const struct loaded_log *former = draft->former;
     struct publication publication = {
         .upload = { .path = destination->path, .reserve = true },
         .owner_as_at = destination->host == host ? former->path : NULL,
     };
     if (former->hosted.witness.len > 0)
         publication.upload.witness = buffer_view(&former->hosted.witness);
-    return deliver_draft(destination->host, draft, publication, err);
+    return publish_entry_of_draft(destination->host, draft, publication, err);
 }
 
 static void carry_files(struct control_host *host, const struct destination *destination, const char *from,
@@ -174,7 +174,8 @@ static json_t *deliver_move(struct control_host *host, const struct destination 
     json_auto_t *arrival = destination->host ? deliver_to_new_place(host, destination, draft, err) : NULL;
     if (destination->host && !arrival)
         return NULL;
-    json_auto_t *departure = deliver_draft(host, draft, (struct publication){ .upload.path = from }, err);
+    json_auto_t *departure =
+        publish_entry_of_draft(host, draft, (struct publication){ .upload.path = from }, err);
     if (!departure) {
         if (arrival)
             error_wrap(err, err->code,
@@ -191,7 +192,7 @@ static json_t *deliver_move(struct control_host *host, const struct destination 
     if (arrival && json_array_size(json_object_get(result, "unregistered")) > 0)
         warning_add(warnings, "the witnesses' proofs are needed at both %s and %s", from, destination->path);
     carry_files(host, destination, from, warnings);
-    deliver_to_former_places(host, draft, destination->host == host ? destination->path : from, result);
+    publish_entry_to_former_places(host, draft, destination->host == host ? destination->path : from, result);
     return json_incref(result);
 }
 
@@ -199,7 +200,7 @@ static void add_places(json_t *result, const struct control_host *host, const ch
                        const struct destination *destination)
 {
     AUTO(location_free) struct location former = { 0 };
-    deliver_place(host, from, &former);
+    publish_entry_place(host, from, &former);
     AUTO(text_free) char *former_url = location_file_url(&former, "did.jsonl");
     AUTO(text_free) char *url = location_file_url(&destination->place, "did.jsonl");
     json_set_text(result, "url", url);
@@ -211,26 +212,26 @@ json_t *control_move(struct control_host *host, const struct control_request *re
                      const char *destination, struct control_host *there, struct error *err)
 {
     AUTO(destination_free) struct destination target = { 0 };
-    AUTO(chronicle_free) struct chronicle chronicle = { 0 };
+    AUTO(loaded_log_free) struct loaded_log loaded = { 0 };
     AUTO(draft_free) struct draft draft = { 0 };
     if (!find_destination(host, destination, there, &target, err) ||
-        !chronicle_load(&chronicle, host, request->path, true, err) ||
-        !check_movable(host, &chronicle, &target, err))
+        !loaded_log_read(&loaded, host, request->path, true, err) ||
+        !check_movable(host, &loaded, &target, err))
         return NULL;
-    compose_next(&draft, &chronicle, deliver_now(host));
+    compose_next(&draft, &loaded, publish_entry_time(host));
     if (!form_move(&target, &draft, err))
         return NULL;
     json_t *result = request->dry_run
-                         ? deliver_preview(&draft, target.host ? target.path : chronicle.path, true)
+                         ? publish_entry_preview(&draft, target.host ? target.path : loaded.path, true)
                          : deliver_move(host, &target, &draft, err);
     if (!result)
         return NULL;
-    add_places(result, host, chronicle.path, &target);
-    const char *left = old_did_web(&chronicle);
+    add_places(result, host, loaded.path, &target);
+    const char *left = old_did_web(&loaded);
     if (left && json_list_has(json_object_get(draft.document, "alsoKnownAs"), left))
         json_set_text(result, "former_did_web", left);
 
     /* A site with the DID's keys goes on changing it at the old path. */
-    json_set_text(result, "managed_at", target.host == host ? target.path : chronicle.path);
+    json_set_text(result, "managed_at", target.host == host ? target.path : loaded.path);
     return result;
 }

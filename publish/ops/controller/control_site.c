@@ -18,8 +18,8 @@
 #include "ops/site/clock_jump.h"
 #include "ops/site/vault.h"
 #include "store/access/keys.h"
-#include "store/dids/commissions.h"
 #include "store/dids/files.h"
+#include "store/dids/signed_for.h"
 #include "store/dids/tombstones.h"
 
 static struct site_control *control_of(struct control_host *host)
@@ -28,12 +28,12 @@ static struct site_control *control_of(struct control_host *host)
 }
 
 /* Owning a path is not enough: anyone can upload a copy of a log whose keys the site holds for another. */
-static bool check_commission(const struct site_control *control, const struct did_record *record,
+static bool check_signed_for(const struct site_control *control, const struct did_record *record,
                              struct error *err)
 {
     bool commissioned = false;
-    return !control->only_commissioned ||
-           (commissions_has(control->site->store, record->scid, control->caller->did, &commissioned, err) &&
+    return !control->only_signed_for ||
+           (signed_for_has(control->site->store, record->scid, control->caller->did, &commissioned, err) &&
             (commissioned ||
              fail(err, ERR_FORBIDDEN,
                   "the site did not make %s for you, so it will not sign for it; change it where its "
@@ -48,7 +48,7 @@ static bool read_log(struct control_host *host, const char *path, bool with_witn
     AUTO(snapshot_end) struct snapshot snapshot = snapshot_begin(site->store);
     AUTO(did_record_free) struct did_record record = { 0 };
     if (!hosting_read_log(site, control_of(host)->caller, path, true, &hosted->log, err) ||
-        !record_find(site, path, &record, err) || !check_commission(control_of(host), &record, err))
+        !record_find(site, path, &record, err) || !check_signed_for(control_of(host), &record, err))
         return false;
     if (webplus_record_format(&record))
         hosted->known.number = record.served_count;
@@ -127,7 +127,7 @@ static bool accompany(struct change *change, const struct did_record *record, vo
     const struct upload *upload = &publication->upload;
     AUTO(text_free) char *scid = publication->is_new ? record_scid_of(publication->did) : NULL;
     return (!publication->needs_unused_keys || check_unused(change->site, publication->keys, err)) &&
-           (!scid || commissions_add(change->site->store, scid, record->owner, err)) &&
+           (!scid || signed_for_add(change->site->store, scid, record->owner, err)) &&
            key_use_require_active(change->site, publication->keys, err) &&
            site_control_store_keys(change, publication->did, publication->keys, err) &&
            (!publication->replaces_did_web || take_over_did_web(change, record, &companion->kept, err)) &&
@@ -220,7 +220,7 @@ bool site_control_open_for_host(struct site_control *control, struct site *site,
                   .read_whois = read_whois },
         .site = site,
         .caller = caller,
-        .only_commissioned = !creating && !caller_is_admin(caller),
+        .only_signed_for = !creating && !caller_is_admin(caller),
     };
     return caller_require_host(caller, err) && vault_keyring(site, &control->keyring, err);
 }

@@ -10,7 +10,7 @@ struct site_control {
     struct site *site;
     const struct caller *caller;
     struct keyring keyring;
-    bool only_commissioned; /* it reads no log but those of DIDs that the site made for the caller */
+    bool only_signed_for; /* it reads no log but those of DIDs that the site made for the caller */
 };
 
 /* For admins. */

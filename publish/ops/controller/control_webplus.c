@@ -16,7 +16,7 @@
 struct writing {
     struct control_host *host;
     const struct control_request *request;
-    struct chronicle chronicle;
+    struct loaded_log loaded;
     struct webplus_version head; /* empty for a root */
     struct draft draft;
     int64_t milliseconds;
@@ -25,7 +25,7 @@ struct writing {
 
 static void writing_free(struct writing *job)
 {
-    chronicle_free(&job->chronicle);
+    loaded_log_free(&job->loaded);
     webplus_version_free(&job->head);
     draft_free(&job->draft);
     webplus_version_free(&job->next);
@@ -79,8 +79,8 @@ static bool write_version(struct writing *job, bool deactivates, struct error *e
 {
     struct draft *draft = &job->draft;
     AUTO(derived_key_free) struct derived_key next_key = { 0 };
-    if (!deactivates && !lineage_new_update_key(&draft->source, job->head.document ? job->head.number + 1 : 0,
-                                                &next_key, err))
+    if (!deactivates && !derivation_new_update_key(
+                            &draft->source, job->head.document ? job->head.number + 1 : 0, &next_key, err))
         return false;
     if (!deactivates)
         json_array_append_new(draft->keys, derived_key_describe(&next_key));
@@ -89,14 +89,14 @@ static bool write_version(struct writing *job, bool deactivates, struct error *e
                                  .previous = &job->head,
                                  .milliseconds = job->milliseconds,
                                  .next_key = deactivates ? NULL : &next_key.private.public,
-                                 .signer = job->head.document ? &job->chronicle.key.private : NULL };
+                                 .signer = job->head.document ? &job->loaded.key.private : NULL };
     struct limits limits = record_stored_options().limits;
     AUTO(buffer_free) struct buffer text = { 0 };
     if (!webplus_write(&plan, &text, err) ||
         !webplus_version_read(buffer_view(&text), &limits, &job->next, err) ||
         !webplus_version_verify(&job->next, &job->head, draft->warnings, err))
         return false;
-    buffer_add(&draft->log, buffer_view(&job->chronicle.hosted.log));
+    buffer_add(&draft->log, buffer_view(&job->loaded.hosted.log));
     buffer_format(&draft->log, "%s%s\n",
                   draft->log.len == 0 || text_ends_with(draft->log.text, "\n") ? "" : "\n", text.text);
     return true;
@@ -118,11 +118,11 @@ static json_t *preview(const struct writing *job, const struct webplus_version *
     bool changed = version != &job->head;
     AUTO(text_free) char *site = location_url(job->host->location);
     json_t *result = json_pack(
-        "{s:s, s:s, s:o, s:o, s:s, s:I, s:b, s:b, s:o}", "path", job->chronicle.path, "did", version->did,
-        "url", json_sprintf("%s/%s/%s", site, job->chronicle.path, webplus_file_name(version->format)),
-        "version_id", json_sprintf("%" PRId64, version->number), "self_hash", version->self_hash,
-        "version_count", (json_int_t)version->number + 1, "changed", changed, "dry_run",
-        job->request->dry_run, "warnings", changed ? json_incref(job->draft.warnings) : json_array());
+        "{s:s, s:s, s:o, s:o, s:s, s:I, s:b, s:b, s:o}", "path", job->loaded.path, "did", version->did, "url",
+        json_sprintf("%s/%s/%s", site, job->loaded.path, webplus_file_name(version->format)), "version_id",
+        json_sprintf("%" PRId64, version->number), "self_hash", version->self_hash, "version_count",
+        (json_int_t)version->number + 1, "changed", changed, "dry_run", job->request->dry_run, "warnings",
+        changed ? json_incref(job->draft.warnings) : json_array());
     return with_difference(result, job, version);
 }
 
@@ -135,7 +135,7 @@ static json_t *deliver(struct writing *job, struct error *err)
     }
     bool is_new = !job->head.document;
     struct publication publication = {
-        .upload = { .path = job->chronicle.path,
+        .upload = { .path = job->loaded.path,
                     .log = buffer_view(&job->draft.log),
                     .reserve = is_new,
                     .owner = job->request->owner },
@@ -153,14 +153,14 @@ static json_t *try_create(struct writing *job, const char *prefix, struct error 
     AUTO(location_free) struct location place = { 0 };
     location_join(job->host->location, prefix, &place);
     AUTO(text_free) char *did = webplus_unborn_did(&place);
-    job->draft = (struct draft){ .source = { job->host->keyring, lineage_of(&place, job->milliseconds) },
+    job->draft = (struct draft){ .source = { job->host->keyring, derivation_of(&place, job->milliseconds) },
                                  .document = json_pack("{s:s}", "id", did),
                                  .keys = json_array(),
                                  .warnings = json_array() };
     if (!edit_document(job, err) || !write_version(job, false, err))
         return NULL;
     AUTO(text_free) char *path = text_format("%s/%s", prefix, job->next.self_hash);
-    return path_parse(path, job->chronicle.path, err) ? deliver(job, err) : NULL;
+    return path_parse(path, job->loaded.path, err) ? deliver(job, err) : NULL;
 }
 
 /* Two DIDs made at one place in one millisecond would have the same keys, so the second takes a later one. */
@@ -181,35 +181,35 @@ json_t *control_webplus_create(struct control_host *host, const struct control_r
 /* What the host vouches for is read, and the rest verified. */
 static bool load(struct writing *job, const char *path, struct error *err)
 {
-    struct chronicle *chronicle = &job->chronicle;
+    struct loaded_log *loaded = &job->loaded;
     struct webplus_options options = { .limits = record_stored_options().limits };
     AUTO(log_file_free) struct log_file log = { 0 };
     AUTO(webplus_version_free) struct webplus_version root = { 0 };
-    if (!path_parse(path, chronicle->path, err) ||
-        !job->host->read(job->host, chronicle->path, false, &chronicle->hosted, err) ||
-        !log_file_cut(buffer_view(&chronicle->hosted.log), &options.limits, &log, err))
+    if (!path_parse(path, loaded->path, err) ||
+        !job->host->read(job->host, loaded->path, false, &loaded->hosted, err) ||
+        !log_file_cut(buffer_view(&loaded->hosted.log), &options.limits, &log, err))
         return false;
-    size_t known = (size_t)chronicle->hosted.known.number;
+    size_t known = (size_t)loaded->hosted.known.number;
     if (known > log.count)
-        return fail(err, ERR_INTERNAL, "stored versions of %s are missing", chronicle->path);
+        return fail(err, ERR_INTERNAL, "stored versions of %s are missing", loaded->path);
     if ((known > 0 && !webplus_version_read(log.lines[known - 1], &options.limits, &job->head, err)) ||
         !webplus_log_extend(&job->head, log.lines + known, log.count - known, &options, err) ||
         !webplus_version_read(log.lines[0], &options.limits, &root, err))
         return fail_within(err, err->code, "the history that the site holds for %s does not verify",
-                           chronicle->path);
-    if (!text_equal(root.self_hash, webplus_root_hash(chronicle->path)))
-        return fail(err, ERR_LOG_INVALID, "the site gave the history of another DID for %s", chronicle->path);
-    chronicle->source.keyring = job->host->keyring;
-    chronicle->document = webplus_plain(job->head.document);
-    return webplus_keys_lineage(&root, &chronicle->source.lineage, err);
+                           loaded->path);
+    if (!text_equal(root.self_hash, webplus_root_hash(loaded->path)))
+        return fail(err, ERR_LOG_INVALID, "the site gave the history of another DID for %s", loaded->path);
+    loaded->source.keyring = job->host->keyring;
+    loaded->document = webplus_plain(job->head.document);
+    return webplus_keys_derivation(&root, &loaded->source.derivation, err);
 }
 
 static bool find_key(struct writing *job, struct error *err)
 {
-    const char *path = job->chronicle.path;
+    const char *path = job->loaded.path;
     if (job->head.deactivated)
         return fail(err, ERR_CONFLICT, "%s is deactivated, which is final; create a new DID", path);
-    return webplus_keys_find(&job->chronicle.source, &job->head, &job->chronicle.key) ||
+    return webplus_keys_find(&job->loaded.source, &job->head, &job->loaded.key) ||
            fail(err, ERR_FORBIDDEN,
                 "the update key of %s is not held here; change the DID with the wallet that made it", path);
 }
@@ -222,26 +222,25 @@ static bool check_expected(const struct writing *job, struct error *err)
            (!expected || text_equal(expected, newest) ||
             fail(err, ERR_CONFLICT,
                  "%s has changed meanwhile, and is now at version %s; start again from that",
-                 job->chronicle.path, newest));
+                 job->loaded.path, newest));
 }
 
 static json_t *try_append(struct writing *job, struct key_plan plan, struct error *err)
 {
-    const struct chronicle *chronicle = &job->chronicle;
+    const struct loaded_log *loaded = &job->loaded;
     if (plan.deactivate && job->head.deactivated)
         return preview(job, &job->head);
     int64_t earliest = webplus_keys_milliseconds(job->head.time) + 1;
     int64_t now = now_at(job->host);
     job->milliseconds = now > earliest ? now : earliest;
-    compose_next(&job->draft, chronicle, 0);
+    compose_next(&job->draft, loaded, 0);
     job->draft.ends = plan.deactivate;
     if (!find_key(job, err) || !check_expected(job, err) || !edit_document(job, err) ||
         !write_version(job, plan.deactivate, err))
         return NULL;
     json_auto_t *plain = webplus_plain(job->next.document);
-    return plan.rotate || plan.deactivate || !json_same(plain, chronicle->document)
-               ? deliver(job, err)
-               : preview(job, &job->head);
+    return plan.rotate || plan.deactivate || !json_same(plain, loaded->document) ? deliver(job, err)
+                                                                                 : preview(job, &job->head);
 }
 
 /* When another version got in first, ours is refused as a fork, and is formed again on top of it. */
@@ -272,5 +271,5 @@ json_t *control_webplus_current(struct control_host *host, const char *path, str
     if (!load(&job, path, err) || !find_key(&job, err))
         return NULL;
     return json_pack("{s:s, s:o, s:O}", "did", job.head.did, "version_id",
-                     json_sprintf("%" PRId64, job.head.number), "document", job.chronicle.document);
+                     json_sprintf("%" PRId64, job.head.number), "document", job.loaded.document);
 }

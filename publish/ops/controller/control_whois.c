@@ -10,7 +10,7 @@
 #include "methods/key_form.h"
 #include "methods/secrets.h"
 #include "methods/webvh/whois.h"
-#include "ops/controller/deliver.h"
+#include "ops/controller/publish_entry.h"
 #include "ops/records/record.h"
 
 #define CONTEXT_V1 "https://www.w3.org/2018/credentials/v1"
@@ -65,7 +65,7 @@ static bool find_signer(const struct key_source *source, const json_t *document,
     json_auto_t *methods = edit_all_keys(document);
     for (size_t i = 0; i < json_array_size(methods); i++) {
         const json_t *method = json_array_get(methods, i);
-        if (!lineage_find_document_key(source, method, &signer->key) ||
+        if (!derivation_find_document_key(source, method, &signer->key) ||
             signer->key.private.public.type != KEY_ED25519)
             continue;
         text_free(&signer->id);
@@ -93,26 +93,26 @@ static bool write_signed(json_t *presentation, const struct signer *signer, int6
 json_t *control_whois(struct control_host *host, const char *path, const json_t *credentials,
                       struct error *err)
 {
-    AUTO(chronicle_free) struct chronicle chronicle = { 0 };
+    AUTO(loaded_log_free) struct loaded_log loaded = { 0 };
     AUTO(signer_free) struct signer signer = { 0 };
     for (size_t i = 0; i < json_array_size(credentials); i++) {
         AUTO(text_free) char *what = text_format("credential %zu", i + 1);
         if (!secrets_refuse(json_array_get(credentials, i), what, err))
             return NULL;
     }
-    if (!chronicle_load(&chronicle, host, path, false, err))
+    if (!loaded_log_read(&loaded, host, path, false, err))
         return NULL;
-    if (!find_signer(&chronicle.source, chronicle.document, &signer))
+    if (!find_signer(&loaded.source, loaded.document, &signer))
         return fail_null(err, ERR_FORBIDDEN,
                          "no signing key of %s is held here; add one with \"didpress update %s --add-key "
                          "signing\", or sign the presentation elsewhere and publish it with --whois",
-                         chronicle.path, chronicle.path);
+                         loaded.path, loaded.path);
 
-    json_auto_t *presentation = form_presentation(chronicle.state.did, credentials);
+    json_auto_t *presentation = form_presentation(loaded.state.did, credentials);
     AUTO(buffer_free) struct buffer text = { 0 };
-    if (!write_signed(presentation, &signer, deliver_now(host), &text, err))
+    if (!write_signed(presentation, &signer, publish_entry_time(host), &text, err))
         return NULL;
-    struct publication publication = { .upload = { .path = chronicle.path, .whois = buffer_view(&text) } };
+    struct publication publication = { .upload = { .path = loaded.path, .whois = buffer_view(&text) } };
     json_t *result = host->publish(host, &publication, err);
     for (size_t i = 0; i < json_array_size(credentials); i++)
         webvh_whois_warn_unsigned(json_array_get(credentials, i), i + 1, json_object_get(result, "warnings"));
@@ -232,12 +232,12 @@ static json_t *deliver_with_renewal(struct control_host *host, const struct draf
     if (renewal->whois.len > 0) {
         struct publication with_whois = publication;
         with_whois.upload.whois = buffer_view(&renewal->whois);
-        json_t *result = deliver_draft(host, draft, with_whois, err);
+        json_t *result = publish_entry_of_draft(host, draft, with_whois, err);
         if (result || !may_be_fault_of_whois(err))
             return result;
         buffer_free(&renewal->whois);
     }
-    return deliver_draft(host, draft, publication, err);
+    return publish_entry_of_draft(host, draft, publication, err);
 }
 
 static void tell_of_renewal(const struct renewal *renewal, const char *path, json_t *result)
@@ -264,7 +264,7 @@ json_t *control_whois_deliver(struct control_host *host, const struct draft *dra
     AUTO(renewal_free) struct renewal renewal = { 0 };
     const char *path = draft->former->path;
     prepare_renewal(host, draft, &renewal);
-    json_t *result = dry_run ? deliver_preview(draft, path, true)
+    json_t *result = dry_run ? publish_entry_preview(draft, path, true)
                              : draft_add_warnings(draft, deliver_with_renewal(host, draft, &renewal, err));
     if (result && renewal.needed)
         tell_of_renewal(&renewal, path, result);

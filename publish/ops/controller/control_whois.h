@@ -4,9 +4,9 @@
 #include "ops/controller/compose.h"
 
 /*
- * deliver_draft, or for a dry run deliver_preview, of a signed entry in the DID's own place. If the entry
- * takes away the key that signed the whois, that is signed again and goes with it, or else a warning names
- * the cure. The whois never stands in the entry's way.
+ * publish_entry_of_draft, or for a dry run publish_entry_preview, of a signed entry in the DID's own place.
+ * If the entry takes away the key that signed the whois, that is signed again and goes with it, or else a
+ * warning names the cure. The whois never stands in the entry's way.
  */
 json_t *control_whois_deliver(struct control_host *host, const struct draft *draft, bool dry_run,
                               struct error *err);

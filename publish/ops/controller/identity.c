@@ -4,11 +4,11 @@
 #include "base/text.h"
 #include "methods/document.h"
 #include "methods/edit.h"
-#include "ops/access/directory.h"
+#include "ops/access/known_documents.h"
 #include "ops/controller/compose.h"
 #include "ops/controller/control_site.h"
-#include "ops/hosting/intake.h"
-#include "ops/hosting/tenure.h"
+#include "ops/hosting/ownership.h"
+#include "ops/hosting/verify_upload.h"
 #include "ops/records/place.h"
 #include "ops/site/vault.h"
 
@@ -19,7 +19,7 @@ static bool add_own_key(struct draft *draft, const char *fragment, const struct 
 {
     AUTO(derived_key_free) struct derived_key found = { 0 };
     document_add_key(draft->document, fragment, &key->public, relationships);
-    return lineage_find_document_key(&draft->source, edit_find_key(draft->document, fragment), &found) &&
+    return derivation_find_document_key(&draft->source, edit_find_key(draft->document, fragment), &found) &&
            json_array_append_new(draft->keys, derived_key_describe(&found)) == 0;
 }
 
@@ -57,21 +57,21 @@ bool identity_create(struct site *site, json_t *warnings, struct error *err)
 {
     AUTO(keyring_wipe) struct keyring keyring = { 0 };
     AUTO(draft_free) struct draft draft = { 0 };
-    AUTO(intake_free) struct intake intake = { .record.path = SITE_DID_PATH };
+    AUTO(verified_upload_free) struct verified_upload verified = { .record.path = SITE_DID_PATH };
     if (!vault_keyring(site, &keyring, err) || !form_first_entry(site, &keyring, &draft, err) ||
-        !intake_verify(&intake, site, &(struct upload){ .log = buffer_view(&draft.log) }, err))
+        !verify_upload(&verified, site, &(struct upload){ .log = buffer_view(&draft.log) }, err))
         return false;
 
-    const char *did = json_text(intake.head.did);
+    const char *did = json_text(verified.head.did);
     AUTO(caller_free) struct caller caller = { 0 };
     caller_local(site, &caller);
     AUTO(change_end) struct change change = { 0 };
     if (!change_begin(&change, site, &caller, err) ||
         !site_control_store_keys(&change, did, draft.keys, err) ||
-        !tenure_take(&change, SITE_DID_PATH, did, &intake.record, err))
+        !ownership_take(&change, SITE_DID_PATH, did, &verified.record, err))
         return false;
-    json_auto_t *result = intake_store(&intake, &change, err);
-    json_array_extend(warnings, intake.options.warnings);
+    json_auto_t *result = verified_upload_store(&verified, &change, err);
+    json_array_extend(warnings, verified.options.warnings);
     return result && change_commit(&change, NULL, err);
 }
 
@@ -88,7 +88,7 @@ static bool has_custody_service(const json_t *document)
 
 bool identity_advertise_custody(struct site *site, struct error *err)
 {
-    json_auto_t *document = directory_resolve(site, site->did, err);
+    json_auto_t *document = known_documents_resolve(site, site->did, err);
     if (!document || has_custody_service(document))
         return document != NULL;
 

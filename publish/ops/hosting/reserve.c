@@ -4,7 +4,7 @@
 #include "ops/change/plan.h"
 #include "ops/change/quota.h"
 #include "ops/hosting/hosting.h"
-#include "ops/hosting/tenure.h"
+#include "ops/hosting/ownership.h"
 #include "ops/records/path.h"
 #include "ops/records/place.h"
 #include "ops/records/record.h"
@@ -36,7 +36,7 @@ json_t *hosting_check_path(struct site *site, const struct caller *caller, const
         return NULL;
     if (path_is_root(parsed))
         return fail_null(err, ERR_PATH_INVALID, "%s is the root DID, which only an admin may take", parsed);
-    bool available = tenure_check_free(site, caller, parsed, caller->did, err);
+    bool available = ownership_check_free(site, caller, parsed, caller->did, err);
     if (!available && err->code != ERR_PATH_UNAVAILABLE)
         return NULL;
     json_t *result = json_pack("{s:s, s:b}", "path", parsed, "available", available);
@@ -50,7 +50,7 @@ static bool take_random(struct change *change, const char *owner, struct did_rec
     for (int try = 0; try < RANDOM_TRIES; try++) {
         char path[PATH_SIZE];
         path_random(path);
-        if (tenure_take(change, path, owner, record, err))
+        if (ownership_take(change, path, owner, record, err))
             return true;
         if (err->code != ERR_PATH_UNAVAILABLE)
             return false;
@@ -62,21 +62,22 @@ static bool take_named(struct change *change, const struct reservation *reservat
                        struct did_record *record, struct error *err)
 {
     char path[PATH_SIZE];
-    if (!path_parse(reservation->path, path, err) || !tenure_check_allowed(change->caller, path, err))
+    if (!path_parse(reservation->path, path, err) || !ownership_check_allowed(change->caller, path, err))
         return false;
     if (reservation->force && !dids_find(change->site->store, path, change->now, record, err))
         return false;
     if (record->id &&
-        (!record_require_own(change->caller, record, err) || !tenure_release(change, record, err)))
+        (!record_require_own(change->caller, record, err) || !ownership_release(change, record, err)))
         return false;
-    return tenure_take(change, path, owner, record, err);
+    return ownership_take(change, path, owner, record, err);
 }
 
 json_t *hosting_reserve(struct site *site, const struct caller *caller, const struct reservation *reservation,
                         struct error *err)
 {
-    AUTO(text_free) char *owner =
-        caller_require_host(caller, err) ? tenure_owner(site, caller, reservation->owner, err) : NULL;
+    AUTO(text_free) char *owner = caller_require_host(caller, err)
+                                      ? ownership_choose_owner(site, caller, reservation->owner, err)
+                                      : NULL;
     AUTO(did_record_free) struct did_record record = { 0 };
     AUTO(change_end) struct change change = { 0 };
     if (!owner || !change_begin(&change, site, caller, err))
@@ -100,7 +101,7 @@ static json_t *try_delete(struct site *site, const struct caller *caller, const 
     AUTO(did_record_free) struct did_record record = { 0 };
     AUTO(change_end) struct change change = { 0 };
     if (!change_begin_removal(&change, site, caller, err) ||
-        !record_find_own(site, caller, path, &record, err) || !tenure_release(&change, &record, err))
+        !record_find_own(site, caller, path, &record, err) || !ownership_release(&change, &record, err))
         return NULL;
     json_auto_t *result = json_pack("{s:s, s:s?}", "path", record.path, "did", record.did);
     return change_conclude(&change, result, err);
@@ -115,7 +116,7 @@ json_t *hosting_delete(struct site *site, const struct caller *caller, const cha
     /* Deleting a long log takes about its size in the journal, and removing its served file frees as much. */
     struct caller unrecorded = *caller;
     struct error why;
-    unrecorded.once = NULL;
+    unrecorded.idempotency = NULL;
     json_auto_t *disabled = hosting_set_disabled(site, &unrecorded, path, true, &why);
     if (!disabled)
         return NULL;
@@ -197,7 +198,7 @@ json_t *hosting_change_owner(struct site *site, const struct caller *caller, con
     if (!change_begin(&change, site, caller, err) || !record_find_own(site, caller, path, &record, err) ||
         !record_require_ordinary(&record, "given away", err))
         return NULL;
-    AUTO(text_free) char *owner = tenure_vet_owner(site, new_owner, err);
+    AUTO(text_free) char *owner = ownership_vet_owner(site, new_owner, err);
     json_auto_t *paths = owner ? family_of(&change, &record, err) : NULL;
     if (!paths)
         return NULL;

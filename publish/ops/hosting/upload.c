@@ -1,10 +1,10 @@
 /* hosting_upload: who may publish where, and trying again when another write got in between. */
 #include "base/text.h"
-#include "ops/hosting/intake.h"
-#include "ops/hosting/managed_register.h"
+#include "ops/hosting/managed_index.h"
+#include "ops/hosting/ownership.h"
 #include "ops/hosting/suspension.h"
-#include "ops/hosting/tenure.h"
-#include "ops/hosting/webplus_intake.h"
+#include "ops/hosting/verify_upload.h"
+#include "ops/hosting/webplus_verify_upload.h"
 #include "ops/records/path.h"
 #include "ops/records/record.h"
 #include "store/dids/managed.h"
@@ -29,7 +29,7 @@ static bool find_target(const struct attempt *attempt, struct did_record *record
     if (record->id)
         return record_require_own(attempt->caller, record, err);
     text_store(record->path, sizeof record->path, attempt->path);
-    return tenure_check_allowed(attempt->caller, attempt->path, err);
+    return ownership_check_allowed(attempt->caller, attempt->path, err);
 }
 
 /* Whether an admin is registering, for one owner, a path that another has. */
@@ -43,24 +43,24 @@ static bool is_takeover(const struct attempt *attempt, const struct did_record *
     return record->id && names_owner && !text_equal(record->owner, attempt->owner);
 }
 
-static bool lock_if_current(struct attempt *attempt, struct change *change, const struct intake *intake,
-                            struct error *err)
+static bool lock_if_current(struct attempt *attempt, struct change *change,
+                            const struct verified_upload *verified, struct error *err)
 {
     bool current = false;
     if (!change_begin(change, attempt->site, attempt->caller, err) ||
-        !intake_is_current(intake, &current, err))
+        !verified_upload_is_current(verified, &current, err))
         return false;
     attempt->stale = !current;
     return current;
 }
 
-static bool verify(struct attempt *attempt, struct intake *intake, struct error *err)
+static bool verify(struct attempt *attempt, struct verified_upload *verified, struct error *err)
 {
-    if (intake_verify(intake, attempt->site, attempt->upload, err))
+    if (verify_upload(verified, attempt->site, attempt->upload, err))
         return true;
     struct error ignored;
     bool current = true;
-    attempt->stale = intake_is_current(intake, &current, &ignored) && !current;
+    attempt->stale = verified_upload_is_current(verified, &current, &ignored) && !current;
     return false;
 }
 
@@ -68,47 +68,48 @@ static bool verify(struct attempt *attempt, struct intake *intake, struct error 
  * Deletes another DID to make way, once the log that will take its place is known to be sound. That is a
  * change of its own, so that no reader meets one DID's log beside the other's proofs.
  */
-static void evict(struct attempt *attempt, const struct intake *occupant, struct error *err)
+static void evict(struct attempt *attempt, const struct verified_upload *occupant, struct error *err)
 {
-    AUTO(intake_free) struct intake newcomer = { 0 };
+    AUTO(verified_upload_free) struct verified_upload newcomer = { 0 };
     text_store(newcomer.record.path, sizeof newcomer.record.path, attempt->path);
     struct error refusal = *err;
-    if (!intake_verify(&newcomer, attempt->site, attempt->upload, err))
+    if (!verify_upload(&newcomer, attempt->site, attempt->upload, err))
         return;
     if (text_equal(newcomer.head.scid, occupant->record.scid)) {
         *err = refusal;
         return;
     }
     AUTO(change_end) struct change change = { 0 };
-    if (lock_if_current(attempt, &change, occupant, err) && tenure_release(&change, &occupant->record, err) &&
-        tenure_check_free(attempt->site, attempt->caller, attempt->path, attempt->owner, err))
+    if (lock_if_current(attempt, &change, occupant, err) &&
+        ownership_release(&change, &occupant->record, err) &&
+        ownership_check_free(attempt->site, attempt->caller, attempt->path, attempt->owner, err))
         attempt->stale = change_commit(&change, NULL, err);
 }
 
 /* A log is managed from its first publication or never, so updates to others do not pay for looking. */
-static json_t *store_upload(const struct upload *upload, struct intake *intake, struct change *change,
-                            struct error *err)
+static json_t *store_upload(const struct upload *upload, struct verified_upload *verified,
+                            struct change *change, struct error *err)
 {
     bool managed = false;
-    if (!json_same(intake->former.did, intake->head.did) &&
-        !suspension_check_arrival(change, intake->record.path, intake->head.scid, err))
+    if (!json_same(verified->former.did, verified->head.did) &&
+        !suspension_check_arrival(change, verified->record.path, verified->head.scid, err))
         return NULL;
-    if (!stored_managed_has(change->site->store, intake->record.id, &managed, err) ||
-        (managed && intake->tail_count > 0 && !upload->may_extend_managed &&
-         !managed_refuse_bypass(intake->record.path, err)) ||
-        (upload->alongside && !upload->alongside(change, &intake->record, upload->context, err)))
+    if (!stored_managed_has(change->site->store, verified->record.id, &managed, err) ||
+        (managed && verified->tail_count > 0 && !upload->may_extend_managed &&
+         !managed_refuse_bypass(verified->record.path, err)) ||
+        (upload->alongside && !upload->alongside(change, &verified->record, upload->context, err)))
         return NULL;
-    json_auto_t *result = intake_store(intake, change, err);
-    if (result && intake->served_document && (managed || intake->former.number == 0) &&
-        !managed_register(change, &intake->record, &intake->served, intake->served_document, err))
+    json_auto_t *result = verified_upload_store(verified, change, err);
+    if (result && verified->served_document && (managed || verified->former.number == 0) &&
+        !managed_index_update(change, &verified->record, &verified->served, verified->served_document, err))
         return NULL;
     return json_incref(result);
 }
 
 static json_t *try_upload(struct attempt *attempt, struct error *err)
 {
-    AUTO(intake_free) struct intake intake = { 0 };
-    struct did_record *record = &intake.record;
+    AUTO(verified_upload_free) struct verified_upload verified = { 0 };
+    struct did_record *record = &verified.record;
     if (!find_target(attempt, record, err))
         return NULL;
     bool takeover = is_takeover(attempt, record);
@@ -118,18 +119,18 @@ static json_t *try_upload(struct attempt *attempt, struct error *err)
                          record->path);
     if (takeover && !record_require_ordinary(record, "taken over", err))
         return NULL;
-    if (!verify(attempt, &intake, err)) {
+    if (!verify(attempt, &verified, err)) {
         if (takeover && !attempt->stale && err->code == ERR_LOG_INVALID)
-            evict(attempt, &intake, err);
+            evict(attempt, &verified, err);
         return NULL;
     }
 
     AUTO(change_end) struct change change = { 0 };
-    if (!lock_if_current(attempt, &change, &intake, err) ||
-        (!record->id && !tenure_take(&change, attempt->path, attempt->owner, record, err)) ||
-        (takeover && !tenure_seize(&change, record, attempt->owner, err)))
+    if (!lock_if_current(attempt, &change, &verified, err) ||
+        (!record->id && !ownership_take(&change, attempt->path, attempt->owner, record, err)) ||
+        (takeover && !ownership_seize(&change, record, attempt->owner, err)))
         return NULL;
-    json_auto_t *result = store_upload(attempt->upload, &intake, &change, err);
+    json_auto_t *result = store_upload(attempt->upload, &verified, &change, err);
     return change_conclude(&change, result, err);
 }
 
@@ -139,7 +140,7 @@ json_t *hosting_upload(struct site *site, const struct caller *caller, const str
     struct attempt attempt = { .site = site, .caller = caller, .upload = upload };
     if (!caller_require_host(caller, err) || !path_parse(upload->path, attempt.path, err))
         return NULL;
-    AUTO(text_free) char *owner = tenure_owner(site, caller, upload->owner, err);
+    AUTO(text_free) char *owner = ownership_choose_owner(site, caller, upload->owner, err);
     if (!owner)
         return NULL;
     if (webplus_format_of(attempt.path))

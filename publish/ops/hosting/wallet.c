@@ -5,9 +5,9 @@
 #include "base/input.h"
 #include "base/text.h"
 #include "ops/access/apikeys.h"
-#include "ops/hosting/openings.h"
-#include "ops/hosting/tenure.h"
-#include "ops/hosting/webplus_intake.h"
+#include "ops/hosting/ownership.h"
+#include "ops/hosting/wallet_paths.h"
+#include "ops/hosting/webplus_verify_upload.h"
 #include "ops/records/path.h"
 #include "ops/records/place.h"
 #include "store/dids/tombstones.h"
@@ -37,13 +37,14 @@ static bool check_key(struct site *site, const char *key, const char *owner, str
 
 /* What lies below a DID resolves as its files, so strangers may write there only if that very place was
  * opened. */
-static bool check_outside_dids(const struct webplus_intake *intake, const char *opened, struct error *err)
+static bool check_outside_dids(const struct webplus_verified_upload *verified, const char *opened,
+                               struct error *err)
 {
-    AUTO(text_free) char *above = text_copy(intake->path);
+    AUTO(text_free) char *above = text_copy(verified->path);
     AUTO(did_record_free) struct did_record record = { 0 };
     for (char *slash; (slash = strrchr(above, '/')) && (size_t)(slash - above) > strlen(opened);) {
         *slash = '\0';
-        if (!dids_find(intake->site->store, above, clock_now(), &record, err))
+        if (!dids_find(verified->site->store, above, clock_now(), &record, err))
             return false;
         if (record.id)
             return fail(err, ERR_PATH_UNAVAILABLE,
@@ -54,31 +55,32 @@ static bool check_outside_dids(const struct webplus_intake *intake, const char *
 }
 
 /* Gives the owner of a new DID at the path. */
-static char *admit(const struct webplus_intake *intake, const struct wallet_request *request,
+static char *admit(const struct webplus_verified_upload *verified, const struct wallet_request *request,
                    struct caller *wallet, struct error *err)
 {
-    json_auto_t *opening = openings_covering(intake->site, intake->path, err);
+    json_auto_t *opening = wallet_paths_covering(verified->site, verified->path, err);
     const char *owner = json_member_text(opening, "owner");
     if (json_is_null(opening))
         return fail_null(err, ERR_FORBIDDEN,
                          "wallets may not create DIDs at this path; the site's admin can allow it with "
                          "\"didpress webplus open\"");
     if (!opening || (json_member_integer(opening, "require_key") &&
-                     !check_key(intake->site, request->api_key, owner, wallet, err)))
+                     !check_key(verified->site, request->api_key, owner, wallet, err)))
         return NULL;
-    if (!intake->record.id && !check_outside_dids(intake, json_member_text(opening, "path"), err))
+    if (!verified->record.id && !check_outside_dids(verified, json_member_text(opening, "path"), err))
         return NULL;
-    char *vetted = tenure_vet_owner(intake->site, owner, err);
+    char *vetted = ownership_vet_owner(verified->site, owner, err);
     if (!vetted && err->code == ERR_INVALID)
         error_set(err, ERR_FORBIDDEN, "this path's owner may no longer host DIDs; ask the site's admin");
     return vetted;
 }
 
-static bool read_document(const struct webplus_intake *intake, const struct wallet_request *request,
-                          struct webplus_version *version, struct error *err)
+static bool read_document(const struct webplus_verified_upload *verified,
+                          const struct wallet_request *request, struct webplus_version *version,
+                          struct error *err)
 {
-    AUTO(text_free) char *did = place_webplus_did(intake->site, intake->path);
-    return webplus_version_read(request->document, &intake->site->settings.limits, version, err) &&
+    AUTO(text_free) char *did = place_webplus_did(verified->site, verified->path);
+    return webplus_version_read(request->document, &verified->site->settings.limits, version, err) &&
            (text_equal(version->did, did) ||
             fail(err, ERR_LOG_INVALID, "the \"id\" is %.280s, and this is the URL of %.280s", version->did,
                  did));
@@ -92,9 +94,10 @@ static bool check_enabled(const struct did_record *record, struct error *err)
 }
 
 /* Anyone who has seen a root can send it again, and would so bring back a deleted DID with its first keys. */
-static bool check_never_deleted(const struct webplus_intake *intake, struct error *err)
+static bool check_never_deleted(const struct webplus_verified_upload *verified, struct error *err)
 {
-    json_auto_t *tombstones = tombstones_of_scid(intake->site->store, webplus_root_hash(intake->path), err);
+    json_auto_t *tombstones =
+        tombstones_of_scid(verified->site->store, webplus_root_hash(verified->path), err);
     return tombstones &&
            (json_array_size(tombstones) == 0 || fail(err, ERR_CONFLICT,
                                                      "this DID was deleted from the site; only its owner or "
@@ -102,54 +105,56 @@ static bool check_never_deleted(const struct webplus_intake *intake, struct erro
 }
 
 /* The root's hash is the path, so one that verifies is the one that is stored. */
-static bool verify_repeat(const struct webplus_intake *intake, const struct webplus_version *root,
+static bool verify_repeat(const struct webplus_verified_upload *verified, const struct webplus_version *root,
                           struct error *err)
 {
     return webplus_version_verify(root, &(struct webplus_version){ 0 }, NULL, err) &&
-           check_enabled(&intake->record, err);
+           check_enabled(&verified->record, err);
 }
 
-static json_t *try_create(struct webplus_intake *intake, const void *context, struct error *err)
+static json_t *try_create(struct webplus_verified_upload *verified, const void *context, struct error *err)
 {
     const struct wallet_request *request = context;
     AUTO(caller_free) struct caller wallet = { 0 };
     AUTO(webplus_version_free) struct webplus_version root = { 0 };
     AUTO(change_end) struct change change = { 0 };
     caller_of_wallet(&wallet);
-    AUTO(text_free) char *owner = admit(intake, request, &wallet, err);
-    if (!owner || !read_document(intake, request, &root, err))
+    AUTO(text_free) char *owner = admit(verified, request, &wallet, err);
+    if (!owner || !read_document(verified, request, &root, err))
         return NULL;
     if (root.number != 0)
         return fail_null(err, ERR_LOG_INVALID, "POST takes only a root; send version %" PRId64 " with PUT",
                          root.number);
-    if (!(intake->record.id ? verify_repeat(intake, &root, err)
-                            : webplus_intake_verify(intake, &request->document, 1, err)) ||
-        !webplus_intake_lock(intake, &change, &wallet, err))
+    if (!(verified->record.id ? verify_repeat(verified, &root, err)
+                              : webplus_upload_verify(verified, &request->document, 1, err)) ||
+        !webplus_upload_lock(verified, &change, &wallet, err))
         return NULL;
 
     /* The path may have been closed while we waited for the lock. */
     text_free(&owner);
-    owner = admit(intake, request, &wallet, err);
-    if (!owner || (!intake->record.id && (!check_never_deleted(intake, err) ||
-                                          !tenure_take(&change, intake->path, owner, &intake->record, err))))
+    owner = admit(verified, request, &wallet, err);
+    if (!owner ||
+        (!verified->record.id && (!check_never_deleted(verified, err) ||
+                                  !ownership_take(&change, verified->path, owner, &verified->record, err))))
         return NULL;
-    return webplus_intake_conclude(intake, &change, err);
+    return webplus_upload_conclude(verified, &change, err);
 }
 
-static json_t *try_update(struct webplus_intake *intake, const void *context, struct error *err)
+static json_t *try_update(struct webplus_verified_upload *verified, const void *context, struct error *err)
 {
     const struct wallet_request *request = context;
     AUTO(caller_free) struct caller wallet = { 0 };
     AUTO(webplus_version_free) struct webplus_version version = { 0 };
     AUTO(change_end) struct change change = { 0 };
     caller_of_wallet(&wallet);
-    if (!read_document(intake, request, &version, err))
+    if (!read_document(verified, request, &version, err))
         return NULL;
-    if (!intake->record.id)
+    if (!verified->record.id)
         return fail_null(err, ERR_LOG_INVALID, "there is no such DID here; POST its root first");
-    return check_enabled(&intake->record, err) && webplus_intake_verify(intake, &request->document, 1, err) &&
-                   webplus_intake_lock(intake, &change, &wallet, err)
-               ? webplus_intake_conclude(intake, &change, err)
+    return check_enabled(&verified->record, err) &&
+                   webplus_upload_verify(verified, &request->document, 1, err) &&
+                   webplus_upload_lock(verified, &change, &wallet, err)
+               ? webplus_upload_conclude(verified, &change, err)
                : NULL;
 }
 
@@ -171,7 +176,7 @@ static json_t *serve(struct site *site, const struct wallet_request *request, we
     if (format == WEBPLUS_DRAFT &&
         !input_decode(request->document, "the document", &storage, &decoded.document, err))
         return NULL;
-    return webplus_intake_run(site, path, attempt, &decoded, err);
+    return webplus_upload_run(site, path, attempt, &decoded, err);
 }
 
 json_t *wallet_create(struct site *site, const struct wallet_request *request, struct error *err)

@@ -3,8 +3,8 @@
 
 #include "base/json.h"
 #include "base/text.h"
-#include "ops/hosting/tenure.h"
-#include "ops/hosting/webplus_intake.h"
+#include "ops/hosting/ownership.h"
+#include "ops/hosting/webplus_verify_upload.h"
 #include "ops/records/path.h"
 #include "ops/records/record.h"
 #include "store/dids/tombstones.h"
@@ -35,13 +35,14 @@ static bool match_stored(const struct stored_entry *entry, void *context, struct
 }
 
 /* Deleting and publishing a shorter history would otherwise bring retired keys back. */
-static bool check_deleted(const struct webplus_intake *intake, struct error *err)
+static bool check_deleted(const struct webplus_verified_upload *verified, struct error *err)
 {
-    json_auto_t *tombstones = tombstones_of_scid(intake->site->store, webplus_root_hash(intake->path), err);
+    json_auto_t *tombstones =
+        tombstones_of_scid(verified->site->store, webplus_root_hash(verified->path), err);
     for (size_t i = 0; i < json_array_size(tombstones); i++) {
         const char *version_id = json_member_text(json_array_get(tombstones, i), "version_id");
         size_t number = (size_t)strtoll(version_id, NULL, 10) - 1;
-        if (!text_equal(json_member_text(json_array_get(intake->steps, number), "version_id"), version_id))
+        if (!text_equal(json_member_text(json_array_get(verified->steps, number), "version_id"), version_id))
             return fail(err, ERR_LOG_INVALID,
                         "this DID was published up to version %zu before it was deleted; send a history that "
                         "holds that version",
@@ -50,40 +51,40 @@ static bool check_deleted(const struct webplus_intake *intake, struct error *err
     return tombstones != NULL;
 }
 
-static bool check_rights(const struct webplus_intake *intake, const struct request *request,
+static bool check_rights(const struct webplus_verified_upload *verified, const struct request *request,
                          struct error *err)
 {
-    const struct did_record *record = &intake->record;
+    const struct did_record *record = &verified->record;
     if (!record->id && !request->upload->reserve)
         return fail(err, ERR_NOT_FOUND,
                     "there is no DID at %s; a did:webplus is not reserved, but registered with its history",
-                    intake->path);
+                    verified->path);
     if (!record->id)
-        return path_check_webplus(intake->path, err);
+        return path_check_webplus(verified->path, err);
     return record_require_own(request->caller, record, err) &&
            (!request->upload->owner || text_equal(record->owner, request->owner) ||
             fail(err, ERR_FORBIDDEN, "%s belongs to another owner; an admin may change its owner",
                  record->path));
 }
 
-static json_t *try_upload(struct webplus_intake *intake, const void *context, struct error *err)
+static json_t *try_upload(struct webplus_verified_upload *verified, const void *context, struct error *err)
 {
     const struct request *request = context;
     const struct upload *upload = request->upload;
-    struct did_record *record = &intake->record;
+    struct did_record *record = &verified->record;
     struct log_file log = request->log;
     size_t held = (size_t)record->served_count;
     AUTO(change_end) struct change change = { 0 };
-    if (!check_rights(intake, request, err) ||
-        !entries_visit(intake->site->store, record->id, 1, record->served_count, match_stored, &log, err) ||
-        !webplus_intake_verify(intake, log.lines + held, log.count - held, err) ||
-        !webplus_intake_lock(intake, &change, request->caller, err))
+    if (!check_rights(verified, request, err) ||
+        !entries_visit(verified->site->store, record->id, 1, record->served_count, match_stored, &log, err) ||
+        !webplus_upload_verify(verified, log.lines + held, log.count - held, err) ||
+        !webplus_upload_lock(verified, &change, request->caller, err))
         return NULL;
-    if (!record->id &&
-        (!check_deleted(intake, err) || !tenure_take(&change, intake->path, request->owner, record, err)))
+    if (!record->id && (!check_deleted(verified, err) ||
+                        !ownership_take(&change, verified->path, request->owner, record, err)))
         return NULL;
     return !upload->alongside || upload->alongside(&change, record, upload->context, err)
-               ? webplus_intake_conclude(intake, &change, err)
+               ? webplus_upload_conclude(verified, &change, err)
                : NULL;
 }
 
@@ -100,5 +101,5 @@ json_t *webplus_upload(struct site *site, const struct caller *caller, const str
         return fail_null(err, ERR_LOG_INVALID,
                          "%s ends in the root hash of a did:webplus, and this is not the history of one",
                          path);
-    return webplus_intake_run(site, path, try_upload, &(struct request){ caller, upload, owner, log }, err);
+    return webplus_upload_run(site, path, try_upload, &(struct request){ caller, upload, owner, log }, err);
 }

@@ -1,12 +1,12 @@
 /* The access list as key custody shows it, and credentials, which are entries with a key made for them. */
 #include "base/json.h"
-#include "ops/access/grant.h"
+#include "ops/access/access_edit.h"
 #include "ops/controller/identity.h"
 #include "ops/keys/custody.h"
 #include "ops/keys/custody_config.h"
-#include "ops/site/credential.h"
+#include "ops/site/key_rights.h"
+#include "ops/site/login_bundle.h"
 #include "ops/site/refusal.h"
-#include "ops/site/standing.h"
 #include "store/access/access.h"
 
 static json_t *describe(const json_t *entry)
@@ -22,7 +22,7 @@ static json_t *describe(const json_t *entry)
 
 static const char *read_did(const struct caller *caller, const json_t *body, struct error *err)
 {
-    return standing_require(caller, LEVEL_MANAGE, err) ? json_required_text(body, "did", err) : NULL;
+    return key_rights_require(caller, LEVEL_MANAGE, err) ? json_required_text(body, "did", err) : NULL;
 }
 
 static bool read_rights(const json_t *body, struct grant *grant, struct error *err)
@@ -43,7 +43,7 @@ json_t *custody_create_acl(struct site *site, const struct caller *caller, const
     AUTO(change_end) struct change change = { 0 };
     if (!grant.did || !read_rights(body, &grant, err) || !change_begin(&change, site, caller, err))
         return NULL;
-    json_auto_t *entry = grant_add(&change, &grant, "add-access", err);
+    json_auto_t *entry = access_edit_add(&change, &grant, "add-access", err);
     json_auto_t *result = describe(entry);
     return change_conclude(&change, result, err);
 }
@@ -51,7 +51,7 @@ json_t *custody_create_acl(struct site *site, const struct caller *caller, const
 json_t *custody_get_acl(struct site *site, const struct caller *caller, const json_t *body, struct error *err)
 {
     const char *did = read_did(caller, body, err);
-    json_auto_t *entry = did ? grant_find(site, caller, did, err) : NULL;
+    json_auto_t *entry = did ? access_edit_find(site, caller, did, err) : NULL;
     return describe(entry);
 }
 
@@ -59,7 +59,7 @@ json_t *custody_list_acl(struct site *site, const struct caller *caller, const j
                          struct error *err)
 {
     const char *context = NULL;
-    if (!standing_require(caller, LEVEL_MANAGE, err) || !json_optional_text(body, "context", &context, err))
+    if (!key_rights_require(caller, LEVEL_MANAGE, err) || !json_optional_text(body, "context", &context, err))
         return NULL;
     json_auto_t *entries = stored_access_list(site->store, err);
     if (!entries)
@@ -67,7 +67,7 @@ json_t *custody_list_acl(struct site *site, const struct caller *caller, const j
     json_t *shown = json_array();
     for (size_t i = 0; i < json_array_size(entries); i++) {
         const json_t *entry = json_array_get(entries, i);
-        if (grant_is_visible(caller, entry) &&
+        if (access_edit_is_visible(caller, entry) &&
             (!context || json_list_has(json_object_get(entry, "contexts"), context)))
             json_array_append_new(shown, describe(entry));
     }
@@ -82,7 +82,7 @@ json_t *custody_update_acl(struct site *site, const struct caller *caller, const
     AUTO(change_end) struct change change = { 0 };
     if (!grant.did || !read_rights(body, &grant, err) || !change_begin(&change, site, caller, err))
         return NULL;
-    json_auto_t *entry = grant_update(&change, &grant, err);
+    json_auto_t *entry = access_edit_update(&change, &grant, err);
     json_auto_t *result = describe(entry);
     return change_conclude(&change, result, err);
 }
@@ -94,7 +94,7 @@ json_t *custody_delete_acl(struct site *site, const struct caller *caller, const
     AUTO(change_end) struct change change = { 0 };
     if (!did || !change_begin(&change, site, caller, err))
         return NULL;
-    json_auto_t *entry = grant_remove(&change, did, err);
+    json_auto_t *entry = access_edit_remove(&change, did, err);
     if (!entry)
         return NULL;
     json_auto_t *result = json_pack("{s:s, s:b}", "did", json_member_text(entry, "did"), "deleted", true);
@@ -106,21 +106,21 @@ static json_t *make_credential(struct site *site, const struct caller *caller, c
 {
     struct grant grant = EMPTY_GRANT;
     AUTO(change_end) struct change change = { 0 };
-    if (!standing_require(caller, LEVEL_MANAGE, err) || !read_rights(body, &grant, err) ||
+    if (!key_rights_require(caller, LEVEL_MANAGE, err) || !read_rights(body, &grant, err) ||
         !change_begin(&change, site, caller, err))
         return NULL;
 
     json_auto_t *config = custody_config(site);
-    AUTO(credential_wipe) struct credential credential = { 0 };
-    credential_generate(json_member_text(config, "vta_did"), json_member_text(config, "public_url"),
-                        &credential);
+    AUTO(login_bundle_wipe) struct login_bundle credential = { 0 };
+    login_bundle_generate(json_member_text(config, "vta_did"), json_member_text(config, "public_url"),
+                          &credential);
     grant.did = credential.did;
-    json_auto_t *entry = grant_add(&change, &grant, "generate-credential", err);
+    json_auto_t *entry = access_edit_add(&change, &grant, "generate-credential", err);
     if (!entry)
         return NULL;
 
     AUTO(buffer_wipe) struct buffer bundle = { 0 };
-    credential_write(&credential, &bundle);
+    login_bundle_write(&credential, &bundle);
     json_auto_t *result = json_pack("{s:s, s:s, s:s}", "did", credential.did, "credential", bundle.text,
                                     "role", json_member_text(entry, "role"));
     return change_conclude(&change, result, err);

@@ -4,7 +4,7 @@
 #include "base/text.h"
 #include "ops/change/change.h"
 #include "ops/keys/custody.h"
-#include "ops/site/standing.h"
+#include "ops/site/key_rights.h"
 #include "store/settings.h"
 
 static json_t *describe(const struct site *site, const struct settings *settings)
@@ -24,7 +24,7 @@ json_t *custody_get_config(struct site *site, const struct caller *caller, const
                            struct error *err)
 {
     (void)body;
-    return standing_require(caller, LEVEL_ANY, err) ? custody_config(site) : NULL;
+    return key_rights_require(caller, LEVEL_ANY, err) ? custody_config(site) : NULL;
 }
 
 static bool store_member(struct change *change, const json_t *body, const char *member, struct error *err)
@@ -44,7 +44,7 @@ json_t *custody_update_config(struct site *site, const struct caller *caller, co
 {
     AUTO(change_end) struct change change = { 0 };
     AUTO(settings_free) struct settings changed = { 0 };
-    if (!standing_require(caller, LEVEL_SUPER, err) || !change_begin(&change, site, caller, err) ||
+    if (!key_rights_require(caller, LEVEL_SUPER, err) || !change_begin(&change, site, caller, err) ||
         !store_member(&change, body, "vta_did", err) || !store_member(&change, body, "vta_name", err) ||
         !store_member(&change, body, "public_url", err) || !settings_load(site->store, &changed, err))
         return NULL;

@@ -5,10 +5,10 @@
 #include "base/json.h"
 #include "base/text.h"
 #include "methods/document.h"
-#include "ops/access/grant.h"
+#include "ops/access/access_edit.h"
 #include "ops/keys/custody.h"
 #include "ops/keys/key_use.h"
-#include "ops/site/standing.h"
+#include "ops/site/key_rights.h"
 #include "store/access/access.h"
 #include "store/access/contexts.h"
 
@@ -48,8 +48,8 @@ static json_t *find(struct site *site, const char *id, struct error *err)
 static const char *read_id(const struct caller *caller, enum level level, const json_t *body,
                            struct error *err)
 {
-    const char *id = standing_require(caller, level, err) ? json_required_text(body, "id", err) : NULL;
-    return id && standing_require_context(caller, id, err) ? id : NULL;
+    const char *id = key_rights_require(caller, level, err) ? json_required_text(body, "id", err) : NULL;
+    return id && key_rights_require_context(caller, id, err) ? id : NULL;
 }
 
 static bool check_id(const char *id, struct error *err)
@@ -116,12 +116,13 @@ json_t *custody_list_contexts(struct site *site, const struct caller *caller, co
                               struct error *err)
 {
     (void)body;
-    json_auto_t *contexts = standing_require(caller, LEVEL_ANY, err) ? contexts_list(site->store, err) : NULL;
+    json_auto_t *contexts =
+        key_rights_require(caller, LEVEL_ANY, err) ? contexts_list(site->store, err) : NULL;
     if (!contexts)
         return NULL;
     json_t *shown = json_array();
     for (size_t i = 0; i < json_array_size(contexts); i++)
-        if (standing_reaches(caller, json_member_text(json_array_get(contexts, i), "id")))
+        if (key_rights_reaches(caller, json_member_text(json_array_get(contexts, i), "id")))
             json_array_append_new(shown, describe(json_array_get(contexts, i)));
     return json_pack("{s:o}", "contexts", shown);
 }
@@ -219,15 +220,15 @@ static bool require_unused(const json_t *losses, const char *id, struct error *e
 
 static bool release_entry(struct change *change, const char *did, const char *id, struct error *err)
 {
-    json_auto_t *entry = grant_find(change->site, change->caller, did, err);
+    json_auto_t *entry = access_edit_find(change->site, change->caller, did, err);
     if (!entry)
         return false;
     json_auto_t *others = other_contexts(entry, id);
     struct grant narrower = EMPTY_GRANT;
     narrower.did = did;
     narrower.contexts = others;
-    json_auto_t *done =
-        goes_with_context(entry, id) ? grant_remove(change, did, err) : grant_update(change, &narrower, err);
+    json_auto_t *done = goes_with_context(entry, id) ? access_edit_remove(change, did, err)
+                                                     : access_edit_update(change, &narrower, err);
     return done != NULL;
 }
 

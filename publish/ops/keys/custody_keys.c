@@ -6,15 +6,15 @@
 #include "ops/keys/custody.h"
 #include "ops/keys/key_record.h"
 #include "ops/keys/key_use.h"
-#include "ops/site/lineage.h"
-#include "ops/site/standing.h"
+#include "ops/site/derivation.h"
+#include "ops/site/key_rights.h"
 #include "ops/site/vault.h"
 #include "store/access/keys.h"
 
 json_t *custody_get_key(struct site *site, const struct caller *caller, const json_t *body, struct error *err)
 {
     json_auto_t *key =
-        standing_require(caller, LEVEL_ANY, err) ? key_record_find(site, caller, body, err) : NULL;
+        key_rights_require(caller, LEVEL_ANY, err) ? key_record_find(site, caller, body, err) : NULL;
     return key ? key_record_describe(key) : NULL;
 }
 
@@ -22,7 +22,7 @@ json_t *custody_get_key(struct site *site, const struct caller *caller, const js
 static json_t *begin_on_key(struct change *change, struct site *site, const struct caller *caller,
                             const json_t *body, const char *deed, struct error *err)
 {
-    if (!standing_require(caller, LEVEL_ADMIN, err) || !change_begin(change, site, caller, err))
+    if (!key_rights_require(caller, LEVEL_ADMIN, err) || !change_begin(change, site, caller, err))
         return NULL;
     json_auto_t *key = key_record_find(site, caller, body, err);
     return key && key_record_require_path(caller, json_member_text(key, "path"), deed, err) ? json_incref(key)
@@ -67,7 +67,7 @@ static json_t *derive_secret(struct site *site, const json_t *key, struct error 
 {
     AUTO(private_key_wipe) struct private_key private = { 0 };
     enum key_type type = KEY_ED25519;
-    if (!lineage_parse_type(json_member_text(key, "type"), &type, err) ||
+    if (!derivation_parse_type(json_member_text(key, "type"), &type, err) ||
         !vault_derive(site, json_member_integer(key, "seed"), json_member_text(key, "path"), type, &private,
                       err))
         return NULL;

@@ -6,8 +6,8 @@
 #include "ops/change/change.h"
 #include "ops/keys/custody.h"
 #include "ops/keys/key_record.h"
-#include "ops/site/lineage.h"
-#include "ops/site/standing.h"
+#include "ops/site/derivation.h"
+#include "ops/site/key_rights.h"
 #include "ops/site/vault.h"
 #include "store/access/contexts.h"
 #include "store/access/keys.h"
@@ -42,7 +42,7 @@ static bool read_request(const json_t *body, struct new_key *key, struct error *
             "mnemonic is not accepted here: keys come from the active seed, which rotate-seed replaces");
     record->seed = ACTIVE_SEED;
     record->type = json_required_text(body, "key_type", err);
-    if (!record->type || !lineage_parse_type(record->type, &key->type, err) ||
+    if (!record->type || !derivation_parse_type(record->type, &key->type, err) ||
         !json_optional_text(body, "derivation_path", &record->path, err) ||
         !json_optional_text(body, "key_id", &record->id, err) ||
         !json_optional_text(body, "label", &record->label, err) ||
@@ -60,7 +60,7 @@ static bool read_request(const json_t *body, struct new_key *key, struct error *
 static bool choose_context(const struct caller *caller, struct key_record *record, struct error *err)
 {
     if (record->context)
-        return standing_require_context(caller, record->context, err);
+        return key_rights_require_context(caller, record->context, err);
     if (caller_is_admin(caller))
         return record->path || fail(err, ERR_INVALID, "derivation_path or context_id is required");
     record->context = json_text(json_array_get(caller->contexts, 0));
@@ -141,7 +141,7 @@ json_t *custody_create_key(struct site *site, const struct caller *caller, const
     AUTO(new_key_free) struct new_key key = { 0 };
     struct key_record *record = &key.record;
     AUTO(change_end) struct change change = { 0 };
-    if (!standing_require(caller, LEVEL_ADMIN, err) || !read_request(body, &key, err) ||
+    if (!key_rights_require(caller, LEVEL_ADMIN, err) || !read_request(body, &key, err) ||
         !choose_context(caller, record, err) || !change_begin(&change, site, caller, err) ||
         !load_context(site, &key, err) || !choose_seed(site, caller, record, err) ||
         (!record->path && !take_next_path(site, &key, err)) || !derive(site, &key, err) ||

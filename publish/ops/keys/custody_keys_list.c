@@ -3,7 +3,7 @@
 #include "base/text.h"
 #include "ops/keys/custody.h"
 #include "ops/keys/key_record.h"
-#include "ops/site/standing.h"
+#include "ops/site/key_rights.h"
 #include "store/access/key_pages.h"
 
 #define USUAL_PAGE 50
@@ -25,7 +25,7 @@ static bool read_status(const json_t *body, enum key_status *status, struct erro
 static json_t *contexts_to_list(const struct caller *caller, const char *wanted)
 {
     if (wanted)
-        return standing_reaches(caller, wanted) ? json_pack("[s]", wanted) : json_array();
+        return key_rights_reaches(caller, wanted) ? json_pack("[s]", wanted) : json_array();
     if (caller_is_admin(caller))
         return NULL;
     return caller->contexts ? json_incref(caller->contexts) : json_array();
@@ -36,7 +36,7 @@ json_t *custody_list_keys(struct site *site, const struct caller *caller, const 
 {
     struct key_page page = { .limit = USUAL_PAGE };
     const char *context = NULL;
-    if (!standing_require(caller, LEVEL_ANY, err) ||
+    if (!key_rights_require(caller, LEVEL_ANY, err) ||
         !json_optional_count(body, "offset", &page.offset, err) ||
         !json_optional_count(body, "limit", &page.limit, err) || !read_status(body, &page.status, err) ||
         !json_optional_text(body, "context_id", &context, err))

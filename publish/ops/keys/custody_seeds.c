@@ -6,7 +6,7 @@
 #include "base/text.h"
 #include "ops/change/change.h"
 #include "ops/keys/custody.h"
-#include "ops/site/standing.h"
+#include "ops/site/key_rights.h"
 #include "ops/site/vault.h"
 
 static json_t *describe_seed(const json_t *row)
@@ -25,7 +25,7 @@ json_t *custody_list_seeds(struct site *site, const struct caller *caller, const
                            struct error *err)
 {
     (void)body;
-    if (!standing_require(caller, LEVEL_ADMIN, err))
+    if (!key_rights_require(caller, LEVEL_ADMIN, err))
         return NULL;
     AUTO(snapshot_end) struct snapshot snapshot = snapshot_begin(site->store);
     int64_t active = 0;
@@ -63,7 +63,7 @@ json_t *custody_rotate_seed(struct site *site, const struct caller *caller, cons
     const char *mnemonic = NULL;
     AUTO(phrase_wipe) struct phrase phrase = { 0 };
     AUTO(change_end) struct change change = { 0 };
-    if (!standing_require(caller, LEVEL_SUPER, err) ||
+    if (!key_rights_require(caller, LEVEL_SUPER, err) ||
         !json_optional_text(body, "mnemonic", &mnemonic, err) || !choose_phrase(mnemonic, &phrase, err) ||
         !change_begin(&change, site, caller, err))
         return NULL;

@@ -3,9 +3,9 @@
 #include "base/json.h"
 #include "base/text.h"
 #include "methods/document.h"
-#include "ops/access/grant.h"
+#include "ops/access/access_edit.h"
 #include "ops/keys/custody.h"
-#include "ops/site/standing.h"
+#include "ops/site/key_rights.h"
 #include "store/access/access.h"
 #include "store/access/sessions.h"
 
@@ -27,7 +27,7 @@ static json_t *visible_holders(struct site *site, const struct caller *caller, s
     for (size_t i = 0; i < json_array_size(entries); i++) {
         const json_t *entry = json_array_get(entries, i);
         const char *did = json_member_text(entry, "did");
-        if (grant_is_visible(caller, entry) || text_equal(did, caller->did))
+        if (access_edit_is_visible(caller, entry) || text_equal(did, caller->did))
             json_object_set_new(holders, did, json_true());
     }
     return holders;
@@ -38,7 +38,7 @@ json_t *custody_list_sessions(struct site *site, const struct caller *caller, co
 {
     (void)body;
     json_auto_t *holders =
-        standing_require(caller, LEVEL_MANAGE, err) ? visible_holders(site, caller, err) : NULL;
+        key_rights_require(caller, LEVEL_MANAGE, err) ? visible_holders(site, caller, err) : NULL;
     json_auto_t *sessions = holders ? sessions_list_live(site->store, clock_now(), err) : NULL;
     if (!sessions)
         return NULL;
@@ -58,7 +58,8 @@ static bool require_reach(struct site *site, const struct caller *caller, const 
     json_auto_t *entry = stored_access_find(site->store, holder, err);
     if (!entry)
         return false;
-    return (caller->role == ROLE_ADMIN && !json_is_null(entry) && grant_require_cover(caller, entry, err)) ||
+    return (caller->role == ROLE_ADMIN && !json_is_null(entry) &&
+            access_edit_require_cover(caller, entry, err)) ||
            fail(err, ERR_FORBIDDEN, "only its holder, or an admin of all their contexts, can end a session");
 }
 
@@ -72,7 +73,7 @@ static json_t *revoke_one(struct change *change, const char *id, struct error *e
         return fail_null(err, ERR_NOT_FOUND, "session not found: %.100s", id);
     if (!require_reach(site, change->caller, session.did, err) || !sessions_revoke(site->store, id, err))
         return NULL;
-    return grant_conclude_revoking(change, session.did, id, 1, err);
+    return access_edit_conclude_revoking(change, session.did, id, 1, err);
 }
 
 static json_t *revoke_all(struct change *change, const char *did, struct error *err)
@@ -85,7 +86,7 @@ static json_t *revoke_all(struct change *change, const char *did, struct error *
         !sessions_count_live(site->store, did, change->now, &count, err) ||
         !sessions_revoke_did(site->store, did, err))
         return NULL;
-    return grant_conclude_revoking(change, did, NULL, count, err);
+    return access_edit_conclude_revoking(change, did, NULL, count, err);
 }
 
 json_t *custody_revoke_sessions(struct site *site, const struct caller *caller, const json_t *body,
@@ -94,7 +95,7 @@ json_t *custody_revoke_sessions(struct site *site, const struct caller *caller, 
     const char *id = NULL;
     const char *did = NULL;
     if (!json_optional_text(body, "session_id", &id, err) ||
-        !standing_require(caller, id ? LEVEL_ANY : LEVEL_ADMIN, err) ||
+        !key_rights_require(caller, id ? LEVEL_ANY : LEVEL_ADMIN, err) ||
         !json_optional_text(body, "did", &did, err))
         return NULL;
     if (!id == !did)

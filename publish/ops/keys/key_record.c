@@ -5,7 +5,7 @@
 #include "base/json.h"
 #include "base/text.h"
 #include "ops/keys/key_use.h"
-#include "ops/site/standing.h"
+#include "ops/site/key_rights.h"
 #include "store/access/keys.h"
 
 #define MAX_ID_BYTES 1024
@@ -16,8 +16,8 @@ json_t *key_record_find(struct site *site, const struct caller *caller, const js
     json_auto_t *key = id ? keys_find(site->store, id, err) : NULL;
     if (json_is_null(key))
         return fail_null(err, ERR_NOT_FOUND, "key %.400s not found", id);
-    return key && standing_require_context(caller, json_member_text(key, "context"), err) ? json_incref(key)
-                                                                                          : NULL;
+    return key && key_rights_require_context(caller, json_member_text(key, "context"), err) ? json_incref(key)
+                                                                                            : NULL;
 }
 
 bool key_record_require_path(const struct caller *caller, const char *path, const char *deed,

@@ -11,14 +11,15 @@ int64_t webplus_keys_milliseconds(struct instant time)
     return time.seconds * 1000 + time.nanoseconds / 1000000;
 }
 
-bool webplus_keys_lineage(const struct webplus_version *root, struct lineage *lineage, struct error *err)
+bool webplus_keys_derivation(const struct webplus_version *root, struct derivation *derivation,
+                             struct error *err)
 {
     AUTO(location_free) struct location place = { 0 };
     if (!webplus_did_locate(root->did, &place, err))
         return false;
     char *slash = strrchr(place.path, '/');
     *(slash ? slash : place.path) = '\0';
-    *lineage = lineage_of(&place, webplus_keys_milliseconds(root->time));
+    *derivation = derivation_of(&place, webplus_keys_milliseconds(root->time));
     return true;
 }
 
@@ -26,11 +27,11 @@ bool webplus_keys_find(const struct key_source *source, const struct webplus_ver
                        struct derived_key *key)
 {
     struct keyring keyring = *source->keyring;
-    struct key_source from_one = { &keyring, source->lineage };
+    struct key_source from_one = { &keyring, source->derivation };
     for (keyring.active = 0; version->format == WEBPLUS_CURRENT && keyring.active < keyring.count;
          keyring.active++) {
         struct error ignored;
-        if (!lineage_new_update_key(&from_one, version->number, key, &ignored))
+        if (!derivation_new_update_key(&from_one, version->number, key, &ignored))
             continue;
         AUTO(text_free) char *signer = webplus_key_text(&key->private.public);
         json_auto_t *signers = json_pack("[s]", signer);
@@ -62,7 +63,8 @@ void webplus_keys_collect(const struct key_source *source, const struct webplus_
     for (size_t i = 0; i < json_array_size(methods); i++) {
         const json_t *method = json_array_get(methods, i);
         const char *multikey = json_member_text(method, "publicKeyMultibase");
-        if (multikey && !json_object_get(found, multikey) && lineage_find_document_key(source, method, &key))
+        if (multikey && !json_object_get(found, multikey) &&
+            derivation_find_document_key(source, method, &key))
             json_object_set_new(found, key.multikey, derived_key_describe(&key));
     }
 }

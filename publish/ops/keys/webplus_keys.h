@@ -2,13 +2,13 @@
 #pragma once
 
 #include "methods/webplus/version.h"
-#include "ops/site/lineage.h"
+#include "ops/site/derivation.h"
 
 int64_t webplus_keys_milliseconds(struct instant time);
 
 /* From the place above the root hash, and the root's time in milliseconds: many DIDs share that place. */
-MUST_CHECK bool webplus_keys_lineage(const struct webplus_version *root, struct lineage *lineage,
-                                     struct error *err);
+MUST_CHECK bool webplus_keys_derivation(const struct webplus_version *root, struct derivation *derivation,
+                                        struct error *err);
 
 /* Whether a seed gives an update key that alone meets the version's rules. */
 bool webplus_keys_find(const struct key_source *source, const struct webplus_version *version,

@@ -82,9 +82,9 @@ json_t *managed_challenge(struct site *site, const char *did, struct error *err)
                      time_format(challenge.expires_at, time));
 }
 
-void warrant_free(struct warrant *warrant)
+void authorization_free(struct authorization *authorization)
 {
-    text_free(&warrant->key_id);
+    text_free(&authorization->key_id);
 }
 
 static bool check_scheme(const json_t *recovery_key, enum managed_scheme scheme, enum authority authority,
@@ -104,30 +104,31 @@ static bool check_scheme(const json_t *recovery_key, enum managed_scheme scheme,
                               "place of DIDAuth");
 }
 
-static bool has_signed(const json_t *method, const struct managed_proof *proof, struct warrant *warrant)
+static bool has_signed(const json_t *method, const struct managed_proof *proof,
+                       struct authorization *authorization)
 {
     struct error ignored;
     struct public_key key;
     if (!public_key_from_multikey(json_bytes(json_object_get(method, "publicKeyMultibase")), &key,
                                   &ignored) ||
-        !signature_verify(&key, bytes_of_text(warrant->challenge.text), proof->signature))
+        !signature_verify(&key, bytes_of_text(authorization->challenge.text), proof->signature))
         return false;
-    warrant->key_id = text_copy(json_member_text(method, "id"));
+    authorization->key_id = text_copy(json_member_text(method, "id"));
     return true;
 }
 
 static bool check_authentication(const json_t *document, const struct managed_proof *proof,
-                                 struct warrant *warrant, struct error *err)
+                                 struct authorization *authorization, struct error *err)
 {
     const json_t *ids = json_object_get(document, FOR_AUTHENTICATION);
     for (size_t i = 0; i < json_array_size(ids); i++) {
         const json_t *method = edit_find_key(document, json_bytes(json_array_get(ids, i)).text);
         struct instant end;
-        if (has_signed(method, proof, warrant))
+        if (has_signed(method, proof, authorization))
             return !expiry_of(method, &end) || instant_compare(instant_now(), end) < 0 ||
                    fail(err, ERR_LOGIN_FAILED,
-                        "the grace period of %.400s ended at %s; sign with its successor", warrant->key_id,
-                        json_member_text(method, EXPIRES));
+                        "the grace period of %.400s ended at %s; sign with its successor",
+                        authorization->key_id, json_member_text(method, EXPIRES));
     }
     return fail(err, ERR_LOGIN_FAILED,
                 "no current authentication key of this DID made that signature over the open challenge; if "
@@ -136,31 +137,32 @@ static bool check_authentication(const json_t *document, const struct managed_pr
 
 bool managed_authenticate(struct site *site, const struct did_record *record,
                           const struct managed_proof *proof, enum authority authority,
-                          struct warrant *warrant, struct error *err)
+                          struct authorization *authorization, struct error *err)
 {
     if (!text_equal(proof->did, record->did))
         return fail(err, ERR_LOGIN_FAILED, "the Authorization header is for another DID than the URL");
     json_auto_t *document = record_document(site, record, err);
-    if (!document || !find_open(site, record, &warrant->challenge, err))
+    if (!document || !find_open(site, record, &authorization->challenge, err))
         return false;
     const json_t *recovery_key = edit_find_key(document, RECOVERY_FRAGMENT);
     if (!check_scheme(recovery_key, proof->scheme, authority, err))
         return false;
-    if (!*warrant->challenge.text)
+    if (!*authorization->challenge.text)
         return fail(err, ERR_LOGIN_FAILED,
                     "no challenge is open, as each works once and expires; " ASK_AGAIN);
     if (proof->scheme == SCHEME_DID_AUTH)
-        return check_authentication(document, proof, warrant, err);
-    return has_signed(recovery_key, proof, warrant) ||
+        return check_authentication(document, proof, authorization, err);
+    return has_signed(recovery_key, proof, authorization) ||
            fail(err, ERR_LOGIN_FAILED,
                 "the recovery key did not make that signature over the open challenge; if the one signed was "
                 "used or has expired, " ASK_AGAIN);
 }
 
-bool managed_spend(struct change *change, const struct did_record *record, const struct warrant *warrant,
-                   struct error *err)
+bool managed_spend(struct change *change, const struct did_record *record,
+                   const struct authorization *authorization, struct error *err)
 {
     bool taken = false;
-    return stored_challenge_take(change->site->store, record->id, warrant->challenge.text, &taken, err) &&
+    return stored_challenge_take(change->site->store, record->id, authorization->challenge.text, &taken,
+                                 err) &&
            (taken || fail(err, ERR_LOGIN_FAILED, "another change has used that challenge; " ASK_AGAIN));
 }

@@ -16,19 +16,19 @@ enum authority {
     BY_HIGHEST_KEY /* the recovery key if there is one */
 };
 
-/* A proof that held. AUTO(warrant_free) struct warrant warrant = { 0 }; */
-struct warrant {
+/* A proof that held. AUTO(authorization_free) struct authorization authorization = { 0 }; */
+struct authorization {
     char *key_id;
     struct stored_challenge challenge;
 };
 
-void warrant_free(struct warrant *warrant);
+void authorization_free(struct authorization *authorization);
 
 /* Changes nothing. */
 MUST_CHECK bool managed_authenticate(struct site *site, const struct did_record *record,
                                      const struct managed_proof *proof, enum authority authority,
-                                     struct warrant *warrant, struct error *err);
+                                     struct authorization *authorization, struct error *err);
 
 /* Uses the challenge up, in the change that it authorised. Fails when another change has. */
 MUST_CHECK bool managed_spend(struct change *change, const struct did_record *record,
-                              const struct warrant *warrant, struct error *err);
+                              const struct authorization *authorization, struct error *err);

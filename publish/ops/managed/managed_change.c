@@ -104,7 +104,7 @@ static bool refuse_operation(struct draft *draft, const struct member *body, jso
 }
 
 static json_t *perform(struct site *site, const char *did, const struct managed_proof *proof,
-                       const struct deed *deed, const json_t *body, struct error *err)
+                       const struct managed_action *deed, const json_t *body, struct error *err)
 {
     AUTO(did_record_free) struct did_record record = { 0 };
     if (!managed_find(site, did, &record, err))
@@ -118,7 +118,7 @@ json_t *managed_update(struct site *site, const char *did, const struct managed_
 {
     static const struct {
         const char *name;
-        struct deed deed;
+        struct managed_action deed;
     } operations[] = {
         { "addService", { "managed-add-service", add_service, BY_AUTHENTICATION_KEY, false } },
         { "removeService", { "managed-remove-service", remove_service, BY_AUTHENTICATION_KEY, false } },
@@ -126,8 +126,8 @@ json_t *managed_update(struct site *site, const char *did, const struct managed_
         { "removeVerificationMethod", { "managed-remove-key", remove_method, BY_AUTHENTICATION_KEY, true } },
         { "handOver", { "managed-hand-over", hand_over, BY_HIGHEST_KEY, true } },
     };
-    static const struct deed unknown = { .edit = refuse_operation };
-    const struct deed *deed = &unknown;
+    static const struct managed_action unknown = { .edit = refuse_operation };
+    const struct managed_action *deed = &unknown;
     for (size_t i = 0; i < COUNT_OF(operations); i++)
         if (text_equal(operations[i].name, json_member_text(body, "operation")))
             deed = &operations[i].deed;
@@ -195,7 +195,7 @@ static bool rotate(struct draft *draft, const struct member *body, json_t *resul
 json_t *managed_rotate(struct site *site, const char *did, const struct managed_proof *proof,
                        const json_t *body, struct error *err)
 {
-    static const struct deed deed = { "managed-rotate", rotate, BY_AUTHENTICATION_KEY, false };
+    static const struct managed_action deed = { "managed-rotate", rotate, BY_AUTHENTICATION_KEY, false };
     return perform(site, did, proof, &deed, body, err);
 }
 
@@ -230,7 +230,7 @@ static bool recover(struct draft *draft, const struct member *body, json_t *resu
 json_t *managed_recover(struct site *site, const char *did, const struct managed_proof *proof,
                         const json_t *body, struct error *err)
 {
-    static const struct deed deed = { "managed-recover", recover, BY_RECOVERY_KEY, true };
+    static const struct managed_action deed = { "managed-recover", recover, BY_RECOVERY_KEY, true };
     return perform(site, did, proof, &deed, body, err);
 }
 
@@ -252,6 +252,7 @@ static bool deactivate(struct draft *draft, const struct member *body, json_t *r
 json_t *managed_deactivate(struct site *site, const char *did, const struct managed_proof *proof,
                            const json_t *body, struct error *err)
 {
-    static const struct deed deed = { "managed-deactivate", deactivate, BY_AUTHENTICATION_KEY, true };
+    static const struct managed_action deed = { "managed-deactivate", deactivate, BY_AUTHENTICATION_KEY,
+                                                true };
     return perform(site, did, proof, &deed, body, err);
 }

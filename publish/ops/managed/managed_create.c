@@ -2,7 +2,7 @@
 #include "base/json.h"
 #include "base/text.h"
 #include "methods/edit.h"
-#include "ops/hosting/tenure.h"
+#include "ops/hosting/ownership.h"
 #include "ops/managed/managed_entry.h"
 #include "ops/records/path.h"
 #include "ops/records/place.h"
@@ -104,7 +104,7 @@ static bool fill_document(struct draft *draft, const struct member *body, json_t
 static bool check_free(struct site *site, const struct caller *caller, const char *path, struct error *err)
 {
     const struct caller owner = { .did = caller->did, .role = ROLE_OWNER };
-    return tenure_check_free(site, &owner, path, caller->did, err);
+    return ownership_check_free(site, &owner, path, caller->did, err);
 }
 
 static bool choose_path(struct site *site, const struct caller *caller, const struct member *named,
@@ -136,7 +136,7 @@ static bool start_draft(struct site *site, const struct keyring *keyring, const 
     AUTO(location_free) struct location place = { 0 };
     place_of_path(site, path, &place);
     compose_first(draft, keyring, &place, clock_now() + was_deleted);
-    draft->source.lineage.managed = true;
+    draft->source.derivation.managed = true;
 
     /* So that it can leave for another site after a hand-over. */
     json_object_set_new(draft->parameters, "portable", json_true());

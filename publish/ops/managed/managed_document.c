@@ -6,10 +6,10 @@
 #include "base/json.h"
 #include "base/text.h"
 #include "methods/document.h"
+#include "methods/document_check.h"
 #include "methods/edit.h"
 #include "methods/expiry.h"
 #include "methods/secrets.h"
-#include "methods/soundness.h"
 
 #define FRAGMENT_CHARACTERS "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789-_.~"
 #define MAX_FRAGMENT 64
@@ -111,7 +111,7 @@ static bool check_service_member(const struct member *service, const char *name,
     json_auto_t *trial =
         json_pack("{s:s, s:s, s:{}}", "id", strrchr(id, '#'), "type", "Trial", "serviceEndpoint");
     json_object_set(trial, name, member.value ? (json_t *)member.value : json_null());
-    if (soundness_check_service(trial, err))
+    if (document_check_service(trial, err))
         return true;
     member_blame(&member, err);
     return false;
@@ -133,7 +133,7 @@ bool managed_add_service(struct draft *draft, const struct member *service, stru
         return false;
     json_auto_t *named = json_pack("{s:s}", "id", id);
     json_object_update_missing(named, (json_t *)service->value);
-    if (edit_add_service(draft->document, named, err) && soundness_check_document(draft->document, err))
+    if (edit_add_service(draft->document, named, err) && document_check_document(draft->document, err))
         return true;
     member_blame(service, err);
     return false;

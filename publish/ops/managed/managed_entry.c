@@ -8,7 +8,7 @@
 #include "methods/expiry.h"
 #include "ops/change/quota.h"
 #include "ops/controller/control_site.h"
-#include "ops/hosting/managed_register.h"
+#include "ops/hosting/managed_index.h"
 #include "ops/managed/managed_read.h"
 #include "ops/site/clock_jump.h"
 
@@ -20,20 +20,20 @@
 struct job {
     struct site *site;
     const struct did_record *record;
-    const struct deed *deed;
+    const struct managed_action *deed;
     struct member body;
-    struct warrant warrant;
+    struct authorization authorization;
     struct site_control control;
-    struct chronicle chronicle;
+    struct loaded_log loaded;
     struct draft draft;
 };
 
 static void job_free(struct job *job)
 {
     draft_free(&job->draft);
-    chronicle_free(&job->chronicle);
+    loaded_log_free(&job->loaded);
     site_control_close(&job->control);
-    warrant_free(&job->warrant);
+    authorization_free(&job->authorization);
 }
 
 bool managed_check_bounds(const json_t *document, const struct member *blamed, struct error *err)
@@ -107,7 +107,7 @@ static bool accompany(struct change *change, const struct did_record *record, vo
     AUTO(text_free) char *reason = text_copy(json_member_text(job->body.value, "reason"));
     if (reason)
         text_make_printable(reason);
-    return (!job->warrant.key_id || managed_spend(change, record, &job->warrant, err)) &&
+    return (!job->authorization.key_id || managed_spend(change, record, &job->authorization, err)) &&
            (job->deed->protects || check_room(job, change, record, err)) &&
            change_record(change, job->deed->action, record->path, reason, err);
 }
@@ -115,12 +115,12 @@ static bool accompany(struct change *change, const struct did_record *record, vo
 /* After a rotation of seeds, the next entry moves the update key to the new one. */
 static bool follow_seed(struct job *job, struct error *err)
 {
-    struct key_source source = job->chronicle.source;
+    struct key_source source = job->loaded.source;
     AUTO(derived_key_free) struct derived_key next = { 0 };
-    source.lineage.managed = true;
-    if (job->chronicle.key.seed >= source.keyring->active)
+    source.derivation.managed = true;
+    if (job->loaded.key.seed >= source.keyring->active)
         return true;
-    if (!lineage_new_update_key(&source, 0, &next, err))
+    if (!derivation_new_update_key(&source, 0, &next, err))
         return false;
     json_object_set_new(job->draft.parameters, "updateKeys", json_pack("[s]", next.multikey));
     return true;
@@ -128,15 +128,15 @@ static bool follow_seed(struct job *job, struct error *err)
 
 static bool form_entry(struct job *job, const struct caller *caller, json_t *result, struct error *err)
 {
-    struct chronicle *chronicle = &job->chronicle;
+    struct loaded_log *loaded = &job->loaded;
     struct draft *draft = &job->draft;
     if (!site_control_open(&job->control, job->site, caller, err) ||
-        !chronicle_load(chronicle, &job->control.host, job->record->path, false, err))
+        !loaded_log_read(loaded, &job->control.host, job->record->path, false, err))
         return false;
-    if (!text_equal(json_text(chronicle->state.did), job->record->did) ||
-        !managed_find_key(&job->control.keyring, &chronicle->state, &chronicle->key))
+    if (!text_equal(json_text(loaded->state.did), job->record->did) ||
+        !managed_find_key(&job->control.keyring, &loaded->state, &loaded->key))
         return fail(err, ERR_CONFLICT, "this site no longer holds the update key of %s", job->record->path);
-    compose_next(draft, chronicle, clock_now());
+    compose_next(draft, loaded, clock_now());
     if (!follow_seed(job, err) || !job->deed->edit(draft, &job->body, result, err))
         return false;
     expiry_drop(draft->document, instant_now());
@@ -156,11 +156,11 @@ bool managed_must_hand_out(const struct draft *draft, const json_t *key, const s
 static json_t *try_append(struct job *job, const struct managed_proof *proof, struct error *err)
 {
     if (proof &&
-        !managed_authenticate(job->site, job->record, proof, job->deed->authority, &job->warrant, err))
+        !managed_authenticate(job->site, job->record, proof, job->deed->authority, &job->authorization, err))
         return NULL;
 
     /* The site acts with its own rights, and the audit record names the key that asked. */
-    AUTO(caller_free) struct caller caller = { .did = text_copy(proof ? job->warrant.key_id : "site"),
+    AUTO(caller_free) struct caller caller = { .did = text_copy(proof ? job->authorization.key_id : "site"),
                                                .role = ROLE_ADMIN };
     json_auto_t *result = json_object();
     struct upload upload = { .path = job->record->path, .alongside = accompany, .context = job };
@@ -179,7 +179,7 @@ static json_t *try_append(struct job *job, const struct managed_proof *proof, st
 /* When another entry got in first, the refusal says nothing; the proof and the edit are tried on top of it.
  */
 json_t *managed_append(struct site *site, const struct did_record *record, const struct managed_proof *proof,
-                       const struct deed *deed, const json_t *body, struct error *err)
+                       const struct managed_action *deed, const json_t *body, struct error *err)
 {
     AUTO(did_record_free) struct did_record latest = { 0 };
     AUTO(text_free) char *did = text_copy(record->did);

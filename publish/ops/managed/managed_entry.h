@@ -7,7 +7,7 @@
 /* Changes the draft, and adds to `result` what only this change has to tell. */
 typedef bool managed_edit(struct draft *draft, const struct member *body, json_t *result, struct error *err);
 
-struct deed {
+struct managed_action {
     const char *action; /* for the audit record */
     managed_edit *edit;
     enum authority authority;
@@ -18,7 +18,7 @@ struct deed {
 
 /* Adds one entry. `proof` is NULL when the site acts by itself. */
 json_t *managed_append(struct site *site, const struct did_record *record, const struct managed_proof *proof,
-                       const struct deed *deed, const json_t *body, struct error *err);
+                       const struct managed_action *deed, const json_t *body, struct error *err);
 
 /* Holds a document to the bounds on its size and its keys. `blamed` is the member that made it grow. */
 MUST_CHECK bool managed_check_bounds(const json_t *document, const struct member *blamed, struct error *err);

@@ -1,7 +1,7 @@
 #include "ops/managed/managed_sweep.h"
 
 #include "methods/expiry.h"
-#include "ops/hosting/managed_register.h"
+#include "ops/hosting/managed_index.h"
 #include "ops/managed/managed_entry.h"
 
 #define BUDGET_MS 5000
@@ -37,12 +37,14 @@ static bool reschedule(struct site *site, int64_t id, struct error *err)
     if (!change_begin_unsynced(&change, site, err) || !dids_get(site->store, id, &record, err))
         return false;
     return !record.id ||
-           (managed_register_stored(&change, &record, err) && change_commit(&change, NULL, err));
+           (managed_index_update_stored(&change, &record, err) && change_commit(&change, NULL, err));
 }
 
 static bool sweep_one(struct site *site, struct error *err)
 {
-    static const struct deed deed = { .action = "managed-expire", .edit = require_expired, .protects = true };
+    static const struct managed_action deed = { .action = "managed-expire",
+                                                .edit = require_expired,
+                                                .protects = true };
     AUTO(did_record_free) struct did_record record = { 0 };
     if (!claim(site, &record, err))
         return false;

@@ -2,9 +2,9 @@
 
 #include "base/clock.h"
 #include "base/text.h"
+#include "ops/records/current_place.h"
 #include "ops/records/place.h"
 #include "ops/records/webplus_record.h"
-#include "ops/records/whereabouts.h"
 
 /* `behind` lacks entries that `ahead` serves. */
 static bool refuse(struct site *site, const struct did_record *ahead, const char *behind, const char *fault,
@@ -18,7 +18,7 @@ static bool refuse(struct site *site, const struct did_record *ahead, const char
 }
 
 static bool check_departure(struct site *site, const struct did_record *record,
-                            const struct whereabouts *where, struct error *err)
+                            const struct current_place *where, struct error *err)
 {
     bool told = false;
     if (place_is_named_by(site, record->path, where->newest.did))
@@ -26,7 +26,7 @@ static bool check_departure(struct site *site, const struct did_record *record,
 
     /* An entry that waits for witnesses has been delivered. */
     if (record->entry_count > record->served_count &&
-        !whereabouts_holds(site, record, &where->newest, &told, err))
+        !current_place_holds(site, record, &where->newest, &told, err))
         return false;
     AUTO(text_free) char *fault =
         text_format("the log at %s does not say that the DID has left, though the one "
@@ -35,12 +35,12 @@ static bool check_departure(struct site *site, const struct did_record *record,
     return told || refuse(site, &where->newest, record->path, fault, err);
 }
 
-static bool check_arrival(struct site *site, const struct whereabouts *where, struct error *err)
+static bool check_arrival(struct site *site, const struct current_place *where, struct error *err)
 {
     AUTO(did_record_free) struct did_record there = { 0 };
     bool arrived = false;
     if (!dids_find(site->store, where->path, clock_now(), &there, err) ||
-        !whereabouts_holds(site, &there, &where->newest, &arrived, err))
+        !current_place_holds(site, &there, &where->newest, &arrived, err))
         return false;
     if (arrived || where->deleted)
         return true;
@@ -62,9 +62,9 @@ bool move_check_finished(struct site *site, const struct did_record *record, jso
         return true;
     AUTO(snapshot_end) struct snapshot snapshot = snapshot_begin(site->store);
     AUTO(did_record_free) struct did_record now = { 0 };
-    AUTO(whereabouts_free) struct whereabouts where = { 0 };
+    AUTO(current_place_free) struct current_place where = { 0 };
     if (!dids_get(site->store, record->id, &now, err) ||
-        (now.id && !whereabouts_find(site, &now, &where, err)))
+        (now.id && !current_place_find(site, &now, &where, err)))
         return false;
     if (!now.id)
         return true;

@@ -18,7 +18,7 @@ void place_twin_free(struct place_twin *twin)
 {
     text_free(&twin->name);
     json_decref(twin->document);
-    whereabouts_free(&twin->where);
+    current_place_free(&twin->where);
 }
 
 static bool names(const char *did, const struct location *place)
@@ -104,7 +104,7 @@ bool place_twin_is_held(struct site *site, const struct did_record *record, bool
 static bool heed_new_place(struct site *site, const struct did_record *record, struct place_twin *twin,
                            struct error *err)
 {
-    const struct whereabouts *where = &twin->where;
+    const struct current_place *where = &twin->where;
     if (!*where->path) {
         if (!twin->listed)
             twin->status = TWIN_OUT_OF_REACH;
@@ -122,7 +122,7 @@ static bool heed_new_place(struct site *site, const struct did_record *record, s
 
     /* Another owner's log never supplies the keys, but it can show that ours are out of date. */
     bool is_same_history = false;
-    if (!whereabouts_holds(site, &where->home, &where->newest, &is_same_history, err))
+    if (!current_place_holds(site, &where->home, &where->newest, &is_same_history, err))
         return false;
     if (where->home.disabled)
         twin->status = TWIN_STOPPED;
@@ -139,7 +139,7 @@ bool place_twin_find(struct site *site, const struct did_record *record, struct 
     AUTO(text_free) char *suffix = location_did_suffix(&place);
     twin->name = text_format("did:web:%s", suffix);
     twin->status = TWIN_UNNAMED;
-    if (!whereabouts_find(site, record, &twin->where, err))
+    if (!current_place_find(site, record, &twin->where, err))
         return false;
     twin->document = record_document(site, &twin->where.newest, err);
     twin->moved = !names(twin->where.newest.did, &place);

@@ -4,7 +4,7 @@
  */
 #pragma once
 
-#include "ops/records/whereabouts.h"
+#include "ops/records/current_place.h"
 
 enum twin_status {
     TWIN_SERVED,
@@ -20,7 +20,7 @@ struct place_twin {
     bool moved;       /* the DID lives elsewhere */
     bool listed;      /* `document` has the name in alsoKnownAs */
     json_t *document; /* the DID's newest */
-    struct whereabouts where;
+    struct current_place where;
 };
 
 void place_twin_free(struct place_twin *twin);

@@ -32,8 +32,8 @@ struct caller {
     /* The id of the API key that they came with, or empty. A commit notes its use. */
     char apikey[APIKEY_ID_SIZE];
 
-    /* Set while acting on a message that must take effect once: see ops/change/once.h. */
-    struct once *once;
+    /* Set while acting on a message that must take effect once: see ops/change/idempotency.h. */
+    struct idempotency *idempotency;
 };
 
 void caller_free(struct caller *caller);

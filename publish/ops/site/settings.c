@@ -11,7 +11,7 @@
 #include "base/text.h"
 #include "methods/document.h"
 #include "ops/jobs/gateways.h"
-#include "ops/site/credential.h"
+#include "ops/site/login_bundle.h"
 #include "store/settings.h"
 
 #define MINUTE INT64_C(60)
@@ -65,7 +65,7 @@ static bool check_vta_name(const char *name, struct error *err)
 
 static bool check_public_url(const char *url, struct error *err)
 {
-    return !*url || credential_check_url(url, err);
+    return !*url || login_bundle_check_url(url, err);
 }
 
 static bool check_gateways(const char *list, struct error *err)

@@ -11,12 +11,12 @@
 #include "ops/change/flush.h"
 #include "ops/site/disk.h"
 #include "ops/site/lock.h"
-#include "ops/site/spare.h"
-#include "ops/site/stage.h"
+#include "ops/site/restore_folder.h"
+#include "ops/site/spare_room.h"
 #include "ops/site/vault.h"
+#include "store/backup_state.h"
 #include "store/dids/dids.h"
 #include "store/format.h"
-#include "store/milestones.h"
 
 /* Another process may be migrating a large database. */
 #define MIGRATION_WAIT 60
@@ -58,13 +58,13 @@ static void forget_identity(struct site *site)
 /* After a restore this may be another site altogether. */
 static bool follow_restore(struct site *site, struct error *err)
 {
-    struct milestones milestones;
-    if (!milestones_read(site->store, &milestones, err))
+    struct backup_state backup_state;
+    if (!backup_state_read(site->store, &backup_state, err))
         return false;
-    if (milestones.restore_id != site->restore_id)
+    if (backup_state.restore_id != site->restore_id)
         forget_identity(site);
-    site->restore_id = milestones.restore_id;
-    site->forgot_before = milestones.forgot_before;
+    site->restore_id = backup_state.restore_id;
+    site->forgot_before = backup_state.forgot_before;
     return true;
 }
 
@@ -86,7 +86,7 @@ static bool connect_on_any_disk(struct site *site, struct error *err)
     if (connect_database(site, err))
         return true;
     store_close(&site->store);
-    return spare_rescues(site->home, err) && connect_database(site, err);
+    return spare_room_rescues(site->home, err) && connect_database(site, err);
 }
 
 struct site *site_open_bare(const char *home, struct error *err)
@@ -164,11 +164,11 @@ static void heal(struct site *site)
 bool site_confirm(struct site *site, struct error *err)
 {
     bool outdated;
-    struct milestones milestones;
+    struct backup_state backup_state;
     if (!store_has_moved(site->store)) {
-        if (!format_check(site->store, &outdated, err) || !milestones_read(site->store, &milestones, err))
+        if (!format_check(site->store, &outdated, err) || !backup_state_read(site->store, &backup_state, err))
             return false;
-        if (milestones.restore_id == site->restore_id)
+        if (backup_state.restore_id == site->restore_id)
             return true;
     }
     error_set(err, ERR_BUSY,
@@ -181,9 +181,9 @@ bool site_confirm(struct site *site, struct error *err)
 static void settle_restore(struct site *site)
 {
     struct error ignored;
-    if (!stage_exists(site->home) || !lock_take(site, 0, &ignored))
+    if (!restore_folder_exists(site->home) || !lock_take(site, 0, &ignored))
         return;
-    if (site_confirm(site, &ignored) && stage_settle(site->home, site->restore_id, &ignored))
+    if (site_confirm(site, &ignored) && restore_folder_settle(site->home, site->restore_id, &ignored))
         vault_forget(site);
     lock_release(site);
 }
@@ -227,7 +227,7 @@ void site_settle_disk(struct site *site)
         return;
     store_checkpoint(site->store);
     if (site->did && !site->is_draft)
-        spare_keep(site->home);
+        spare_room_keep(site->home);
     lock_release(site);
 }
 

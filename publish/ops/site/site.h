@@ -32,7 +32,7 @@ struct site {
     char *did;                /* the site's own did:webvh */
     char *twin_did;
 
-    int64_t restore_id; /* these two as in store/milestones.h */
+    int64_t restore_id; /* these two as in store/backup_state.h */
     int64_t forgot_before;
 
     /* These two last for one command or request: site_refresh forgets them. */
@@ -42,8 +42,9 @@ struct site {
     bool is_draft; /* a restore is preparing it, so its marks are not carried out */
     int lock_fd;
     bool locked;
-    bool owes_aftermath;          /* this process changed served files: see ops/change/aftermath.h */
-    int64_t foreign_rotations;    /* of the copy last read: see foreign_confirm in ops/access/foreign.h */
+    bool owes_after_change;       /* this process changed served files: see ops/change/after_change.h */
+    int64_t external_rotations;   /* of the copy last read: see external_callers_confirm in
+                                     ops/access/external_callers.h */
     struct site_secrets *secrets; /* read when first needed */
 };
 

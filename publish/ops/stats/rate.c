@@ -7,7 +7,7 @@
 
 #include "base/clock.h"
 #include "base/file.h"
-#include "ops/site/scratch.h"
+#include "ops/site/shared_file.h"
 #include "ops/site/vault.h"
 
 #define RATE_FILE "didpress.rates"
@@ -72,7 +72,7 @@ static int64_t take(struct site *site, enum table table, struct bytes name, int6
 
     struct bucket row[ROW_BUCKETS] = { 0 };
     off_t offset = (off_t)(((uint64_t)table * ROWS + hash[0] % ROWS) * sizeof row);
-    AUTO(descriptor_close) int fd = scratch_lock(site, RATE_FILE);
+    AUTO(descriptor_close) int fd = shared_file_lock(site, RATE_FILE);
     if (fd < 0 || pread(fd, row, sizeof row, offset) < 0)
         return 0;
     int64_t wait = draw(find_bucket(row, hash[1]), per_minute);

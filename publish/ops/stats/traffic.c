@@ -5,7 +5,7 @@
 
 #include "base/file.h"
 #include "base/text.h"
-#include "ops/site/scratch.h"
+#include "ops/site/shared_file.h"
 
 #define TRAFFIC_FILE "didpress.counters"
 
@@ -18,7 +18,7 @@ static struct traffic read_counters(int fd)
 
 void traffic_note(const struct site *site, int status, int64_t microseconds)
 {
-    AUTO(descriptor_close) int fd = scratch_lock(site, TRAFFIC_FILE);
+    AUTO(descriptor_close) int fd = shared_file_lock(site, TRAFFIC_FILE);
     if (fd < 0 || status < 0 || status / 100 >= STATUS_CLASSES)
         return;
     struct traffic traffic = read_counters(fd);

@@ -5,7 +5,7 @@
 #include "crypto/hash.h"
 #include "methods/document.h"
 #include "methods/webvh/state.h"
-#include "ops/access/foreign.h"
+#include "ops/access/external_callers.h"
 #include "ops/witness/witness_record.h"
 #include "ops/witness/witnessing.h"
 
@@ -47,7 +47,7 @@ static bool add_grant(struct change *change, struct witness_grant grant, const c
 {
     AUTO(text_free) char *detail = text_format("witness %s, asker %s", grant.witness, grant.asker);
     return witness_grants_insert(change->site->store, grant, did, change->now, err) &&
-           foreign_review(change, grant.asker, err) &&
+           external_callers_review(change, grant.asker, err) &&
            change_record(change, "allow-witnessing", did, detail, err);
 }
 

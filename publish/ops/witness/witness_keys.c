@@ -3,7 +3,7 @@
 #include "base/json.h"
 #include "base/text.h"
 #include "methods/did_key.h"
-#include "ops/access/grant.h"
+#include "ops/access/access_edit.h"
 #include "ops/keys/custody.h"
 #include "ops/keys/key_use.h"
 #include "ops/site/vault.h"
@@ -118,7 +118,7 @@ json_t *witnessing_create(struct site *site, const struct caller *caller, const 
     AUTO(witness_key_free) struct witness_key key = { 0 };
     AUTO(change_end) struct change change = { 0 };
     if (!caller_require_admin(caller, err) || !json_optional_text(body, "label", &label, err) ||
-        !json_optional_text(body, "key", &former, err) || (label && !grant_check_label(label, err)) ||
+        !json_optional_text(body, "key", &former, err) || (label && !access_edit_check_label(label, err)) ||
         !change_begin(&change, site, caller, err) || !vault_keyring(site, &keyring, err) ||
         !(former ? find_former_key(&keyring, former, &key, err) : take_next_key(site, &keyring, &key, err)) ||
         !add_witness(&change, &key, label, err) || !witnessed_lapse(site->store, &lapse, err))

@@ -4,7 +4,7 @@
 #include "base/json.h"
 #include "base/text.h"
 #include "methods/did_key.h"
-#include "ops/access/foreign.h"
+#include "ops/access/external_callers.h"
 #include "ops/site/vault.h"
 #include "store/access/keys.h"
 #include "store/access/sessions.h"
@@ -60,7 +60,7 @@ json_t *witness_record_withdraw(struct change *change, struct witness_grant like
     for (size_t i = 0; i < json_array_size(grants); i++) {
         json_t *asker = json_object_get(json_array_get(grants, i), "asker");
         if (!end_logins_of_stranger(site, json_text(asker), err) ||
-            !foreign_review(change, json_text(asker), err))
+            !external_callers_review(change, json_text(asker), err))
             return NULL;
         json_array_append(askers, asker);
     }

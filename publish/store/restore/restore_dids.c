@@ -162,7 +162,7 @@ const struct restore_step restore_files = {
 };
 
 /* A DID that was made since is kept in every restore, and is of no use to its owner without this. */
-const struct restore_step restore_commissions = {
+const struct restore_step restore_signed_for = {
     .apply = "INSERT OR IGNORE INTO main.commissions SELECT * FROM displaced.commissions",
 };
 

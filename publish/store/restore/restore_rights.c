@@ -36,7 +36,7 @@ const struct restore_step restore_site_tokens = {
 /* The top of the site, as the audit record and the commands spell it. */
 #define OPENING "iif(path = '', '/', path)"
 
-const struct restore_step restore_openings = {
+const struct restore_step restore_wallet_paths = {
     .change = "wallet-path",
     .noun = "the opening for wallets",
     .compare = COMPARE("openings", OPENING ", '', json_array(owner, require_key)",

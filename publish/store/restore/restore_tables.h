@@ -1,6 +1,6 @@
 /*
  * The SQL of the restore rules, which ops/backup/restore_rules.c puts in order. `draft` is the backup's
- * database, with the displaced one attached by succession_attach.
+ * database, with the displaced one attached by replace_database_attach.
  */
 #pragma once
 
@@ -44,12 +44,12 @@ extern const struct restore_step restore_site_id, restore_audit, restore_sequenc
     restore_jobs, restore_resting_hosts, restore_lifetime_counts, restore_activity;
 
 /* In store/restore/restore_rights.c. */
-extern const struct restore_step restore_apikeys, restore_access, restore_site_tokens, restore_openings,
+extern const struct restore_step restore_apikeys, restore_access, restore_site_tokens, restore_wallet_paths,
     restore_callers, restore_witnesses, restore_witness_grants, restore_witness_contacts;
 
 /* In store/restore/restore_dids.c. */
 extern const struct restore_step restore_purges, restore_reservations, restore_owners, restore_disabled,
-    restore_pending, restore_files, restore_suspensions, restore_commissions, restore_witness_asks,
+    restore_pending, restore_files, restore_suspensions, restore_signed_for, restore_witness_asks,
     restore_notices, restore_ended_twins;
 
 /* [{path, owner, reserved, grew}] of the draft's DIDs that were deleted since, and whose paths serve no

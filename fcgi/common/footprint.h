@@ -1,9 +1,0 @@
-/* Keeps a process that lives long from holding the memory of its largest request for good. */
-#pragma once
-
-#include "ops/site/site.h"
-
-void footprint_start(void);
-
-/* For between requests. `site` may be NULL. */
-void footprint_trim(struct site *site);

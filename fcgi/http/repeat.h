@@ -1,8 +1,0 @@
-/* Writes that are safe to send again, because they carry an Idempotency-Key. */
-#pragma once
-
-#include "http/route.h"
-
-/* Runs a route's handler, unless this caller has sent this key before: then the first outcome is given. */
-MUST_CHECK bool repeat_handle(struct request *request, const struct route *route, struct response *response,
-                              struct error *err);

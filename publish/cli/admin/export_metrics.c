@@ -1,0 +1,79 @@
+/* The commands that keep a site running: export and metrics. */
+#include "base/json.h"
+#include "base/text.h"
+#include "cli/frame/commands.h"
+#include "cli/frame/invocation.h"
+#include "cli/frame/secret_output.h"
+#include "cli/term/layout.h"
+#include "cli/term/run_as.h"
+#include "ops/admin/export.h"
+#include "ops/admin/metrics.h"
+
+static void print_export(const json_t *result)
+{
+    output_line("Exported %s to %s: %s written, %s removed.",
+                words_count(json_member_integer(result, "dids"), "DID", "DIDs").text,
+                json_member_text(result, "folder"),
+                words_count(json_member_integer(result, "written"), "file", "files").text,
+                words_count(json_member_integer(result, "removed"), "file", "files").text);
+}
+
+static bool run_export(struct invocation *call, struct error *err)
+{
+    struct site *site = call_site(call, err);
+    const char *folder = call_operand(call, 0);
+
+    /* The copy is for whoever asked, unless its folder is one that the site's own user keeps up to date. */
+    AUTO(run_as_resume) bool paused = !run_as_may_write(folder) && run_as_pause();
+    return site &&
+           call_answer(call, export_site(site, &call->caller, folder, output_progress, err), print_export);
+}
+
+const struct command command_export = {
+    .name = "export",
+    .summary = "Copy the served files into a folder for a static host",
+    .description =
+        "Writes the files as they stand at one moment, with .nojekyll and _headers. Run again, it brings the "
+        "folder up to date. Files that no export wrote are left alone.",
+    .operands = OPERANDS(
+        { .name = "DIR", .help = "the folder that will be served at the site's URL", .kind = VALUE_FOLDER }),
+    .examples = EXAMPLES({ "Export into a GitHub Pages checkout", "didpress export ~/example.github.io" }),
+    .run = run_export,
+};
+
+static void print_metrics(const json_t *result)
+{
+    AUTO(buffer_free) struct buffer text = { 0 };
+    metrics_write(&text, json_object_get(result, "metrics"));
+    for (char *rest = text.text, *line; (line = strsep(&rest, "\n")) && *line;)
+        output_line("%s", line);
+}
+
+static bool renew_token(struct invocation *call, struct error *err)
+{
+    struct site *site = secret_output_check(call, err) ? call_site(call, err) : NULL;
+    json_auto_t *made = site ? metrics_new_token(site, &call->caller, err) : NULL;
+    return made && secret_output(call, made, "token", err);
+}
+
+static bool run_metrics(struct invocation *call, struct error *err)
+{
+    if (call_has(call, "new-token"))
+        return renew_token(call, err);
+    if (call_has(call, "output"))
+        return fail(err, ERR_USAGE, "--output is for --new-token");
+    struct site *site = call_site(call, err);
+    json_t *metrics = site ? metrics_gather(site, &call->caller, err) : NULL;
+    return metrics && call_answer(call, json_pack("{s:o}", "metrics", metrics), print_metrics);
+}
+
+const struct command command_metrics = {
+    .name = "metrics",
+    .summary = "Print the site's metrics for Prometheus",
+    .description = "GET /api/metrics gives the same to an admin, or to a scraper that has the token.",
+    .flags = FLAGS(
+        { .name = "new-token", .help = "print a token that reads only the metrics, and end the one before" },
+        FLAG_SECRET_OUTPUT),
+    .examples = EXAMPLES({ "Make a token for Prometheus", "didpress metrics --new-token" }),
+    .run = run_metrics,
+};

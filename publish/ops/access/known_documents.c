@@ -1,0 +1,56 @@
+#include "ops/access/known_documents.h"
+
+#include "base/json.h"
+#include "base/text.h"
+#include "methods/expiry.h"
+#include "ops/access/external_callers.h"
+#include "ops/records/place_twin.h"
+#include "ops/records/record.h"
+#include "ops/records/webplus_record.h"
+#include "store/dids/managed.h"
+
+static bool find_record(struct site *site, const char *did, struct did_record *record, struct error *err)
+{
+    struct error ignored;
+    AUTO(location_free) struct location location = { 0 };
+    const char *path =
+        location_of_did(did, &location, &ignored) ? location_within(&site->location, &location) : NULL;
+    return !path || dids_find(site->store, *path ? path : ROOT_DID_PATH, clock_now(), record, err);
+}
+
+/* A grace period ends on time, whether or not the entry that removes the key has been published. */
+static json_t *current_document(struct site *site, const struct did_record *record, struct error *err)
+{
+    json_auto_t *document = record_document(site, record, err);
+    bool managed = false;
+    if (!document || !stored_managed_has(site->store, record->id, &managed, err))
+        return NULL;
+    if (managed)
+        expiry_drop(document, instant_now());
+    return json_incref(document);
+}
+
+json_t *known_documents_resolve(struct site *site, const char *did, struct error *err)
+{
+    AUTO(snapshot_end) struct snapshot snapshot = snapshot_begin(site->store);
+    if (external_callers_include(site, did))
+        return external_callers_document(site, did, err);
+    AUTO(did_record_free) struct did_record record = { 0 };
+    if (!find_record(site, did, &record, err))
+        return NULL;
+    bool active = record.did && !webplus_record_format(&record) && !record.disabled && !record.deactivated;
+    if (active && text_equal(record.did, did))
+        return current_document(site, &record, err);
+    AUTO(place_twin_free) struct place_twin twin = { 0 };
+    bool held = false;
+    if (active &&
+        (!place_twin_is_held(site, &record, &held, err) || !place_twin_find(site, &record, &twin, err)))
+        return NULL;
+    if (!held || twin.status != TWIN_SERVED || !text_equal(twin.name, did))
+        return fail_null(err, ERR_NOT_FOUND,
+                         "%.250s is not an active DID of this site; a caller is a did:key, did:peer:2, "
+                         "did:web or did:webvh",
+                         did);
+    json_auto_t *document = current_document(site, &twin.where.newest, err);
+    return document ? place_twin_render(&twin, document) : NULL;
+}

@@ -1,0 +1,89 @@
+/* The operations of ops/hosting/hosting.h that take something back short of deleting it. */
+#include "base/json.h"
+#include "base/text.h"
+#include "ops/change/plan.h"
+#include "ops/change/quota.h"
+#include "ops/hosting/suspension.h"
+#include "ops/hosting/verify_upload.h"
+#include "ops/jobs/approvals.h"
+#include "ops/jobs/notices.h"
+#include "ops/records/record.h"
+#include "store/dids/entries.h"
+#include "store/dids/files.h"
+#include "store/dids/proofs.h"
+#include "store/outbound/approvals.h"
+
+/* A DID may be disabled because its key is in doubt, so its witnesses are left alone meanwhile. */
+static bool pause_or_resume_asking(struct change *change, const struct did_record *record, struct error *err)
+{
+    if (record->disabled)
+        return approvals_cancel(change, record, err);
+    json_auto_t *asking = approvals_resume(change, record, NULL, err);
+    return asking != NULL;
+}
+
+json_t *hosting_set_disabled(struct site *site, const struct caller *caller, const char *path, bool disabled,
+                             struct error *err)
+{
+    AUTO(did_record_free) struct did_record record = { 0 };
+    AUTO(change_end) struct change change = { 0 };
+    if (!(disabled ? change_begin_removal : change_begin)(&change, site, caller, err) ||
+        !record_find_own(site, caller, path, &record, err) ||
+        (disabled && !record_require_ordinary(&record, "disabled", err)) ||
+        !suspension_switch(&change, &record, disabled, err))
+        return NULL;
+    record.disabled = disabled;
+    json_auto_t *result =
+        json_pack("{s:s, s:b, s:[]}", "path", record.path, "disabled", disabled, "warnings");
+    if (!quota_save_record(&change, &record, err) || !pause_or_resume_asking(&change, &record, err) ||
+        !plan_files(&change, &record, PLAN_ALL, json_object_get(result, "warnings"), err) ||
+        (!disabled && !notices_resume(&change, &record, err)) ||
+        !change_record(&change, disabled ? "disable" : "enable", record.path, NULL, err))
+        return NULL;
+    return change_conclude(&change, result, err);
+}
+
+/* The proofs for the dropped entries stay: they show which witnesses will sign no rival. */
+static bool check_droppable(struct site *site, const struct did_record *record, struct error *err)
+{
+    AUTO(webvh_state_free) struct webvh_state state = { 0 };
+    AUTO(webvh_approvals_free) struct webvh_approvals held = { 0 };
+    int64_t first = record->served_count + 1;
+    return record_load_state(site, record, &state, err) &&
+           proofs_read(site->store, record->id, first, INT64_MAX, &held, err) &&
+           verify_upload_check_rival(site, record, state.witness, first, &held, NULL, err);
+}
+
+static bool return_to_reservation(struct change *change, struct did_record *record, struct error *err)
+{
+    struct store *store = change->site->store;
+    text_free(&record->scid);
+    record->expires_at = change->now + change->site->settings.reservation_lifetime;
+    return proofs_delete_all(store, record->id, err) &&
+           stored_asks_prune(store, record->id, INT64_MAX, err) &&
+           (stored_files_delete(store, record->id, WHOIS_NAME, err) || err->code == ERR_NOT_FOUND);
+}
+
+json_t *hosting_rollback(struct site *site, const struct caller *caller, const char *path, struct error *err)
+{
+    AUTO(did_record_free) struct did_record record = { 0 };
+    AUTO(change_end) struct change change = { 0 };
+    if (!change_begin(&change, site, caller, err) || !record_find_own(site, caller, path, &record, err))
+        return NULL;
+    if (record.entry_count == record.served_count)
+        return fail_null(
+            err, ERR_INVALID,
+            "%s has no entry waiting for witnesses, and a served entry is never dropped; correct it with a "
+            "further entry",
+            record.path);
+    if (record.served_count > 0 ? !check_droppable(site, &record, err)
+                                : !return_to_reservation(&change, &record, err))
+        return NULL;
+    record.entry_count = record.served_count;
+    if (!entries_drop_after(site->store, record.id, record.served_count, err) ||
+        !quota_save_record(&change, &record, err) || !approvals_cancel(&change, &record, err) ||
+        !change_record(&change, "rollback", record.path, NULL, err))
+        return NULL;
+    json_auto_t *result = hosting_info(site, caller, record.path, err);
+    return change_conclude(&change, result, err);
+}
