@@ -29,7 +29,7 @@ NODE_MODULES = $(srcdir)/tests/node_modules/.package-lock.json
 
 # The tools that read every C file at once need the flags of every program.
 WHOLE_TREE_CPPFLAGS = $(DEFS) $(AM_CPPFLAGS) $(didpress_CPPFLAGS) $(ENDPOINT_CPPFLAGS) \
-	$(tests_unit_test_transport_CPPFLAGS) $(CMOCKA_CFLAGS) $(CPPFLAGS) -std=gnu11
+	$(tests_unit_fcgi_test_transport_CPPFLAGS) $(CMOCKA_CFLAGS) $(CPPFLAGS) -std=gnu11
 
 $(NODE_MODULES): $(srcdir)/tests/package-lock.json
 	@command -v npm >/dev/null || { echo 'Node.js and npm are needed; ./bootstrap test installs them.' >&2; exit 1; }

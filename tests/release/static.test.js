@@ -74,7 +74,7 @@ test('the static programs', async (t) => {
     assert.equal(readFileSync(join(folder, 'arguments'), 'utf8'), '-q --config -\n');
   });
 
-  for (const name of ['resolve-fetch', 'remote', 'cgi']) {
+  for (const name of ['cli/resolve-fetch', 'cli/remote', 'webserver/cgi']) {
     await t.test(`pass the end-to-end tests of ${name}`, async () => {
       const report = await succeed(process.execPath, [join(SOURCE_DIR, `tests/e2e/${name}.test.js`)],
         { env: { DIDPRESS_BUILD: BUILT, NODE_TEST_CONTEXT: undefined }, ...LONG });

@@ -1,5 +1,5 @@
 # One cmocka program per layer.
-UNIT_SUPPORT = tests/unit/support.c tests/unit/support.h
+UNIT_SUPPORT = tests/unit/support/support.c tests/unit/support/support.h
 UNIT_LIBS = $(CORE_LIBS) $(CMOCKA_LIBS)
 
 if HAVE_CMOCKA

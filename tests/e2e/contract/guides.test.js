@@ -1,0 +1,324 @@
+// The commands of the README and the guides, as they stand there. The shell blocks of managed.md, static-hosts.md and
+// debian.md are run by managed-guide.test.js, static-host.test.js and the package's test.
+import assert from 'node:assert/strict';
+import { join } from 'node:path';
+import test from 'node:test';
+import {
+  Key, Log, assertNoSanitizerReport, createSite, didpress, entriesAt, eventually, freePort, launch, newLaptop, startSite,
+} from '../support/index.js';
+import { PAGES, Reader, callsIn, codeLines, follow, startLocalSite } from '../support/guide.js';
+import { Mediator, startMediatorProcess } from '../support/mediator.js';
+import { ELSEWHERE, plantPushToken, pushing, scidOf, watcherPath } from '../support/watcher.js';
+import { Draft } from '../support/webplus.js';
+
+const YES = { typed: 'y\n' };
+const SYNOPSIS = /^didpress .*\[[-A-Z]/;
+const NOT_RUN = {
+  'docs/commands.md': 'synopses',
+  'docs/debian.md': 'root and the package',
+  'docs/static-hosts.md': 'git, and it has a test of its own',
+};
+
+const callsDidpress = ({ text }) => callsIn(text).length > 0;
+const hostOf = (site) => encodeURIComponent(new URL(site.url).host);
+const errorsOf = async (site) => (await site.command('queue', 'list', '--failing')).jobs.map((job) => job.last_error);
+const assertStatus = async (site, path, status) => assert.equal((await site.command('info', path)).status, status, String(await errorsOf(site)));
+
+/** The lines of a page that can be typed, or of those under some of its headings. */
+function guide(name, ...headings) {
+  const lines = codeLines(name === 'README' ? 'README.md' : `docs/${name}.md`);
+  return lines.filter(({ heading, text }) => !SYNOPSIS.test(text) && (headings.length === 0 || headings.includes(heading)));
+}
+
+async function readerWithAlice(t, makeSite = createSite) {
+  const site = await makeSite(t);
+  const { did } = await site.command('create', 'alice');
+  return { site, did, reader: new Reader(t, site) };
+}
+
+async function serveInBackground(t, reader, line) {
+  const { child, output, finished } = launch('bash', ['-c', `exec ${line.replace(/&$/, '')}`], { cwd: reader.env.PWD, env: reader.env });
+  reader.stop = async () => {
+    child.kill();
+    assertNoSanitizerReport((await finished).stderr, line);
+  };
+  t.after(reader.stop);
+  await eventually(() => output.stdout.includes('\n') || child.exitCode !== null, 'the server to start');
+  return output.stdout + output.stderr;
+}
+
+/** Only a witnessed DID leaves a witness file among the evidence. */
+async function pushWitnessedFork(site, first) {
+  for (const status of [204, 409]) {
+    const log = await first.update();
+    const proofs = JSON.stringify([await log.approval()]);
+    (await site.request('POST', '/api/sync/did', pushing(log, { witness_content: proofs }))).expect(status);
+  }
+}
+
+/** Each walk is given its test, and `read`, which is `follow` keeping count. */
+const WALKS = {
+  async README(t, read) {
+    const reader = new Reader(t);
+    const port = await freePort();
+    reader.values = { 'localhost:8080': `localhost:${port}` };
+    await read(reader, guide('README'), {
+      './bootstrap': { skip: 'it builds' },
+      'didpress serve &': { instead: (line) => serveInBackground(t, reader, line), shows: /^Serving / },
+      'didpress create': { after: (output) => (reader.values['did:webvh:Qm…:localhost%3A8080:alice'] = /didpress resolve (\S+)/.exec(output)[1]) },
+      'didpress resolve': { shows: /"id": "did:webvh:\w+:localhost%3A\d+:alice"/, after: () => reader.stop() },
+    });
+  },
+
+  async 'managing: making and changing'(t, read) {
+    const site = await createSite(t);
+    const reader = new Reader(t, site);
+    reader.values = { 'z6Mk…': new Key().multikey };
+    reader.env.VISUAL = 'sed -i s/#laptop/#desk/';
+    await read(reader, guide('managing', 'Make a DID', 'Change it', 'End it'), {
+      'didpress update alice --add-service': { shows: /dry run/ },
+      'didpress update alice --add-key': { shows: /#laptop/ },
+      'didpress update alice': { ...YES, shows: /#desk/ },
+      'didpress deactivate': YES,
+    });
+    await assertStatus(site, 'alice', 'deactivated');
+  },
+
+  async 'managing: witnesses'(t, read) {
+    const { site, reader } = await readerWithAlice(t);
+    const witnesses = [new Key(), new Key()];
+    reader.values = { 'did:key:z6Mk… --add-witness': `${witnesses[0].did} --add-witness`, 'did:key:z6Mk…': witnesses[1].did };
+    const approve = async (output) => {
+      const pending = new Log({ entries: [{ versionId: /^Version +(\S+)/m.exec(output)[1] }] });
+      reader.write('did-witness.json', JSON.stringify([await pending.approval([witnesses[0]])]));
+    };
+    await read(reader, guide('managing', 'Witnesses'), { 'didpress update': { shows: /pending-witness/, after: approve } });
+    assert.equal(entriesAt(site, 'alice').length, 2);
+  },
+
+  async 'managing: upgrading a did:web'(t, read) {
+    const reader = new Reader(t);
+    reader.values = { '/var/www/html': '~/html' };
+    await reader.type('mkdir -p html/.well-known site && cd site');
+    reader.write('../html/.well-known/did.json', JSON.stringify({ '@context': ['https://www.w3.org/ns/did/v1'], id: 'did:web:example.invalid' }));
+    await read(reader, guide('managing', 'Upgrade a did:web'), { 'didpress create': { shows: /did:webvh:\w+:example\.invalid$/m } });
+  },
+
+  async 'managing: moving'(t, read) {
+    const { site, reader } = await readerWithAlice(t, () => createSite(t, { url: 'https://example.invalid' }));
+    await read(reader, guide('managing', 'Move it', 'The old did:web'), { 'didpress update': { shows: /no longer resolves/ } });
+    assert.match(entriesAt(site, 'team/alice').at(-1).state.id, /:id\.example\.invalid:alice$/);
+  },
+
+  async 'managing: whois and files, then resolving them'(t, read) {
+    const { site, did, reader } = await readerWithAlice(t, startLocalSite);
+    const credential = { '@context': ['https://www.w3.org/ns/credentials/v2'], type: ['VerifiableCredential'], issuer: site.did, credentialSubject: { id: did } };
+    const jwt = [{ alg: 'EdDSA' }, credential, 'signature'].map((part) => Buffer.from(JSON.stringify(part)).toString('base64url')).join('.');
+    const files = { 'membership.json': JSON.stringify(credential), 'licence.jwt': jwt, 'logo.png': 'picture', 'v2.json': '{}' };
+    for (const [name, content] of Object.entries(files)) reader.write(name, content);
+    await read(reader, guide('managing', 'Whois and files'));
+    (await site.get('/alice/schemas/member.json')).expect(200);
+
+    await site.command('update', 'alice', '--ttl', '60');
+    await reader.type('cp "$DIDPRESS_HOME/www/alice/did.jsonl" .');
+    reader.values = { 'did:webvh:SCID:example.org:alice': did, 'https://example.org': site.url };
+    await read(reader, guide('resolving'));
+  },
+
+  async keys(t, read) {
+    const site = await startLocalSite(t);
+    const reader = new Reader(t, site);
+    reader.values = { 'https://id.example.org': site.url };
+    await read(reader, guide('keys'), {
+      'didpress key export': { after: () => reader.type('test -s receipts.key && unset DIDPRESS_SERVER') },
+      'didpress credential show': { after: (output) => (reader.values['did:key:z6Mk…'] = /did:key:\w+/.exec(output)[0]) },
+      'didpress credential revoke': YES,
+      'pnm': { skip: 'make interop runs it' },
+    });
+  },
+
+  async remote(t, read) {
+    const site = await startLocalSite(t);
+    const reader = new Reader(t);
+    reader.values = { 'https://id.example.org': site.url };
+    const admit = (output) => new Reader(t, site).type(/didpress acl add .*/.exec(output)[0]);
+    await read(reader, guide('remote'), { 'didpress login': { status: 1, after: admit } });
+    await assertStatus(site, 'alice', 'published');
+  },
+
+  async 'console, audit and API keys'(t, read) {
+    const { site, reader } = await readerWithAlice(t);
+    const { did } = new Key();
+    await site.allow(did);
+    reader.values = { 'did:key:z6Mk…': did, DID: did };
+    await read(reader, guide('console'));
+    await read(reader, guide('audit'), { 'didpress audit alice': { shows: /publish +alice/ } });
+    await read(reader, guide('managed').filter(callsDidpress));
+  },
+
+  async backup(t, read) {
+    const { reader } = await readerWithAlice(t);
+    reader.values = { '/srv/didpress': '~/restored' };
+    await read(reader, guide('backup'));
+    await reader.type('cmp {"$DIDPRESS_HOME",restored}/www/alice/did.jsonl');
+  },
+
+  async recovery(t, read) {
+    const { site, reader } = await readerWithAlice(t, () => createSite(t, ELSEWHERE));
+    reader.values = { 'https://id.example.org': site.url };
+    await reader.type('cp -r "$DIDPRESS_HOME/www" saved-www && unset DIDPRESS_HOME');
+    await read(reader, guide('recovery'), { 'didpress init': { input: site.created.recovery_phrase, shows: /^alice +published +yes/m } });
+  },
+
+  async doctor(t, read) {
+    const { did, reader } = await readerWithAlice(t, startLocalSite);
+    reader.values = { DID: did };
+    await read(reader, guide('doctor').filter(callsDidpress), { 'didpress doctor': { shows: /No fault/ } });
+  },
+
+  async 'nginx and edges'(t, read) {
+    const reader = new Reader(t, await createSite(t));
+    reader.values = { '/etc/nginx': '~' };
+    await reader.type('mkdir conf.d snippets');
+    await read(reader, guide('nginx'), { 'nginx -t': { skip: "it is the system's nginx" }, 'spawn-fcgi': { skip: 'it needs root' } });
+    await read(reader, guide('scaling').filter(callsDidpress));
+    await reader.type('grep -q log_format conf.d/didpress.conf && grep -q location snippets/didpress.conf && grep -q proxy_pass edge.conf');
+  },
+
+  async 'shared hosting'(t, read) {
+    const reader = new Reader(t);
+    await reader.type('mkdir public_html');
+    await read(reader, guide('shared-hosting'));
+    await reader.type('test -s public_html/alice/did.jsonl && grep -q fcgid public_html/.htaccess');
+  },
+
+  async 'network disks'(t, read) {
+    await read(new Reader(t), guide('static-build', 'Network disks'), { 'didpress journal': { shows: /rollback/ } });
+  },
+
+  async 'did:webplus'(t, read) {
+    const site = await startLocalSite(t);
+    const reader = new Reader(t, site);
+    const { did } = new Key();
+    await site.allow(did);
+    const notePath = (output) => {
+      const [path] = /people\/u[\w-]+/.exec(output);
+      reader.values['people/uFi…'] = path;
+      reader.values['did:webplus:example.org:uFi…'] = `did:webplus:${hostOf(site)}:${path.replace('/', ':')}`;
+    };
+    reader.values = { DID: did };
+    await read(reader, guide('webplus'), {
+      'didpress create': { after: notePath },
+      'didpress deactivate': YES,
+      'didpress verify did-documents': { before: () => reader.type(`cp ${join(site.docroot, reader.values['people/uFi…'])}/*.jsonl .`) },
+      'didpress verify did.json': { before: () => reader.write('did.json', Draft.create(site, 'people').text) },
+    });
+  },
+
+  async witnessing(t, read) {
+    const [site, partner] = await Promise.all([startLocalSite(t), startLocalSite(t)]);
+    const [host, operator] = [new Reader(t, site), new Reader(t, partner)];
+    const ask = () => host.type('didpress queue retry && didpress work --once');
+    const createDid = async (output) => {
+      host.values = { WITNESS: /did:key:\w+/.exec(output)[0], 'https://partner.example': partner.url };
+      await read(host, guide('witnessing', 'Collecting approvals'), {
+        'didpress create': { after: (created) => (operator.values = { DID: /did:webvh:\S+/.exec(created)[0] }) },
+      });
+    };
+    await read(operator, guide('witnessing', 'Being a witness'), { 'didpress witness create': { after: createDid } });
+    await partner.command('work', '--once');
+    await ask();
+    await assertStatus(site, 'alice', 'published');
+
+    await site.command('update', 'alice', '--ttl', '60');
+    await read(operator, guide('witnessing', 'Reviewing each version'), {
+      'didpress witness requests': { before: ask, shows: /:alice/ },
+      'didpress witness approve': YES,
+    });
+  },
+
+  async 'watching: a copy'(t, read) {
+    const { did } = await readerWithAlice(t, startLocalSite);
+    const reader = new Reader(t, await createSite(t, { config: { outbound: 'on', 'allowed-hosts': 'localhost' } }));
+    reader.values = { 'did:webvh:Qm…:partner.example': did };
+    await read(reader, guide('watching', 'Watching'), { 'didpress watch list': { shows: /^held/m } });
+  },
+
+  async 'watching: alarms and deletions'(t, read) {
+    const site = await startSite(t);
+    const reader = new Reader(t, site);
+    const log = await Log.create(ELSEWHERE, 'forked', { witnesses: [new Key()] });
+    await plantPushToken(site);
+    await pushWitnessedFork(site, log);
+    await read(reader, guide('watching', 'Alarms'), { 'didpress watch alarms': { shows: /fork/ } });
+    await read(reader, guide('watching', 'The after-alarm command'));
+
+    (await site.request('POST', watcherPath('log/delete', { scid: scidOf(log) }))).expect(202);
+    reader.values = { 'approve 3': 'approve 1' };
+    await read(reader, guide('watching', 'Deletions'), { 'didpress watch approve': YES });
+  },
+
+  async 'outbound work'(t, read) {
+    const { site, reader } = await readerWithAlice(t);
+    reader.values = { '* * * * * $HOME/bin/': '', '$HOME/didpress-home': site.home, 'Qm…': site.did.split(':')[2] };
+    const queueJob = async () => {
+      await site.command('watch', 'add', (await Log.create(ELSEWHERE, 'watched')).did);
+      reader.values['drop 12'] = `drop ${(await site.command('queue', 'list')).jobs[0].id}`;
+    };
+    await read(reader, guide('outbound'), { 'didpress queue drop': { ...YES, before: queueJob } });
+  },
+
+  async mediator(t, read) {
+    const [site, mediator] = await Promise.all([startLocalSite(t), Mediator.start(t, { method: 'web' })]);
+    mediator.know(site);
+    const [operator, laptop] = [new Reader(t, site), new Reader(t)];
+    operator.values = { 'did:web:mediator.example.org': mediator.did };
+    laptop.values = { 'did:webvh:Qm…:example.org:server': site.did };
+    Object.assign(laptop.env, { XDG_CONFIG_HOME: (await newLaptop(t, site, 'admin')).config, DIDPRESS_ALLOWED_HOSTS: 'localhost' });
+    const connect = () => {
+      startMediatorProcess(t, site);
+      return mediator.listening(site.did);
+    };
+    await read(operator, guide('mediator', 'Through a mediator'), {
+      'didpress mediator status': { before: connect, after: () => read(laptop, guide('mediator', 'Commands through the mediator')) },
+    });
+  },
+};
+
+/** What `help --json` does not know of in a call. */
+function faultsOf(help, words) {
+  let command = help;
+  const names = [...words];
+  while (command.commands.length > 0) {
+    const name = names.shift();
+    command = command.commands.find((each) => each.name === name);
+    if (!command) return [`no command ${name}`];
+  }
+  const known = [...help.options, ...command.options].flatMap(({ name, letter }) => [`--${name}`, `-${letter}`]);
+  const flags = names.flatMap((word) => /^\[?(--?[a-z][\w-]*)/.exec(word)?.[1] ?? []);
+  return flags.filter((flag) => !known.includes(flag)).map((flag) => `no option ${flag}`);
+}
+
+const CALLING_LINES = PAGES.flatMap(codeLines).filter(callsDidpress);
+
+test('help knows each command and option that a page shows', async (t) => {
+  const help = JSON.parse((await didpress(['help', '--json'])).stdout);
+  const faults = CALLING_LINES.flatMap(({ place, text }) => callsIn(text).flatMap((words) => faultsOf(help, words)).map((fault) => `${place}: ${fault}`));
+  assert.deepEqual(faults, []);
+  t.diagnostic(`${CALLING_LINES.length} lines checked`);
+});
+
+test('the guides can be followed', async (t) => {
+  const followed = new Set();
+  const read = async (...args) => (await follow(...args)).forEach((place) => followed.add(place));
+
+  // A DID takes one entry a second, so the walks mostly wait.
+  await t.test('each on sites of its own', { concurrency: 6 }, (group) =>
+    Promise.all(Object.entries(WALKS).map(([name, walk]) => group.test(name, (own) => walk(own, read)))));
+
+  await t.test('no command is left out', () => {
+    const runnable = CALLING_LINES.filter(({ place, text }) => !NOT_RUN[place.split(':')[0]] && !SYNOPSIS.test(text));
+    assert.deepEqual(runnable.filter(({ place }) => !followed.has(place)), []);
+    t.diagnostic(`${runnable.length} of them run`);
+  });
+});

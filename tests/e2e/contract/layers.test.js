@@ -1,0 +1,75 @@
+// The layers of docs/architecture.md, read from the source.
+import assert from 'node:assert/strict';
+import { readFileSync, readdirSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import test from 'node:test';
+import { DIDPRESS_FCGI, SOURCE_DIR, run } from '../support/index.js';
+
+/** A file may include from its own layer and those before it. */
+const LAYERS = [
+  ...['base', 'crypto', 'methods', 'envelope', 'store', 'docroot', 'ops', 'net', 'cli'].map((name) => `publish/${name}`),
+  'fcgi', 'fcgi/didcomm', 'fcgi/http', 'fcgi/rest', 'fcgi/mediator',
+];
+
+const AGAINST_THE_ORDER = [
+  // The program's start, and its description of itself.
+  /^fcgi\/(main|pool|describe)\.[ch] includes fcgi\/(http|didcomm)\//,
+  // The router is given the tables of routes, whose handlers are written against it.
+  /^fcgi\/http\/route\.c includes fcgi\/rest\/rest\.h$/,
+  // A message that carries a REST call.
+  /^fcgi\/didcomm\/tunnel\.c includes fcgi\/http\/route\.h$/,
+];
+
+const SOURCES = new Map(['publish', 'fcgi']
+  .flatMap((top) => readdirSync(join(SOURCE_DIR, top), { recursive: true }).map((name) => join(top, name)))
+  .filter((path) => /\.[ch]$/.test(path))
+  .map((path) => [path, readFileSync(join(SOURCE_DIR, path), 'utf8')]));
+
+const INCLUDES = [...SOURCES].flatMap(([path, text]) => [...text.matchAll(/^#include "(.*\.h)"/gm)].map(([, name]) => {
+  const header = ['publish', 'fcgi'].map((top) => join(top, name)).find((each) => SOURCES.has(each));
+  assert.ok(header, `${path} must name ${name} from the top of publish/ or fcgi/`);
+  return { path, header, text: `${path} includes ${header}` };
+}));
+
+function layerOf(path) {
+  const layer = LAYERS.indexOf(dirname(path).replace(/^(publish\/[a-z]+)\/.*/, '$1'));
+  assert.notEqual(layer, -1, `${path} is in no layer`);
+  return layer;
+}
+
+const filesWith = (pattern) => [...SOURCES].filter(([, text]) => pattern.test(text)).map(([path]) => path);
+
+function assertOnlyIn(place, pattern) {
+  assert.notDeepEqual(filesWith(pattern), [], `nothing has ${pattern}`);
+  assert.deepEqual(filesWith(pattern).filter((path) => !place.test(path)), []);
+}
+
+test('includes point down the layers', () => {
+  const upward = INCLUDES.filter(({ path, header }) => layerOf(header) > layerOf(path)).map(({ text }) => text);
+  assert.deepEqual(upward.filter((text) => !AGAINST_THE_ORDER.some((allowed) => allowed.test(text))), []);
+  for (const allowed of AGAINST_THE_ORDER) assert.ok(upward.some((text) => allowed.test(text)), `${allowed} is no longer needed`);
+});
+
+test('the endpoint uses neither the command nor what dials out', async () => {
+  const forbidden = /^fcgi\/.* includes publish\/cli\/|^fcgi\/(?!mediator\/).* includes publish\/net\//;
+  assert.deepEqual(INCLUDES.filter(({ text }) => forbidden.test(text)), []);
+  const { stdout } = await run('ldd', [DIDPRESS_FCGI]);
+  assert.match(stdout, /libfcgi/);
+  assert.doesNotMatch(stdout, /libcurl|libwebsockets/);
+});
+
+test('each library is known to one part', () => {
+  assertOnlyIn(/^publish\/store\//, /\bsqlite3_|"(SELECT|INSERT|UPDATE|DELETE FROM|PRAGMA) /);
+  assertOnlyIn(/^publish\/net\//, /#include <curl\//);
+  assertOnlyIn(/^fcgi\/http\//, /#include <fcgi/);
+  assertOnlyIn(/^fcgi\/mediator\//, /#include <libwebsockets/);
+});
+
+test('JSON is compared by value, to which 1 and 1.0 are the same', () => {
+  assertOnlyIn(/^publish\/base\//, /\bjson_equal\(/);
+});
+
+test('the methods and the envelopes do no I/O', () => {
+  const touchesTheSystem = /#include (<(fcntl|dirent|netdb|sys\/stat|sys\/socket)\.h>|"base\/file\.h")|\b(fopen|printf|fprintf)\(/;
+  assertOnlyIn(/^(?!publish\/(methods|envelope)\/)/, touchesTheSystem);
+});

@@ -1,0 +1,97 @@
+// docs/scaling.md, followed with an origin and two edges, all real nginx with TLS.
+import assert from 'node:assert/strict';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { test } from 'node:test';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Key, LOOPBACK, assertResolves, enrol, eventually, startSite } from '../support/index.js';
+import { Machine, certify, codeOf, socketOf } from '../support/machine.js';
+
+const EXPIRY_MS = 2100;
+
+async function startEdge(t, origin, ca = origin.tls.ca) {
+  const edge = await Machine.create(t, origin.site, origin.tls);
+  const code = codeOf('scaling.md', 'Edges', 'sh').replace('origin.example.org', `${LOOPBACK}:${origin.port}`);
+  await edge.follow(code, () => [...edge.frontFlags, '--origin-ca', ca, '--cache', 'cache']);
+  edge.put('conf.d/edge.conf', readFileSync(join(edge.folder, 'edge.conf')));
+  return edge.start();
+}
+
+const sees = (edge, path, log) => eventually(async () => (await edge.front.get(`/${path}/did.jsonl`)).text === log.text, `the log of ${path}`);
+
+for (const url of ['https://example.org', 'https://example.org/~ann/ids']) {
+  test(`two edges in front of ${url}`, async (t) => {
+    const site = await startSite(t, { url });
+    const origin = await Machine.create(t, site, await certify(site.folder, 'example.org'));
+    await origin.follow(codeOf('nginx.md', 'A host name', 'sh'), () => [...origin.frontFlags, '--socket', socketOf(site)]);
+    await origin.start();
+    const edges = [await startEdge(t, origin), await startEdge(t, origin)];
+    const [one, two] = edges;
+    const owner = await enrol(one.front);
+    let plain = await owner.host('plain', { twin: true });
+    let witnessed = await owner.host('team/witnessed', { witnesses: [new Key()] });
+    const gone = await owner.host('gone', { twin: true });
+    const approve = async () => (await owner.witness('team/witnessed', [await witnessed.approval()])).expect(204);
+    async function advance() {
+      witnessed = await witnessed.update();
+      (await owner.publish('team/witnessed', witnessed)).expect(204);
+      await approve();
+    }
+    await approve();
+
+    await t.test('files are cached and revalidated, and the API never', async () => {
+      const ask = (path, headers) => one.front.get(path, { headers });
+      for (const wanted of ['HIT', 'REVALIDATED']) {
+        await eventually(async () => (await ask('/plain/did.json')).headers['x-cache-status'] === wanted, wanted);
+      }
+      const { headers } = (await ask('/plain/did.jsonl', { 'accept-encoding': 'gzip' })).expect(200, /versionId/);
+      assert.deepEqual([headers['content-type'], headers['cache-control'], headers['access-control-allow-origin']], ['text/jsonl', 'no-cache', '*']);
+      (await ask('/plain/did.jsonl', { 'if-none-match': headers.etag })).expect(304);
+      for (const name of ['did.jsonl', 'did-witness.json', 'did.json']) {
+        assert.equal((await ask(`/nobody/${name}`)).expect(404).headers['access-control-allow-origin'], '*');
+        (await one.front.request('OPTIONS', `/plain/${name}`)).expect(204);
+      }
+      for (const path of ['/api/server-info', '/api/dids/plain/did.jsonl', '/api/files/plain/a.json']) {
+        assert.equal((await ask(path)).headers['x-cache-status'], undefined);
+      }
+    });
+
+    await t.test('both serve an update and a deletion', async () => {
+      for (const edge of edges) for (const log of [plain, witnessed, gone]) await assertResolves(edge.front, log);
+      for (const edge of edges) (await edge.front.get('/gone/did.json')).expect(200);
+      plain = await plain.update();
+      (await owner.publish('plain', plain)).expect(204);
+      (await owner.rest('DELETE', '/dids/gone')).expect(204);
+      for (const edge of edges) {
+        await sees(edge, 'plain', plain);
+        await assertResolves(edge.front, plain);
+        for (const name of ['did.jsonl', 'did.json']) await eventually(async () => (await edge.front.get(`/gone/${name}`)).status === 404, 'a 404');
+      }
+    });
+
+    await t.test('proofs are never behind the origin\'s log', async () => {
+      await assertResolves(two.front, witnessed);
+      await advance();
+      assert.ok((await two.front.get('/team/witnessed/did-witness.json')).text.includes(witnessed.versionId));
+    });
+
+    await t.test('an origin with a certificate from another CA is not believed', async () => {
+      const { ca } = await certify(join(site.folder, 'other'), 'example.org');
+      (await (await startEdge(t, origin, ca)).front.get('/plain/did.jsonl')).expect(502);
+    });
+
+    await t.test('both resolve with the origin stopped, though nobody asked for the newest proofs', async () => {
+      await advance();
+      for (const edge of edges) await sees(edge, 'team/witnessed', witnessed);
+      await sleep(EXPIRY_MS);
+      await origin.stop();
+      for (const { front } of edges) {
+        for (const log of [plain, witnessed]) await assertResolves(front, log);
+        assert.equal((await front.get('/plain/did.jsonl')).headers['x-cache-status'], 'STALE');
+        assert.ok((await front.get('/team/witnessed/did-witness.json')).text.includes(witnessed.versionId));
+        for (const name of ['did.jsonl', 'did.json']) (await front.get(`/gone/${name}`)).expect(404);
+        for (const path of ['/api/server-info', '/unseen/did.jsonl']) (await front.get(path)).expect(502);
+      }
+    });
+  });
+}
