@@ -1,4 +1,4 @@
-// The layers of docs/architecture.md, read from the source.
+// The layers of docs/develop/architecture.md, read from the source.
 import assert from 'node:assert/strict';
 import { readFileSync, readdirSync } from 'node:fs';
 import { dirname, join } from 'node:path';

@@ -24,7 +24,7 @@ async function sql(site, statement) {
   return stdout.trim();
 }
 
-/** By the path that docs/architecture.md gives. */
+/** By the path that docs/develop/architecture.md gives. */
 function updateKeyOf(managed, phrase) {
   const created = Date.parse(entriesAt(managed.site, managed.path)[0].versionTime) / 1000;
   const digest = createHash('sha256').update(`${managed.did.split(':').slice(3).join(':')} ${created}`).digest();

@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { startDistantSite } from './laptop.js';
 import { BUILD_DIR, SOURCE_DIR, assertNoSanitizerReport, run, scratchFolder } from './programs.js';
 
-export const PAGES = ['README.md', ...readdirSync(join(SOURCE_DIR, 'docs')).filter((name) => name.endsWith('.md')).map((name) => `docs/${name}`)];
+export const PAGES = ['README.md', ...readdirSync(join(SOURCE_DIR, 'docs'), { recursive: true }).filter((name) => name.endsWith('.md')).map((name) => `docs/${name}`)];
 
 const CALL = /(?:^|[|&;] |sudo |^(?:\* ){5}\S+\/)didpress(?: |$)((?:'[^']*'|"[^"]*"|(?! (?:&|>|\| [a-z])).)*)/g;
 const CONTINUED = /^ +\[/;
