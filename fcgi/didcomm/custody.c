@@ -2,6 +2,7 @@
  */
 #include "common/wire_custody.h"
 #include "didcomm/protocol.h"
+#include "ops/controller/identity.h"
 
 #define KEYS CUSTODY_PROTOCOLS "/key-management/1.0"
 #define SEEDS CUSTODY_PROTOCOLS "/seed-management/1.0"

@@ -8,6 +8,7 @@
 #include "http/request_log.h"
 #include "http/route.h"
 #include "ops/admin/upkeep.h"
+#include "ops/change/open.h"
 #include "ops/stats/traffic.h"
 
 #define HOME_VARIABLE "DIDPRESS_HOME"

@@ -7,6 +7,7 @@
 #include "base/file.h"
 #include "base/text.h"
 #include "common/log.h"
+#include "ops/change/open.h"
 
 volatile sig_atomic_t station_stopping;
 

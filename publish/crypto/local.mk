@@ -1,18 +1,31 @@
 libdidpress_a_SOURCES += \
-	publish/crypto/blake3.c publish/crypto/blake3.h \
-	publish/crypto/curve.c publish/crypto/curve.h \
-	publish/crypto/digest.c publish/crypto/digest.h \
-	publish/crypto/hash.c publish/crypto/hash.h \
-	publish/crypto/jose.c publish/crypto/jose.h \
-	publish/crypto/jwk.c publish/crypto/jwk.h \
-	publish/crypto/jws.c publish/crypto/jws.h \
-	publish/crypto/key.c publish/crypto/key.h \
-	publish/crypto/library.c publish/crypto/library.h \
+	publish/crypto/blake3.c \
+	publish/crypto/blake3.h \
+	publish/crypto/curve.c \
+	publish/crypto/curve.h \
+	publish/crypto/digest.c \
+	publish/crypto/digest.h \
+	publish/crypto/hash.c \
+	publish/crypto/hash.h \
+	publish/crypto/jose.c \
+	publish/crypto/jose.h \
+	publish/crypto/jwk.c \
+	publish/crypto/jwk.h \
+	publish/crypto/jws.c \
+	publish/crypto/jws.h \
+	publish/crypto/key.c \
+	publish/crypto/key.h \
+	publish/crypto/library.c \
+	publish/crypto/library.h \
 	publish/crypto/multikey.c \
 	publish/crypto/phrase.c \
 	publish/crypto/phrases.c \
-	publish/crypto/seed.c publish/crypto/seed.h \
-	publish/crypto/signature.c publish/crypto/signature.h
+	publish/crypto/proof.c \
+	publish/crypto/proof.h \
+	publish/crypto/seed.c \
+	publish/crypto/seed.h \
+	publish/crypto/signature.c \
+	publish/crypto/signature.h
 
 # The word list stays byte for byte the standard's file, and becomes a C table here.
 EXTRA_DIST += publish/crypto/bip39-english.txt publish/crypto/bip39-english.credit

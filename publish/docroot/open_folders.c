@@ -33,7 +33,7 @@ bool open_folders_to(struct open_folders *folders, const char *root, const char 
     int fd = open_folder(AT_FDCWD, root, FOLDER_FLAGS, make_folders);
     while (fd >= 0) {
         const char *segment = strsep(&rest, "/");
-        folders->folders[folders->count] = fd;
+        folders->fds[folders->count] = fd;
         folders->names[folders->count++] = segment;
         if (!is_plain_segment(segment) || folders->count == MAX_OPEN_FOLDERS) {
             errno = EINVAL;
@@ -49,7 +49,7 @@ bool open_folders_to(struct open_folders *folders, const char *root, const char 
 void open_folders_close(struct open_folders *folders)
 {
     while (folders->count > 0)
-        descriptor_close(&folders->folders[--folders->count]);
+        descriptor_close(&folders->fds[--folders->count]);
     text_free(&folders->copy);
 }
 
@@ -57,7 +57,7 @@ bool open_folders_sync(const struct open_folders *folders)
 {
     /* Some network disks cannot sync a folder, and have no need to. */
     for (size_t i = folders->count; i-- > 0;)
-        if (fsync(folders->folders[i]) != 0 && errno != EINVAL)
+        if (fsync(folders->fds[i]) != 0 && errno != EINVAL)
             return false;
     return true;
 }
@@ -67,6 +67,6 @@ void open_folders_prune(const struct open_folders *folders)
     /* Others, such as a certificate's renewal, count on .well-known being there. */
     for (size_t i = folders->count - 1; i-- > 0;)
         if (text_equal(folders->names[i], ".well-known") ||
-            unlinkat(folders->folders[i], folders->names[i], AT_REMOVEDIR) != 0)
+            unlinkat(folders->fds[i], folders->names[i], AT_REMOVEDIR) != 0)
             return;
 }

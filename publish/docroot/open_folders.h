@@ -8,11 +8,11 @@
 /* A DID's path and a file's name are each at most 255 bytes, so at most 128 segments. */
 #define MAX_OPEN_FOLDERS 260
 
-/* AUTO(open_folders_close) struct open_folders trail = { 0 }; */
+/* AUTO(open_folders_close) struct open_folders folders = { 0 }; */
 struct open_folders {
     char *copy; /* of the name, cut into segments */
-    int folders[MAX_OPEN_FOLDERS];
-    const char *names[MAX_OPEN_FOLDERS]; /* names[i] lies in folders[i]; the last is the file's */
+    int fds[MAX_OPEN_FOLDERS];
+    const char *names[MAX_OPEN_FOLDERS]; /* names[i] lies in fds[i]; the last is the file's */
     size_t count;
 };
 
@@ -24,7 +24,7 @@ void open_folders_close(struct open_folders *folders);
 
 static inline int open_folders_last(const struct open_folders *folders)
 {
-    return folders->folders[folders->count - 1];
+    return folders->fds[folders->count - 1];
 }
 
 static inline const char *open_folders_leaf(const struct open_folders *folders)

@@ -391,3 +391,20 @@ char *location_did_suffix(const struct location *location)
     }
     return buffer_take(&suffix);
 }
+
+/* The length of all that comes before the host. */
+static size_t lead_length(const char *did)
+{
+    size_t len = strlen(text_starts_with(did, "did:webvh:") ? "did:webvh:" : "did:");
+    return len + strcspn(did + len, ":");
+}
+
+bool location_same_did(const char *left, const char *right)
+{
+    struct error ignored;
+    AUTO(location_free) struct location one = { 0 };
+    AUTO(location_free) struct location other = { 0 };
+    return location_of_did(left, &one, &ignored) && location_of_did(right, &other, &ignored) &&
+           location_equal(&one, &other) &&
+           bytes_equal(bytes_of(left, lead_length(left)), bytes_of(right, lead_length(right)));
+}

@@ -50,3 +50,6 @@ char *location_file_url(const struct location *location, const char *name);
 
 /* "example.org%3A8443:ids:alice", which follows "did:web:" or "did:webvh:SCID:". */
 char *location_did_suffix(const struct location *location);
+
+/* Whether two did:webvh or did:web DIDs are one, however their hosts and ports are spelt. */
+bool location_same_did(const char *left, const char *right);

@@ -1,4 +1,4 @@
-/* Resolving and dereferencing DID URLs. The caller supplies whatever must be fetched. */
+/* What a caller gives methods/resolver/resolve.h: its limits, its options and a way to fetch. */
 #pragma once
 
 #include "base/limits.h"
@@ -36,10 +36,3 @@ struct resolver {
 
     void *context;
 };
-
-/* `parameters` is as did_url_parse takes it. False when `resolution` holds a problem. */
-bool resolver_resolve(const struct resolver *resolver, const char *typed_url, const json_t *parameters,
-                      struct resolution *resolution);
-
-/* Whether two did:webvh or did:web DIDs are one, however their hosts and ports are spelt. */
-bool resolver_same_did(const char *left, const char *right);

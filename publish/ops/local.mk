@@ -1,53 +1,12 @@
 libdidpress_a_SOURCES += \
 	publish/ops/access/access.c \
 	publish/ops/access/access.h \
-	publish/ops/stats/access_log.c \
-	publish/ops/stats/access_log.h \
-	publish/ops/change/after_change.c \
-	publish/ops/change/after_change.h \
-	publish/ops/access/apikeys.c \
-	publish/ops/access/apikeys.h \
-	publish/ops/jobs/approvals.c \
-	publish/ops/jobs/approvals.h \
-	publish/ops/backup/archive.c \
-	publish/ops/backup/archive.h \
-	publish/ops/change/audit.c \
-	publish/ops/change/audit.h \
-	publish/ops/backup/backup.c \
-	publish/ops/backup/backup.h \
-	publish/ops/site/caller.c \
-	publish/ops/site/caller.h \
-	publish/ops/admin/take_in_log.c \
-	publish/ops/admin/take_in_log.h \
-	publish/ops/change/change.c \
-	publish/ops/change/change.h \
-	publish/ops/admin/check.c \
-	publish/ops/admin/check.h \
-	publish/ops/controller/loaded_log.c \
-	publish/ops/controller/loaded_log.h \
-	publish/ops/site/clock_jump.c \
-	publish/ops/site/clock_jump.h \
-	publish/ops/controller/compose.c \
-	publish/ops/controller/compose.h \
-	publish/ops/controller/compose_document.c \
-	publish/ops/controller/compose_keys.c \
-	publish/ops/controller/compose_parameters.c \
-	publish/ops/admin/config.c \
-	publish/ops/admin/config.h \
-	publish/ops/access/console.c \
-	publish/ops/access/console.h \
-	publish/ops/witness/contacts.c \
-	publish/ops/witness/contacts.h \
-	publish/ops/controller/control.c \
-	publish/ops/controller/control.h \
-	publish/ops/controller/control_adopt.c \
-	publish/ops/controller/control_create.c \
-	publish/ops/controller/control_move.c \
-	publish/ops/controller/control_site.c \
-	publish/ops/controller/control_site.h \
-	publish/ops/controller/control_whois.c publish/ops/controller/control_whois.h \
 	publish/ops/access/access_edit.c \
 	publish/ops/access/access_edit.h \
+	publish/ops/access/apikeys.c \
+	publish/ops/access/apikeys.h \
+	publish/ops/access/console.c \
+	publish/ops/access/console.h \
 	publish/ops/access/external_callers.c \
 	publish/ops/access/external_callers.h \
 	publish/ops/access/external_callers_take.c \
@@ -57,16 +16,28 @@ libdidpress_a_SOURCES += \
 	publish/ops/access/login.h \
 	publish/ops/access/site_token.c \
 	publish/ops/access/site_token.h \
+	publish/ops/admin/check.c \
+	publish/ops/admin/check.h \
+	publish/ops/admin/config.c \
+	publish/ops/admin/config.h \
 	publish/ops/admin/export.c \
 	publish/ops/admin/export.h \
 	publish/ops/admin/health.c \
 	publish/ops/admin/health.h \
+	publish/ops/admin/journal.c \
+	publish/ops/admin/journal.h \
 	publish/ops/admin/metrics.c \
 	publish/ops/admin/metrics.h \
 	publish/ops/admin/setup.c \
 	publish/ops/admin/setup.h \
+	publish/ops/admin/take_in_log.c \
+	publish/ops/admin/take_in_log.h \
 	publish/ops/admin/upkeep.c \
 	publish/ops/admin/upkeep.h \
+	publish/ops/backup/archive.c \
+	publish/ops/backup/archive.h \
+	publish/ops/backup/backup.c \
+	publish/ops/backup/backup.h \
 	publish/ops/backup/recover.c \
 	publish/ops/backup/recover.h \
 	publish/ops/backup/recover_host.c \
@@ -83,20 +54,44 @@ libdidpress_a_SOURCES += \
 	publish/ops/backup/restore_merge.h \
 	publish/ops/backup/restore_rules.c \
 	publish/ops/backup/restore_rules.h \
+	publish/ops/change/after_change.c \
+	publish/ops/change/after_change.h \
+	publish/ops/change/audit.c \
+	publish/ops/change/audit.h \
+	publish/ops/change/change.c \
+	publish/ops/change/change.h \
 	publish/ops/change/flush.c \
 	publish/ops/change/flush.h \
 	publish/ops/change/idempotency.c \
 	publish/ops/change/idempotency.h \
+	publish/ops/change/open.c \
+	publish/ops/change/open.h \
 	publish/ops/change/plan.c \
 	publish/ops/change/plan.h \
 	publish/ops/change/quota.c \
 	publish/ops/change/quota.h \
 	publish/ops/change/set_aside.c \
 	publish/ops/change/set_aside.h \
+	publish/ops/controller/compose.c \
+	publish/ops/controller/compose.h \
+	publish/ops/controller/compose_document.c \
+	publish/ops/controller/compose_keys.c \
+	publish/ops/controller/compose_parameters.c \
+	publish/ops/controller/control.c \
+	publish/ops/controller/control.h \
+	publish/ops/controller/control_adopt.c \
+	publish/ops/controller/control_create.c \
+	publish/ops/controller/control_move.c \
+	publish/ops/controller/control_site.c \
+	publish/ops/controller/control_site.h \
 	publish/ops/controller/control_webplus.c \
 	publish/ops/controller/control_webplus.h \
+	publish/ops/controller/control_whois.c \
+	publish/ops/controller/control_whois.h \
 	publish/ops/controller/identity.c \
 	publish/ops/controller/identity.h \
+	publish/ops/controller/loaded_log.c \
+	publish/ops/controller/loaded_log.h \
 	publish/ops/controller/publish_entry.c \
 	publish/ops/controller/publish_entry.h \
 	publish/ops/controller/signing.c \
@@ -128,6 +123,8 @@ libdidpress_a_SOURCES += \
 	publish/ops/hosting/webplus_upload.c \
 	publish/ops/hosting/webplus_verify_upload.c \
 	publish/ops/hosting/webplus_verify_upload.h \
+	publish/ops/jobs/approvals.c \
+	publish/ops/jobs/approvals.h \
 	publish/ops/jobs/gateways.c \
 	publish/ops/jobs/gateways.h \
 	publish/ops/jobs/notices.c \
@@ -203,6 +200,10 @@ libdidpress_a_SOURCES += \
 	publish/ops/records/webplus_record.h \
 	publish/ops/records/website.c \
 	publish/ops/records/website.h \
+	publish/ops/site/caller.c \
+	publish/ops/site/caller.h \
+	publish/ops/site/clock_jump.c \
+	publish/ops/site/clock_jump.h \
 	publish/ops/site/derivation.c \
 	publish/ops/site/derivation.h \
 	publish/ops/site/disk.c \
@@ -233,6 +234,8 @@ libdidpress_a_SOURCES += \
 	publish/ops/site/ticket.h \
 	publish/ops/site/vault.c \
 	publish/ops/site/vault.h \
+	publish/ops/stats/access_log.c \
+	publish/ops/stats/access_log.h \
 	publish/ops/stats/counts.c \
 	publish/ops/stats/counts.h \
 	publish/ops/stats/counts_collect.c \
@@ -258,6 +261,8 @@ libdidpress_a_SOURCES += \
 	publish/ops/watcher/watched.h \
 	publish/ops/witness/check_log.c \
 	publish/ops/witness/check_log.h \
+	publish/ops/witness/contacts.c \
+	publish/ops/witness/contacts.h \
 	publish/ops/witness/witness_ask.c \
 	publish/ops/witness/witness_ask.h \
 	publish/ops/witness/witness_grants.c \

@@ -9,6 +9,7 @@
 #include "base/text.h"
 #include "methods/webvh/verify.h"
 #include "methods/webvh/writer.h"
+#include "ops/change/open.h"
 #include "ops/hosting/hosting.h"
 #include "ops/keys/custody.h"
 #include "ops/records/place.h"

@@ -13,7 +13,7 @@ const SAFEGUARDS = [
   {
     name: 'folder-sync',
     source: 'publish/docroot/open_folders.c',
-    edit: ['fsync(trail->folders[i]) != 0', 'false'],
+    edit: ['fsync(folders->fds[i]) != 0', 'false'],
     test: POWER,
     symptom: /(a reader gets a log without its proofs|an answered write is not served).*/,
   },

@@ -3,7 +3,7 @@
  * to the parts that lie behind the hash. A history resolves exactly when it verifies.
  */
 #include "base/text.h"
-#include "methods/resolver.h"
+#include "methods/resolver/resolve.h"
 #include "methods/webplus/history.h"
 #include "methods/webplus/plain.h"
 #include "methods/webplus/proof.h"

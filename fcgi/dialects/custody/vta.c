@@ -2,6 +2,7 @@
 #include "base/json.h"
 #include "common/wire.h"
 #include "dialects/common/rest.h"
+#include "ops/controller/identity.h"
 #include "ops/keys/custody.h"
 
 /* Adds to a body what its route takes from elsewhere, or under another name. */

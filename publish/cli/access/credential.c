@@ -6,6 +6,7 @@
 #include "cli/remote/custody_call.h"
 #include "cli/remote/login_credential.h"
 #include "cli/term/layout.h"
+#include "ops/controller/identity.h"
 
 static const char *role_at(size_t index)
 {

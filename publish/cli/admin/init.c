@@ -13,6 +13,7 @@
 #include "cli/term/phrase_io.h"
 #include "cli/term/run_as.h"
 #include "ops/admin/setup.h"
+#include "ops/change/open.h"
 #include "ops/keys/seed_phrase.h"
 
 #define SAFE_IN_SHELL "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789/._-"

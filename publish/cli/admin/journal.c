@@ -1,9 +1,9 @@
+#include "ops/admin/journal.h"
 #include "base/json.h"
 #include "base/text.h"
 #include "cli/frame/commands.h"
 #include "cli/frame/invocation.h"
 #include "cli/term/layout.h"
-#include "ops/site/disk.h"
 
 static void print_journal(const json_t *result)
 {
@@ -19,7 +19,7 @@ static bool run_journal(struct invocation *call, struct error *err)
     if (!disk_parse_journal(call_operand(call, 0), &mode, err))
         return false;
     struct site *site = call_site(call, err);
-    return site && call_answer(call, disk_journal(site, &call->caller, mode, err), print_journal);
+    return site && call_answer(call, journal_set(site, &call->caller, mode, err), print_journal);
 }
 
 const struct command command_journal = {

@@ -12,6 +12,7 @@
 #include "cli/term/run_as.h"
 #include "net/jobs/worker.h"
 #include "ops/admin/upkeep.h"
+#include "ops/change/open.h"
 
 #define ROUND_MS 2000
 #define LONGEST_PAUSE_SECONDS 256

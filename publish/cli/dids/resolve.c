@@ -1,3 +1,4 @@
+#include "methods/resolver/resolve.h"
 #include "base/authority.h"
 #include "base/input.h"
 #include "base/json.h"
@@ -9,7 +10,6 @@
 #include "cli/frame/witness_file.h"
 #include "cli/term/output.h"
 #include "methods/document.h"
-#include "methods/resolver.h"
 #include "methods/webplus/did.h"
 #include "methods/webplus/log.h"
 #include "methods/webvh/verify.h"

@@ -1,7 +1,7 @@
 /* Anyone's DID: it is resolved, and each reply on the way is judged. */
 #include "base/text.h"
 #include "cli/doctor/doctor.h"
-#include "methods/resolver.h"
+#include "methods/resolver/resolve.h"
 #include "methods/webvh/verify.h"
 
 struct visit {

@@ -6,16 +6,17 @@
 #include "base/json.h"
 #include "base/text.h"
 #include "cli/frame/confirm.h"
-#include "cli/remote/target.h"
 #include "cli/term/layout.h"
 #include "cli/term/run_as.h"
+#include "ops/change/open.h"
 #include "ops/site/refusal.h"
 
 #define BYTE_ORDER_MARK_SIZE 4
 
 void invocation_free(struct invocation *call)
 {
-    target_close(call);
+    if (call->close_reach)
+        call->close_reach(call);
     call_close_site(call);
     free((void *)call->operands);
     free(call->flags);

@@ -30,6 +30,7 @@ struct invocation {
     json_t *findings;
     char *doh_url;       /* outlives the site that set it */
     struct reach *reach; /* what cli/remote/target.c holds open */
+    void (*close_reach)(struct invocation *call);
 };
 
 void invocation_free(struct invocation *call);

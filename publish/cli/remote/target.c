@@ -35,15 +35,6 @@ struct reach {
     struct absent_host absent;
 };
 
-static struct reach *reach_of(struct invocation *call)
-{
-    if (!call->reach) {
-        call->reach = memory_new(1, sizeof *call->reach);
-        call->reach->change.lock = -1;
-    }
-    return call->reach;
-}
-
 static void close_remotes(struct reach *reach, bool answered)
 {
     AUTO(run_as_resume) bool paused = run_as_pause();
@@ -52,17 +43,25 @@ static void close_remotes(struct reach *reach, bool answered)
     remote_site_close(&reach->remote);
 }
 
-void target_close(struct invocation *call)
+static void close_reach(struct invocation *call)
 {
     struct reach *reach = call->reach;
-    if (!reach)
-        return;
     close_remotes(reach, call->answered);
     identity_wipe(&reach->identity);
     site_control_close(&reach->local);
     location_free(&reach->absent.location);
     free(reach);
     call->reach = NULL;
+}
+
+static struct reach *reach_of(struct invocation *call)
+{
+    if (!call->reach) {
+        call->reach = memory_new(1, sizeof *call->reach);
+        call->reach->change.lock = -1;
+        call->close_reach = close_reach;
+    }
+    return call->reach;
 }
 
 static bool need_identity(struct reach *reach, struct error *err)

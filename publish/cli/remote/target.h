@@ -13,9 +13,6 @@
 #include "ops/controller/control.h"
 #include "ops/hosting/hosting.h"
 
-/* For invocation_free. */
-void target_close(struct invocation *call);
-
 /* Leaves *remote NULL when the site is on this computer, and then open in call->site. */
 MUST_CHECK bool target_find(struct invocation *call, struct remote **remote, struct error *err);
 

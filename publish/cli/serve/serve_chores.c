@@ -10,6 +10,7 @@
 #include "cli/serve/serve_folder.h"
 #include "cli/term/output.h"
 #include "ops/admin/upkeep.h"
+#include "ops/change/open.h"
 #include "ops/controller/site_mediator.h"
 #include "ops/stats/counts.h"
 #include "webserver/nginx_config.h"

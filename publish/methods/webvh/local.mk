@@ -1,8 +1,4 @@
 libdidpress_a_SOURCES += \
-	publish/crypto/proof.c \
-	publish/crypto/proof.h \
-	publish/methods/location.c \
-	publish/methods/location.h \
 	publish/methods/webvh/changes.c \
 	publish/methods/webvh/changes.h \
 	publish/methods/webvh/entry.c \

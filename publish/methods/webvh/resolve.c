@@ -110,7 +110,7 @@ static bool holds_did(const struct webvh_run *run, const char *did)
 {
     for (size_t i = 0; i < run->count; i++)
         if ((i == 0 || run->steps[i].did != run->steps[i - 1].did) &&
-            resolver_same_did(json_text(run->steps[i].did), did))
+            location_same_did(json_text(run->steps[i].did), did))
             return true;
     return false;
 }

@@ -6,7 +6,7 @@
 #include "envelope/routing.h"
 #include "methods/did_peer.h"
 #include "methods/document.h"
-#include "methods/resolver.h"
+#include "methods/resolver/resolve.h"
 #include "methods/webvh/verify.h"
 #include "net/client/remote_reply.h"
 #include "ops/site/vault.h"

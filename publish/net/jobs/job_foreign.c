@@ -3,7 +3,7 @@
 #include "base/clock.h"
 #include "base/json.h"
 #include "base/text.h"
-#include "methods/resolver.h"
+#include "methods/resolver/resolve.h"
 #include "methods/webvh/verify.h"
 #include "ops/access/external_callers.h"
 

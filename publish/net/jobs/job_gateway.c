@@ -11,7 +11,7 @@
 bool job_gateway(struct site *site, struct job *job, struct error *err)
 {
     const char *did = job->order.subject;
-    json_auto_t *configured = gateways_parse(site->settings.webplus_gateways, err);
+    json_auto_t *configured = settings_parse_gateways(site->settings.webplus_gateways, err);
     if (!json_list_has(configured, job->order.url))
         return configured != NULL;
 

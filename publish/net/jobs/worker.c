@@ -15,6 +15,7 @@
 #include "base/json.h"
 #include "base/text.h"
 #include "net/jobs/jobs.h"
+#include "ops/change/open.h"
 #include "ops/jobs/queue_turn.h"
 
 #define JOB_SECONDS 600

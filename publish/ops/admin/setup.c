@@ -10,6 +10,7 @@
 #include "base/text.h"
 #include "docroot/docroot.h"
 #include "ops/change/change.h"
+#include "ops/change/open.h"
 #include "ops/controller/identity.h"
 #include "ops/site/lock.h"
 #include "ops/site/vault.h"

@@ -9,6 +9,7 @@
 #include "base/text.h"
 #include "ops/backup/archive.h"
 #include "ops/change/change.h"
+#include "ops/change/open.h"
 #include "ops/site/lock.h"
 #include "store/backup_state.h"
 #include "store/dids/dids.h"

@@ -8,6 +8,7 @@
 #include "ops/backup/recover_host.h"
 #include "ops/backup/recover_order.h"
 #include "ops/change/change.h"
+#include "ops/change/open.h"
 #include "ops/controller/identity.h"
 #include "ops/site/vault.h"
 #include "store/outbound/witnessed.h"

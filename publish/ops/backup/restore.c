@@ -18,6 +18,7 @@
 #include "ops/backup/restore_merge.h"
 #include "ops/change/change.h"
 #include "ops/change/flush.h"
+#include "ops/change/open.h"
 #include "ops/site/disk.h"
 #include "ops/site/lock.h"
 #include "ops/site/restore_folder.h"

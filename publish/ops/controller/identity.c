@@ -10,6 +10,7 @@
 #include "ops/hosting/ownership.h"
 #include "ops/hosting/verify_upload.h"
 #include "ops/records/place.h"
+#include "ops/site/refusal.h"
 #include "ops/site/vault.h"
 
 #define CUSTODY_SERVICE "#vta-rest"
@@ -101,4 +102,21 @@ bool identity_advertise_custody(struct site *site, struct error *err)
     struct control_request request = { .path = SITE_DID_PATH, .edit = edit };
     json_auto_t *result = control_update(&control.host, &request, err);
     return result != NULL;
+}
+
+json_t *custody_generate_credential(struct site *site, const struct caller *caller, const json_t *body,
+                                    struct error *err)
+{
+    json_t *result = custody_make_credential(site, caller, body, err);
+
+    /* The credential's key is nowhere else, so it is handed over whatever comes of this. */
+    struct error why = { 0 };
+    if (result && !identity_advertise_custody(site, &why))
+        json_object_set_new(
+            result, "warnings",
+            json_pack(
+                "[s+]",
+                "the site's DID document could not be given its #vta-rest service, so clients need --url: ",
+                refusal_public_message(&why)));
+    return result;
 }

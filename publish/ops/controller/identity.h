@@ -1,7 +1,7 @@
 /* The site's own DID. */
 #pragma once
 
-#include "ops/site/site.h"
+#include "ops/keys/custody.h"
 
 /* Makes and publishes it, on a site that has its seed and settings. */
 MUST_CHECK bool identity_create(struct site *site, json_t *warnings, struct error *err);
@@ -11,3 +11,6 @@ MUST_CHECK bool identity_create(struct site *site, json_t *warnings, struct erro
  * credential finds the site by it. Call it outside any change.
  */
 MUST_CHECK bool identity_advertise_custody(struct site *site, struct error *err);
+
+/* Makes a credential, and then does that. */
+custody_operation custody_generate_credential;

@@ -7,8 +7,5 @@
 /* Its subject is the DID, and its URL the gateway's. */
 #define JOB_GATEWAY "notify-gateway"
 
-/* The URLs in a value of the setting, with no closing slash. ERR_INVALID. */
-json_t *gateways_parse(const char *setting, struct error *err);
-
 /* Inside the change that stored the version. */
 MUST_CHECK bool gateways_owe(struct change *change, const struct did_record *record, struct error *err);

@@ -39,7 +39,8 @@ custody_operation custody_delete_acl;
 custody_operation custody_get_config;
 custody_operation custody_update_config;
 
-custody_operation custody_generate_credential;
+/* The first step of custody_generate_credential, in ops/controller/identity.h. */
+custody_operation custody_make_credential;
 
 /* These have only routes. {} gives {sessions}, a list as the route has it. */
 custody_operation custody_list_sessions;

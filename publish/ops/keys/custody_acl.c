@@ -1,12 +1,10 @@
 /* The access list as key custody shows it, and credentials, which are entries with a key made for them. */
 #include "base/json.h"
 #include "ops/access/access_edit.h"
-#include "ops/controller/identity.h"
 #include "ops/keys/custody.h"
 #include "ops/keys/custody_config.h"
 #include "ops/site/key_rights.h"
 #include "ops/site/login_bundle.h"
-#include "ops/site/refusal.h"
 #include "store/access/access.h"
 
 static json_t *describe(const json_t *entry)
@@ -101,8 +99,8 @@ json_t *custody_delete_acl(struct site *site, const struct caller *caller, const
     return change_conclude(&change, result, err);
 }
 
-static json_t *make_credential(struct site *site, const struct caller *caller, const json_t *body,
-                               struct error *err)
+json_t *custody_make_credential(struct site *site, const struct caller *caller, const json_t *body,
+                                struct error *err)
 {
     struct grant grant = EMPTY_GRANT;
     AUTO(change_end) struct change change = { 0 };
@@ -124,21 +122,4 @@ static json_t *make_credential(struct site *site, const struct caller *caller, c
     json_auto_t *result = json_pack("{s:s, s:s, s:s}", "did", credential.did, "credential", bundle.text,
                                     "role", json_member_text(entry, "role"));
     return change_conclude(&change, result, err);
-}
-
-json_t *custody_generate_credential(struct site *site, const struct caller *caller, const json_t *body,
-                                    struct error *err)
-{
-    json_t *result = make_credential(site, caller, body, err);
-
-    /* The credential's key is nowhere else, so it is handed over whatever comes of this. */
-    struct error why = { 0 };
-    if (result && !identity_advertise_custody(site, &why))
-        json_object_set_new(
-            result, "warnings",
-            json_pack(
-                "[s+]",
-                "the site's DID document could not be given its #vta-rest service, so clients need --url: ",
-                refusal_public_message(&why)));
-    return result;
 }

@@ -3,7 +3,7 @@
 #include <strings.h>
 
 #include "base/text.h"
-#include "methods/resolver.h"
+#include "methods/resolver/resolve.h"
 #include "methods/webvh/versions.h"
 #include "ops/records/place.h"
 #include "ops/records/record.h"

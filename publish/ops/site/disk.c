@@ -4,16 +4,14 @@
 #include <strings.h>
 #include <sys/vfs.h>
 
-#include "base/json.h"
 #include "base/text.h"
-#include "ops/change/audit.h"
 #include "ops/site/lock.h"
 #include "store/journal.h"
 
 /* In seconds. Another process may be making the same switch, with a long log to take in. */
 #define SWITCH_WAIT 60
 
-static bool is_network_disk(const char *folder)
+bool disk_is_network(const char *folder)
 {
     static const uint32_t kinds[] = {
         NFS_SUPER_MAGIC,   SMB_SUPER_MAGIC, AFS_SUPER_MAGIC, CODA_SUPER_MAGIC,
@@ -53,13 +51,13 @@ bool disk_parse_journal(const char *typed, enum journal_mode *mode, struct error
 
 bool disk_choose_journal(const char *home, enum journal_mode mode, bool *write_ahead, struct error *err)
 {
-    *write_ahead = mode != JOURNAL_ROLLBACK && !is_network_disk(home);
+    *write_ahead = mode != JOURNAL_ROLLBACK && !disk_is_network(home);
     return *write_ahead || mode != JOURNAL_WRITE_AHEAD ||
            fail(err, ERR_INVALID,
                 "%s is on a network disk, where a write-ahead log can lose writes; use rollback", home);
 }
 
-static bool switch_journal(struct site *site, const char *database, bool write_ahead, struct error *err)
+bool disk_switch_journal(struct site *site, const char *database, bool write_ahead, struct error *err)
 {
     if (!lock_take(site, SWITCH_WAIT, err))
         return false;
@@ -75,34 +73,7 @@ static bool switch_journal(struct site *site, const char *database, bool write_a
 bool disk_settle(struct site *site, struct error *err)
 {
     AUTO(text_free) char *database = site_file(site, SITE_DATABASE);
-    return !is_network_disk(site->home) || !journal_file_is_write_ahead(database) ||
-           switch_journal(site, database, false, err) ||
+    return !disk_is_network(site->home) || !journal_file_is_write_ahead(database) ||
+           disk_switch_journal(site, database, false, err) ||
            fail_within(err, err->code, "the home is now on a network disk, which needs the rollback journal");
-}
-
-static bool reopen_with(struct site *site, const char *database, enum journal_mode mode, struct error *err)
-{
-    bool write_ahead = false;
-    if (!disk_choose_journal(site->home, mode, &write_ahead, err))
-        return false;
-    store_close(&site->store);
-    if (switch_journal(site, database, write_ahead, err))
-        site->store = store_open(database, err);
-    return site->store != NULL;
-}
-
-json_t *disk_journal(struct site *site, const struct caller *caller, enum journal_mode mode,
-                     struct error *err)
-{
-    if (!caller->local)
-        return fail_null(err, ERR_FORBIDDEN, "the journal is a matter for the site's own machine");
-    AUTO(text_free) char *database = site_file(site, SITE_DATABASE);
-    bool was_write_ahead = journal_file_is_write_ahead(database);
-    if (mode != JOURNAL_BY_DISK && !reopen_with(site, database, mode, err))
-        return NULL;
-    bool write_ahead = journal_file_is_write_ahead(database);
-    const char *name = write_ahead ? "wal" : "rollback";
-    if (write_ahead != was_write_ahead && !audit_note(site, caller, "journal", site->url, name, err))
-        return NULL;
-    return json_pack("{s:s, s:b}", "journal", name, "network_disk", is_network_disk(site->home));
 }

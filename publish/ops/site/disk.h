@@ -1,7 +1,6 @@
 /* Fitting the database's journal to the disk that the home is on. */
 #pragma once
 
-#include "ops/site/caller.h"
 #include "ops/site/site.h"
 
 enum journal_mode {
@@ -21,7 +20,8 @@ MUST_CHECK bool disk_choose_journal(const char *home, enum journal_mode mode, bo
 /* Before the database is opened: one that was moved onto a network disk gives up its write-ahead log. */
 MUST_CHECK bool disk_settle(struct site *site, struct error *err);
 
-/* Switches the journal, unless `mode` is JOURNAL_BY_DISK. Gives {journal, network_disk}. After a failure the
- * site can only be closed. */
-json_t *disk_journal(struct site *site, const struct caller *caller, enum journal_mode mode,
-                     struct error *err);
+bool disk_is_network(const char *folder);
+
+/* Takes the lock and switches the journal of a database that this process does not have open. */
+MUST_CHECK bool disk_switch_journal(struct site *site, const char *database, bool write_ahead,
+                                    struct error *err);

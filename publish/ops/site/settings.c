@@ -10,7 +10,6 @@
 #include "base/quantity.h"
 #include "base/text.h"
 #include "methods/document.h"
-#include "ops/jobs/gateways.h"
 #include "ops/site/login_bundle.h"
 #include "store/settings.h"
 
@@ -21,6 +20,7 @@
 /* SQLite's bound on one value is a little under this, and every limit on bytes ends in one. */
 #define MAX_BYTES (512 * MIB)
 
+#define MAX_GATEWAYS 16
 #define MAX_VTA_NAME 256
 #define MAX_RATE 60000000 /* one a microsecond */
 
@@ -68,9 +68,35 @@ static bool check_public_url(const char *url, struct error *err)
     return !*url || login_bundle_check_url(url, err);
 }
 
+static bool check_gateway_url(const char *url, struct error *err)
+{
+    struct authority authority;
+    return (authority_of_url(url, &authority) && !strpbrk(url, "?#") &&
+            (text_starts_with(url, "https://") || text_equal(authority.host, "localhost"))) ||
+           fail(err, ERR_INVALID,
+                "\"%.200s\" is not an https:// URL with no query, such as https://gateway.example.net", url);
+}
+
+json_t *settings_parse_gateways(const char *setting, struct error *err)
+{
+    AUTO(text_free) char *text = text_copy(setting);
+    json_auto_t *urls = json_array();
+    for (char *rest = text, *url; (url = strsep(&rest, ", \t\r\n"));) {
+        while (text_ends_with(url, "/"))
+            url[strlen(url) - 1] = '\0';
+        if (*url && !check_gateway_url(url, err))
+            return NULL;
+        if (*url && !json_list_has(urls, url))
+            json_array_append_new(urls, json_string(url));
+        if (json_array_size(urls) > MAX_GATEWAYS)
+            return fail_null(err, ERR_INVALID, "there may be at most %d gateways", MAX_GATEWAYS);
+    }
+    return json_incref(urls);
+}
+
 static bool check_gateways(const char *list, struct error *err)
 {
-    json_auto_t *urls = gateways_parse(list, err);
+    json_auto_t *urls = settings_parse_gateways(list, err);
     return urls != NULL;
 }
 

@@ -76,6 +76,9 @@ MUST_CHECK bool settings_parse(const char *typed_name, const char *typed_value, 
 /* What `doh-url` may be. ERR_INVALID. */
 MUST_CHECK bool settings_check_doh_url(const char *url, struct error *err);
 
+/* The URLs in a value of `webplus-gateways`, with no closing slash. ERR_INVALID. */
+json_t *settings_parse_gateways(const char *setting, struct error *err);
+
 /* The stored name of a typed one, in which case and '_' for '-' do not matter; NULL when there is none. */
 const char *settings_name(const char *typed_name);
 

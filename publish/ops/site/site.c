@@ -8,7 +8,6 @@
 #include "base/file.h"
 #include "base/text.h"
 #include "methods/twin.h"
-#include "ops/change/flush.h"
 #include "ops/site/disk.h"
 #include "ops/site/lock.h"
 #include "ops/site/restore_folder.h"
@@ -107,14 +106,6 @@ struct site *site_open_bare(const char *home, struct error *err)
     return site;
 }
 
-struct site *site_open(const char *home, struct error *err)
-{
-    struct site *site = site_open_bare(home, err);
-    if (site && !site_refresh(site, err))
-        site_close(&site);
-    return site;
-}
-
 static bool unfinished(const struct site *site, struct error *err)
 {
     return fail(err, ERR_INTERNAL, "\"didpress init\" did not finish in %s; run it again", site->home);
@@ -148,17 +139,6 @@ static bool load_own_did(struct site *site, struct error *err)
     site->did = text_copy(record.did);
     site->twin_did = webvh_twin_did(record.did);
     return true;
-}
-
-/* Marks under a lock that is held are a write in progress, whose writer or the next one will see to them. */
-static void heal(struct site *site)
-{
-    struct error ignored;
-    if (!flush_is_needed(site) || !lock_take(site, 0, &ignored))
-        return;
-    if (site_load_settings(site, &ignored))
-        flush_leftovers(site);
-    lock_release(site);
 }
 
 bool site_confirm(struct site *site, struct error *err)
@@ -204,7 +184,7 @@ static bool reconnect_if_moved(struct site *site, struct error *err)
     return connected;
 }
 
-bool site_refresh(struct site *site, struct error *err)
+bool site_reload(struct site *site, struct error *err)
 {
     bool outdated;
     site->clock_witness = (struct clock_witness){ 0 };
@@ -214,10 +194,7 @@ bool site_refresh(struct site *site, struct error *err)
         return false;
     settle_restore(site);
     vault_refresh(site);
-    if (!site_load_settings(site, err) || (!site->did && !load_own_did(site, err)))
-        return false;
-    heal(site);
-    return true;
+    return site_load_settings(site, err) && (site->did || load_own_did(site, err));
 }
 
 void site_settle_disk(struct site *site)

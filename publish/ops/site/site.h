@@ -1,4 +1,4 @@
-/* A site: one home folder, open in one process. */
+/* A site: one home folder, open in one process. ops/change/open.h opens one. */
 #pragma once
 
 #include "crypto/key.h"
@@ -54,14 +54,10 @@ __attribute__((returns_nonnull)) char *site_find_home(const char *given);
 /* Whether a folder holds a site. */
 bool site_exists(const char *home);
 
-/* AUTO(site_close) struct site *site = site_open(home, err); migrates an older format, and heals after a
- * crash. */
-struct site *site_open(const char *home, struct error *err);
 void site_close(struct site **site);
 
-/* A process that lives on calls this before each request: it reads the settings, and heals what a crash left.
- */
-MUST_CHECK bool site_refresh(struct site *site, struct error *err);
+/* Reads the settings and the site's own DID again, and follows a restore. It is a step of site_refresh. */
+MUST_CHECK bool site_reload(struct site *site, struct error *err);
 
 /* Just after taking the lock: refuses to go on when the database was migrated or restored since site_refresh.
  */

@@ -5,20 +5,31 @@ import { dirname, join } from 'node:path';
 import test from 'node:test';
 import { DIDPRESS_FCGI, SOURCE_DIR, run } from '../support/index.js';
 
-/** A file may include from its own layer and those before it. */
+const below = (top, names) => names.split(' ').map((name) => join(top, name));
+
+/** A file may include from its own folder and those before it, so no folders form a cycle. */
 const LAYERS = [
-  ...['base', 'crypto', 'methods', 'envelope', 'store', 'docroot', 'ops', 'net', 'cli'].map((name) => `publish/${name}`),
-  'fcgi', 'fcgi/didcomm', 'fcgi/http', 'fcgi/rest', 'fcgi/mediator',
+  ...below('publish', 'base crypto'),
+  ...below('publish/methods', '. webvh webplus resolver'),
+  'publish/envelope',
+  ...below('publish/store', '. dids access outbound restore'),
+  'publish/docroot',
+  ...below('publish/ops', 'site records change jobs stats access keys hosting controller managed witness watcher admin backup'),
+  'publish/webserver',
+  ...below('publish/net', 'http client jobs'),
+  ...below('publish/cli', 'term frame remote serve dids access witness watcher doctor admin .'),
+  ...below('fcgi', 'common http didcomm'),
+  ...below('fcgi/dialects', 'common hosting custody managed witness watcher webplus resolver admin'),
+  ...below('fcgi', 'mediator .'),
 ];
 
 const AGAINST_THE_ORDER = [
-  // The program's start, and its description of itself.
-  /^fcgi\/(main|pool|describe)\.[ch] includes fcgi\/(http|didcomm)\//,
   // The router is given the tables of routes, whose handlers are written against it.
-  /^fcgi\/http\/route\.c includes fcgi\/rest\/rest\.h$/,
-  // A message that carries a REST call.
-  /^fcgi\/didcomm\/tunnel\.c includes fcgi\/http\/route\.h$/,
+  /^fcgi\/http\/route\.c includes fcgi\/dialects\/common\/rest\.h$/,
+  /^fcgi\/dialects\/common\/rest\.c includes fcgi\/dialects\/managed\//,
 ];
+
+const MOST_FILES = 42;
 
 const SOURCES = new Map(['publish', 'fcgi']
   .flatMap((top) => readdirSync(join(SOURCE_DIR, top), { recursive: true }).map((name) => join(top, name)))
@@ -32,7 +43,7 @@ const INCLUDES = [...SOURCES].flatMap(([path, text]) => [...text.matchAll(/^#inc
 }));
 
 function layerOf(path) {
-  const layer = LAYERS.indexOf(dirname(path).replace(/^(publish\/[a-z]+)\/.*/, '$1'));
+  const layer = LAYERS.indexOf(dirname(path));
   assert.notEqual(layer, -1, `${path} is in no layer`);
   return layer;
 }
@@ -48,6 +59,11 @@ test('includes point down the layers', () => {
   const upward = INCLUDES.filter(({ path, header }) => layerOf(header) > layerOf(path)).map(({ text }) => text);
   assert.deepEqual(upward.filter((text) => !AGAINST_THE_ORDER.some((allowed) => allowed.test(text))), []);
   for (const allowed of AGAINST_THE_ORDER) assert.ok(upward.some((text) => allowed.test(text)), `${allowed} is no longer needed`);
+});
+
+test('no folder is crowded', () => {
+  const counts = LAYERS.map((folder) => [folder, [...SOURCES.keys()].filter((path) => dirname(path) === folder).length]);
+  assert.deepEqual(counts.filter(([, count]) => count === 0 || count > MOST_FILES), []);
 });
 
 test('the endpoint uses neither the command nor what dials out', async () => {

@@ -2,6 +2,7 @@
 #include "../support/forge.h"
 
 #include "methods/dereference.h"
+#include "methods/resolver/resolve.h"
 
 #define LOG_URL "https://example.com/.well-known/did.jsonl"
 

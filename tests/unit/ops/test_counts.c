@@ -10,6 +10,7 @@
 
 #include "base/clock.h"
 #include "base/file.h"
+#include "ops/change/open.h"
 #include "ops/stats/counts.h"
 #include "ops/stats/log_follow.h"
 #include "store/dids/counts.h"

@@ -8,6 +8,7 @@
 #include "ops/admin/upkeep.h"
 #include "ops/backup/restore_rules.h"
 #include "ops/change/idempotency.h"
+#include "ops/change/open.h"
 #include "ops/site/vault.h"
 #include "store/connection.h"
 #include "store/query.h"

@@ -11,6 +11,7 @@
 #include "ops/access/known_documents.h"
 #include "ops/admin/config.h"
 #include "ops/admin/setup.h"
+#include "ops/change/open.h"
 
 struct world world;
 

@@ -10,6 +10,7 @@
 #include "ops/access/access.h"
 #include "ops/admin/setup.h"
 #include "ops/admin/upkeep.h"
+#include "ops/change/open.h"
 #include "ops/records/record.h"
 
 #define FIRST_ENTRY_TIME 1700000000

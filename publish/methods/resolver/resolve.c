@@ -1,4 +1,4 @@
-#include "methods/resolver.h"
+#include "methods/resolver/resolve.h"
 
 #include "base/input.h"
 #include "base/json.h"
@@ -16,23 +16,6 @@
 /* Leaves the document and its metadata, or a problem, in `resolution`. */
 typedef bool method_resolver(const struct resolver *resolver, const struct did_url *url,
                              struct resolution *resolution);
-
-/* The length of all that comes before the host. */
-static size_t lead_length(const char *did)
-{
-    size_t len = text_starts_with(did, WEBVH_PREFIX) ? strlen(WEBVH_PREFIX) : strlen("did:");
-    return len + strcspn(did + len, ":");
-}
-
-bool resolver_same_did(const char *left, const char *right)
-{
-    struct error ignored;
-    AUTO(location_free) struct location one = { 0 };
-    AUTO(location_free) struct location other = { 0 };
-    return location_of_did(left, &one, &ignored) && location_of_did(right, &other, &ignored) &&
-           location_equal(&one, &other) &&
-           bytes_equal(bytes_of(left, lead_length(left)), bytes_of(right, lead_length(right)));
-}
 
 static bool resolve_key(const struct resolver *resolver, const struct did_url *url,
                         struct resolution *resolution)
@@ -62,7 +45,7 @@ static bool resolve_web(const struct resolver *resolver, const struct did_url *u
     if (!id)
         return resolution_refuse(resolution, PROBLEM_INVALID_DID, ERR_INVALID,
                                  "%.200s is not a DID document: it has no \"id\"", address);
-    return resolver_same_did(id, url->did) ||
+    return location_same_did(id, url->did) ||
            resolution_refuse(resolution, PROBLEM_INVALID_DID, ERR_INVALID,
                              "%.200s is the document of another DID, %.200s", address, id);
 }
