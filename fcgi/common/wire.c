@@ -92,16 +92,16 @@ static bool is_our_domain(const struct site *site, const char *domain)
     if (!percent_decode(bytes_of_text(domain), &decoded) ||
         !location_of_url(buffer_view(&decoded).text, &place, NULL, &ignored))
         return false;
-    return text_equal(place.host, site->location.host) &&
-           (!place.port || place.port == site->location.port) &&
-           (!*place.path || text_equal(place.path, site->location.path));
+    return text_equal(place.host, site_location(site)->host) &&
+           (!place.port || place.port == site_location(site)->port) &&
+           (!*place.path || text_equal(place.path, site_location(site)->path));
 }
 
 bool wire_check_place(const struct site *site, const char *domain, const char *method, struct error *err)
 {
     if (domain && *domain && !is_our_domain(site, domain))
         return fail(err, ERR_INVALID, "this site hosts DIDs at %s only, not on the domain \"%.200s\"",
-                    site->url, domain);
+                    site_url(site), domain);
     if (method && strcasecmp(method, "webvh") != 0 && strcasecmp(method, "did:webvh") != 0)
         return fail(err, ERR_INVALID, "\"method\" must be \"webvh\" or absent, not \"%.60s\"", method);
     return true;

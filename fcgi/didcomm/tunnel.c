@@ -24,8 +24,8 @@ static void call_route(const struct inbound *inbound, const char *method, const 
                        struct bytes content, struct response *response)
 {
     AUTO(buffer_free) struct buffer target = { 0 };
-    buffer_add_text(&target, *inbound->site->location.path ? "REQUEST_URI=/" : "REQUEST_URI=");
-    percent_encode(&target, bytes_of_text(inbound->site->location.path), "/");
+    buffer_add_text(&target, *site_location(inbound->site)->path ? "REQUEST_URI=/" : "REQUEST_URI=");
+    percent_encode(&target, bytes_of_text(site_location(inbound->site)->path), "/");
     buffer_add_text(&target, route);
     AUTO(text_free) char *verb = text_format("REQUEST_METHOD=%s", method);
     AUTO(text_free) char *key = text_format("HTTP_IDEMPOTENCY_KEY=%s", inbound->id);

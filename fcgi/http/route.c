@@ -141,7 +141,7 @@ static bool read_target(struct request *request, const char *method, struct erro
     const char *target = gateway_variable(request->gateway, "REQUEST_URI");
     if (!method || !target)
         return fail(err, ERR_INTERNAL, "the web server must pass REQUEST_METHOD and REQUEST_URI");
-    return target_parse(bytes_of_text(target), request->site->location.path, &request->target, err);
+    return target_parse(bytes_of_text(target), site_location(request->site)->path, &request->target, err);
 }
 
 void route_request(struct site *site, const struct gateway *gateway, struct response *response)

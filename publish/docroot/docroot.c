@@ -27,16 +27,16 @@ static bool look(const struct open_folders *folders, struct stat *status)
     return fstatat(open_folders_last(folders), open_folders_leaf(folders), status, AT_SYMLINK_NOFOLLOW) == 0;
 }
 
-bool docroot_probe(const char *root, const char *name, enum presence *presence, struct error *err)
+bool docroot_probe(struct docroot_file file, enum presence *presence, struct error *err)
 {
     AUTO(open_folders_close) struct open_folders folders = { 0 };
     struct stat status;
-    if (open_folders_to(&folders, root, name, false) && look(&folders, &status))
+    if (open_folders_to(&folders, file.root, file.name, false) && look(&folders, &status))
         *presence = S_ISREG(status.st_mode) ? PRESENCE_FILE : PRESENCE_OBSTACLE;
     else if (errno == ENOENT || is_obstructed(errno))
         *presence = errno == ENOENT ? PRESENCE_NONE : PRESENCE_OBSTACLE;
     else
-        return fail_system(err, "cannot look at %s/%s", root, name);
+        return fail_system(err, "cannot look at %s/%s", file.root, file.name);
     return true;
 }
 
@@ -55,23 +55,23 @@ static bool has_content(int fd, struct bytes content)
     return true;
 }
 
-static int open_for_reading(const char *root, const char *name)
+static int open_for_reading(struct docroot_file file)
 {
     AUTO(open_folders_close) struct open_folders folders = { 0 };
-    return open_folders_to(&folders, root, name, false)
+    return open_folders_to(&folders, file.root, file.name, false)
                ? openat(open_folders_last(&folders), open_folders_leaf(&folders), READ_FLAGS)
                : -1;
 }
 
-bool docroot_holds(const char *root, const char *name, struct bytes content)
+bool docroot_holds(struct docroot_file file, struct bytes content)
 {
-    AUTO(descriptor_close) int fd = open_for_reading(root, name);
+    AUTO(descriptor_close) int fd = open_for_reading(file);
     return fd >= 0 && has_content(fd, content);
 }
 
-bool docroot_holds_start(const char *root, const char *name, struct bytes content)
+bool docroot_holds_start(struct docroot_file file, struct bytes content)
 {
-    AUTO(descriptor_close) int fd = open_for_reading(root, name);
+    AUTO(descriptor_close) int fd = open_for_reading(file);
     struct stat status;
     return fd >= 0 && fstat(fd, &status) == 0 && (size_t)status.st_size <= content.len &&
            has_content(fd, bytes_of(content.data, (size_t)status.st_size));
@@ -82,22 +82,22 @@ static bool has_stamp(const struct stat *status, int64_t stamp)
     return status->st_mtim.tv_sec == stamp && status->st_mtim.tv_nsec == 0;
 }
 
-bool docroot_is_as_written(const char *root, const char *name, int64_t stamp)
+bool docroot_is_as_written(struct docroot_file file, int64_t stamp)
 {
     AUTO(open_folders_close) struct open_folders folders = { 0 };
     struct stat status;
-    return open_folders_to(&folders, root, name, false) && look(&folders, &status) &&
+    return open_folders_to(&folders, file.root, file.name, false) && look(&folders, &status) &&
            S_ISREG(status.st_mode) && (status.st_mode & S_IROTH) && has_stamp(&status, stamp);
 }
 
-bool docroot_read(const char *root, const char *name, int64_t limit, struct buffer *out, struct error *err)
+bool docroot_read(struct docroot_file file, int64_t limit, struct buffer *out, struct error *err)
 {
-    AUTO(descriptor_close) int fd = open_for_reading(root, name);
+    AUTO(descriptor_close) int fd = open_for_reading(file);
     if (fd >= 0 && descriptor_read(fd, limit, out))
         return true;
     if (errno == ENOENT || errno == EISDIR || is_obstructed(errno))
-        return fail(err, ERR_NOT_FOUND, "there is no file %s/%s", root, name);
-    return fail_system(err, "cannot read %s/%s", root, name);
+        return fail(err, ERR_NOT_FOUND, "there is no file %s/%s", file.root, file.name);
+    return fail_system(err, "cannot read %s/%s", file.root, file.name);
 }
 
 static int64_t later_of(int64_t left, int64_t right)
@@ -159,23 +159,23 @@ static bool replace(const struct open_folders *folders, struct bytes content, in
     return false;
 }
 
-static bool refuse_obstacle(const char *root, const char *name, struct error *err)
+static bool refuse_obstacle(struct docroot_file file, struct error *err)
 {
     return fail(err, ERR_INTERNAL,
-                "cannot write %s/%s: a symbolic link, a folder or a file is in the way; move it", root, name);
+                "cannot write %s/%s: a symbolic link, a folder or a file is in the way; move it", file.root,
+                file.name);
 }
 
-bool docroot_write(const char *root, const char *name, struct bytes content, int64_t *stamp,
-                   struct error *err)
+bool docroot_write(struct docroot_file file, struct bytes content, int64_t *stamp, struct error *err)
 {
     AUTO(open_folders_close) struct open_folders folders = { 0 };
-    if (!open_folders_to(&folders, root, name, true))
-        return is_obstructed(errno) ? refuse_obstacle(root, name, err)
-                                    : fail_system(err, "cannot write %s/%s", root, name);
+    if (!open_folders_to(&folders, file.root, file.name, true))
+        return is_obstructed(errno) ? refuse_obstacle(file, err)
+                                    : fail_system(err, "cannot write %s/%s", file.root, file.name);
     struct stat status;
     bool exists = look(&folders, &status);
     if (exists && !S_ISREG(status.st_mode))
-        return refuse_obstacle(root, name, err);
+        return refuse_obstacle(file, err);
     if (exists)
         *stamp = later_of(*stamp, status.st_mtime);
 
@@ -184,9 +184,10 @@ bool docroot_write(const char *root, const char *name, struct bytes content, int
     } else {
         *stamp = later_of(*stamp + 1, clock_now());
         if (!replace(&folders, content, *stamp))
-            return fail_system(err, "cannot write %s/%s", root, name);
+            return fail_system(err, "cannot write %s/%s", file.root, file.name);
     }
-    return open_folders_sync(&folders) || fail_system(err, "cannot sync the folder of %s/%s", root, name);
+    return open_folders_sync(&folders) ||
+           fail_system(err, "cannot sync the folder of %s/%s", file.root, file.name);
 }
 
 static bool unlink_file(const struct open_folders *folders, int64_t *stamp)
@@ -202,15 +203,15 @@ static bool unlink_file(const struct open_folders *folders, int64_t *stamp)
     return unlinkat(open_folders_last(folders), open_folders_leaf(folders), 0) == 0;
 }
 
-bool docroot_remove(const char *root, const char *name, int64_t *stamp, struct error *err)
+bool docroot_remove(struct docroot_file file, int64_t *stamp, struct error *err)
 {
     AUTO(open_folders_close) struct open_folders folders = { 0 };
-    bool reached = open_folders_to(&folders, root, name, false);
+    bool reached = open_folders_to(&folders, file.root, file.name, false);
     if (reached ? !clear_temporary(open_folders_last(&folders)) || !unlink_file(&folders, stamp)
                 : errno != ENOENT && !is_obstructed(errno))
-        return fail_system(err, "cannot remove %s/%s", root, name);
+        return fail_system(err, "cannot remove %s/%s", file.root, file.name);
     if (!open_folders_sync(&folders))
-        return fail_system(err, "cannot sync the folder of %s/%s", root, name);
+        return fail_system(err, "cannot sync the folder of %s/%s", file.root, file.name);
     if (folders.count > 0)
         open_folders_prune(&folders);
     return true;

@@ -7,41 +7,50 @@
 #include "base/bytes.h"
 #include "base/error.h"
 
+struct docroot_file {
+    const char *root;
+    const char *name;
+};
+
+static inline struct docroot_file docroot_file(const char *root, const char *name)
+{
+    return (struct docroot_file){ root, name };
+}
+
 enum presence {
     PRESENCE_NONE,
     PRESENCE_FILE,
     PRESENCE_OBSTACLE, /* a link, or a folder where the file should be, or a file where a folder should be */
 };
 
-MUST_CHECK bool docroot_probe(const char *root, const char *name, enum presence *presence, struct error *err);
+MUST_CHECK bool docroot_probe(struct docroot_file file, enum presence *presence, struct error *err);
 
 /* Whether the name is a plain file with exactly this content. */
-bool docroot_holds(const char *root, const char *name, struct bytes content);
+bool docroot_holds(struct docroot_file file, struct bytes content);
 
 /* Whether the name is a plain file that `content` starts with, or equals. */
-bool docroot_holds_start(const char *root, const char *name, struct bytes content);
+bool docroot_holds_start(struct docroot_file file, struct bytes content);
 
 /*
  * Whether the name is still the file that docroot_write left with this stamp. It costs no read: whatever else
  * writes a file gives it another time.
  */
-bool docroot_is_as_written(const char *root, const char *name, int64_t stamp);
+bool docroot_is_as_written(struct docroot_file file, int64_t stamp);
 
 /* Appends a plain file's content. ERR_NOT_FOUND when there is none. */
-MUST_CHECK bool docroot_read(const char *root, const char *name, int64_t limit, struct buffer *out,
-                             struct error *err);
+MUST_CHECK bool docroot_read(struct docroot_file file, int64_t limit, struct buffer *out, struct error *err);
 
 /*
  * Replaces the file, whole or not at all, and durably. Web servers make their ETag from a file's second and
  * size, so new content gets a modification time later than both the old file's and *stamp, which is then set
  * to it.
  */
-MUST_CHECK bool docroot_write(const char *root, const char *name, struct bytes content, int64_t *stamp,
+MUST_CHECK bool docroot_write(struct docroot_file file, struct bytes content, int64_t *stamp,
                               struct error *err);
 
 /* Removes the file durably, and the folders that it leaves empty. *stamp is raised to its modification time.
  */
-MUST_CHECK bool docroot_remove(const char *root, const char *name, int64_t *stamp, struct error *err);
+MUST_CHECK bool docroot_remove(struct docroot_file file, int64_t *stamp, struct error *err);
 
 /* Whether a small file could be written in the folder now. It leaves nothing there, and waits for no sync. */
 MUST_CHECK bool docroot_try_write(const char *root, struct error *err);

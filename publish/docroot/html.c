@@ -136,26 +136,26 @@ static enum page_author author_of(struct bytes page)
     return bytes_start_with(bytes_after(page, SEALED_FROM), EDITION) ? PAGE_OURS : PAGE_OUTDATED;
 }
 
-static bool is_vacant(const char *root, const char *name)
+static bool is_vacant(struct docroot_file file)
 {
     struct error ignored;
     enum presence presence;
-    return docroot_probe(root, name, &presence, &ignored) && presence == PRESENCE_NONE;
+    return docroot_probe(file, &presence, &ignored) && presence == PRESENCE_NONE;
 }
 
-enum page_author html_author(const char *root, const char *name)
+enum page_author html_author(struct docroot_file file)
 {
     struct error ignored;
     AUTO(buffer_free) struct buffer page = { 0 };
-    if (docroot_read(root, name, MAX_PAGE_BYTES, &page, &ignored))
+    if (docroot_read(file, MAX_PAGE_BYTES, &page, &ignored))
         return author_of(buffer_view(&page));
 
     /* A web server prefers index.html, so ours would hide these. */
     static const char *const endings[] = { "html", "htm", "php" };
     for (size_t i = 0; i < COUNT_OF(endings); i++) {
         AUTO(text_free) char *other =
-            text_format("%.*s%s", (int)(strlen(name) - strlen("html")), name, endings[i]);
-        if (!is_vacant(root, other))
+            text_format("%.*s%s", (int)(strlen(file.name) - strlen("html")), file.name, endings[i]);
+        if (!is_vacant(docroot_file(file.root, other)))
             return PAGE_FOREIGN;
     }
     return PAGE_ABSENT;

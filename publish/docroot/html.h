@@ -2,6 +2,7 @@
 #pragma once
 
 #include "base/bytes.h"
+#include "docroot/docroot.h"
 
 /* Adds `markup`, which is ours, with each "%s" replaced by the html_text of a string. NULL is empty. */
 PRINTF(2, 3) void html_add(struct buffer *page, const char *markup, ...);
@@ -21,4 +22,4 @@ enum page_author {
 };
 
 /* Who wrote the index.html at this name below `root`. What cannot be read is foreign. */
-enum page_author html_author(const char *root, const char *name);
+enum page_author html_author(struct docroot_file file);

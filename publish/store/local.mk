@@ -56,6 +56,8 @@ libdidpress_a_SOURCES += \
 	publish/store/journal.h \
 	publish/store/messages.c \
 	publish/store/messages.h \
+	publish/store/origins.c \
+	publish/store/origins.h \
 	publish/store/outbound/approvals.c \
 	publish/store/outbound/approvals.h \
 	publish/store/outbound/jobs.c \

@@ -39,7 +39,7 @@ static char *rewrite_prefix(const char *path)
 
 void cgi_write_rules(const struct site *site, bool fcgid, struct buffer *out)
 {
-    AUTO(text_free) char *prefix = rewrite_prefix(site->location.path);
+    AUTO(text_free) char *prefix = rewrite_prefix(site_location(site)->path);
     const char *const values[][2] = {
         { "@ROUTES@", API_ROUTES },
         { "@CONSOLE@", CONSOLE_PATTERN },
@@ -47,7 +47,7 @@ void cgi_write_rules(const struct site *site, bool fcgid, struct buffer *out)
         { "@COPY@", WEBPLUS_COPY_PATTERN },
         { "@WALLET_FILE@", WALLET_FILE_PATTERN },
         { "@UPLOAD@", "[\\w-]+\\.(?:json|jsonld|jwt|txt|pdf|png|jpe?g|gif|webp)" },
-        { "@ROOT_LOG@", site->location.path[0] ? "did.jsonl" : ROOT_DID_PATH "/did.jsonl" },
+        { "@ROOT_LOG@", site_location(site)->path[0] ? "did.jsonl" : ROOT_DID_PATH "/did.jsonl" },
         { "@HANDLER@", fcgid ? fcgid_handler : cgi_handler },
         { "@PREFIX@", prefix },
     };

@@ -81,13 +81,13 @@ static bool piece_is_current(const struct piece *piece)
 static bool setup_read(struct setup *setup, struct bytes rules, struct error *err)
 {
     setup->warnings = json_array();
-    setup->folder = text_format("%s/" CGI_FOLDER, setup->site->docroot);
+    setup->folder = text_format("%s/" CGI_FOLDER, site_docroot(setup->site));
     struct stat status;
     if (lstat(setup->folder, &status) == 0 && !S_ISDIR(status.st_mode))
         return fail(err, ERR_CONFLICT, "%s is a link or a file; move it away", setup->folder);
     return piece_read_own(&setup->script, setup->folder, CGI_SCRIPT, err) &&
            piece_read_own(&setup->folder_rules, setup->folder, ".htaccess", err) &&
-           piece_read(&setup->rules, setup->site->docroot, ".htaccess", err) &&
+           piece_read(&setup->rules, site_docroot(setup->site), ".htaccess", err) &&
            (htaccess_merge(buffer_view(&setup->rules.found), rules, &setup->rules.wanted, setup->warnings,
                            err) ||
             fail_within(err, ERR_INVALID, "%s", setup->rules.path));
@@ -157,10 +157,10 @@ static void climb_to_web_root(char *folder, const char *site_path)
 static bool check_home_is_private(const struct site *site, struct error *err)
 {
     AUTO(text_free) char *home = realpath(site->home, NULL);
-    AUTO(text_free) char *root = home ? realpath(site->docroot, NULL) : NULL;
+    AUTO(text_free) char *root = home ? realpath(site_docroot(site), NULL) : NULL;
     if (!root)
-        return fail_system(err, "cannot open %s", home ? site->docroot : site->home);
-    climb_to_web_root(root, site->location.path);
+        return fail_system(err, "cannot open %s", home ? site_docroot(site) : site->home);
+    climb_to_web_root(root, site_location(site)->path);
     AUTO(text_free) char *inside = text_format("%s/", root);
     return (!text_equal(home, root) && !text_starts_with(home, inside)) ||
            fail(err, ERR_CONFLICT,
@@ -172,10 +172,10 @@ static bool check_home_is_private(const struct site *site, struct error *err)
 static void warn_of_negotiation(struct setup *setup, const char *name)
 {
     AUTO(text_free) char *stem = text_format("%s.", name);
-    AUTO(text_free) char *folder = text_format("%s/%s", setup->site->docroot, name);
+    AUTO(text_free) char *folder = text_format("%s/%s", site_docroot(setup->site), name);
     if (access(folder, F_OK) == 0 || strcasestr(buffer_view(&setup->rules.found).text, "-MultiViews"))
         return;
-    DIR *listing = opendir(setup->site->docroot);
+    DIR *listing = opendir(site_docroot(setup->site));
     if (!listing)
         return;
     for (const struct dirent *entry = readdir(listing); entry; entry = readdir(listing)) {
@@ -190,7 +190,7 @@ static void warn_of_negotiation(struct setup *setup, const char *name)
 
 static void warn_of_surroundings(struct setup *setup)
 {
-    const char *docroot = setup->site->docroot;
+    const char *docroot = site_docroot(setup->site);
     struct stat status;
     if (stat(docroot, &status) == 0 && !(status.st_mode & (S_IXGRP | S_IXOTH)))
         warning_add(setup->warnings, "Apache may be unable to enter the document root; run: chmod 755 %s",
@@ -205,7 +205,7 @@ static void warn_of_inner_rules(struct setup *setup, const char *name)
     AUTO(text_free) char *file = text_format("%s/.htaccess", name);
     AUTO(piece_free) struct piece inner = { 0 };
     struct error ignored = { 0 };
-    if (piece_read(&inner, setup->site->docroot, file, &ignored) &&
+    if (piece_read(&inner, site_docroot(setup->site), file, &ignored) &&
         htaccess_rewrites(buffer_view(&inner.found)))
         warning_add(setup->warnings,
                     "the rewrite rules in %s hide the API; add \"RewriteOptions InheritBefore\" there and "
@@ -234,9 +234,9 @@ static json_t *path_value(const char *path)
 
 static json_t *describe(const struct setup *setup, const char *mode)
 {
-    return json_pack("{s:s, s:s, s:o, s:o, s:b, s:o, s:O}", "url", setup->site->url, "mode", mode, "htaccess",
-                     path_value(setup->rules.path), "script", path_value(setup->script.path), "changed",
-                     setup->changed, "copy", path_value(setup->copy), "warnings", setup->warnings);
+    return json_pack("{s:s, s:s, s:o, s:o, s:b, s:o, s:O}", "url", site_url(setup->site), "mode", mode,
+                     "htaccess", path_value(setup->rules.path), "script", path_value(setup->script.path),
+                     "changed", setup->changed, "copy", path_value(setup->copy), "warnings", setup->warnings);
 }
 
 static bool make_folder(const char *folder, struct error *err)

@@ -74,7 +74,7 @@ static const char wallet_template[] =
 static void set_id(json_t *values, const struct site *site)
 {
     uint8_t hash[crypto_generichash_BYTES_MIN];
-    crypto_generichash(hash, sizeof hash, (const uint8_t *)site->url, strlen(site->url), NULL, 0);
+    crypto_generichash(hash, sizeof hash, (const uint8_t *)site_url(site), strlen(site_url(site)), NULL, 0);
     AUTO(buffer_free) struct buffer value = { 0 };
     hex_encode(&value, bytes_of(hash, 4));
     nginx_set_value(values, "ID", &value);
@@ -106,7 +106,7 @@ static void set_number(json_t *values, const char *name, int64_t number)
 static bool set_prefix(json_t *values, const struct site *site, const char *above, struct error *err)
 {
     AUTO(text_free) char *prefix =
-        text_format("%s%s%s", above, site->location.path[0] ? "/" : "", site->location.path);
+        text_format("%s%s%s", above, site_location(site)->path[0] ? "/" : "", site_location(site)->path);
     nginx_set_pattern(values, "PREFIX_PATTERN", prefix);
     nginx_set_pattern(values, "PUBLIC_PATTERN", prefix + strlen(above));
     json_set_text(values, "ROUTES", API_ROUTES);
@@ -122,7 +122,7 @@ static bool set_prefix(json_t *values, const struct site *site, const char *abov
 static json_t *public_values(const struct site *site, struct error *err)
 {
     json_auto_t *values = json_object();
-    const char *authority = strstr(site->url, "://") + strlen("://");
+    const char *authority = strstr(site_url(site), "://") + strlen("://");
     const char *path = authority + strcspn(authority, "/");
     AUTO(text_free) char *host_and_port = text_of_bytes(bytes_of(authority, (size_t)(path - authority)));
     set_id(values, site);
@@ -130,8 +130,8 @@ static json_t *public_values(const struct site *site, struct error *err)
     set_number(values, "ANONYMOUS_BYTES", site->settings.anonymous_body_bytes);
     json_set_text(values, "EXTENSIONS", UPLOAD_EXTENSIONS);
     nginx_set_template(values, "COMPRESS", compress_template);
-    json_set_text(values, "URL", site->url);
-    json_set_text(values, "HOST", site->location.host);
+    json_set_text(values, "URL", site_url(site));
+    json_set_text(values, "HOST", site_location(site)->host);
     json_set_text(values, "AUTHORITY", host_and_port);
     if (!set_prefix(values, site, "", err) || !nginx_set_quotable(values, "URL_PATH", path, "a URL", err))
         return NULL;
@@ -142,7 +142,7 @@ static json_t *public_values(const struct site *site, struct error *err)
 static bool set_site(json_t *values, const struct site *site, const char *socket, bool uploads,
                      struct error *err)
 {
-    if (!nginx_set_quotable(values, "DOCROOT", site->docroot, "a document root", err) ||
+    if (!nginx_set_quotable(values, "DOCROOT", site_docroot(site), "a document root", err) ||
         !nginx_set_quotable(values, "SOCKET", socket, "a socket's path", err) ||
         !set_resolve_log(values, site, err))
         return false;

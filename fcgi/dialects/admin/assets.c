@@ -73,7 +73,7 @@ static bool get_console_file(struct request *request, struct response *response,
 static bool get_description(struct request *request, struct response *response, struct error *err)
 {
     (void)err;
-    json_auto_t *url = json_string(request->site->url);
+    json_auto_t *url = json_string(site_url(request->site));
     AUTO(buffer_free) struct buffer quoted = { 0 };
     json_write(&quoted, url);
     response->status = 200;

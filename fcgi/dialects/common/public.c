@@ -19,8 +19,8 @@ char *rest_did_as_meant(const struct site *site, struct bytes decoded)
                        : text_starts_with(text, "did:web:") || text_starts_with(text, "did:webplus:")
                            ? strchr(text + strlen("did:"), ':')
                            : NULL;
-    const char *colon = host && site->location.port ? strchr(host + 1, ':') : NULL;
-    AUTO(text_free) char *port = text_format("%u", site->location.port);
+    const char *colon = host && site_location(site)->port ? strchr(host + 1, ':') : NULL;
+    AUTO(text_free) char *port = text_format("%u", site_location(site)->port);
     if (colon && !memchr(host, '%', (size_t)(colon - host)) &&
         bytes_equal(bytes_of(colon + 1, strcspn(colon + 1, ":")), bytes_of_text(port)))
         return text_format("%.*s%%3A%s", (int)(colon - text), text, colon + 1);

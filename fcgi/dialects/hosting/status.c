@@ -76,7 +76,7 @@ static bool get_server_info(struct request *request, struct response *response, 
     (void)err;
     const struct site *site = request->site;
     json_auto_t *body = json_pack("{s:s?, s:s?, s:s, s:s}", "server_did", site->did, "server_did_web",
-                                  site->twin_did, "public_url", site->url, "version", PACKAGE_VERSION);
+                                  site->twin_did, "public_url", site_url(site), "version", PACKAGE_VERSION);
     if (response->gives_result)
         json_object_set_new(body, "limits", describe_input_limits(&site->settings.limits));
     return response_json(response, 200, body);
@@ -108,11 +108,11 @@ static bool get_config(struct request *request, struct response *response, struc
     if (!body)
         return false;
     json_set_text(body, "serverDid", site->did);
-    json_set_text(body, "publicUrl", site->url);
+    json_set_text(body, "publicUrl", site_url(site));
     json_object_set_new(body, "features", json_pack("{s:b, s:b}", "didcomm", true, "restApi", true));
     json_object_set_new(body, "server",
-                        json_pack("{s:s, s:I}", "host", site->location.host, "port",
-                                  (json_int_t)(site->location.port ? site->location.port : 443)));
+                        json_pack("{s:s, s:I}", "host", site_location(site)->host, "port",
+                                  (json_int_t)(site_location(site)->port ? site_location(site)->port : 443)));
     json_object_set_new(body, "log", json_pack("{s:s, s:s}", "level", "error", "format", "text"));
     json_object_set_new(body, "store", json_pack("{s:o?}", "dataDir", json_string(site->home)));
     json_object_set_new(body, "auth", describe_lifetimes(&site->settings));

@@ -52,7 +52,7 @@ static bool vet(struct invocation *call, const char *folder, struct destination 
                 struct error *err)
 {
     const char *path = destination->path;
-    AUTO(text_free) char *docroot = realpath(call->site->docroot, NULL);
+    AUTO(text_free) char *docroot = realpath(site_docroot(call->site), NULL);
     AUTO(text_free) char *copy = text_copy(path);
     const char *name = basename(copy);
     struct stat status;

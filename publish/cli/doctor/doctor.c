@@ -64,8 +64,8 @@ static bool conclude(struct invocation *call, const struct doctor *doctor, struc
         faults += is_fault(json_array_get(doctor->findings, i));
     json_t *result =
         json_pack("{s:b, s:s, s:I, s:I, s:O}", "ok", faults == 0, "subject",
-                  doctor->site ? doctor->site->url : doctor->did, "dids", (json_int_t)doctor->dids, "files",
-                  (json_int_t)doctor->files, "findings", doctor->findings);
+                  doctor->site ? site_url(doctor->site) : doctor->did, "dids", (json_int_t)doctor->dids,
+                  "files", (json_int_t)doctor->files, "findings", doctor->findings);
     if (faults == 0)
         return call_answer(call, result, print_result);
     call_report(call, result, print_result);

@@ -3,6 +3,7 @@
 #include "base/text.h"
 #include "cli/doctor/doctor.h"
 #include "ops/records/did_faults.h"
+#include "ops/records/place.h"
 #include "ops/records/place_twin.h"
 #include "ops/records/webplus_record.h"
 #include "store/dids/entries.h"
@@ -46,7 +47,7 @@ static bool examine_other_site(struct doctor *doctor, const struct did_record *r
     AUTO(location_free) struct location place = { 0 };
     if (doctor->policy.forbidden || record->served_count == 0 || record->disabled ||
         webplus_record_format(record) || !location_of_did(record->did, &place, err) ||
-        location_within(&site->location, &place))
+        place_is_here(site, &place))
         return true;
 
     /* An owner chose this host. */

@@ -65,7 +65,8 @@ void doctor_judge_modes(struct doctor *doctor, const char *name)
         return;
     for (const char *end = name; *end;) {
         end += 1 + strcspn(end + 1, "/");
-        AUTO(text_free) char *path = text_format("%s/%.*s", doctor->site->docroot, (int)(end - name), name);
+        AUTO(text_free) char *path =
+            text_format("%s/%.*s", site_docroot(doctor->site), (int)(end - name), name);
         judge_served_mode(doctor, path, database.st_uid);
     }
 }
@@ -126,13 +127,13 @@ bool doctor_check_home(struct doctor *doctor, struct error *err)
     for (size_t i = 0; i < COUNT_OF(private_files); i++)
         judge_private(doctor, private_files[i], database.st_uid);
     judge_writable(doctor, site->home);
-    judge_writable(doctor, site->docroot);
+    judge_writable(doctor, site_docroot(site));
     judge_backup(doctor);
     if (!judge_phrases(doctor, err))
         return false;
 
     AUTO(text_free) char *home = realpath(site->home, NULL);
-    AUTO(text_free) char *docroot = realpath(site->docroot, NULL);
+    AUTO(text_free) char *docroot = realpath(site_docroot(site), NULL);
     if (!home || !docroot)
         return true;
     AUTO(text_free) char *below = text_format("%s/", docroot);
@@ -183,7 +184,7 @@ bool doctor_check_exposure(struct doctor *doctor, struct error *err)
 {
     (void)err;
     AUTO(location_free) struct location base = { 0 };
-    location_join(&doctor->site->location, "", &base);
+    location_join(site_location(doctor->site), "", &base);
     probe_below(doctor, &base);
     while (*base.path) {
         char *slash = strrchr(base.path, '/');

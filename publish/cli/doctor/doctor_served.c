@@ -64,7 +64,7 @@ static void judge_difference(struct doctor *doctor, const char *url, struct byte
 static bool examine_file(struct doctor *doctor, const char *name, struct error *err)
 {
     struct site *site = doctor->site;
-    AUTO(text_free) char *url = text_format("%s/%s", site->url, name);
+    AUTO(text_free) char *url = text_format("%s/%s", site_url(site), name);
     AUTO(expectation_free) struct expectation before = { 0 };
     AUTO(expectation_free) struct expectation after = { 0 };
     AUTO(fetch_reply_free) struct fetch_reply reply = { 0 };
@@ -72,7 +72,7 @@ static bool examine_file(struct doctor *doctor, const char *name, struct error *
         return false;
     struct bytes wanted = buffer_view(&before.content);
     doctor_judge_modes(doctor, name);
-    bool on_disk = docroot_holds(site->docroot, name, wanted);
+    bool on_disk = docroot_holds(place_file(site, name), wanted);
     bool replied = doctor_get(doctor, url, 2 * (int64_t)wanted.len, &reply);
 
     /* A write beside us would look like a fault. */
@@ -83,7 +83,7 @@ static bool examine_file(struct doctor *doctor, const char *name, struct error *
                     "%s was being written, and was not compared", name);
     else if (!on_disk)
         doctor_fault(doctor, "altered", "Run \"didpress rebuild\".",
-                     "%s/%s is missing, unreadable or not as the database has it", site->docroot, name);
+                     "%s/%s is missing, unreadable or not as the database has it", site_docroot(site), name);
     else if (replied && doctor_judge_file(doctor, url, &reply) &&
              !bytes_equal(wanted, buffer_view(&reply.body)))
         judge_difference(doctor, url, wanted, buffer_view(&reply.body));
@@ -161,7 +161,7 @@ static void examine_empty_well_known(struct doctor *doctor, const struct fetch_r
 bool doctor_check_absent(struct doctor *doctor, struct error *err)
 {
     struct site *site = doctor->site;
-    AUTO(text_free) char *url = text_format("%s/" DOCTOR_ABSENT_LOG, site->url);
+    AUTO(text_free) char *url = text_format("%s/" DOCTOR_ABSENT_LOG, site_url(site));
     AUTO(fetch_reply_free) struct fetch_reply reply = { 0 };
     AUTO(did_record_free) struct did_record root = { 0 };
     if (!dids_find(site->store, ROOT_DID_PATH, clock_now(), &root, err))
@@ -169,7 +169,7 @@ bool doctor_check_absent(struct doctor *doctor, struct error *err)
     if (!doctor_get(doctor, url, 0, &reply))
         return true;
     doctor_judge_absence(doctor, url, &reply);
-    if (!*site->location.path && root.served_count == 0)
+    if (!*site_location(site)->path && root.served_count == 0)
         examine_empty_well_known(doctor, &reply);
     return true;
 }

@@ -62,7 +62,7 @@ static json_t *record(struct invocation *call, json_t *result)
 {
     struct error err;
     if (json_is_true(json_object_get(result, "changed")) &&
-        !audit_note(call->site, &call->caller, "cgi", call->site->url, json_member_text(result, "mode"),
+        !audit_note(call->site, &call->caller, "cgi", site_url(call->site), json_member_text(result, "mode"),
                     &err))
         output_warning("%s", err.message);
     return result;

@@ -132,19 +132,23 @@ static void front_free(struct nginx_front *front)
 static bool read_front(const struct invocation *call, const struct site *site, struct nginx_front *front,
                        struct error *err)
 {
-    bool tls = strncmp(site->url, "https:", strlen("https:")) == 0;
+    bool tls = strncmp(site_url(site), "https:", strlen("https:")) == 0;
     unsigned usual_port = tls ? 443 : 80;
     if (call_has(call, "certificate") != call_has(call, "certificate-key"))
         return fail(err, ERR_USAGE, "give both --certificate and --certificate-key, or neither");
     if (!tls &&
         (call_has(call, "certificate") || call_has(call, "listen-http") || call_has(call, "acme-root")))
-        return fail(err, ERR_USAGE, "%s is plain HTTP, so it has no certificate and no redirect", site->url);
-    front->listen = listen_flag(call, "listen", site->location.port ? site->location.port : usual_port, err);
+        return fail(err, ERR_USAGE, "%s is plain HTTP, so it has no certificate and no redirect",
+                    site_url(site));
+    front->listen =
+        listen_flag(call, "listen", site_location(site)->port ? site_location(site)->port : usual_port, err);
     if (!front->listen || !tls)
         return front->listen != NULL;
 
-    AUTO(text_free) char *chain = text_format("/etc/letsencrypt/live/%s/fullchain.pem", site->location.host);
-    AUTO(text_free) char *key = text_format("/etc/letsencrypt/live/%s/privkey.pem", site->location.host);
+    AUTO(text_free) char *chain =
+        text_format("/etc/letsencrypt/live/%s/fullchain.pem", site_location(site)->host);
+    AUTO(text_free) char *key =
+        text_format("/etc/letsencrypt/live/%s/privkey.pem", site_location(site)->host);
     front->certificate = path_flag(call, "certificate", chain);
     front->certificate_key = path_flag(call, "certificate-key", key);
     front->acme_root = path_flag(call, "acme-root", DEFAULT_ACME_ROOT);
@@ -186,7 +190,7 @@ static bool write_snippet(const struct invocation *call, const struct site *site
                           struct buffer *out, struct error *err)
 {
     AUTO(text_free) char *usual = site_file(site, "www");
-    bool own = call_has(call, "own-docroot") || strcmp(site->docroot, usual) == 0;
+    bool own = call_has(call, "own-docroot") || strcmp(site_docroot(site), usual) == 0;
     if (!nginx_write_snippet(site, socket, own, out, err))
         return false;
     if (call->json)
@@ -195,7 +199,7 @@ static bool write_snippet(const struct invocation *call, const struct site *site
         "Include this in the website's server block, and \"didpress nginx --http\" in the http block.");
     if (!own)
         output_note("Uploaded files are left to the website. If it does not serve %s, add --own-docroot.",
-                    site->docroot);
+                    site_docroot(site));
     return true;
 }
 

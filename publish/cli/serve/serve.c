@@ -28,9 +28,9 @@ static bool read_worker_count(const struct invocation *call, size_t *count, stru
 
 static json_t *describe(const struct site *site, json_t *listen, size_t workers)
 {
-    return json_pack("{s:s, s:O, s:O, s:s?, s:I, s:I}", "url", site->url, "listen", json_array_get(listen, 0),
-                     "addresses", listen, "did", site->did, "workers", (json_int_t)workers, "pid",
-                     (json_int_t)getpid());
+    return json_pack("{s:s, s:O, s:O, s:s?, s:I, s:I}", "url", site_url(site), "listen",
+                     json_array_get(listen, 0), "addresses", listen, "did", site->did, "workers",
+                     (json_int_t)workers, "pid", (json_int_t)getpid());
 }
 
 /* One line either way, since whoever started us reads up to its end and then goes on. */
@@ -63,7 +63,7 @@ static bool run_serve(struct invocation *call, struct error *err)
 {
     size_t workers;
     const struct site *site = read_worker_count(call, &workers, err) ? call_site(call, err) : NULL;
-    json_auto_t *listen = site ? listen_choose(call_value(call, "listen"), &site->location, err) : NULL;
+    json_auto_t *listen = site ? listen_choose(call_value(call, "listen"), site_location(site), err) : NULL;
     if (!listen)
         return false;
     run_as_stay();

@@ -57,7 +57,7 @@ static bool set_default_asker(struct invocation *call, json_t *body, struct erro
     if (!target_find(call, &remote, err))
         return false;
     if (!text_starts_with(did, "did:webvh:") || !location_of_did(did, &place, &ignored) ||
-        location_within(remote ? &remote->location : &call->site->location, &place))
+        location_within(remote ? &remote->location : site_location(call->site), &place))
         return true;
     if (remote)
         policy = remote->policy;

@@ -185,7 +185,7 @@ static bool ask_one(struct site *site, const char *witness, struct job *job, str
 /* One that refuses must not keep the others from being asked. */
 static bool ask_all_here(struct site *site, struct job *job, struct error *err)
 {
-    json_auto_t *contacts = stored_contacts_at(site->store, site->url, err);
+    json_auto_t *contacts = stored_contacts_at(site->store, site_url(site), err);
     bool all_answered = contacts != NULL;
     for (size_t i = 0; i < json_array_size(contacts); i++) {
         struct error why = { 0 };

@@ -44,7 +44,7 @@ static json_t *describe_link(const struct site *site, const struct ticket *ticke
 {
     const char *own = site->settings.console_url;
     AUTO(buffer_wipe) struct buffer url = { 0 };
-    buffer_format(&url, "%s%s#login=%s.%s.", *own ? own : site->url,
+    buffer_format(&url, "%s%s#login=%s.%s.", *own ? own : site_url(site),
                   !*own                      ? "/console/"
                   : text_ends_with(own, "/") ? ""
                                              : "/",
@@ -162,7 +162,7 @@ json_t *console_describe(struct site *site, const struct caller *caller, struct 
         return NULL;
     return json_pack("{s:s?, s:s, s:s?, s:s, s:s, s:s}", "did", caller->in_console ? NULL : caller->did,
                      "role", role_name(caller->role), "label", json_member_text(entry, "label"), "site_url",
-                     site->url, "site_did", site->did, "version", PACKAGE_VERSION);
+                     site_url(site), "site_did", site->did, "version", PACKAGE_VERSION);
 }
 
 json_t *console_log_out(struct site *site, const struct caller *caller, struct bytes token, struct error *err)

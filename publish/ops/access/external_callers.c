@@ -7,6 +7,7 @@
 #include "methods/expiry.h"
 #include "methods/location.h"
 #include "ops/jobs/queue.h"
+#include "ops/records/place.h"
 #include "store/access/external_callers.h"
 #include "store/access/sessions.h"
 
@@ -37,7 +38,7 @@ static char *source_url(const struct site *site, const char *did)
     struct error ignored;
     AUTO(location_free) struct location location = { 0 };
     if (!text_starts_with(did, "did:web") || !location_of_did(did, &location, &ignored) ||
-        location_within(&site->location, &location))
+        place_is_here(site, &location))
         return NULL;
     return location_file_url(&location, text_starts_with(did, "did:web:") ? "did.json" : "did.jsonl");
 }

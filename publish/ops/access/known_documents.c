@@ -4,6 +4,7 @@
 #include "base/text.h"
 #include "methods/expiry.h"
 #include "ops/access/external_callers.h"
+#include "ops/records/place.h"
 #include "ops/records/place_twin.h"
 #include "ops/records/record.h"
 #include "ops/records/webplus_record.h"
@@ -13,9 +14,7 @@ static bool find_record(struct site *site, const char *did, struct did_record *r
 {
     struct error ignored;
     AUTO(location_free) struct location location = { 0 };
-    const char *path =
-        location_of_did(did, &location, &ignored) ? location_within(&site->location, &location) : NULL;
-    return !path || dids_find(site->store, *path ? path : ROOT_DID_PATH, clock_now(), record, err);
+    return !location_of_did(did, &location, &ignored) || place_find_record(site, &location, record, err);
 }
 
 /* A grace period ends on time, whether or not the entry that removes the key has been published. */

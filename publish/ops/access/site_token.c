@@ -15,7 +15,7 @@ json_t *site_token_renew(struct site *site, const struct caller *caller, const c
     AUTO(change_end) struct change change = { 0 };
     if (!caller_require_admin(caller, err) || !change_begin(&change, site, caller, err) ||
         !stored_site_tokens_put(site->store, kind, multihash_of(buffer_view(&token), hash), err) ||
-        !change_record(&change, action, site->url, NULL, err))
+        !change_record(&change, action, site_url(site), NULL, err))
         return NULL;
     json_auto_t *result = json_pack("{s:s}", "token", token.text);
     return change_conclude(&change, result, err);
@@ -28,7 +28,7 @@ json_t *site_token_revoke(struct site *site, const struct caller *caller, const 
     AUTO(change_end) struct change change = { 0 };
     if (!caller_require_admin(caller, err) || !change_begin(&change, site, caller, err) ||
         !stored_site_tokens_delete(site->store, kind, &existed, err) ||
-        (existed && !change_record(&change, action, site->url, NULL, err)))
+        (existed && !change_record(&change, action, site_url(site), NULL, err)))
         return NULL;
     json_auto_t *result = json_pack("{s:b}", "revoked", existed);
     return change_conclude(&change, result, err);

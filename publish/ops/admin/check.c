@@ -10,6 +10,7 @@
 #include "ops/records/did_faults.h"
 #include "ops/records/pages.h"
 #include "ops/records/pending.h"
+#include "ops/records/place.h"
 #include "ops/records/record.h"
 #include "ops/records/render.h"
 #include "ops/records/served_log.h"
@@ -72,7 +73,7 @@ static bool is_excused(struct site *site, const struct served_file *file)
     AUTO(served_file_free) struct served_file held = { 0 };
     if (!pages_has_kind(file->kind) || !served_find(site->store, file->name, &held, &ignored))
         return false;
-    enum page_author author = html_author(site->docroot, file->name);
+    enum page_author author = html_author(place_file(site, file->name));
     return !held.name || held.mark == MARK_GONE || author == PAGE_FOREIGN || author == PAGE_OUTDATED;
 }
 
@@ -84,9 +85,9 @@ static bool check_file(struct site *site, const struct did_record *record, const
     enum presence presence;
     if (!render_file(site, record, file, &content, err))
         return false;
-    if (docroot_holds(site->docroot, file->name, buffer_view(&content)))
+    if (docroot_holds(place_file(site, file->name), buffer_view(&content)))
         return true;
-    if (!docroot_probe(site->docroot, file->name, &presence, err) ||
+    if (!docroot_probe(place_file(site, file->name), &presence, err) ||
         !served_find(site->store, file->name, &held, err))
         return false;
     if (presence == PRESENCE_NONE)

@@ -6,6 +6,7 @@
 #include "ops/admin/upkeep.h"
 #include "ops/change/change.h"
 #include "store/dids/served.h"
+#include "store/origins.h"
 #include "store/settings.h"
 
 json_t *config_list(struct site *site, const struct caller *caller, struct error *err)
@@ -32,12 +33,13 @@ static bool move_docroot(struct site *site, char **value, json_t *warnings, stru
 {
     AUTO(text_free) char *typed = *value;
     *value = setup_docroot(site->home, typed, err);
-    if (!*value)
+    if (!*value || !stored_origins_set_docroot(site->store, FIRST_ORIGIN, *value, err))
         return false;
     AUTO(text_free) char *docroot = site_file(site, *value);
-    if (text_equal(docroot, site->docroot))
+    if (text_equal(docroot, site_docroot(site)))
         return true;
-    warning_add(warnings, "the files in %s stay there, and are no longer kept up to date", site->docroot);
+    warning_add(warnings, "the files in %s stay there, and are no longer kept up to date",
+                site_docroot(site));
     setup_warn_of_sandbox(site->home, *value, warnings);
     return served_forget_all(site->store, err);
 }
@@ -54,8 +56,8 @@ static bool store_setting(struct site *site, const struct caller *caller, const 
 {
     AUTO(change_end) struct change change = { 0 };
     return change_begin(&change, site, caller, err) &&
-           (!text_equal(name, "docroot") || move_docroot(site, value, warnings, err)) &&
-           stored_settings_write(site->store, name, *value, err) &&
+           (text_equal(name, "docroot") ? move_docroot(site, value, warnings, err)
+                                        : stored_settings_write(site->store, name, *value, err)) &&
            change_record(&change, "config", name, may_hold_secret(name, *value) ? "(not recorded)" : *value,
                          err) &&
            change_commit(&change, NULL, err) && site_load_settings(site, err);

@@ -43,7 +43,7 @@ typedef bool file_step(struct export *export, const struct did_record *record, c
 static bool read_manifest(struct export *export, struct error *err)
 {
     AUTO(buffer_free) struct buffer text = { 0 };
-    if (!docroot_read(export->folder, MANIFEST, INT32_MAX, &text, err))
+    if (!docroot_read(docroot_file(export->folder, MANIFEST), INT32_MAX, &text, err))
         return err->code == ERR_NOT_FOUND;
 
     /* Git may have given it CRLF. */
@@ -56,7 +56,7 @@ static bool read_manifest(struct export *export, struct error *err)
 static bool put(struct export *export, const char *name, struct bytes content, struct error *err)
 {
     int64_t stamp = 0;
-    return docroot_write(export->folder, name, content, &stamp, err);
+    return docroot_write(docroot_file(export->folder, name), content, &stamp, err);
 }
 
 static bool write_manifest(struct export *export, json_t *names, struct error *err)
@@ -72,11 +72,11 @@ static bool write_manifest(struct export *export, json_t *names, struct error *e
 static bool is_available(struct export *export, const char *name, struct bytes content, struct error *err)
 {
     enum presence presence;
-    if (!docroot_probe(export->folder, name, &presence, err))
+    if (!docroot_probe(docroot_file(export->folder, name), &presence, err))
         return false;
     if (presence == PRESENCE_NONE ||
-        (presence == PRESENCE_FILE &&
-         (json_object_get(export->former, name) || docroot_holds(export->folder, name, content))))
+        (presence == PRESENCE_FILE && (json_object_get(export->former, name) ||
+                                       docroot_holds(docroot_file(export->folder, name), content))))
         return true;
     return fail(err, ERR_CONFLICT,
                 "%s/%s is in the way, and no export wrote it; move it, or export to another folder",
@@ -87,7 +87,7 @@ static bool claim(struct export *export, const struct did_record *record, const 
                   struct bytes content, struct error *err)
 {
     json_object_set(export->current, name, json_true());
-    if (docroot_holds(export->folder, name, content))
+    if (docroot_holds(docroot_file(export->folder, name), content))
         return true;
     AUTO(text_free) char *log_name =
         record ? place_file_name(export->site, record->path, SERVED_LOG, NULL) : NULL;
@@ -101,7 +101,7 @@ static bool write_file(struct export *export, const struct did_record *record, c
                        struct bytes content, struct error *err)
 {
     (void)record;
-    if (docroot_holds(export->folder, name, content))
+    if (docroot_holds(docroot_file(export->folder, name), content))
         return true;
     report_add(export->result, "written", 1);
     return put(export, name, content, err);
@@ -114,11 +114,12 @@ static bool step_through_did(struct export *export, const struct did_record *rec
     if (!plan_wanted(export->site, record, PLAN_ALL, &files, err))
         return false;
     if (files.count > 0)
-        website_warn_of_folder(export->folder, record->path, json_object_get(export->result, "warnings"));
+        website_warn_of_folder(docroot_file(export->folder, record->path),
+                               json_object_get(export->result, "warnings"));
     for (size_t i = 0; i < files.count; i++) {
         AUTO(buffer_free) struct buffer content = { 0 };
         if (pages_has_kind(files.items[i].kind) &&
-            html_author(export->folder, files.items[i].name) == PAGE_FOREIGN) {
+            html_author(docroot_file(export->folder, files.items[i].name)) == PAGE_FOREIGN) {
             json_object_del(export->former, files.items[i].name);
             continue;
         }
@@ -162,7 +163,7 @@ static void write_header_rules(const struct site *site, struct buffer *rules)
         { "whois.vp", "application/vp" },
         { WEBPLUS_LOG_NAME, "application/jsonl" },
     };
-    const char *path = strchr(strstr(site->url, "//") + 2, '/');
+    const char *path = strchr(strstr(site_url(site), "//") + 2, '/');
     for (size_t i = 0; i < COUNT_OF(kinds); i++)
         buffer_format(
             rules,
@@ -180,7 +181,7 @@ static bool step_through_extras(struct export *export, file_step *step, struct e
     if (!ours)
         warning_add(warnings,
                     "the folder has a " HEADERS " of its own; add the rules of " HEADERS_ASIDE " to it");
-    else if (*export->site->location.path)
+    else if (*site_location(export->site)->path)
         warning_add(warnings, "a host reads " HEADERS
                               " only at the top of what it serves; copy it there if this folder is not that");
 
@@ -193,7 +194,7 @@ static bool step_through_extras(struct export *export, file_step *step, struct e
 static bool decide_on_jekyll(struct export *export, struct error *err)
 {
     enum presence presence;
-    if (!docroot_probe(export->folder, NO_JEKYLL, &presence, err))
+    if (!docroot_probe(docroot_file(export->folder, NO_JEKYLL), &presence, err))
         return false;
     if (presence != PRESENCE_NONE && !json_object_get(export->former, NO_JEKYLL))
         return true;
@@ -204,7 +205,7 @@ static bool decide_on_jekyll(struct export *export, struct error *err)
     if (presence != PRESENCE_NONE)
         warning_add(warnings, "the " NO_JEKYLL " of an earlier export is removed, since it kept Jekyll from "
                               "building the website; if you want that, make the file yourself");
-    if (!*export->site->location.path && !website_includes_well_known(export->folder))
+    if (!*site_location(export->site)->path && !website_includes_well_known(export->folder))
         warning_add(warnings, "Jekyll builds this folder, and leaves out .well-known, where the root DID is; "
                               "add the line include: [\".well-known\"] to _config.yml");
     return true;
@@ -217,9 +218,10 @@ static bool remove_stale(struct export *export, bool logs, struct error *err)
     json_object_foreach (export->former, name, value) {
         int64_t stamp = 0;
         if (json_object_get(export->current, name) || text_ends_with(name, "did.jsonl") != logs ||
-            (text_ends_with(name, PAGE_NAME) && html_author(export->folder, name) == PAGE_FOREIGN))
+            (text_ends_with(name, PAGE_NAME) &&
+             html_author(docroot_file(export->folder, name)) == PAGE_FOREIGN))
             continue;
-        if (!docroot_remove(export->folder, name, &stamp, err))
+        if (!docroot_remove(docroot_file(export->folder, name), &stamp, err))
             return false;
         report_add(export->result, "removed", 1);
     }
@@ -255,7 +257,7 @@ json_t *export_site(struct site *site, const struct caller *caller, const char *
 
     /* The document root is the one folder whose files are not an export's to remove, and it has one writer.
      */
-    if (text_equal(full, site->docroot))
+    if (text_equal(full, site_docroot(site)))
         return fail_null(err, ERR_INVALID, "%s is the document root itself; export to another folder", full);
     json_auto_t *former = json_object();
     json_auto_t *current = json_object();

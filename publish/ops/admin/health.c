@@ -24,11 +24,11 @@ static bool check_serving(struct site *site, const char *path, struct error *err
         return false;
     if (record.served_count == 0 || record.disabled)
         return true;
-    if (!docroot_probe(site->docroot, name, &presence, err))
+    if (!docroot_probe(place_file(site, name), &presence, err))
         return false;
     if (presence != PRESENCE_FILE)
         return fail(err, ERR_INTERNAL, "%s/%s is missing; \"didpress rebuild\" writes the served files again",
-                    site->docroot, name);
+                    site_docroot(site), name);
     return served_log_guard(site, &record, false, err);
 }
 
@@ -41,7 +41,7 @@ static bool check_under_lock(struct site *site, const char **part, struct error 
         return false;
 
     const char *unwritable = *part = "the document root cannot be written";
-    if (access(site->docroot, F_OK) == 0 && !docroot_try_write(site->docroot, err))
+    if (access(site_docroot(site), F_OK) == 0 && !docroot_try_write(site_docroot(site), err))
         return false;
     flush_leftovers(site);
     *part = "the document root does not serve the site's DIDs";

@@ -25,7 +25,7 @@ json_t *journal_set(struct site *site, const struct caller *caller, enum journal
         return NULL;
     bool write_ahead = journal_file_is_write_ahead(database);
     const char *name = write_ahead ? "wal" : "rollback";
-    if (write_ahead != was_write_ahead && !audit_note(site, caller, "journal", site->url, name, err))
+    if (write_ahead != was_write_ahead && !audit_note(site, caller, "journal", site_url(site), name, err))
         return NULL;
     return json_pack("{s:s, s:b}", "journal", name, "network_disk", disk_is_network(site->home));
 }

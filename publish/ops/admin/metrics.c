@@ -132,7 +132,7 @@ static void add_disk(json_t *metrics, const struct site *site)
     if (stat(database, &status) == 0)
         add_single(metrics, "database_bytes", "The size of the database file", status.st_size);
     json_t *samples = add_metric(metrics, "disk_free_bytes", "gauge", "Space left for the site to use");
-    const char *const places[][2] = { { "home", site->home }, { "docroot", site->docroot } };
+    const char *const places[][2] = { { "home", site->home }, { "docroot", site_docroot(site) } };
     for (size_t i = 0; i < COUNT_OF(places); i++) {
         struct statvfs disk;
         if (statvfs(places[i][1], &disk) == 0)

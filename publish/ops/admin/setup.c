@@ -12,12 +12,13 @@
 #include "ops/change/change.h"
 #include "ops/change/open.h"
 #include "ops/controller/identity.h"
+#include "ops/records/place.h"
 #include "ops/site/lock.h"
 #include "ops/site/vault.h"
 #include "store/dids/dids.h"
 #include "store/dids/served.h"
 #include "store/format.h"
-#include "store/settings.h"
+#include "store/origins.h"
 
 bool setup_is_inside(const char *inner, const char *outer)
 {
@@ -89,8 +90,8 @@ static bool store_basics(struct site *site, const char *url, const char *docroot
 {
     const struct caller caller = { .role = ROLE_ADMIN, .local = true };
     AUTO(change_end) struct change change = { 0 };
-    return change_begin(&change, site, &caller, err) && stored_settings_write(site->store, "url", url, err) &&
-           stored_settings_write(site->store, "docroot", docroot, err) && store_seeds(site, setup, err) &&
+    return change_begin(&change, site, &caller, err) &&
+           stored_origins_add_first(site->store, url, docroot, err) && store_seeds(site, setup, err) &&
            change_record(&change, "init", url, NULL, err) && change_commit(&change, NULL, err) &&
            site_load_settings(site, err);
 }
@@ -109,8 +110,8 @@ static bool fill_site(const char *home, const char *url, const char *docroot, co
         !make_identity(site, setup, json_object_get(result, "warnings"), err) || !site_refresh(site, err))
         return false;
     json_set_text(result, "home", site->home);
-    json_set_text(result, "url", site->url);
-    json_set_text(result, "docroot", site->docroot);
+    json_set_text(result, "url", site_url(site));
+    json_set_text(result, "docroot", site_docroot(site));
     json_set_text(result, "did", site->did);
     return true;
 }
@@ -131,7 +132,7 @@ static bool withdraw_identity(const char *home, const struct setup *setup)
         (!site_load_settings(site, &ignored) || !served_of_did(site->store, own.id, &files, &ignored)))
         return false;
     for (size_t i = files.count; i-- > 0;)
-        if (!docroot_remove(site->docroot, files.items[i].name, &files.items[i].stamp, &ignored))
+        if (!docroot_remove(place_file(site, files.items[i].name), &files.items[i].stamp, &ignored))
             return false;
     return true;
 }

@@ -14,7 +14,7 @@ static bool read_beside(struct site *site, const struct did_record *record, enum
                         struct buffer *content, struct error *err)
 {
     AUTO(text_free) char *name = place_file_name(site, record->path, kind, NULL);
-    return docroot_read(site->docroot, name, record_stored_options().limits.file_bytes, content, err) ||
+    return docroot_read(place_file(site, name), record_stored_options().limits.file_bytes, content, err) ||
            err->code == ERR_NOT_FOUND;
 }
 

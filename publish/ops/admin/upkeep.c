@@ -41,7 +41,7 @@ static bool record_rebuild(struct site *site, const struct caller *caller, struc
 {
     AUTO(change_end) struct change change = { 0 };
     return change_begin(&change, site, caller, err) &&
-           change_record(&change, "rebuild", site->url, NULL, err) && after_change_owe(&change, err) &&
+           change_record(&change, "rebuild", site_url(site), NULL, err) && after_change_owe(&change, err) &&
            change_commit(&change, NULL, err);
 }
 

@@ -90,7 +90,7 @@ json_t *backup_write(struct site *site, const struct caller *caller, int archive
     if (snapshot < 0 || !archive_pack(archive, &header, snapshot, progress, err))
         return NULL;
     json_int_t size = ARCHIVE_HEADER_SIZE + header.database_size + ARCHIVE_CHECKSUM_SIZE;
-    return json_pack("{s:s, s:I, s:I, s:I, s:b, s:[]}", "url", site->url, "created_at",
+    return json_pack("{s:s, s:I, s:I, s:I, s:b, s:[]}", "url", site_url(site), "created_at",
                      (json_int_t)header.created_at, "size", size, "dids", (json_int_t)total.dids,
                      "holds_secrets", true, "warnings");
 }
@@ -104,5 +104,5 @@ bool backup_record(struct site *site, const struct caller *caller, const char *n
         return false;
     backup_state.backed_up_at = created_at;
     return backup_state_write(site->store, &backup_state, err) &&
-           change_record(&change, "backup", site->url, name, err) && change_commit(&change, NULL, err);
+           change_record(&change, "backup", site_url(site), name, err) && change_commit(&change, NULL, err);
 }

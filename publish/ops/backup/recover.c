@@ -75,11 +75,12 @@ static bool resume(struct job *job, struct error *err)
         return fail_within(err, err->code, "to recover without what is in %s, choose another --home",
                            setup->home);
     AUTO(text_free) char *given = setup->docroot ? realpath(setup->docroot, NULL) : NULL;
-    AUTO(text_free) char *held = realpath(job->site->docroot, NULL);
-    if (!location_equal(&job->location, &job->site->location) || (setup->docroot && !text_equal(given, held)))
+    AUTO(text_free) char *held = realpath(site_docroot(job->site), NULL);
+    if (!location_equal(&job->location, site_location(job->site)) ||
+        (setup->docroot && !text_equal(given, held)))
         return fail(err, ERR_CONFLICT,
                     "%s already holds the site %s, served from %s; choose another folder with --home",
-                    job->site->home, job->site->url, job->site->docroot);
+                    job->site->home, site_url(job->site), site_docroot(job->site));
     return check_shares_seed(job, err);
 }
 
@@ -89,7 +90,7 @@ static bool take_survey(struct job *job, struct error *err)
     AUTO(text_free) char *usual = text_format("%s/www", recovery->setup.home);
     AUTO(text_free) char *home = realpath(recovery->setup.home, NULL);
     AUTO(text_free) char *own = home ? text_format("%s/www", home) : NULL;
-    const char *docroot = job->site ? job->site->docroot : recovery->setup.docroot;
+    const char *docroot = job->site ? site_docroot(job->site) : recovery->setup.docroot;
     job->docroot = realpath(docroot ? docroot : usual, NULL);
     job->survey.docroot = job->docroot;
     job->survey.limits = job->site ? job->site->settings.limits : DEFAULT_LIMITS;
@@ -273,8 +274,8 @@ static json_t *describe(const struct job *job, json_t *dids, json_t *warnings, s
     json_array_extend(warnings, job->survey.warnings);
     json_t *result = json_object();
     json_set_text(result, "home", job->site->home);
-    json_set_text(result, "url", job->site->url);
-    json_set_text(result, "docroot", job->site->docroot);
+    json_set_text(result, "url", site_url(job->site));
+    json_set_text(result, "docroot", site_docroot(job->site));
     json_set_text(result, "did", job->site->did);
     json_object_set_new(result, "seeds", seeds);
     json_object_update_new(result, json_pack("{s:b, s:O, s:O, s:o, s:O}", "new_did", job->new_did, "dids",

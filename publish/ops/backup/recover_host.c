@@ -48,7 +48,7 @@ static void read_beside(const char *folder, const char *name, int64_t limit, str
                         json_t *warnings)
 {
     struct error why;
-    if (!folder || docroot_read(folder, name, 2 * limit, content, &why))
+    if (!folder || docroot_read(docroot_file(folder, name), 2 * limit, content, &why))
         return;
     buffer_free(content);
     if (why.code != ERR_NOT_FOUND)
@@ -161,7 +161,7 @@ static bool restore_whois(struct restoring *job, const char *folder, struct erro
 static bool restore_file(struct restoring *job, const char *name, struct error *err)
 {
     AUTO(buffer_free) struct buffer content = { 0 };
-    if (!docroot_read(job->folder, name, job->survey->limits.file_bytes, &content, err)) {
+    if (!docroot_read(docroot_file(job->folder, name), job->survey->limits.file_bytes, &content, err)) {
         warning_add(job->warnings, "%s/%s was left out: %s", job->folder, name, err->message);
         return true;
     }
@@ -224,7 +224,7 @@ static bool restore_companions(struct restoring *job, const struct claim *claim,
         (!claim->found_here && (!claim->is_newest_place || log->was_found_in_place)))
         return true;
     AUTO(text_free) char *top = text_copy(log->folder);
-    if (claim->found_here && path_is_root(job->path) && !*job->site->location.path)
+    if (claim->found_here && path_is_root(job->path) && !*site_location(job->site)->path)
         top[strlen(top) - strlen("/" ROOT_DID_PATH)] = '\0';
     return restore_whois(job, top, err) && restore_files(job, claim, top, err);
 }

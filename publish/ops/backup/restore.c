@@ -217,8 +217,8 @@ static json_t *conclude(struct job *job, struct error *err)
         return NULL;
     json_t *result = json_object();
     json_set_text(result, "home", site->home);
-    json_set_text(result, "url", site->url);
-    json_set_text(result, "docroot", site->docroot);
+    json_set_text(result, "url", site_url(site));
+    json_set_text(result, "docroot", site_docroot(site));
     json_set_text(result, "did", site->did);
     json_set_integer(result, "created_at", job->header.created_at);
     json_set_integer(result, "dids", total.dids);

@@ -325,7 +325,8 @@ static bool keep_served_log(struct merge *merge, const struct survey *survey, co
     bool wanted = false;
     if (!is_wanted(merge, claim->path, found->scid, found->version_id, &wanted, err))
         return false;
-    if (found->has_witnesses && !docroot_read(survey->docroot, witness, ANY_SIZE, &log.witness, err) &&
+    if (found->has_witnesses &&
+        !docroot_read(docroot_file(survey->docroot, witness), ANY_SIZE, &log.witness, err) &&
         err->code != ERR_NOT_FOUND)
         return false;
     if (!wanted)
@@ -396,10 +397,10 @@ static void warn_of_problems(struct merge *merge, const struct survey *survey)
 bool merge_served_logs(struct merge *merge, struct error *err)
 {
     struct site *draft = merge->draft;
-    AUTO(text_free) char *docroot = text_copy(draft->docroot);
+    AUTO(text_free) char *docroot = text_copy(site_docroot(draft));
     AUTO(text_free) char *own = text_format("%s/www", merge->home);
     AUTO(site_control_close) struct site_control control = { 0 };
-    AUTO(survey_free) struct survey survey = { .location = &draft->location,
+    AUTO(survey_free) struct survey survey = { .location = site_location(draft),
                                                .keyring = &control.keyring,
                                                .docroot = docroot,
                                                .limits = NO_LIMITS,

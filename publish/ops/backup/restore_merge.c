@@ -15,9 +15,9 @@
 #include "ops/site/vault.h"
 #include "store/backup_state.h"
 #include "store/dids/entries.h"
+#include "store/origins.h"
 #include "store/outbound/witnessed.h"
 #include "store/restore/restore_tables.h"
-#include "store/settings.h"
 
 void merge_report(struct merge *merge, const char *subject, const char *change, bool kept,
                   const char *message)
@@ -66,7 +66,7 @@ static bool serves_own_did(struct site *draft, const char *docroot)
     struct error ignored;
     return dids_find(draft->store, SITE_DID_PATH, 0, &record, &ignored) &&
            entries_read(draft->store, record.id, 1, 1, &first, &ignored) &&
-           docroot_read(docroot, name, draft->settings.limits.log_bytes, &log, &ignored) &&
+           docroot_read(docroot_file(docroot, name), draft->settings.limits.log_bytes, &log, &ignored) &&
            bytes_start_with(buffer_view(&log), buffer_view(&first).text);
 }
 
@@ -76,7 +76,7 @@ bool merge_served_names(struct merge *merge, struct error *err)
     struct site *draft = merge->draft;
     const char *setting = merge->docroot_setting;
     AUTO(text_free) char *docroot = within_home(merge, setting);
-    AUTO(text_free) char *former = merge->former ? realpath(merge->former->docroot, NULL) : NULL;
+    AUTO(text_free) char *former = merge->former ? realpath(site_docroot(merge->former), NULL) : NULL;
     if (text_equal(former, docroot))
         return restore_tables_take_names(draft->store, err);
     setup_warn_of_sandbox(merge->home, setting, merge->warnings);
@@ -90,7 +90,7 @@ bool merge_served_names(struct merge *merge, struct error *err)
 bool merge_docroot_setting(struct merge *merge, struct error *err)
 {
     AUTO(text_free) char *docroot = within_home(merge, merge->docroot_setting);
-    return stored_settings_write(merge->draft->store, "docroot", docroot, err) &&
+    return stored_origins_set_docroot(merge->draft->store, FIRST_ORIGIN, docroot, err) &&
            site_load_settings(merge->draft, err);
 }
 
@@ -148,14 +148,15 @@ static bool finish(struct merge *merge, struct error *err)
                                                merge->plain ? ", plain" : "");
     AUTO(change_end) struct change change = { 0 };
     return change_begin(&change, draft, merge->caller, err) && plan_all(merge, &change, err) &&
-           stored_settings_write(draft->store, "docroot", merge->docroot_setting, err) &&
-           change_record(&change, "restore", draft->url, detail, err) && change_commit(&change, NULL, err);
+           stored_origins_set_docroot(draft->store, FIRST_ORIGIN, merge->docroot_setting, err) &&
+           change_record(&change, "restore", site_url(draft), detail, err) &&
+           change_commit(&change, NULL, err);
 }
 
 static bool meet_former(struct merge *merge, struct error *err)
 {
     bool same_site = false;
-    merge->same_url = merge->former && text_equal(merge->former->url, merge->draft->url);
+    merge->same_url = merge->former && text_equal(site_url(merge->former), site_url(merge->draft));
     if (merge->same_url && !restore_tables_begin(merge->draft->store, merge->plain, &same_site, err))
         return false;
     if (merge->former && !same_site)

@@ -15,7 +15,8 @@ static const struct restore_rule rules[] = {
     { "audit",              MERGED_BY(STEP(restore_audit)) },
     { "sqlite_sequence",    MERGED_BY(STEP(restore_sequences)) },
     { "served",             MERGED_BY(CALL(merge_served_names)) },
-    { "settings",           MERGED_BY(STEP(restore_settings), CALL(merge_docroot_setting)) },
+    { "settings",           MERGED_BY(STEP(restore_settings)) },
+    { "origins",            MERGED_BY(CALL(merge_docroot_setting)) },
 
     { "sessions",           .policy = CLEAR },
     { "tokens",             .policy = CLEAR },

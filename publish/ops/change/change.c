@@ -24,7 +24,7 @@ static bool begin(struct change *change, struct site *site, int64_t timeout, str
     change->touched = json_array();
 
     /* The document root, or a quota, may have changed while we waited. */
-    if (!site_confirm(site, err) || (site->url && !site_load_settings(site, err)))
+    if (!site_confirm(site, err) || (site->origins && !site_load_settings(site, err)))
         return false;
     flush_leftovers(site);
     change->now = clock_now();
@@ -102,7 +102,7 @@ static bool find_disturbed(struct site *site, const struct did_record *record, u
         if (!served_find(site->store, name, &held, err))
             return false;
         bool was_written = held.stamp != 0 && (held.mark == MARK_NONE || held.mark == MARK_WRITE);
-        if (was_written && !docroot_is_as_written(site->docroot, name, held.stamp))
+        if (was_written && !docroot_is_as_written(place_file(site, name), held.stamp))
             *parts |= watched[i].part;
     }
     return true;

@@ -7,6 +7,7 @@
 #include "docroot/html.h"
 #include "ops/change/set_aside.h"
 #include "ops/records/pages.h"
+#include "ops/records/place.h"
 #include "ops/records/render.h"
 #include "ops/records/served_log.h"
 #include "ops/records/webplus_record.h"
@@ -39,13 +40,13 @@ static bool make_way(struct flush *flush, const struct served_file *file, const 
 
     /* For a log the file's time is not proof enough: the new one is seen to start with the old. */
     if (content && file->kind == SERVED_LOG && webplus_record_format(&flush->record) != WEBPLUS_DRAFT) {
-        if (docroot_holds_start(site->docroot, file->name, *content))
+        if (docroot_holds_start(place_file(site, file->name), *content))
             return true;
         if (!served_log_read(site, &flush->record, &log, err) ||
             (log.standing != SERVED_LOG_ANOTHER && !served_log_require_known(&flush->record, &log, err)))
             return false;
-    } else if (docroot_is_as_written(site->docroot, file->name, file->stamp) ||
-               (content && docroot_holds(site->docroot, file->name, *content))) {
+    } else if (docroot_is_as_written(place_file(site, file->name), file->stamp) ||
+               (content && docroot_holds(place_file(site, file->name), *content))) {
         return true;
     }
     if (!set_aside_unless_ours(site, file, &copy, err))
@@ -60,14 +61,14 @@ static bool carry_out(struct flush *flush, struct served_file *file, const struc
 {
     struct site *site = flush->site;
     const struct did_record *record = &flush->record;
-    if (pages_has_kind(file->kind) && html_author(site->docroot, file->name) == PAGE_FOREIGN) {
+    if (pages_has_kind(file->kind) && html_author(place_file(site, file->name)) == PAGE_FOREIGN) {
         file->mark = MARK_GONE;
         return true;
     }
     if (file->mark == MARK_REMOVE) {
         file->mark = MARK_GONE;
         return make_way(flush, file, NULL, err) &&
-               docroot_remove(site->docroot, file->name, &file->stamp, err);
+               docroot_remove(place_file(site, file->name), &file->stamp, err);
     }
     if (record->served_count == 0)
         return fail(err, ERR_INTERNAL, "%s is marked for writing, but belongs to no published DID",
@@ -81,7 +82,7 @@ static bool carry_out(struct flush *flush, struct served_file *file, const struc
         return false;
     file->mark = MARK_NONE;
     file->fingerprint = set_aside_fingerprint(file->kind, content);
-    return docroot_write(site->docroot, file->name, content, &file->stamp, err);
+    return docroot_write(place_file(site, file->name), content, &file->stamp, err);
 }
 
 /*

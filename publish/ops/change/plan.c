@@ -98,7 +98,7 @@ static bool check_stranger(struct site *site, const struct did_record *record, c
     AUTO(buffer_free) struct buffer content = { 0 };
     if (!render_file(site, record, file, &content, err))
         return false;
-    return docroot_holds(site->docroot, file->name, buffer_view(&content)) ||
+    return docroot_holds(place_file(site, file->name), buffer_view(&content)) ||
            fail(err, ERR_PATH_UNAVAILABLE,
                 "the document root already has a file %s, which didpress did not write and will not replace; "
                 "the "
@@ -115,7 +115,7 @@ static bool claim(struct site *site, const struct did_record *record, const stru
     AUTO(served_file_free) struct served_file held = { 0 };
     enum presence presence;
     if (!served_find(site->store, file->name, &held, err) ||
-        !docroot_probe(site->docroot, file->name, &presence, err))
+        !docroot_probe(place_file(site, file->name), &presence, err))
         return false;
     bool ours = held.name && held.mark != MARK_GONE;
     if (ours && held.did_id != record->id && held.mark != MARK_REMOVE)
@@ -196,7 +196,7 @@ static bool plan_place(struct change *change, const struct did_record *record, u
     AUTO(served_files_free) struct served_files wanted = { 0 };
     change_touch(change, record->id);
     if ((parts & PLAN_LOG) && is_served(record))
-        website_warn_of_folder(site->docroot, record->path, warnings);
+        website_warn_of_folder(place_file(site, record->path), warnings);
 
     /* Claiming takes back the withdrawal, so only what is no longer wanted stays marked for removal. */
     if (!plan_wanted(site, record, parts, &wanted, err) || !withdraw(site->store, record->id, parts, err))

@@ -4,6 +4,7 @@
 #include "base/text.h"
 #include "crypto/hash.h"
 #include "docroot/docroot.h"
+#include "ops/records/place.h"
 
 #define LONGEST_STEM 200
 
@@ -25,7 +26,7 @@ bool set_aside_unless_ours(struct site *site, const struct served_file *file, ch
     const char *name = file->name;
     AUTO(buffer_free) struct buffer content = { 0 };
     *copy = NULL;
-    if (!docroot_read(site->docroot, name, INT32_MAX, &content, err))
+    if (!docroot_read(place_file(site, name), INT32_MAX, &content, err))
         return err->code == ERR_NOT_FOUND;
     if (file->fingerprint == set_aside_fingerprint(file->kind, buffer_view(&content)))
         return true;

@@ -95,7 +95,7 @@ static bool take_over_did_web(struct change *change, const struct did_record *re
     AUTO(served_file_free) struct served_file file = { .did_id = record->id, .kind = SERVED_TWIN };
     AUTO(buffer_free) struct buffer content = { 0 };
     file.name = place_file_name(site, record->path, SERVED_TWIN, NULL);
-    if (!docroot_read(site->docroot, file.name, site->settings.limits.log_bytes, &content, err))
+    if (!docroot_read(place_file(site, file.name), site->settings.limits.log_bytes, &content, err))
         return err->code == ERR_NOT_FOUND;
     json_auto_t *document = input_read_json(buffer_view(&content), file.name, MAX_JSON_DEPTH, err);
     if (!place_is_named_by(site, record->path, json_member_text(upgrade_unwrap(document), "id")))
@@ -195,7 +195,7 @@ static bool serves_did_web(struct control_host *host, const char *path)
     struct error ignored;
     AUTO(text_free) char *name = place_file_name(site, path, SERVED_TWIN, NULL);
     AUTO(buffer_free) struct buffer content = { 0 };
-    return docroot_read(site->docroot, name, site->settings.limits.log_bytes, &content, &ignored);
+    return docroot_read(place_file(site, name), site->settings.limits.log_bytes, &content, &ignored);
 }
 
 static bool read_whois(struct control_host *host, const char *path, struct buffer *whois, struct error *err)
@@ -210,7 +210,7 @@ bool site_control_open_for_host(struct site_control *control, struct site *site,
                                 bool creating, struct error *err)
 {
     *control = (struct site_control){
-        .host = { .location = &site->location,
+        .host = { .location = site_location(site),
                   .keyring = &control->keyring,
                   .read = read_log,
                   .publish = publish,

@@ -28,7 +28,7 @@ static bool add_own_key(struct draft *draft, const char *fragment, const struct 
 static json_t *describe_custody_service(const struct site *site)
 {
     return json_pack("{s:s, s:s, s:s+}", "id", CUSTODY_SERVICE, "type", "VTARest", "serviceEndpoint",
-                     site->url, "/api/vta");
+                     site_url(site), "/api/vta");
 }
 
 static bool form_first_entry(struct site *site, const struct keyring *keyring, struct draft *draft,
@@ -46,7 +46,7 @@ static bool form_first_entry(struct site *site, const struct keyring *keyring, s
         !add_own_key(draft, "key-1", &keys->agreement, agreeing))
         return fail(err, ERR_INTERNAL, "the site's own keys do not derive from its first seed");
     json_auto_t *edit = json_pack("{s:[{s:s, s:s, s:[{s:s+, s:[s]}]}]}", "add_services", "id", "#didcomm",
-                                  "type", "DIDCommMessaging", "serviceEndpoint", "uri", site->url,
+                                  "type", "DIDCommMessaging", "serviceEndpoint", "uri", site_url(site),
                                   "/api/didcomm", "accept", "didcomm/v2");
     json_array_append_new(json_object_get(edit, "add_services"), describe_custody_service(site));
     return compose_document(draft, edit, err) && compose_parameters(draft, edit, err) &&

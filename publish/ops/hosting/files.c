@@ -48,12 +48,12 @@ static json_t *describe(struct site *site, const struct did_record *record, cons
     if (record->disabled)
         warning_add(warnings, "%s is disabled, so nothing of it is served until it is enabled", record->path);
     if (path_is_root(record->path))
-        website_warn_of_folder(site->docroot, "files", warnings);
+        website_warn_of_folder(place_file(site, "files"), warnings);
     if (path_is_root(record->path) && leaves_files_implicit(site, record))
         warning_add(warnings,
                     "the root DID has no #files service that points to %s/files/, so this file resolves as "
                     "DID/files/%s",
-                    site->url, name);
+                    site_url(site), name);
     return json_pack("{s:s, s:s, s:s, s:I, s:o}", "path", record->path, "name", name, "url", url, "size",
                      (json_int_t)size, "warnings", warnings);
 }

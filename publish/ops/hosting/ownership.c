@@ -101,7 +101,7 @@ static bool check_website(struct site *site, const char *path, enum served_kind 
     AUTO(text_free) char *name = place_file_name(site, path, kind, NULL);
     AUTO(served_file_free) struct served_file held = { 0 };
     enum presence presence;
-    if (!docroot_probe(site->docroot, name, &presence, err) || !served_find(site->store, name, &held, err))
+    if (!docroot_probe(place_file(site, name), &presence, err) || !served_find(site->store, name, &held, err))
         return false;
     return presence == PRESENCE_NONE || held.mark == MARK_REMOVE ||
            fail(err, ERR_PATH_UNAVAILABLE, "the website has something of its own at %s; choose another path",

@@ -23,7 +23,7 @@ static void add_warnings(json_t *result, json_t *warnings)
 static void warn_of_folder(const struct site *site, const char *path, json_t *result)
 {
     json_auto_t *warnings = json_array();
-    website_warn_of_folder(site->docroot, path, warnings);
+    website_warn_of_folder(place_file(site, path), warnings);
     add_warnings(result, warnings);
 }
 

@@ -206,7 +206,7 @@ static void warn_of_place(const struct verified_upload *verified)
                     "the root DID leaves #files implicit, so every owner's files on this site resolve under "
                     "it; add a "
                     "#files service that points to %s/files/",
-                    verified->site->url);
+                    site_url(verified->site));
 }
 
 static void start(struct verified_upload *verified, struct site *site)
@@ -216,7 +216,7 @@ static void start(struct verified_upload *verified, struct site *site)
         .limits = site->settings.limits,
         .latest = instant_now(),
         .strict = site->settings.strict,
-        .on_localhost = text_equal(site->location.host, "localhost"),
+        .on_localhost = text_equal(site_location(site)->host, "localhost"),
         .warnings = json_array(),
     };
     verified->options.latest.seconds += MAX_HOLD_SECONDS;

@@ -16,7 +16,7 @@ static json_t *describe(const struct site *site, const char *prefix, const char 
                         int64_t opened_at)
 {
     return json_pack("{s:s, s:o, s:s, s:b, s:I}", "path", shown(prefix), "url",
-                     json_sprintf("%s%s%s", site->url, *prefix ? "/" : "", prefix), "owner", owner,
+                     json_sprintf("%s%s%s", site_url(site), *prefix ? "/" : "", prefix), "owner", owner,
                      "require_key", require_key, "opened_at", (json_int_t)opened_at);
 }
 

@@ -8,7 +8,7 @@
 
 char *approvals_url(const struct site *site, const json_t *contact)
 {
-    if (text_equal(json_member_text(contact, "url"), site->url))
+    if (text_equal(json_member_text(contact, "url"), site_url(site)))
         return NULL;
     return text_format("%s/api/proof/%s", json_member_text(contact, "url"),
                        json_member_text(contact, "witness_id"));

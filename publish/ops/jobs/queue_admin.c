@@ -48,7 +48,7 @@ json_t *queue_retry(struct site *site, const struct caller *caller, int64_t id, 
     json_auto_t *job = id ? find_job(site, id, err) : NULL;
     if ((id && !job) || !jobs_hasten(site->store, id, change.now, &count, err) ||
         !(job ? record_job(&change, "retry-job", job, err)
-              : change_record(&change, "retry-job", site->url, NULL, err)))
+              : change_record(&change, "retry-job", site_url(site), NULL, err)))
         return NULL;
     json_auto_t *result = json_pack("{s:I}", "retried", (json_int_t)count);
     return change_conclude(&change, result, err);

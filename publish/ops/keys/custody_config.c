@@ -9,7 +9,7 @@
 
 static json_t *describe(const struct site *site, const struct settings *settings)
 {
-    AUTO(text_free) char *own_url = text_format("%s/api/vta", site->url);
+    AUTO(text_free) char *own_url = text_format("%s/api/vta", site_url(site));
     return json_pack("{s:s, s:s?, s:s}", "vta_did", *settings->vta_did ? settings->vta_did : site->did,
                      "vta_name", *settings->vta_name ? settings->vta_name : NULL, "public_url",
                      *settings->public_url ? settings->public_url : own_url);
@@ -46,7 +46,7 @@ json_t *custody_update_config(struct site *site, const struct caller *caller, co
     AUTO(settings_free) struct settings changed = { 0 };
     if (!key_rights_require(caller, LEVEL_SUPER, err) || !change_begin(&change, site, caller, err) ||
         !store_member(&change, body, "vta_did", err) || !store_member(&change, body, "vta_name", err) ||
-        !store_member(&change, body, "public_url", err) || !settings_load(site->store, &changed, err))
+        !store_member(&change, body, "public_url", err) || !settings_load(site->store, NULL, &changed, err))
         return NULL;
     json_auto_t *result = describe(site, &changed);
     return change_commit(&change, result, err) && site_load_settings(site, err) ? json_incref(result) : NULL;

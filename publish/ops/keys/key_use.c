@@ -7,6 +7,7 @@
 #include "methods/webvh/state.h"
 #include "ops/keys/custody.h"
 #include "ops/keys/webplus_keys.h"
+#include "ops/records/place.h"
 #include "ops/records/record.h"
 #include "ops/records/webplus_record.h"
 #include "ops/site/vault.h"
@@ -45,10 +46,8 @@ static bool find_twin(struct site *site, const char *id, struct did_record *reco
     struct error ignored;
     AUTO(text_free) char *did = text_of_bytes(bytes_of(id, strcspn(id, "#?/")));
     AUTO(location_free) struct location place = { 0 };
-    const char *path = text_starts_with(did, "did:web:") && location_of_did(did, &place, &ignored)
-                           ? location_within(&site->location, &place)
-                           : NULL;
-    return !path || dids_find(site->store, *path ? path : ROOT_DID_PATH, clock_now(), record, err);
+    return !text_starts_with(did, "did:web:") || !location_of_did(did, &place, &ignored) ||
+           place_find_record(site, &place, record, err);
 }
 
 bool key_use_is_site_id(struct site *site, const char *id, bool *reserved, struct error *err)

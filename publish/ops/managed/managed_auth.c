@@ -7,6 +7,7 @@
 #include "methods/edit.h"
 #include "methods/expiry.h"
 #include "ops/managed/managed_document.h"
+#include "ops/records/place.h"
 #include "ops/records/record.h"
 #include "store/access/sessions.h"
 
@@ -21,10 +22,9 @@ bool managed_find(struct site *site, const char *did, struct did_record *record,
         return fail(err, ERR_PATH_INVALID, "%.200s is not a did:webvh, as this site's DIDs are", did);
     if (!location_of_did(did, &place, err))
         return fail_within(err, ERR_PATH_INVALID, "%.200s", did);
-    const char *path = location_within(&site->location, &place);
-    if (path && !dids_find(site->store, *path ? path : ROOT_DID_PATH, clock_now(), record, err))
+    if (!place_find_record(site, &place, record, err))
         return false;
-    if (!path || !text_equal(record->did, did) || record->disabled)
+    if (!text_equal(record->did, did) || record->disabled)
         return fail(err, ERR_NOT_FOUND, "%.400s was not found on this site", did);
     if (record->deactivated)
         return fail(err, ERR_GONE, "%.400s is deactivated, which is final", did);

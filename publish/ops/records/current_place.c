@@ -3,6 +3,7 @@
 #include "base/clock.h"
 #include "base/json.h"
 #include "base/text.h"
+#include "ops/records/place.h"
 #include "store/dids/entries.h"
 #include "store/dids/moves.h"
 #include "store/dids/tombstones.h"
@@ -32,8 +33,8 @@ static bool find_home(struct site *site, struct current_place *where, struct err
     *where->path = '\0';
     if (!location_of_did(where->newest.did, &place, err))
         return false;
-    const char *path = location_within(&site->location, &place);
-    if (!path || !text_store(where->path, sizeof where->path, *path ? path : ROOT_DID_PATH))
+    AUTO(text_free) char *path = place_path_at(site, &place);
+    if (!path || !text_store(where->path, sizeof where->path, path))
         return true;
     if (!dids_find(site->store, where->path, clock_now(), &where->home, err))
         return false;

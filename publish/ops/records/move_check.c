@@ -10,11 +10,12 @@
 static bool refuse(struct site *site, const struct did_record *ahead, const char *behind, const char *fault,
                    struct error *err)
 {
-    AUTO(text_free) char *log = place_file_name(site, ahead->path, SERVED_LOG, NULL);
+    AUTO(text_free) char *name = place_file_name(site, ahead->path, SERVED_LOG, NULL);
+    AUTO(text_free) char *log = place_on_disk(site, name);
     return fail(err, ERR_CONFLICT,
-                "a move was never finished: %s; run \"didpress publish %s %s/%s\", with --witness if a "
+                "a move was never finished: %s; run \"didpress publish %s %s\", with --witness if a "
                 "did-witness.json lies beside that log",
-                fault, behind, site->docroot, log);
+                fault, behind, log);
 }
 
 static bool check_departure(struct site *site, const struct did_record *record,

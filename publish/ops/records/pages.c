@@ -54,7 +54,7 @@ static json_t *list_files(struct site *site, const struct did_record *record, st
             return NULL;
 
         /* The root DID's whois lies above .well-known. */
-        bool is_above = !strchr(name, '/') && !*site->location.path;
+        bool is_above = !strchr(name, '/') && !*site_location(site)->path;
         if (served)
             json_array_append_new(files,
                                   json_pack("{s:s+, s:s, s:s}", "link", is_above ? "../" : "", leaf_of(name),
@@ -84,7 +84,7 @@ static char *title_of(const struct site *site, const struct did_record *record)
 {
     const char *path = path_is_root(record->path) ? "" : record->path;
     size_t length = webplus_record_format(record) ? (size_t)(leaf_of(path) - path) : strlen(path) + 1;
-    return text_format("%s%s%.*s", strstr(site->url, "//") + 2, length > 1 ? "/" : "",
+    return text_format("%s%s%.*s", strstr(site_url(site), "//") + 2, length > 1 ? "/" : "",
                        length ? (int)length - 1 : 0, path);
 }
 
@@ -134,7 +134,7 @@ bool pages_render_list(struct site *site, struct buffer *content, struct error *
                             site->settings.public_pages ? SERVED_PAGE : SERVED_LOG, NULL);
         json_object_set_new(row, "link", json_sprintf("../%s", name));
     }
-    page_write_list(content, site->url, dids, has_more);
+    page_write_list(content, site_url(site), dids, has_more);
     return true;
 }
 
@@ -144,5 +144,6 @@ json_t *pages_url(struct site *site, const struct did_record *record, struct err
     bool served = false;
     if (!is_served(site, record, name, &served, err))
         return NULL;
-    return served ? json_sprintf("%s/%s", site->url, name) : json_null();
+    AUTO(text_free) char *url = place_url_of(site, name);
+    return served ? json_string(url) : json_null();
 }

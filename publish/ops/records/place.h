@@ -1,11 +1,24 @@
-/* Where a DID's files go, in the document root and on the web. */
+/*
+ * Where a DID's files go, in a document root and on the web. A `path` or a `name` is as the database has it,
+ * with the prefix of its origin.
+ */
 #pragma once
 
+#include "docroot/docroot.h"
 #include "ops/site/site.h"
+#include "store/dids/dids.h"
 #include "store/dids/served.h"
 
 /* The place that a DID at this path must name. */
 void place_of_path(const struct site *site, const char *path, struct location *location);
+
+/* The way back: the path or name at a location, or NULL when no origin has it. The caller frees it. */
+char *place_path_at(const struct site *site, const struct location *location);
+bool place_is_here(const struct site *site, const struct location *location);
+
+/* Leaves the record empty when the site has none there. */
+MUST_CHECK bool place_find_record(struct site *site, const struct location *location,
+                                  struct did_record *record, struct error *err);
 
 /* Whether a did:webvh or did:web names exactly that place. */
 bool place_is_named_by(const struct site *site, const char *path, const char *did);
@@ -16,6 +29,11 @@ char *place_webplus_did(const struct site *site, const char *path);
 /* A file's name in the document root. `source` is the name of a SERVED_FILE, and is otherwise unused. */
 char *place_file_name(const struct site *site, const char *path, enum served_kind kind, const char *source);
 char *place_url(const struct site *site, const char *path, enum served_kind kind, const char *source);
+
+/* A file or a folder by its name: for docroot/docroot.h, as a full path, and as a URL. */
+struct docroot_file place_file(const struct site *site, const char *name);
+char *place_on_disk(const struct site *site, const char *name);
+char *place_url_of(const struct site *site, const char *name);
 
 /* Sets a member of a result to such a URL. */
 void place_set_url(json_t *result, const char *member, const struct site *site, const char *path,

@@ -189,7 +189,7 @@ bool place_twin_settle(struct site *site, const struct did_record *record, struc
     AUTO(place_twin_free) struct place_twin twin = { 0 };
     AUTO(text_free) char *name = place_file_name(site, record->path, SERVED_TWIN, NULL);
     enum presence presence;
-    if (!place_twin_find(site, record, &twin, err) || !docroot_probe(site->docroot, name, &presence, err))
+    if (!place_twin_find(site, record, &twin, err) || !docroot_probe(place_file(site, name), &presence, err))
         return false;
     return twin.listed || presence == PRESENCE_FILE ||
            moves_set_ended(site->store, record->id, record->served_count, err);

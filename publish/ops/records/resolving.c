@@ -25,10 +25,7 @@ static bool has_scid(const char *did, const char *scid)
 bool resolving_find_served(struct site *site, const char *did, struct did_record *record, struct error *err)
 {
     AUTO(location_free) struct location location = { 0 };
-    if (!location_of_did(did, &location, err))
-        return false;
-    const char *path = location_within(&site->location, &location);
-    if (path && !dids_find(site->store, *path ? path : ROOT_DID_PATH, clock_now(), record, err))
+    if (!location_of_did(did, &location, err) || !place_find_record(site, &location, record, err))
         return false;
     return (record->served_count > 0 && !record->disabled && !webplus_record_format(record) &&
             place_is_named_by(site, record->path, did) &&
@@ -92,8 +89,8 @@ static bool read_served(void *context, const struct wanted *wanted, struct resou
     struct error ignored;
     AUTO(text_free) char *url = text_of_bytes(bytes_of(wanted->url, strcspn(wanted->url, "?")));
     AUTO(location_free) struct location location = { 0 };
-    const char *name =
-        location_of_url(url, &location, NULL, &ignored) ? location_within(&site->location, &location) : NULL;
+    AUTO(text_free) char *name =
+        location_of_url(url, &location, NULL, &ignored) ? place_path_at(site, &location) : NULL;
     AUTO(served_file_free) struct served_file file = { 0 };
     if (name && !served_find(site->store, name, &file, err))
         return false;
@@ -126,5 +123,5 @@ char *resolving_log_file(struct site *site, const char *did)
     if (!resolving_find_served(site, did, &record, &ignored))
         return NULL;
     AUTO(text_free) char *name = place_file_name(site, record.path, SERVED_LOG, NULL);
-    return text_format("%s/%s", site->docroot, name);
+    return place_on_disk(site, name);
 }

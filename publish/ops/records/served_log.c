@@ -77,10 +77,10 @@ static bool read_file(struct site *site, const struct did_record *record, const 
                       struct buffer *text, struct error *err)
 {
     int64_t limit = record_stored_options().limits.log_bytes;
-    AUTO(text_free) char *folder = text_format("%s/%s", site->docroot, record->path);
+    AUTO(text_free) char *folder = place_on_disk(site, record->path);
     bool read = webplus_record_format(record) == WEBPLUS_DRAFT
                     ? webplus_record_gather_files(folder, limit, text, err)
-                    : docroot_read(site->docroot, name, limit, text, err);
+                    : docroot_read(place_file(site, name), limit, text, err);
     return read || err->code == ERR_NOT_FOUND;
 }
 
@@ -141,7 +141,7 @@ bool served_log_read(struct site *site, const struct did_record *record, struct 
     if (record->served_count > 0 &&
         !render_file(site, record, &(struct served_file){ .kind = SERVED_LOG }, &stored, err))
         return false;
-    if (docroot_holds_start(site->docroot, log->name, buffer_view(&stored)))
+    if (docroot_holds_start(place_file(site, log->name), buffer_view(&stored)))
         return true;
     if (!read_file(site, record, log->name, &text, err))
         return false;
@@ -191,7 +191,7 @@ bool served_log_guard(struct site *site, const struct did_record *record, bool o
     if (!served_find(site->store, name, &held, err))
         return false;
     bool ours = held.name && held.mark != MARK_GONE;
-    if (ours && docroot_is_as_written(site->docroot, name, held.stamp))
+    if (ours && docroot_is_as_written(place_file(site, name), held.stamp))
         return true;
     if (!served_log_read(site, record, &log, err))
         return false;

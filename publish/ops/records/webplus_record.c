@@ -55,7 +55,7 @@ bool webplus_record_gather_files(const char *folder, int64_t limit, struct buffe
     for (int64_t number = 0; (int64_t)out->len <= limit; number++) {
         AUTO(text_free) char *name = text_format(WEBPLUS_BY_NUMBER "%" PRId64 ".json", number);
         AUTO(buffer_free) struct buffer document = { 0 };
-        if (!docroot_read(folder, name, limit, &document, err))
+        if (!docroot_read(docroot_file(folder, name), limit, &document, err))
             return number > 0 && err->code == ERR_NOT_FOUND;
         buffer_add_char(out, WEBPLUS_SEPARATOR);
         buffer_add(out, buffer_view(&document));
@@ -169,8 +169,7 @@ bool webplus_record_resolve(void *site, const struct did_url *url, struct resolu
     struct stored_history history = { site, &record };
     if (!webplus_did_locate(url->did, &location, err))
         return resolution_fail(resolution, PROBLEM_INVALID_DID);
-    const char *path = location_within(&history.site->location, &location);
-    if (path && !dids_find(history.site->store, path, clock_now(), &record, err))
+    if (!place_find_record(site, &location, &record, err))
         return resolution_fail_by_code(resolution, PROBLEM_INTERNAL);
     if (!text_equal(record.did, url->did) || record.disabled)
         return resolution_refuse(resolution, PROBLEM_NOT_FOUND, ERR_NOT_FOUND, "%.400s is not hosted here",

@@ -24,7 +24,7 @@ static bool mentions(const char *root, const char *name, const char *word)
 {
     struct error ignored;
     AUTO(buffer_free) struct buffer text = { 0 };
-    if (!docroot_read(root, name, MIB, &text, &ignored))
+    if (!docroot_read(docroot_file(root, name), MIB, &text, &ignored))
         return false;
     for (char *rest = text.text, *line; (line = strsep(&rest, "\r\n"));) {
         line[strcspn(line, "#")] = '\0';
@@ -43,7 +43,7 @@ static const char *find_front_controller(const char *root)
     /* The rules that `didpress cgi` writes have such a condition too, and stand before the website's. */
     struct error ignored;
     AUTO(buffer_free) struct buffer text = { 0 };
-    if (!docroot_read(root, ".htaccess", MIB, &text, &ignored))
+    if (!docroot_read(docroot_file(root, ".htaccess"), MIB, &text, &ignored))
         return NULL;
     bool for_no_folder = false;
     for (char *rest = text.text, *line; (line = strsep(&rest, "\r\n"));) {
@@ -82,8 +82,10 @@ static void warn_of_new_folder(const char *root, const char *folder, json_t *war
             sign, folder, folder);
 }
 
-void website_warn_of_folder(const char *root, const char *folder, json_t *warnings)
+void website_warn_of_folder(struct docroot_file place, json_t *warnings)
 {
+    const char *root = place.root;
+    const char *folder = place.name;
     if (!warnings || path_is_root(folder))
         return;
     for (size_t len = 0; folder[len];) {
@@ -109,7 +111,8 @@ static bool has_front_matter(const char *root, const char *name)
 {
     struct error ignored;
     AUTO(buffer_free) struct buffer text = { 0 };
-    return docroot_read(root, name, MIB, &text, &ignored) && bytes_start_with(buffer_view(&text), "---");
+    return docroot_read(docroot_file(root, name), MIB, &text, &ignored) &&
+           bytes_start_with(buffer_view(&text), "---");
 }
 
 bool website_is_jekyll(const char *root)

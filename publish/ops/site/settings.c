@@ -246,11 +246,14 @@ static bool load_one(struct settings *settings, const struct setting *setting, c
     return true;
 }
 
-bool settings_load(struct store *store, struct settings *settings, struct error *err)
+bool settings_load(struct store *store, const json_t *first_origin, struct settings *settings,
+                   struct error *err)
 {
     json_auto_t *stored = stored_settings_read(store, err);
     if (!stored)
         return false;
+    json_set_text(stored, "url", json_member_text(first_origin, "url"));
+    json_set_text(stored, "docroot", json_member_text(first_origin, "docroot"));
     AUTO(settings_free) struct settings loaded = { 0 };
     for (size_t i = 0; i < COUNT_OF(table); i++)
         if (!load_one(&loaded, &table[i], json_member_text(stored, table[i].name), err))

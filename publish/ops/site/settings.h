@@ -12,7 +12,7 @@
 
 struct settings {
     char *url;
-    char *docroot;    /* as set; struct site has the full path */
+    char *docroot;    /* as set; site_docroot gives the full path */
     char *access_log; /* likewise; "" when resolves are not counted */
     bool outbound;    /* when off, nothing may dial out */
     char *doh_url;    /* "" for the system's DNS */
@@ -63,7 +63,9 @@ struct settings {
     int64_t clock_jump;
 };
 
-MUST_CHECK bool settings_load(struct store *store, struct settings *settings, struct error *err);
+/* `first_origin` is a row of store/origins.h, which gives `url` and `docroot`. It may be NULL. */
+MUST_CHECK bool settings_load(struct store *store, const json_t *first_origin, struct settings *settings,
+                              struct error *err);
 void settings_free(struct settings *settings);
 
 /* [{name, value, default, description}], where a value is a string, a number or a boolean. */

@@ -6,6 +6,7 @@
 
 #include "base/clock.h"
 #include "base/file.h"
+#include "base/json.h"
 #include "base/text.h"
 #include "methods/twin.h"
 #include "ops/site/disk.h"
@@ -16,6 +17,7 @@
 #include "store/backup_state.h"
 #include "store/dids/dids.h"
 #include "store/format.h"
+#include "store/origins.h"
 
 /* Another process may be migrating a large database. */
 #define MIGRATION_WAIT 60
@@ -47,9 +49,15 @@ char *site_file(const struct site *site, const char *name)
 static void forget_identity(struct site *site)
 {
     vault_forget(site);
-    location_free(&site->location);
-    site->location = (struct location){ 0 };
-    text_free(&site->url);
+    for (size_t i = 0; i < site->origin_count; i++) {
+        location_free(&site->origins[i].location);
+        free(site->origins[i].url);
+        free(site->origins[i].docroot);
+        free(site->origins[i].prefix);
+    }
+    free(site->origins);
+    site->origins = NULL;
+    site->origin_count = 0;
     text_free(&site->did);
     text_free(&site->twin_did);
 }
@@ -111,22 +119,53 @@ static bool unfinished(const struct site *site, struct error *err)
     return fail(err, ERR_INTERNAL, "\"didpress init\" did not finish in %s; run it again", site->home);
 }
 
+/* An origin's URL never changes, so others may keep pointers to it. */
+static bool add_origins(struct site *site, const json_t *rows, struct error *err)
+{
+    site->origins = memory_new(json_array_size(rows), sizeof *site->origins);
+    for (size_t i = 0; i < json_array_size(rows); i++) {
+        const json_t *row = json_array_get(rows, i);
+        struct origin *origin = &site->origins[site->origin_count++];
+        origin->id = json_member_integer(row, "id");
+        origin->prefix = text_copy(json_member_text(row, "prefix"));
+        if (!location_of_url(json_member_text(row, "url"), &origin->location, NULL, err)) {
+            forget_identity(site);
+            return fail_within(err, ERR_INTERNAL, "the stored URL is damaged");
+        }
+        origin->url = location_url(&origin->location);
+    }
+    return true;
+}
+
 bool site_load_settings(struct site *site, struct error *err)
 {
-    if (!settings_load(site->store, &site->settings, err))
+    json_auto_t *rows = stored_origins_list(site->store, err);
+    if (!rows || !settings_load(site->store, json_array_get(rows, 0), &site->settings, err))
         return false;
-    text_free(&site->docroot);
-    site->docroot = site_file(site, site->settings.docroot);
-
-    /* The URL never changes. */
-    if (site->url)
-        return true;
-    if (!*site->settings.url)
+    if (json_array_size(rows) == 0)
         return unfinished(site, err);
-    if (!location_of_url(site->settings.url, &site->location, NULL, err))
-        return fail_within(err, ERR_INTERNAL, "the stored URL is damaged");
-    site->url = location_url(&site->location);
+    if (!site->origins && !add_origins(site, rows, err))
+        return false;
+    for (size_t i = 0; i < site->origin_count && i < json_array_size(rows); i++) {
+        free(site->origins[i].docroot);
+        site->origins[i].docroot = site_file(site, json_member_text(json_array_get(rows, i), "docroot"));
+    }
     return true;
+}
+
+const char *site_url(const struct site *site)
+{
+    return site->origins->url;
+}
+
+const struct location *site_location(const struct site *site)
+{
+    return &site->origins->location;
+}
+
+const char *site_docroot(const struct site *site)
+{
+    return site->origins->docroot;
 }
 
 static bool load_own_did(struct site *site, struct error *err)
@@ -219,7 +258,6 @@ void site_close(struct site **site)
     forget_identity(closing);
     settings_free(&closing->settings);
     free(closing->home);
-    free(closing->docroot);
     free(closing);
     *site = NULL;
 }

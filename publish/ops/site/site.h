@@ -20,16 +20,24 @@ struct clock_witness {
     const void *context;
 };
 
+/* A URL that the site serves. Only this folder and ops/records/place.c read its fields. */
+struct origin {
+    int64_t id;
+    struct location location;
+    char *url;     /* with no closing slash */
+    char *docroot; /* a full path: the folder that `url` serves */
+    char *prefix;  /* begins its paths and its files' names as the database has them */
+};
+
 struct site {
     char *home; /* a full path */
     struct store *store;
 
     /* These follow the database at each site_refresh. */
     struct settings settings;
-    struct location location; /* of the public URL */
-    char *url;                /* with no closing slash */
-    char *docroot;            /* a full path: the folder that `url` serves */
-    char *did;                /* the site's own did:webvh */
+    struct origin *origins; /* the first is where the site's own DID and its API live */
+    size_t origin_count;
+    char *did; /* the site's own did:webvh */
     char *twin_did;
 
     int64_t restore_id; /* these two as in store/backup_state.h */
@@ -68,6 +76,11 @@ MUST_CHECK bool site_confirm(struct site *site, struct error *err);
  * to replay, and its spare room held back. site_close does this.
  */
 void site_settle_disk(struct site *site);
+
+/* These three are of the first origin. What belongs to one DID or one file comes from ops/records/place.h. */
+const char *site_url(const struct site *site);
+const struct location *site_location(const struct site *site);
+const char *site_docroot(const struct site *site);
 
 /* A path in the home folder; a full path stays as it is. */
 __attribute__((returns_nonnull)) char *site_file(const struct site *site, const char *name);

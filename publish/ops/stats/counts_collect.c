@@ -54,8 +54,8 @@ static void tallies_free(struct tallies *tallies)
 /* The name in the document root of a log or twin that was asked for, or NULL. */
 static const char *resolved_name(const struct site *site, const char *path)
 {
-    size_t prefix = strlen(site->location.path);
-    if (prefix > 0 && (!text_starts_with(path, site->location.path) || path[prefix] != '/'))
+    size_t prefix = strlen(site_location(site)->path);
+    if (prefix > 0 && (!text_starts_with(path, site_location(site)->path) || path[prefix] != '/'))
         return NULL;
     const char *name = prefix > 0 ? path + prefix + 1 : path;
     return text_ends_with(name, "did.jsonl") || text_ends_with(name, "did.json") ||
@@ -122,7 +122,7 @@ static bool tally_lines(struct site *site, struct bytes lines, struct tallies *t
 
         int64_t time;
         const char *name = access_log_parse(line, &time, &path) ? resolved_name(site, path.text) : NULL;
-        if (!name || !access_log_is_about(line, site->location.host))
+        if (!name || !access_log_is_about(line, site_location(site)->host))
             continue;
         struct asked_file *file = look_up(site, tallies, name, err);
         if (!file)

@@ -138,7 +138,7 @@ static bool check_body(struct site *site, const struct watched *watched, struct 
     if (watched->state.number == 0 || body.len == 0)
         return true;
     json_auto_t *document = watched_document(site, watched, err);
-    AUTO(text_free) char *url = text_format("%s" WATCHER_PATH, site->url);
+    AUTO(text_free) char *url = text_format("%s" WATCHER_PATH, site_url(site));
     struct webvh_notice_terms terms = { &watched->state, document, url, site->settings.limits.json_depth,
                                         clock_now() };
     return document && webvh_notice_check(body, &terms, signer, err);

@@ -58,8 +58,8 @@ static json_t *read_contact(const struct site *site, const json_t *body, json_t 
     AUTO(text_free) char *did = read_witness(body, err);
     if (!did)
         return NULL;
-    json_auto_t *contact = json_pack("{s:s, s:s, s:s, s:n, s:n}", "did", did, "url", site->url, "witness_id",
-                                     did + strlen(DID_KEY_PREFIX), "service_did", "label");
+    json_auto_t *contact = json_pack("{s:s, s:s, s:s, s:n, s:n}", "did", did, "url", site_url(site),
+                                     "witness_id", did + strlen(DID_KEY_PREFIX), "service_did", "label");
     AUTO(location_free) struct location place = { 0 };
     if (!copy_word(body, "url", MAX_URL_BYTES, contact, err) ||
         !copy_word(body, "witness_id", MAX_WORD_BYTES, contact, err) ||

@@ -6,6 +6,7 @@
 #include "methods/document.h"
 #include "methods/webvh/state.h"
 #include "ops/access/external_callers.h"
+#include "ops/records/place.h"
 #include "ops/witness/witness_record.h"
 #include "ops/witness/witnessing.h"
 
@@ -32,7 +33,7 @@ static char *choose_asker(const struct site *site, const json_t *body, const cha
     if (!json_optional_text(body, "asker", &typed, err) || !location_of_did(did, &place, err))
         return NULL;
     if (!typed)
-        return location_within(&site->location, &place)
+        return place_is_here(site, &place)
                    ? text_copy(site->did)
                    : fail_null(err, ERR_INVALID,
                                "name the \"asker\": normally the DID of the site that hosts this one");

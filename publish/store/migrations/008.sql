@@ -54,3 +54,15 @@ INSERT INTO suspensions SELECT path, scid FROM dids WHERE disabled AND NOT ifnul
     SELECT min(actor = dids.owner) FROM audit WHERE subject = dids.path COLLATE NOCASE AND action = 'disable'
         AND id > ifnull((SELECT max(id) FROM audit WHERE subject = dids.path COLLATE NOCASE
                          AND action IN ('enable', 'reserve')), 0)), 0);
+
+-- The URLs that the site serves. `prefix` begins each of an origin's rows in `dids` and `served`: the first
+-- origin's is empty for good, and another's, such as 'example.net/', is one that no path can begin with.
+CREATE TABLE origins (
+    id INTEGER PRIMARY KEY,
+    url TEXT NOT NULL UNIQUE,
+    docroot TEXT NOT NULL, -- relative to the home, unless it begins with a slash
+    prefix TEXT NOT NULL UNIQUE COLLATE NOCASE CHECK ((id = 1) = (prefix = ''))
+) STRICT;
+INSERT INTO origins SELECT 1, value, ifnull((SELECT value FROM settings WHERE name = 'docroot'), 'www'), ''
+    FROM settings WHERE name = 'url' AND value <> '';
+DELETE FROM settings WHERE name IN ('url', 'docroot');

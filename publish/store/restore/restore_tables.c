@@ -118,7 +118,7 @@ const struct restore_step restore_sequences = {
 const struct restore_step restore_settings = {
     .change = "setting",
     .noun = "the setting",
-    .compare = COMPARE("settings WHERE name NOT IN ('docroot', 'after-change-owed')", "name, '', value",
+    .compare = COMPARE("settings WHERE name <> 'after-change-owed'", "name, '', value",
                        "iif(" SHUTS_OUT ", " IS_LATER(DEED("'config'", "found.subject")) ", " GOES_BACK ")"),
     .apply = MIRROR("settings", "name"),
 };

@@ -54,7 +54,7 @@ test('a URL that is unfit for DIDs', async (t) => {
   });
 
   await t.test('does not lock up a site that already has it', async () => {
-    await sqlite(site, "UPDATE settings SET value = 'https://-a.example.org/a%0Ab' WHERE name = 'url'");
+    await sqlite(site, "UPDATE origins SET url = 'https://-a.example.org/a%0Ab'");
     assert.match((await site.command('create', 'bob')).did, /:-a\.example\.org:a%0Ab:bob$/);
     await site.command('rotate', 'bob');
   });

@@ -9,6 +9,7 @@
 #include "ops/backup/restore_rules.h"
 #include "ops/change/idempotency.h"
 #include "ops/change/open.h"
+#include "ops/records/place.h"
 #include "ops/site/vault.h"
 #include "store/connection.h"
 #include "store/query.h"
@@ -182,6 +183,35 @@ static void every_table_has_a_restore_rule(void **state)
     assert_true(count > 0);
 }
 
+static void assert_text(char *found, const char *expected)
+{
+    AUTO(text_free) char *owned = found;
+    assert_string_equal(owned, expected);
+}
+
+static void each_origin_has_its_own_places(void **state)
+{
+    struct fixture *f = *state;
+    assert_ok(
+        store_execute(f->site->store,
+                      "INSERT INTO origins VALUES (2, 'https://example.net/ids', '/srv/net', 'example.net/')",
+                      &f->err),
+        &f->err);
+    AUTO(site_close) struct site *site = site_open(f->site->home, &f->err);
+    assert_non_null(site);
+    assert_text(place_url(site, "alice", SERVED_LOG, NULL), "https://example.org/alice/did.jsonl");
+    assert_text(place_url(site, "example.net/alice", SERVED_LOG, NULL),
+                "https://example.net/ids/alice/did.jsonl");
+    assert_text(place_file_name(site, "example.net/.well-known", SERVED_LOG, NULL), "example.net/did.jsonl");
+    assert_text(place_on_disk(site, "example.net/alice/did.jsonl"), "/srv/net/alice/did.jsonl");
+    assert_true(place_is_named_by(site, "example.net/alice", "did:web:example.net:ids:alice"));
+    assert_false(place_is_named_by(site, "alice", "did:web:example.net:ids:alice"));
+
+    AUTO(location_free) struct location location = { 0 };
+    assert_ok(location_of_did("did:web:example.net:ids:alice", &location, &f->err), &f->err);
+    assert_text(place_path_at(site, &location), "example.net/alice");
+}
+
 int main(void)
 {
     runtime_start();
@@ -194,6 +224,7 @@ int main(void)
         site_test(a_connection_learns_that_the_write_ahead_log_was_turned_on),
         site_test(a_wrong_secret_seals_nothing),
         site_test(of_two_copies_in_flight_one_takes_effect),
+        site_test(each_origin_has_its_own_places),
         site_test(every_table_has_a_restore_rule),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -156,7 +156,7 @@ json_t *approve(struct fixture *fixture, const char *path, size_t witness, const
 
 const char *in_docroot(struct fixture *fixture, const char *name)
 {
-    return kept_text(fixture, json_sprintf("%s/%s", fixture->site->docroot, name));
+    return kept_text(fixture, json_sprintf("%s/%s", site_docroot(fixture->site), name));
 }
 
 void assert_served(struct fixture *fixture, const char *name, const char *content)

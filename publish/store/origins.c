@@ -1,0 +1,28 @@
+#include "store/origins.h"
+
+#include "store/query.h"
+
+json_t *stored_origins_list(struct store *store, struct error *err)
+{
+    AUTO(query_close) struct query query =
+        query_open(store, "SELECT id, url, docroot, prefix FROM origins ORDER BY id");
+    return query_run_for_rows(&query, err);
+}
+
+bool stored_origins_add_first(struct store *store, const char *url, const char *docroot, struct error *err)
+{
+    AUTO(query_close) struct query query =
+        query_open(store, "INSERT INTO origins (id, url, docroot, prefix) VALUES (?, ?, ?, '')");
+    query_bind_integer(&query, FIRST_ORIGIN);
+    query_bind_text(&query, url);
+    query_bind_text(&query, docroot);
+    return query_run(&query, err);
+}
+
+bool stored_origins_set_docroot(struct store *store, int64_t id, const char *docroot, struct error *err)
+{
+    AUTO(query_close) struct query query = query_open(store, "UPDATE origins SET docroot = ? WHERE id = ?");
+    query_bind_text(&query, docroot);
+    query_bind_integer(&query, id);
+    return query_run(&query, err);
+}
