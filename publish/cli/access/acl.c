@@ -27,7 +27,7 @@ typedef json_t *grant_operation(struct invocation *call, const struct grant *gra
 
 static const char *role_at(size_t index)
 {
-    return index <= ROLE_ADMIN ? role_name((enum role)index) : NULL;
+    return index < ROLE_ADMIN ? role_name((enum role)(ROLE_OWNER + index)) : NULL;
 }
 
 static bool read_quota(const char *typed, quantity_reader *reader, int64_t *quota, struct error *err)

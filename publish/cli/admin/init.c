@@ -73,7 +73,8 @@ static bool show_to_user(const struct invocation *call, const json_t *site, cons
 static bool mark_shown(const char *home, struct error *err)
 {
     AUTO(site_close) struct site *site = site_open(home, err);
-    const struct caller caller = { .role = ROLE_ADMIN, .local = true };
+    AUTO(caller_free) struct caller caller;
+    caller_of_kind(CALLER_LOCAL, NULL, &caller);
     return site && seed_phrase_mark_shown(site, &caller, 0, err);
 }
 

@@ -148,7 +148,7 @@ static bool save(struct change *change, const json_t *entry, const char *action,
  */
 static bool require_super_admin_left(struct change *change, struct error *err)
 {
-    if (change->caller->local || change->caller->in_console)
+    if (caller_is_operator(change->caller))
         return true;
     json_auto_t *entries = stored_access_list(change->site->store, err);
     for (size_t i = 0; i < json_array_size(entries); i++)
@@ -201,7 +201,7 @@ json_t *access_edit_remove(struct change *change, const char *did, struct error 
 {
     const struct caller *caller = change->caller;
     AUTO(text_free) char *trimmed = input_trim(did);
-    if (!caller->local && text_equal(caller->did, trimmed))
+    if (caller->kind != CALLER_LOCAL && text_equal(caller->did, trimmed))
         return fail_null(err, ERR_CONFLICT, "cannot delete your own ACL entry");
     json_auto_t *entry = access_edit_find(change->site, caller, trimmed, err);
     if (!entry || !access_edit_require_cover(caller, entry, err) ||

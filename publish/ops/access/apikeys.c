@@ -66,6 +66,7 @@ bool apikeys_authenticate(struct site *site, struct bytes key, struct caller *ca
         return false;
     if (!caller_require_host(caller, err))
         return fail(err, ERR_FORBIDDEN, "the API key's owner may no longer host DIDs; ask the site's admin");
+    caller->kind = CALLER_APIKEY;
     caller->role = ROLE_OWNER;
     text_store(caller->apikey, sizeof caller->apikey, json_member_text(record, "id"));
     return true;

@@ -22,7 +22,7 @@ static char *name_holder(struct site *site, const struct caller *caller, const j
     if (!caller_require_admin(caller, err) || !json_optional_text(body, "owner", &typed, err))
         return NULL;
     if (!typed)
-        return text_copy(caller->local || caller->in_console ? CONSOLE_ADMIN : caller->did);
+        return text_copy(caller_is_operator(caller) ? CONSOLE_ADMIN : caller->did);
     AUTO(text_free) char *did = input_trim(typed);
     AUTO(caller_free) struct caller owner = { 0 };
     if (!caller_load(site, did, &owner, err) && err->code != ERR_FORBIDDEN)
@@ -160,9 +160,10 @@ json_t *console_describe(struct site *site, const struct caller *caller, struct 
         caller_require_host(caller, err) ? stored_access_find(site->store, caller->did, err) : NULL;
     if (!entry)
         return NULL;
-    return json_pack("{s:s?, s:s, s:s?, s:s, s:s, s:s}", "did", caller->in_console ? NULL : caller->did,
-                     "role", role_name(caller->role), "label", json_member_text(entry, "label"), "site_url",
-                     site_url(site), "site_did", site->did, "version", PACKAGE_VERSION);
+    return json_pack("{s:s?, s:s, s:s?, s:s, s:s, s:s}", "did",
+                     caller->kind == CALLER_CONSOLE ? NULL : caller->did, "role", role_name(caller->role),
+                     "label", json_member_text(entry, "label"), "site_url", site_url(site), "site_did",
+                     site->did, "version", PACKAGE_VERSION);
 }
 
 json_t *console_log_out(struct site *site, const struct caller *caller, struct bytes token, struct error *err)

@@ -76,7 +76,7 @@ static bool rewrite_files(struct site *site, const struct caller *caller, json_t
 json_t *config_set(struct site *site, const struct caller *caller, const char *name, const char *value,
                    struct error *err)
 {
-    if (!caller->local)
+    if (caller->kind != CALLER_LOCAL)
         return fail_null(err, ERR_FORBIDDEN,
                          "settings are changed on the site's own machine, with \"didpress config\"");
     const char *stored_name = NULL;

@@ -246,7 +246,7 @@ static bool run(struct export *export, progress_callback *progress, struct error
 json_t *export_site(struct site *site, const struct caller *caller, const char *folder,
                     progress_callback *progress, struct error *err)
 {
-    if (!caller->local)
+    if (caller->kind != CALLER_LOCAL)
         return fail_null(err, ERR_FORBIDDEN, "a site is exported on its own machine");
     AUTO(text_free) char *settled = setup_docroot(site->home, folder, err);
     if (!settled)

@@ -17,7 +17,7 @@ static bool reopen_with(struct site *site, const char *database, enum journal_mo
 
 json_t *journal_set(struct site *site, const struct caller *caller, enum journal_mode mode, struct error *err)
 {
-    if (!caller->local)
+    if (caller->kind != CALLER_LOCAL)
         return fail_null(err, ERR_FORBIDDEN, "the journal is a matter for the site's own machine");
     AUTO(text_free) char *database = site_file(site, SITE_DATABASE);
     bool was_write_ahead = journal_file_is_write_ahead(database);

@@ -88,7 +88,8 @@ static bool store_seeds(struct site *site, const struct setup *setup, struct err
 static bool store_basics(struct site *site, const char *url, const char *docroot, const struct setup *setup,
                          struct error *err)
 {
-    const struct caller caller = { .role = ROLE_ADMIN, .local = true };
+    AUTO(caller_free) struct caller caller;
+    caller_of_kind(CALLER_LOCAL, NULL, &caller);
     AUTO(change_end) struct change change = { 0 };
     return change_begin(&change, site, &caller, err) &&
            stored_origins_add_first(site->store, url, docroot, err) && store_seeds(site, setup, err) &&

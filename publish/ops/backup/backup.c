@@ -82,7 +82,7 @@ static int take_snapshot(struct site *site, const char *folder, struct archive_h
 json_t *backup_write(struct site *site, const struct caller *caller, int archive, const char *folder,
                      progress_callback *progress, struct error *err)
 {
-    if (!caller->local)
+    if (caller->kind != CALLER_LOCAL)
         return fail_null(err, ERR_FORBIDDEN, "a backup is taken on the site's own machine");
     AUTO(archive_header_wipe) struct archive_header header = { 0 };
     struct usage total = { 0 };

@@ -65,10 +65,7 @@ bool change_record(struct change *change, const char *action, const char *subjec
     const struct caller *caller = change->caller;
     struct audit_record record = {
         .time = change->now,
-        .actor = !caller              ? "site"
-                 : caller->local      ? "command line"
-                 : caller->in_console ? CONSOLE_ADMIN
-                                      : caller->did,
+        .actor = caller ? caller_actor(caller) : "site",
         .action = action,
         .subject = subject,
         .detail = detail,

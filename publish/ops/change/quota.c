@@ -32,7 +32,7 @@ static bool measure(struct change *change, const char *owner, struct usage *used
         return false;
 
     /* What strangers store in an admin's name is bounded all the same. */
-    bool by_wallet = change->caller && change->caller->is_wallet;
+    bool by_wallet = change->caller && change->caller->kind == CALLER_WALLET;
     if (!by_wallet && text_equal(json_member_text(entry, "role"), role_name(ROLE_ADMIN)) &&
         json_array_size(json_object_get(entry, "contexts")) == 0)
         return true;

@@ -53,7 +53,7 @@ static json_t *edit_for(const json_t *document, const char *did)
 
 json_t *site_mediator_set(struct site *site, const struct caller *caller, const char *did, struct error *err)
 {
-    if (!caller->local)
+    if (caller->kind != CALLER_LOCAL)
         return fail_null(err, ERR_FORBIDDEN, "the mediator is set on the site's own machine");
     AUTO(site_control_close) struct site_control control = { 0 };
     json_auto_t *current = site_control_open(&control, site, caller, err)

@@ -38,8 +38,7 @@ static bool is_takeover(const struct attempt *attempt, const struct did_record *
     const struct upload *upload = attempt->upload;
 
     /* The operator publishes on behalf of whoever owns the path, unless they name someone. */
-    bool names_owner =
-        upload->reserve && (upload->owner || !(attempt->caller->local || attempt->caller->in_console));
+    bool names_owner = upload->reserve && (upload->owner || !caller_is_operator(attempt->caller));
     return record->id && names_owner && !text_equal(record->owner, attempt->owner);
 }
 

@@ -12,16 +12,6 @@
 #include "ops/records/place.h"
 #include "store/dids/tombstones.h"
 
-/* In the audit record. */
-#define ACTOR "wallet"
-
-static void caller_of_wallet(struct caller *caller)
-{
-    *caller = (struct caller){
-        .did = text_copy(ACTOR), .role = ROLE_OWNER, .contexts = json_array(), .is_wallet = true
-    };
-}
-
 static bool check_key(struct site *site, const char *key, const char *owner, struct caller *wallet,
                       struct error *err)
 {
@@ -118,7 +108,7 @@ static json_t *try_create(struct webplus_verified_upload *verified, const void *
     AUTO(caller_free) struct caller wallet = { 0 };
     AUTO(webplus_version_free) struct webplus_version root = { 0 };
     AUTO(change_end) struct change change = { 0 };
-    caller_of_wallet(&wallet);
+    caller_of_kind(CALLER_WALLET, NULL, &wallet);
     AUTO(text_free) char *owner = admit(verified, request, &wallet, err);
     if (!owner || !read_document(verified, request, &root, err))
         return NULL;
@@ -146,7 +136,7 @@ static json_t *try_update(struct webplus_verified_upload *verified, const void *
     AUTO(caller_free) struct caller wallet = { 0 };
     AUTO(webplus_version_free) struct webplus_version version = { 0 };
     AUTO(change_end) struct change change = { 0 };
-    caller_of_wallet(&wallet);
+    caller_of_kind(CALLER_WALLET, NULL, &wallet);
     if (!read_document(verified, request, &version, err))
         return NULL;
     if (!verified->record.id)

@@ -8,7 +8,7 @@
 
 static bool require_local(const struct caller *caller, struct error *err)
 {
-    return caller->local ||
+    return caller->kind == CALLER_LOCAL ||
            fail(err, ERR_FORBIDDEN, "a recovery phrase is shown only on the site's home folder");
 }
 

@@ -160,8 +160,8 @@ static json_t *try_append(struct job *job, const struct managed_proof *proof, st
         return NULL;
 
     /* The site acts with its own rights, and the audit record names the key that asked. */
-    AUTO(caller_free) struct caller caller = { .did = text_copy(proof ? job->authorization.key_id : "site"),
-                                               .role = ROLE_ADMIN };
+    AUTO(caller_free) struct caller caller;
+    caller_of_kind(CALLER_SITE, proof ? job->authorization.key_id : "site", &caller);
     json_auto_t *result = json_object();
     struct upload upload = { .path = job->record->path, .alongside = accompany, .context = job };
     if (!form_entry(job, &caller, result, err) ||

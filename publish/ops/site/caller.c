@@ -20,7 +20,7 @@ const char *role_name(enum role role)
 
 bool role_parse(const char *name, enum role *role, struct error *err)
 {
-    for (size_t i = 0; name && i < COUNT_OF(role_names); i++) {
+    for (size_t i = ROLE_OWNER; name && i < COUNT_OF(role_names); i++) {
         if (strcasecmp(name, role_names[i]) == 0) {
             *role = (enum role)i;
             return true;
@@ -36,6 +36,34 @@ void caller_free(struct caller *caller)
     *caller = (struct caller){ 0 };
 }
 
+static const struct {
+    const char *word; /* for the audit record, where the DID would say nothing or there is none */
+    enum role role;   /* where the access list does not give it */
+} kinds[] = {
+    [CALLER_ANYONE] = { "anyone", ROLE_NONE },        [CALLER_CONSOLE] = { CONSOLE_ADMIN, ROLE_ADMIN },
+    [CALLER_LOCAL] = { "command line", ROLE_ADMIN },  [CALLER_SITE] = { NULL, ROLE_ADMIN },
+    [CALLER_WALLET] = { "wallet", ROLE_OWNER },       [CALLER_ASKER] = { NULL, ROLE_MONITOR },
+    [CALLER_PUSHER] = { "push token", ROLE_MONITOR },
+};
+
+void caller_of_kind(enum caller_kind kind, const char *did, struct caller *caller)
+{
+    *caller = (struct caller){ .kind = kind,
+                               .did = text_copy(did ? did : kinds[kind].word),
+                               .role = kinds[kind].role,
+                               .contexts = json_array() };
+}
+
+const char *caller_actor(const struct caller *caller)
+{
+    return kinds[caller->kind].word ? kinds[caller->kind].word : caller->did;
+}
+
+bool caller_is_operator(const struct caller *caller)
+{
+    return caller->kind == CALLER_LOCAL || caller->kind == CALLER_CONSOLE;
+}
+
 bool caller_load(struct site *site, const char *did, struct caller *caller, struct error *err)
 {
     json_auto_t *entry = stored_access_find(site->store, did, err);
@@ -44,7 +72,7 @@ bool caller_load(struct site *site, const char *did, struct caller *caller, stru
     if (json_is_null(entry))
         return fail(err, ERR_FORBIDDEN, "%.200s is not on this site's access list; ask its admin to add it",
                     did);
-    struct caller loaded = { 0 };
+    struct caller loaded = { .kind = CALLER_LISTED };
     if (!role_parse(json_member_text(entry, "role"), &loaded.role, err))
         return fail_within(err, ERR_INTERNAL, "the access list is damaged");
     loaded.did = text_copy(did);
@@ -61,9 +89,8 @@ bool caller_load_or_asker(struct site *site, const char *did, struct caller *cal
         return true;
     if (err->code != ERR_FORBIDDEN || !witness_grants_name(site->store, did, &asks, err) || !asks)
         return false;
-    struct caller asker = {
-        .did = text_copy(did), .role = ROLE_MONITOR, .contexts = json_array(), .only_asks = true
-    };
+    struct caller asker;
+    caller_of_kind(CALLER_ASKER, did, &asker);
     caller_free(caller);
     *caller = asker;
     return true;
@@ -71,9 +98,7 @@ bool caller_load_or_asker(struct site *site, const char *did, struct caller *cal
 
 void caller_local(const struct site *site, struct caller *caller)
 {
-    *caller = (struct caller){
-        .did = text_copy(site->did), .role = ROLE_ADMIN, .contexts = json_array(), .local = true
-    };
+    caller_of_kind(CALLER_LOCAL, site->did, caller);
 }
 
 bool caller_load_or_console(struct site *site, const char *name, struct caller *caller, struct error *err)
@@ -81,9 +106,7 @@ bool caller_load_or_console(struct site *site, const char *name, struct caller *
     if (!text_equal(name, CONSOLE_ADMIN))
         return caller_load(site, name, caller, err);
     caller_free(caller);
-    *caller = (struct caller){
-        .did = text_copy(site->did), .role = ROLE_ADMIN, .contexts = json_array(), .in_console = true
-    };
+    caller_of_kind(CALLER_CONSOLE, site->did, caller);
     return true;
 }
 

@@ -9,8 +9,23 @@
 /* Stands for a DID in the login of one who came by a link from the command line, and in the audit record. */
 #define CONSOLE_ADMIN "console"
 
-/* After the first, in rising order of what they may grant. */
+/* How a caller came. A zeroed caller is nobody, and has no role. */
+enum caller_kind {
+    CALLER_NOBODY,
+    CALLER_ANYONE,  /* gave no credential */
+    CALLER_LISTED,  /* proved a DID that is on the access list */
+    CALLER_APIKEY,  /* an owner, by one of their API keys */
+    CALLER_CONSOLE, /* by a link from the command line: an admin in the site's name, but not on its machine */
+    CALLER_LOCAL,   /* the command line, run on the home folder */
+    CALLER_SITE,    /* the site itself, acting for a managed DID's key or on a schedule */
+    CALLER_WALLET,  /* a did:webplus wallet, who is anyone */
+    CALLER_ASKER,   /* proved a DID that is not on the access list, and may only ask a witness */
+    CALLER_PUSHER,  /* holds the watcher's push token */
+};
+
+/* After the owner, in rising order of what they may grant. */
 enum role {
+    ROLE_NONE,
     ROLE_OWNER, /* hosts DIDs within a quota, and has no rights over keys */
     ROLE_MONITOR,
     ROLE_READER,
@@ -21,13 +36,10 @@ enum role {
 
 /* AUTO(caller_free) struct caller caller = { 0 }; */
 struct caller {
-    char *did;
+    enum caller_kind kind;
+    char *did; /* or, for a kind that has none, a word for the audit record */
     enum role role;
     json_t *contexts; /* an array of names */
-    bool local;       /* the command line, run on the home folder */
-    bool in_console;  /* by a link from there: an admin in the site's name, but not on its machine */
-    bool is_wallet;   /* a did:webplus wallet, who is anyone; `did` is only a word for the audit record */
-    bool only_asks;   /* not on the access list: they may ask a witness, and `role` means nothing */
 
     /* The id of the API key that they came with, or empty. A commit notes its use. */
     char apikey[APIKEY_ID_SIZE];
@@ -37,6 +49,15 @@ struct caller {
 };
 
 void caller_free(struct caller *caller);
+
+/* A caller whose kind alone gives their rights. `did` may be NULL. */
+void caller_of_kind(enum caller_kind kind, const char *did, struct caller *caller);
+
+/* What the audit record calls them. */
+const char *caller_actor(const struct caller *caller);
+
+/* The command line or its console, who act in the site's name. */
+bool caller_is_operator(const struct caller *caller);
 
 /* A DID that has been proven, with the rights that the access list gives it now. ERR_FORBIDDEN when it has
  * none. */

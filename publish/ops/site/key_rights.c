@@ -4,9 +4,9 @@
 
 bool key_rights_require(const struct caller *caller, enum level level, struct error *err)
 {
-    if (caller->only_asks)
+    if (caller->kind == CALLER_ASKER)
         return fail(err, ERR_FORBIDDEN, "a witness's asker has no rights over keys");
-    if (caller->role == ROLE_OWNER)
+    if (caller->role <= ROLE_OWNER)
         return fail(err, ERR_FORBIDDEN, "an owner hosts DIDs, and has no rights over keys");
     if (level == LEVEL_MANAGE && caller->role != ROLE_ADMIN && caller->role != ROLE_INITIATOR)
         return fail(err, ERR_FORBIDDEN, "admin or initiator role required");
@@ -18,8 +18,7 @@ bool key_rights_require(const struct caller *caller, enum level level, struct er
 
 bool key_rights_reaches(const struct caller *caller, const char *context)
 {
-    return caller_is_admin(caller) ||
-           (caller->role != ROLE_OWNER && json_list_has(caller->contexts, context));
+    return caller_is_admin(caller) || (caller->role > ROLE_OWNER && json_list_has(caller->contexts, context));
 }
 
 bool key_rights_require_context(const struct caller *caller, const char *context, struct error *err)

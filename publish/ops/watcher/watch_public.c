@@ -15,7 +15,7 @@
 #define CROWDED_RETRY_SECONDS 60
 
 /* Only a name for the audit record. */
-static const struct caller anyone = { .did = (char[]){ "anyone" } };
+static const struct caller anyone = { .kind = CALLER_ANYONE };
 
 static bool find_watched(struct site *site, const char *scid, struct watched *watched, struct error *err)
 {

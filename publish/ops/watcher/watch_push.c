@@ -8,9 +8,6 @@
 
 #define MAX_NAME_BYTES 2048
 
-/* No DID is spelt so, and so nobody on the access list can be taken for the pusher. */
-#define PUSHER "push token"
-
 json_t *watch_new_token(struct site *site, const struct caller *caller, struct error *err)
 {
     return site_token_renew(site, caller, TOKEN_PUSH, "watch-token", err);
@@ -29,14 +26,14 @@ bool watch_identify_pusher(struct site *site, struct bytes token, struct caller 
     if (!valid)
         return fail(err, ERR_UNAUTHENTICATED,
                     "this is not the watcher's push token, which its operator makes");
-    *caller = (struct caller){ .did = text_copy(PUSHER), .role = ROLE_MONITOR, .contexts = json_array() };
+    caller_of_kind(CALLER_PUSHER, NULL, caller);
     return true;
 }
 
 /* What the pusher calls the DID, once the caller is seen to be the pusher. */
 static char *name_of(const struct caller *caller, const struct watch_push *push, struct error *err)
 {
-    if (!text_equal(caller->did, PUSHER))
+    if (caller->kind != CALLER_PUSHER)
         return fail_null(err, ERR_FORBIDDEN, "only the holder of the push token may push");
     size_t url_length = strlen(push->source_url);
     if (url_length + strlen(push->mnemonic) > MAX_NAME_BYTES)
@@ -109,6 +106,7 @@ json_t *watch_push_deletion(struct site *site, const struct caller *caller, cons
     if (!*scid)
         return fail_null(err, ERR_NOT_FOUND, "nothing was pushed with this source_url and mnemonic");
     json_auto_t *result = json_pack("{s:s}", "status", "waiting");
-    return watched_ask_deletion(&change, scid, NULL, PUSHER, err) ? change_conclude(&change, result, err)
-                                                                  : NULL;
+    return watched_ask_deletion(&change, scid, NULL, caller_actor(caller), err)
+               ? change_conclude(&change, result, err)
+               : NULL;
 }

@@ -108,7 +108,7 @@ json_t *contacts_register(struct site *site, const struct caller *caller, const 
     json_auto_t *contact = caller_require_admin(caller, err) ? read_contact(site, body, warnings, err) : NULL;
     if (!contact || !change_begin(&change, site, caller, err))
         return NULL;
-    json_object_set_new(contact, "trusted", json_boolean(caller->local));
+    json_object_set_new(contact, "trusted", json_boolean(caller->kind == CALLER_LOCAL));
     json_set_integer(contact, "created_at", change.now);
 
     const char *did = json_member_text(contact, "did");

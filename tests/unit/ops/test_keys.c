@@ -37,7 +37,9 @@ static const char *member_of(struct fixture *f, const json_t *result, const char
 
 static struct caller caller_with(struct fixture *f, enum role role, const char *contexts)
 {
-    return (struct caller){ .did = f->owner.did, .role = role, .contexts = kept(f, json_of(contexts)) };
+    return (struct caller){
+        .kind = CALLER_LISTED, .did = f->owner.did, .role = role, .contexts = kept(f, json_of(contexts))
+    };
 }
 
 /* They get the numbers 1 and 2. */
