@@ -2,8 +2,10 @@
 
 #include <ctype.h>
 
+#include "base/json.h"
 #include "base/text.h"
 #include "webserver/api_routes.h"
+#include "webserver/nginx_template.h"
 
 #define SIGNATURE "# Written by `didpress cgi`."
 
@@ -18,9 +20,9 @@ static const char cgi_handler[] = "SetHandler cgi-script";
 
 /* With a handler that no module takes, Apache would send the script's text. */
 static const char fcgid_handler[] = "SetHandler cgi-script\n"
-                                    "    <IfModule mod_fcgid.c>\n"
-                                    "        SetHandler fcgid-script\n"
-                                    "    </IfModule>";
+                                    "<IfModule mod_fcgid.c>\n"
+                                    "    SetHandler fcgid-script\n"
+                                    "</IfModule>";
 
 /* The site's path as the target of a RewriteRule, where a bare '%' would start a back-reference. */
 static char *rewrite_prefix(const char *path)
@@ -40,25 +42,20 @@ static char *rewrite_prefix(const char *path)
 void cgi_write_rules(const struct site *site, bool fcgid, struct buffer *out)
 {
     AUTO(text_free) char *prefix = rewrite_prefix(site_location(site)->path);
-    const char *const values[][2] = {
-        { "@ROUTES@", API_ROUTES },
-        { "@CONSOLE@", CONSOLE_PATTERN },
-        { "@DID_FILE@", "(?:did\\.jsonl?|did-witness\\.json|whois\\.vp|did-documents\\.jsonl|@COPY@)" },
-        { "@COPY@", WEBPLUS_COPY_PATTERN },
-        { "@WALLET_FILE@", WALLET_FILE_PATTERN },
-        { "@UPLOAD@", "[\\w-]+\\.(?:json|jsonld|jwt|txt|pdf|png|jpe?g|gif|webp)" },
-        { "@ROOT_LOG@", site_location(site)->path[0] ? "did.jsonl" : ROOT_DID_PATH "/did.jsonl" },
-        { "@HANDLER@", fcgid ? fcgid_handler : cgi_handler },
-        { "@PREFIX@", prefix },
-    };
-    AUTO(text_free) char *text = text_copy(rules_template);
-    for (size_t i = 0; i < COUNT_OF(values); i++) {
-        AUTO(buffer_free) struct buffer next = { 0 };
-        buffer_add_replaced(&next, bytes_of_text(text), values[i][0], values[i][1]);
-        text_free(&text);
-        text = buffer_take(&next);
-    }
-    buffer_add_text(out, text);
+    json_auto_t *values = json_object();
+    json_set_text(values, "ROUTES", API_ROUTES);
+    json_set_text(values, "CONSOLE", CONSOLE_PATTERN);
+    json_set_text(values, "DID_FILE",
+                  "(?:did\\.jsonl?|did-witness\\.json|whois\\.vp|did-documents\\.jsonl|" WEBPLUS_COPY_PATTERN
+                  ")");
+    json_set_text(values, "COPY", WEBPLUS_COPY_PATTERN);
+    json_set_text(values, "WALLET_FILE", WALLET_FILE_PATTERN);
+    json_set_text(values, "UPLOAD", "[\\w-]+\\.(?:json|jsonld|jwt|txt|pdf|png|jpe?g|gif|webp)");
+    json_set_text(values, "ROOT_LOG",
+                  site_location(site)->path[0] ? "did.jsonl" : ROOT_DID_PATH "/did.jsonl");
+    json_set_text(values, "HANDLER", fcgid ? fcgid_handler : cgi_handler);
+    json_set_text(values, "PREFIX", prefix);
+    nginx_expand(rules_template, values, out);
 }
 
 struct bytes cgi_folder_rules(void)

@@ -1,4 +1,4 @@
-/* Filling in the templates of nginx/. `values` is an object, whose member NAME stands for @NAME@. */
+/* Fills in the templates of nginx/, Apache's among them. The member NAME of `values` stands for @NAME@. */
 #pragma once
 
 #include <jansson.h>
