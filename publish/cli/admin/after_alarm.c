@@ -3,23 +3,15 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <inttypes.h>
-#include <poll.h>
 #include <signal.h>
-#include <stdlib.h>
 #include <sys/file.h>
-#include <sys/prctl.h>
-#include <sys/wait.h>
 #include <unistd.h>
 
-#include "base/clock.h"
 #include "base/file.h"
 #include "base/json.h"
 #include "base/text.h"
-#include "cli/term/serve_process.h"
 #include "cli/term/shell.h"
 #include "ops/watcher/watch.h"
-
-#define LOOK_EVERY_MS 10
 
 /* A stranger chooses how long a DID is. One too long for the environment or a pipe would silence its alarm.
  */
@@ -51,63 +43,38 @@ static bool open_input(const json_t *alarm, int *input, struct error *err)
            fail_system(err, "cannot hand the alarm to the after-alarm command");
 }
 
-static bool export_alarm(const json_t *alarm)
-{
-    AUTO(text_free) char *id = text_format("%" PRId64, json_member_integer(alarm, "id"));
-    return setenv("DIDPRESS_ALARM_ID", id, 1) == 0 &&
-           setenv("DIDPRESS_ALARM_KIND", json_member_text(alarm, "kind"), 1) == 0 &&
-           setenv("DIDPRESS_ALARM_SCID", json_member_text(alarm, "scid"), 1) == 0 &&
-           setenv("DIDPRESS_ALARM_DID", json_member_text(alarm, "did"), 1) == 0 &&
-           setenv("DIDPRESS_ALARM_MESSAGE", json_member_text(alarm, "message"), 1) == 0;
-}
-
-/* Its own process group lets a whole pipeline be stopped. That keeps Ctrl-C from it, so it ends with us. */
-static _Noreturn void become_command(const struct site *site, const json_t *alarm, int input)
-{
-    if (setpgid(0, 0) == 0 && prctl(PR_SET_PDEATHSIG, SIGTERM) == 0 && dup2(input, STDIN_FILENO) >= 0 &&
-        export_alarm(alarm))
-        shell_become(site, site->settings.after_alarm);
-    _exit(SHELL_NOT_RUN);
-}
-
-/* ERR_BUSY when it had to be stopped. */
-static bool await_command(pid_t child, int64_t seconds, int *status, struct error *err)
-{
-    for (int64_t deadline = clock_monotonic_ms() + seconds * 1000; clock_monotonic_ms() < deadline;) {
-        pid_t ended = waitpid(child, status, WNOHANG);
-        if (ended != 0)
-            return ended == child || fail_system(err, "cannot wait for the after-alarm command");
-        (void)poll(NULL, 0, LOOK_EVERY_MS);
-    }
-    kill(-child, SIGKILL);
-    kill(child, SIGKILL);
-    TEMP_FAILURE_RETRY(waitpid(child, status, 0));
-    return fail(err, ERR_BUSY,
-                "the after-alarm command was stopped after %" PRId64
-                " s (after-alarm-timeout); \"didpress work --once\" runs it again",
-                seconds);
-}
-
+/* ERR_BUSY when the command had to be stopped. */
 static bool run_command(const struct site *site, json_t *alarm, struct error *err)
 {
     AUTO(descriptor_close) int input = -1;
     tame_texts(alarm);
     if (!open_input(alarm, &input, err))
         return false;
-    pid_t child = fork();
-    if (child == 0)
-        become_command(site, alarm, input);
-    if (child < 0)
-        return fail_system(err, "cannot run the after-alarm command");
-
+    AUTO(text_free) char *id = text_format("%" PRId64, json_member_integer(alarm, "id"));
+    struct launch launch = {
+        .what = "the after-alarm command",
+        .variables =
+            VARIABLES({ "DIDPRESS_ALARM_ID", id }, { "DIDPRESS_ALARM_KIND", json_member_text(alarm, "kind") },
+                      { "DIDPRESS_ALARM_SCID", json_member_text(alarm, "scid") },
+                      { "DIDPRESS_ALARM_DID", json_member_text(alarm, "did") },
+                      { "DIDPRESS_ALARM_MESSAGE", json_member_text(alarm, "message") }),
+        .input = input,
+        .orphan_signal = SIGTERM,
+        .seconds = site->settings.after_alarm_timeout,
+    };
     int status = 0;
-    if (!await_command(child, site->settings.after_alarm_timeout, &status, err))
+    if (!shell_run(site, site->settings.after_alarm, launch, &status, err))
         return false;
+    if (status == PROCESS_TIMED_OUT)
+        return fail(err, ERR_BUSY,
+                    "the after-alarm command was stopped after %" PRId64
+                    " s (after-alarm-timeout); \"didpress work --once\" runs it again",
+                    launch.seconds);
     AUTO(text_free) char *end = process_describe_end(status);
-    return status == 0 || fail(err, ERR_INTERNAL,
-                               "the after-alarm command ended with %s for alarm %" PRId64
-                               "; \"didpress work --once\" runs it again",
-                               end, json_member_integer(alarm, "id"));
+    return status == 0 ||
+           fail(err, ERR_INTERNAL,
+                "the after-alarm command ended with %s for alarm %s; \"didpress work --once\" runs it again",
+                end, id);
 }
 
 /* Whoever cleared an alarm knows of it. */

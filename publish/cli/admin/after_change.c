@@ -4,33 +4,23 @@
 #include <fcntl.h>
 #include <stdlib.h>
 #include <sys/file.h>
-#include <sys/wait.h>
 #include <unistd.h>
 
 #include "base/file.h"
 #include "base/text.h"
-#include "cli/term/serve_process.h"
 #include "cli/term/shell.h"
 #include "ops/change/after_change.h"
 
 /* Set for the command, so that a didpress which it starts does not wait for it to end. */
 #define RUNNING_VARIABLE "DIDPRESS_AFTER_CHANGE"
 
-static _Noreturn void become_command(const struct site *site)
-{
-    if (setenv(RUNNING_VARIABLE, "1", 1) == 0)
-        shell_become(site, site->settings.after_change);
-    _exit(SHELL_NOT_RUN);
-}
-
 static bool run_command(const struct site *site, struct error *err)
 {
+    struct launch launch = { .what = "the after-change command",
+                             .variables = VARIABLES({ RUNNING_VARIABLE, "1" }) };
     int status = 0;
-    pid_t child = fork();
-    if (child == 0)
-        become_command(site);
-    if (child < 0 || TEMP_FAILURE_RETRY(waitpid(child, &status, 0)) != child)
-        return fail_system(err, "cannot run the after-change command");
+    if (!shell_run(site, site->settings.after_change, launch, &status, err))
+        return false;
     AUTO(text_free) char *end = process_describe_end(status);
     return status == 0 ||
            fail(err, ERR_INTERNAL,

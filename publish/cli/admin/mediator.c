@@ -8,8 +8,8 @@
 #include "cli/frame/commands.h"
 #include "cli/frame/confirm.h"
 #include "cli/remote/custody_call.h"
+#include "cli/term/find_program.h"
 #include "cli/term/layout.h"
-#include "cli/term/serve_process.h"
 #include "ops/controller/site_mediator.h"
 
 static json_t *conclude(struct invocation *call, const char *did, struct error *err)
@@ -39,7 +39,7 @@ static void print_set(const json_t *result)
 static bool run_set(struct invocation *call, struct error *err)
 {
     AUTO(text_free) char *did = input_trim(call_operand(call, 0));
-    AUTO(text_free) char *program = call_site(call, err) ? process_find_mediator(err) : NULL;
+    AUTO(text_free) char *program = call_site(call, err) ? find_program_mediator(err) : NULL;
     AUTO(mediator_close) struct mediator mediator = { 0 };
     return program && mediator_enter_as_site(&mediator, call->site, did, err) &&
            call_answer(call, conclude(call, did, err), print_set);

@@ -7,8 +7,8 @@
 #include "base/text.h"
 #include "cli/frame/commands.h"
 #include "cli/frame/invocation.h"
+#include "cli/term/find_program.h"
 #include "cli/term/output.h"
-#include "cli/term/serve_process.h"
 #include "ops/change/audit.h"
 #include "webserver/cgi_setup.h"
 
@@ -16,7 +16,7 @@ static char *find_endpoint(const struct invocation *call, struct error *err)
 {
     const char *given = call_value(call, "endpoint");
     if (!given) {
-        char *found = process_find_endpoint(err);
+        char *found = find_program_endpoint(err);
         if (!found)
             error_set(err, err->code, "%s; it must be executable, or give its path with --endpoint",
                       err->message);

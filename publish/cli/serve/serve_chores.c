@@ -92,7 +92,7 @@ static bool do_each(struct chores *chores, struct site *site, struct supervisor 
                     struct error *err)
 {
     struct error why;
-    pid_t nginx = supervisor->nginx;
+    pid_t nginx = supervisor->children[CHILD_NGINX].pid;
     bool done = tend_log(chores, site, nginx, err);
     done = tend_mediator(site, supervisor, done ? err : &why) && done;
     done = upkeep_if_due(site, done ? err : &why) && done;

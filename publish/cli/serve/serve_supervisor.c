@@ -1,31 +1,33 @@
 #include "cli/serve/serve_supervisor.h"
 
-#include <stdlib.h>
 #include <sys/prctl.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
 #include "base/clock.h"
 #include "base/text.h"
+#include "cli/term/find_program.h"
 #include "cli/term/output.h"
-#include "cli/term/serve_process.h"
+#include "cli/term/process.h"
 
 #define START_TIMEOUT_MS 30000
 #define STOP_TIMEOUT_MS 5000
 
-/* A worker that dies sooner than this after its start waits twice as long as the last time. */
+/* A child that dies sooner than this after its start waits twice as long as the last time. */
 #define STEADY_MS 2000
 #define SHORTEST_DELAY_MS 50
 #define LONGEST_DELAY_MS 5000
 
-bool supervisor_prepare(struct supervisor *supervisor, size_t endpoint_count, bool with_queue,
+bool supervisor_prepare(struct supervisor *supervisor, size_t worker_count, bool with_queue,
                         struct error *err)
 {
-    supervisor->worker_count = endpoint_count + with_queue;
-    supervisor->workers[endpoint_count].runs_queue = true;
-    if (!(supervisor->own_program = process_find_self(err)) ||
-        !(supervisor->nginx_program = process_find_nginx(err)) ||
-        !(supervisor->endpoint_program = process_find_endpoint(err)))
+    struct child *children = supervisor->children;
+    supervisor->worker_count = worker_count;
+    children[CHILD_ENDPOINT].restarts = true;
+    children[CHILD_QUEUE].restarts = with_queue;
+    if (!(children[CHILD_QUEUE].program = find_program_self(err)) ||
+        !(children[CHILD_NGINX].program = find_program_nginx(err)) ||
+        !(children[CHILD_ENDPOINT].program = find_program_endpoint(err)))
         return false;
 
     sigemptyset(&supervisor->signals);
@@ -41,41 +43,38 @@ bool supervisor_prepare(struct supervisor *supervisor, size_t endpoint_count, bo
     (void)signal(SIGCHLD, SIG_DFL);
     (void)signal(SIGPIPE, SIG_IGN);
 
-    /* If nginx's master is killed, its workers become ours to wait for. */
+    /* If nginx's master or the endpoint's parent is killed, its workers become ours to wait for. */
     prctl(PR_SET_CHILD_SUBREAPER, 1);
     return true;
 }
 
-static void schedule_restart(struct worker *worker)
+static void schedule_restart(struct child *child)
 {
     int64_t now = clock_monotonic_ms();
-    int64_t delay = now - worker->since_ms < STEADY_MS ? 2 * worker->delay_ms : 0;
-    worker->delay_ms = delay < SHORTEST_DELAY_MS  ? SHORTEST_DELAY_MS
-                       : delay > LONGEST_DELAY_MS ? LONGEST_DELAY_MS
-                                                  : delay;
-    worker->since_ms = now + worker->delay_ms;
-    worker->pid = 0;
+    int64_t delay = now - child->since_ms < STEADY_MS ? 2 * child->delay_ms : 0;
+    child->delay_ms = delay < SHORTEST_DELAY_MS  ? SHORTEST_DELAY_MS
+                      : delay > LONGEST_DELAY_MS ? LONGEST_DELAY_MS
+                                                 : delay;
+    child->since_ms = now + child->delay_ms;
 }
 
 static void note_end(struct supervisor *supervisor, pid_t pid, int status)
 {
-    if (pid == supervisor->nginx) {
-        supervisor->nginx = 0;
-        supervisor->nginx_status = status;
-    }
-    if (pid == supervisor->mediator) {
-        AUTO(text_free) char *end = process_describe_end(status);
-        supervisor->mediator = 0;
-        if (status != 0 && !supervisor->stop_asked)
-            output_warning("didpress-mediator ended with %s", end);
-    }
-    for (size_t i = 0; i < supervisor->worker_count; i++) {
-        if (supervisor->workers[i].pid != pid)
+    for (enum child_role role = 0; role < CHILD_ROLES; role++) {
+        struct child *child = &supervisor->children[role];
+        if (child->pid != pid)
             continue;
-        schedule_restart(&supervisor->workers[i]);
+        child->pid = 0;
+        child->status = status;
+        if (supervisor->stop_asked)
+            return;
         AUTO(text_free) char *end = process_describe_end(status);
-        if (!supervisor->stop_asked)
+        if (child->restarts) {
+            schedule_restart(child);
             output_warning("worker %d ended with %s; starting another", (int)pid, end);
+        } else if (role == CHILD_MEDIATOR && status != 0) {
+            output_warning("didpress-mediator ended with %s", end);
+        }
     }
 }
 
@@ -94,48 +93,38 @@ static void wait_for_news(struct supervisor *supervisor, int64_t timeout_ms)
         note_end(supervisor, pid, status);
 }
 
-static bool start_worker(const struct supervisor *supervisor, struct worker *worker, struct error *err)
+static bool start_child(struct supervisor *supervisor, enum child_role role, struct error *err)
 {
-    /* Its writes survive being killed, and nothing would be left to insist on a gentler signal. */
-    struct launch launch = { (char *const[]){ supervisor->endpoint_program, NULL }, supervisor->socket,
-                             SIGKILL };
-    struct launch work = {
-        (char *const[]){ supervisor->own_program, "work", "--home", supervisor->home, NULL }, -1, SIGKILL
+    struct child *child = &supervisor->children[role];
+    AUTO(text_free) char *count = text_format("%zu", supervisor->worker_count);
+    const char *const arguments[CHILD_ROLES][6] = {
+        [CHILD_NGINX] = { child->program, "-p", supervisor->folder->path, "-c", RUN_CONFIG },
+        [CHILD_ENDPOINT] = { child->program, "--workers", count },
+        [CHILD_QUEUE] = { child->program, "work", "--home", supervisor->home },
+        [CHILD_MEDIATOR] = { child->program },
     };
-    worker->since_ms = clock_monotonic_ms();
-    worker->pid = process_start(worker->runs_queue ? &work : &launch, err);
-    return worker->pid != 0;
-}
-
-static bool start_nginx(struct supervisor *supervisor, const struct run_folder *folder, struct error *err)
-{
-    /* nginx would take this variable for a list of sockets to inherit. */
-    unsetenv("NGINX");
-    char *const arguments[] = { supervisor->nginx_program, "-p", folder->path, "-c", RUN_CONFIG, NULL };
-    supervisor->nginx = process_start(&(struct launch){ arguments, -1, SIGTERM }, err);
-    supervisor->nginx_group = supervisor->nginx;
-    return supervisor->nginx != 0;
-}
-
-static bool require_nginx(const struct supervisor *supervisor, struct error *err)
-{
-    if (supervisor->nginx || supervisor->stop_asked)
-        return true;
-    AUTO(text_free) char *end = process_describe_end(supervisor->nginx_status);
-    return fail(err, ERR_INTERNAL, "nginx ended with %s; anything that it had to say is above", end);
+    struct launch launch = {
+        .arguments = arguments[role],
+        /* nginx would take NGINX for a list of sockets to inherit. fcgi/http/pool.h explains the last. */
+        .variables = VARIABLES({ "DIDPRESS_HOME", supervisor->home }, { "NGINX", NULL },
+                               { "DIDPRESS_UNDER_SERVE", role == CHILD_ENDPOINT ? "1" : NULL }),
+        .input = role == CHILD_ENDPOINT ? supervisor->folder->socket : NO_INPUT,
+        /* Our own writes survive a kill, and nothing would be left to insist on a gentler signal. */
+        .orphan_signal = role == CHILD_NGINX ? SIGTERM : SIGKILL,
+    };
+    child->since_ms = clock_monotonic_ms();
+    child->pid = child->group = process_start(&launch, err);
+    return child->pid != 0;
 }
 
 bool supervisor_start(struct supervisor *supervisor, const char *home, const struct run_folder *folder,
                       struct error *err)
 {
-    supervisor->socket = folder->socket;
-    supervisor->home = text_copy(home);
-    if (setenv("DIDPRESS_HOME", home, 1) != 0)
-        return fail_system(err, "cannot set DIDPRESS_HOME");
-    if (!start_nginx(supervisor, folder, err))
-        return false;
-    for (size_t i = 0; i < supervisor->worker_count; i++)
-        if (!start_worker(supervisor, &supervisor->workers[i], err))
+    supervisor->home = home;
+    supervisor->folder = folder;
+    for (enum child_role role = 0; role < CHILD_ROLES; role++)
+        if ((role == CHILD_NGINX || supervisor->children[role].restarts) &&
+            !start_child(supervisor, role, err))
             return false;
 
     /* nginx writes this file once its sockets listen and its signal handlers are set. */
@@ -149,63 +138,75 @@ bool supervisor_start(struct supervisor *supervisor, const char *home, const str
     return true;
 }
 
-/* Gives the time at which the next worker is due, or `latest` if that is sooner. */
-static int64_t start_due_workers(struct supervisor *supervisor, int64_t latest)
+/* Gives the time at which the next child is due, or `latest` if that is sooner. */
+static int64_t start_due_children(struct supervisor *supervisor, int64_t latest)
 {
-    for (size_t i = 0; i < supervisor->worker_count; i++) {
-        struct worker *worker = &supervisor->workers[i];
+    for (enum child_role role = 0; role < CHILD_ROLES; role++) {
+        struct child *child = &supervisor->children[role];
         struct error why;
-        if (!worker->pid && worker->since_ms <= clock_monotonic_ms() &&
-            !start_worker(supervisor, worker, &why)) {
+        if (child->pid || !child->restarts)
+            continue;
+        if (child->since_ms <= clock_monotonic_ms() && !start_child(supervisor, role, &why)) {
             output_warning("%s", why.message);
-            schedule_restart(worker);
+            schedule_restart(child);
         }
-        if (!worker->pid && worker->since_ms < latest)
-            latest = worker->since_ms;
+        if (!child->pid && child->since_ms < latest)
+            latest = child->since_ms;
     }
     return latest;
 }
 
 bool supervisor_watch(struct supervisor *supervisor, int64_t duration_ms, struct error *err)
 {
-    int64_t end = clock_monotonic_ms() + duration_ms;
-    while (supervisor->nginx && !supervisor->stop_asked && clock_monotonic_ms() < end) {
-        int64_t wake = start_due_workers(supervisor, end);
+    const struct child *nginx = &supervisor->children[CHILD_NGINX];
+    int64_t until = clock_monotonic_ms() + duration_ms;
+    while (nginx->pid && !supervisor->stop_asked && clock_monotonic_ms() < until) {
+        int64_t wake = start_due_children(supervisor, until);
         wait_for_news(supervisor, wake - clock_monotonic_ms());
     }
-    return require_nginx(supervisor, err);
+    if (nginx->pid || supervisor->stop_asked)
+        return true;
+    AUTO(text_free) char *end = process_describe_end(nginx->status);
+    return fail(err, ERR_INTERNAL, "nginx ended with %s; anything that it had to say is above", end);
 }
 
 bool supervisor_start_mediator(struct supervisor *supervisor, struct error *err)
 {
-    AUTO(text_free) char *program = supervisor->mediator ? NULL : process_find_mediator(err);
-    if (program)
-        supervisor->mediator =
-            process_start(&(struct launch){ (char *const[]){ program, NULL }, -1, SIGKILL }, err);
-    return supervisor->mediator != 0;
+    struct child *mediator = &supervisor->children[CHILD_MEDIATOR];
+    if (mediator->pid)
+        return true;
+    text_free(&mediator->program);
+    mediator->program = find_program_mediator(err);
+    return mediator->program && start_child(supervisor, CHILD_MEDIATOR, err);
 }
 
-static void stop_nginx(struct supervisor *supervisor)
+/* Ends the workers that a child left in its group. Those of nginx flush the access log on SIGTERM. */
+static void stop_group(struct supervisor *supervisor, pid_t group)
 {
-    if (supervisor->nginx)
-        kill(supervisor->nginx, SIGQUIT);
     int64_t deadline = clock_monotonic_ms() + STOP_TIMEOUT_MS;
-    while (supervisor->nginx && clock_monotonic_ms() < deadline)
-        wait_for_news(supervisor, deadline - clock_monotonic_ms());
-
-    /* Workers that lost their master flush the access log on SIGTERM. */
-    deadline = clock_monotonic_ms() + STOP_TIMEOUT_MS;
-    while (supervisor->nginx_group && waitpid(-supervisor->nginx_group, NULL, WNOHANG) >= 0) {
-        kill(-supervisor->nginx_group, clock_monotonic_ms() < deadline ? SIGTERM : SIGKILL);
+    while (group && waitpid(-group, NULL, WNOHANG) >= 0) {
+        kill(-group, clock_monotonic_ms() < deadline ? SIGTERM : SIGKILL);
         wait_for_news(supervisor, 20);
     }
 }
 
-static bool signal_workers(const struct supervisor *supervisor, int number)
+static void stop_nginx(struct supervisor *supervisor)
 {
-    bool any = supervisor->mediator && kill(supervisor->mediator, number) == 0;
-    for (size_t i = 0; i < supervisor->worker_count; i++)
-        if (supervisor->workers[i].pid && kill(supervisor->workers[i].pid, number) == 0)
+    struct child *nginx = &supervisor->children[CHILD_NGINX];
+    if (nginx->pid)
+        kill(nginx->pid, SIGQUIT);
+    int64_t deadline = clock_monotonic_ms() + STOP_TIMEOUT_MS;
+    while (nginx->pid && clock_monotonic_ms() < deadline)
+        wait_for_news(supervisor, deadline - clock_monotonic_ms());
+    stop_group(supervisor, nginx->group);
+    nginx->pid = 0;
+}
+
+static bool signal_children(const struct supervisor *supervisor, int number)
+{
+    bool any = false;
+    for (enum child_role role = 0; role < CHILD_ROLES; role++)
+        if (supervisor->children[role].pid && kill(supervisor->children[role].pid, number) == 0)
             any = true;
     return any;
 }
@@ -214,13 +215,10 @@ void supervisor_stop(struct supervisor *supervisor)
 {
     supervisor->stop_asked = true;
     stop_nginx(supervisor);
-
-    /* Repeated, since a signal that lands just before a worker's accept() does not wake it. */
     int64_t deadline = clock_monotonic_ms() + STOP_TIMEOUT_MS;
-    while (signal_workers(supervisor, clock_monotonic_ms() < deadline ? SIGTERM : SIGKILL))
+    while (signal_children(supervisor, clock_monotonic_ms() < deadline ? SIGTERM : SIGKILL))
         wait_for_news(supervisor, 200);
-    text_free(&supervisor->nginx_program);
-    text_free(&supervisor->endpoint_program);
-    text_free(&supervisor->own_program);
-    text_free(&supervisor->home);
+    stop_group(supervisor, supervisor->children[CHILD_ENDPOINT].group);
+    for (enum child_role role = 0; role < CHILD_ROLES; role++)
+        text_free(&supervisor->children[role].program);
 }

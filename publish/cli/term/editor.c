@@ -1,6 +1,5 @@
 #include "cli/term/editor.h"
 
-#include <errno.h>
 #include <fcntl.h>
 #include <signal.h>
 #include <stdlib.h>
@@ -10,8 +9,8 @@
 #include "base/file.h"
 #include "base/json.h"
 #include "base/text.h"
+#include "cli/term/process.h"
 #include "cli/term/run_as.h"
-#include "cli/term/serve_process.h"
 
 #define SUFFIX ".json"
 #define DEBIAN_EDITOR "/usr/bin/editor"
@@ -34,7 +33,7 @@ static bool write_copy(struct working_copy *copy, struct bytes text, struct erro
     return descriptor_write(fd, text) || fail_system(err, "cannot write %s", file);
 }
 
-/* As system() does, this leaves Ctrl-C to the editor. Our standard output is kept for the result. */
+/* As system() does, this leaves Ctrl-C to the editor. */
 static bool run_shell(const char *script, const char *argument, int *status, struct error *err)
 {
     sigset_t keyboard;
@@ -43,15 +42,9 @@ static bool run_shell(const char *script, const char *argument, int *status, str
     sigaddset(&keyboard, SIGINT);
     sigaddset(&keyboard, SIGQUIT);
     sigprocmask(SIG_BLOCK, &keyboard, &former);
-    pid_t child = fork();
-    if (child == 0) {
-        sigprocmask(SIG_SETMASK, &former, NULL);
-        if (dup2(STDERR_FILENO, STDOUT_FILENO) >= 0)
-            execl("/bin/sh", "sh", "-c", script, "sh", argument, (char *)NULL);
-        _exit(STATUS_NOT_RUN);
-    }
-    bool ended = (child > 0 && TEMP_FAILURE_RETRY(waitpid(child, status, 0)) == child) ||
-                 fail_system(err, "cannot run the editor");
+    struct launch launch = { .what = "the editor",
+                             .arguments = (const char *[]){ "/bin/sh", "-c", script, "sh", argument, NULL } };
+    bool ended = process_run(&launch, status, err);
     while (sigtimedwait(&keyboard, NULL, &(struct timespec){ 0 }) > 0)
         continue;
     sigprocmask(SIG_SETMASK, &former, NULL);

@@ -1,16 +1,15 @@
 #include "cli/term/shell.h"
 
-#include <stdlib.h>
-#include <unistd.h>
-
-_Noreturn void shell_become(const struct site *site, const char *line)
+bool shell_run(const struct site *site, const char *line, struct launch launch, int *status,
+               struct error *err)
 {
+    launch.arguments = (const char *[]){ "/bin/sh", "-c", line, "sh", NULL };
+    launch.folder = site->home;
+    launch.site_variables =
+        VARIABLES({ "DIDPRESS_HOME", site->home }, { "DIDPRESS_DOCROOT", site_docroot(site) },
+                  { "DIDPRESS_URL", site_url(site) }, { "DIDPRESS_SERVER", NULL });
+
     /* Whoever can write the database chooses the command, so it never gets more than their rights. */
-    if (setresgid(getegid(), getegid(), getegid()) == 0 && setresuid(geteuid(), geteuid(), geteuid()) == 0 &&
-        chdir(site->home) == 0 && dup2(STDERR_FILENO, STDOUT_FILENO) >= 0 &&
-        setenv("DIDPRESS_HOME", site->home, 1) == 0 &&
-        setenv("DIDPRESS_DOCROOT", site_docroot(site), 1) == 0 &&
-        setenv("DIDPRESS_URL", site_url(site), 1) == 0 && unsetenv("DIDPRESS_SERVER") == 0)
-        execl("/bin/sh", "sh", "-c", line, (char *)NULL);
-    _exit(SHELL_NOT_RUN);
+    launch.drops_root = true;
+    return process_run(&launch, status, err);
 }

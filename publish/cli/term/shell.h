@@ -1,12 +1,9 @@
-/* Starting a shell line that the operator keeps in a setting. */
+/* Running a shell line that the operator keeps in a setting. */
 #pragma once
 
+#include "cli/term/process.h"
 #include "ops/site/site.h"
 
-#define SHELL_NOT_RUN 127
-
-/*
- * In a child: runs the line in the home, with the site in its environment and its output on standard error.
- * Nothing is ever added to the line itself.
- */
-_Noreturn void shell_become(const struct site *site, const char *line);
+/* As process_run, in the home and with the site in the environment. Nothing is ever added to the line. */
+MUST_CHECK bool shell_run(const struct site *site, const char *line, struct launch launch, int *status,
+                          struct error *err);

@@ -36,7 +36,7 @@ function httpStep(site, method, path, options) {
 const putStep = (site, { token }, path, body) => httpStep(site, 'PUT', `/api/dids/${path}`, { body, token, type: 'text/plain' });
 const served = (site, path) => readFileSync(join(site.docroot, path, 'did.jsonl'), 'utf8');
 
-/** The same nginx site, with workers that do nothing. `serve` starts the endpoint that lies beside it. */
+/** The same nginx site, with one worker that does nothing. `serve` starts the endpoint that lies beside it. */
 function startEmptySite(report) {
   const folder = scratchFolder(report);
   copyFileSync(DIDPRESS, join(folder, 'didpress'));

@@ -125,7 +125,8 @@ test('serve keeps no way back to root', AS_ROOT, async (t) => {
   t.after(() => server.child.kill());
   await eventually(() => server.output.stdout || server.child.exitCode !== null, 'the server');
   assert.match(server.output.stdout, /^Serving/, server.output.stderr);
-  for (const { pid } of [server.child, ...childrenOf(server.child.pid)]) {
+  const children = childrenOf(server.child.pid);
+  for (const { pid } of [server.child, ...children, ...children.flatMap((child) => childrenOf(child.pid))]) {
     assert.match(readFileSync(`/proc/${pid}/status`, 'utf8'), new RegExp(`^Uid:(\\t${OWNER}){4}$`, 'm'));
   }
   assertAllOwners(home);

@@ -51,8 +51,8 @@ for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) {
   test(`${signal} leaves no process and no file`, async (t) => {
     const temporary = scratchFolder(t);
     const site = await (await createSite(t)).start({ args: ['--workers', '3'], env: { TMPDIR: temporary } });
+    await eventually(() => site.server.workers().length === 3, 'three workers');
     const processes = await processesOf(site);
-    assert.equal(site.server.workers().length, 3);
     assert.equal(site.server.ready.url, site.url);
     assert.equal(site.server.ready.listen, `127.0.0.1:${site.server.port}`);
 
@@ -67,6 +67,8 @@ for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) {
 test('its children die with it when it is killed, and the next start clears its folder', async (t) => {
   const site = await startSite(t);
   const processes = await processesOf(site);
+  // A worker that is stuck heeds no polite signal.
+  process.kill(site.server.workers()[0], 'SIGSTOP');
   await site.stop('SIGKILL');
   await eventually(() => !processes.some(isAlive), 'the children to end');
   assert.equal(runFolders(site).length, 1);
@@ -80,16 +82,29 @@ test('its children die with it when it is killed, and the next start clears its 
   assert.deepEqual(runFolders(site), []);
 });
 
-test('workers that die are replaced', async (t) => {
+test('workers that die are replaced, and so is their parent, which leaves none behind', async (t) => {
   const site = await startSite(t);
-  const before = site.server.workers();
-  for (const pid of before) process.kill(pid, 'SIGKILL');
-  await eventually(() => site.server.workers().filter((pid) => !before.includes(pid)).length === before.length, 'new workers');
+  const { server } = site;
+  const workersOtherThan = (former) => eventually(() => {
+    const fresh = server.workers().filter((pid) => !former.includes(pid));
+    return fresh.length === server.ready.workers && fresh;
+  }, 'new workers');
+  const first = await workersOtherThan([]);
+  for (const pid of first) process.kill(pid, 'SIGKILL');
+  const second = await workersOtherThan(first);
   (await site.get('/api/health')).expect(200);
-  assert.match((await site.stop()).stderr, /worker \d+ ended with signal 9/);
+
+  const pool = server.pool();
+  process.kill(second[0], 'SIGSTOP');
+  process.kill(pool, 'SIGKILL');
+  await eventually(() => !second.some(isAlive), 'the orphans to end');
+  await workersOtherThan(second);
+  (await site.get('/api/health')).expect(200);
+  const warnings = [...first, pool].map((pid) => `warning: worker ${pid} ended with signal 9 (Killed); starting another`);
+  assert.deepEqual((await site.stop()).stderr.trim().split('\n').sort(), warnings.sort());
 });
 
-test('a worker that cannot stay up is started ever more slowly, while files are served', async (t) => {
+test('an endpoint that cannot stay up is started ever more slowly, while files are served', async (t) => {
   const folder = scratchFolder(t);
   const starts = join(folder, 'starts');
   writeFileSync(starts, '');

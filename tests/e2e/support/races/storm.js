@@ -37,6 +37,7 @@ export class Storm {
     await site.start({ args: ['--workers', String(WORKERS)] });
     const storm = Object.assign(new Storm(), { site, processShare, channels: new Channels(site) });
     await eventually(() => site.server.workers().length === WORKERS, 'the workers to start');
+    storm.pool = site.server.pool();
     storm.spared = site.server.workers().slice(0, SPARED_WORKERS);
     for (const count of WITNESS_COUNTS) {
       const lane = { owner: await enrol(site), witnesses: Array.from({ length: count }, () => new Key()) };
@@ -104,7 +105,6 @@ export class Storm {
 
   /** Quicker than server.workers(), which reads all of /proc while the holder of the lock moves on. */
   #mortalWorkers() {
-    const { pid } = this.site.server.child;
     const isWorker = (child) => {
       try {
         return /\(didpress-fcgi\) [^Z]/.test(readFileSync(`/proc/${child}/stat`, 'utf8'));
@@ -112,7 +112,7 @@ export class Storm {
         return false; // it has just ended
       }
     };
-    const children = readFileSync(`/proc/${pid}/task/${pid}/children`, 'utf8').split(' ').filter(Boolean).map(Number);
+    const children = readFileSync(`/proc/${this.pool}/task/${this.pool}/children`, 'utf8').split(' ').filter(Boolean).map(Number);
     return children.filter((child) => !this.spared.includes(child) && isWorker(child));
   }
 

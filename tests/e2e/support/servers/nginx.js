@@ -24,21 +24,26 @@ class Server {
     return this.child.exitCode === null && this.child.signalCode === null;
   }
 
+  /** The process that keeps the workers running, or undefined between two of them. */
+  pool() {
+    return childrenOf(this.child.pid).find(({ name }) => name === 'didpress-fcgi')?.pid;
+  }
+
   workers() {
-    return childrenOf(this.child.pid).filter(({ name }) => name === 'didpress-fcgi').map(({ pid }) => pid);
+    return childrenOf(this.pool()).map(({ pid }) => pid);
   }
 
   request(method, path, options) {
     return request(this.port, method, path, options);
   }
 
-  /** Leaves only nginx running. The supervisor is frozen first, or it would start new workers. */
+  /** Leaves only nginx running. The supervisor is frozen first, or it would start another pool. */
   async stopEndpoint() {
-    const workers = this.workers();
-    assert.notEqual(workers.length, 0, 'found no worker to stop');
+    const pool = this.pool();
+    assert.ok(pool, 'found no endpoint to stop');
     this.child.kill('SIGSTOP');
-    for (const pid of workers) process.kill(pid, 'SIGTERM');
-    await eventually(() => this.workers().length === 0, 'the workers to end');
+    process.kill(pool, 'SIGTERM');
+    await eventually(() => !this.pool(), 'the pool to end, after its workers');
   }
 
   /** Gives {status, signal, stdout, stderr}. */
