@@ -9,6 +9,38 @@
 #define SEPARATORS ", \t\r\n"
 #define NAME_CHARACTERS "abcdefghijklmnopqrstuvwxyz0123456789._-"
 
+static bool starts_in_any_case(struct bytes text, const char *prefix)
+{
+    return text.len >= strlen(prefix) && strncasecmp(text.text, prefix, strlen(prefix)) == 0;
+}
+
+bool url_is_http(struct bytes url)
+{
+    return starts_in_any_case(url, "https://") || starts_in_any_case(url, "http://");
+}
+
+struct url_parts url_split(const char *url)
+{
+    const char *mark = strstr(url, "://");
+    struct url_parts parts = { .scheme = mark ? URL_OTHER_SCHEME : URL_NO_SCHEME,
+                               .address = mark ? mark + strlen("://") : url };
+    if (url_is_http(bytes_of_text(url)))
+        parts.scheme = mark == url + strlen("https") ? URL_HTTPS : URL_HTTP;
+    parts.authority = bytes_of(parts.address, strcspn(parts.address, "/?#"));
+    parts.path = parts.address + parts.authority.len;
+    return parts;
+}
+
+bool url_is_localhost(struct url_parts url)
+{
+    if (!starts_in_any_case(url.authority, "localhost"))
+        return false;
+    const char *rest = url.address + strlen("localhost");
+    if (*rest == ':')
+        rest += 1 + strspn(rest + 1, "0123456789");
+    return rest == url.path;
+}
+
 static bool read_port(const char *rest, int *port)
 {
     int64_t number = 0;
@@ -43,22 +75,18 @@ static bool read_name(char *text, struct authority *authority)
 static bool authority_parse(struct bytes text, struct authority *authority)
 {
     AUTO(text_free) char *copy = text_of_bytes(text);
-    for (char *at = copy; *at; at++)
-        *at = (char)tolower((unsigned char)*at);
+    text_make_lower(copy);
     return strlen(copy) == text.len &&
            (*copy == '[' ? read_bracketed(copy, authority) : read_name(copy, authority));
 }
 
 bool authority_of_url(const char *url, struct authority *authority)
 {
-    bool secure = strncasecmp(url, "https://", strlen("https://")) == 0;
-    if (!secure && strncasecmp(url, "http://", strlen("http://")) != 0)
-        return false;
-    const char *start = url + strlen(secure ? "https://" : "http://");
-    if (!authority_parse(bytes_of(start, strcspn(start, "/?#")), authority))
+    struct url_parts parts = url_split(url);
+    if (!url_is_http(bytes_of_text(url)) || !authority_parse(parts.authority, authority))
         return false;
     if (!authority->port)
-        authority->port = secure ? 443 : 80;
+        authority->port = parts.scheme == URL_HTTPS ? 443 : 80;
     return true;
 }
 

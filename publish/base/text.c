@@ -48,6 +48,19 @@ bool text_ends_with(const char *text, const char *suffix)
     return len >= suffix_len && strcmp(text + len - suffix_len, suffix) == 0;
 }
 
+void text_make_lower(char *text)
+{
+    for (; *text; text++)
+        if (*text >= 'A' && *text <= 'Z')
+            *text += 'a' - 'A';
+}
+
+void text_drop_trailing(char *text, char character)
+{
+    for (size_t len = strlen(text); len > 0 && text[len - 1] == character; len--)
+        text[len - 1] = '\0';
+}
+
 bool text_store(char *array, size_t size, const char *text)
 {
     size_t len = text ? strnlen(text, size) : size;

@@ -18,6 +18,10 @@ bool text_equal(const char *left, const char *right);
 bool text_starts_with(const char *text, const char *prefix);
 bool text_ends_with(const char *text, const char *suffix);
 
+/* Both work in place. Only ASCII letters are lowered. */
+void text_make_lower(char *text);
+void text_drop_trailing(char *text, char character);
+
 /* Copies into a fixed array. False, and an empty string, when it does not fit. */
 bool text_store(char *array, size_t size, const char *text);
 

@@ -1,8 +1,8 @@
 #include "docroot/html.h"
 
 #include <sodium.h>
-#include <strings.h>
 
+#include "base/authority.h"
 #include "base/limits.h"
 #include "base/text.h"
 #include "docroot/docroot.h"
@@ -77,9 +77,7 @@ static bool is_web_address(struct bytes text)
     for (size_t i = 0; i < text.len; i++)
         if (text.data[i] <= ' ' || text.data[i] == 0x7F)
             return false;
-    return text.len > strlen("https://") && text.len <= MAX_SHOWN_BYTES &&
-           (strncasecmp(text.text, "https://", strlen("https://")) == 0 ||
-            strncasecmp(text.text, "http://", strlen("http://")) == 0);
+    return text.len > strlen("https://") && text.len <= MAX_SHOWN_BYTES && url_is_http(text);
 }
 
 void html_link_or_text(struct buffer *page, struct bytes text)

@@ -1,7 +1,6 @@
 #include "methods/dereference.h"
 
-#include <strings.h>
-
+#include "base/authority.h"
 #include "base/encoding.h"
 #include "base/json.h"
 #include "base/text.h"
@@ -112,16 +111,10 @@ static bool find_part(const char *fragment, struct resolution *resolution)
 
 static bool is_fetchable(const char *url)
 {
-    size_t secure = strlen("https://");
-    size_t local = strlen("http://localhost");
-    if (strncasecmp(url, "https://", secure) == 0)
-        return !strchr("/\\?#", url[secure]);
-    if (strncasecmp(url, "http://localhost", local) != 0)
-        return false;
-    const char *rest = url + local;
-    if (*rest == ':')
-        rest += 1 + strspn(rest + 1, "0123456789");
-    return strchr("/?#", *rest) != NULL;
+    struct url_parts parts = url_split(url);
+    if (parts.scheme == URL_HTTPS)
+        return parts.authority.len > 0 && *parts.address != '\\';
+    return parts.scheme == URL_HTTP && url_is_localhost(parts);
 }
 
 /* An endpoint is a URL, an object with a `uri`, or a list of those. Prefers the first that we can fetch. */

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <strings.h>
 
+#include "base/authority.h"
 #include "base/encoding.h"
 #include "base/input.h"
 #include "base/text.h"
@@ -217,18 +218,12 @@ bool location_of_did(const char *did, struct location *location, struct error *e
     return false;
 }
 
-static void drop_trailing(char *text, char character)
-{
-    for (size_t len = strlen(text); len > 0 && text[len - 1] == character; len--)
-        text[len - 1] = '\0';
-}
-
 /* Host, port and path, which it cuts up. */
 static bool read_address(char *address, struct location *location, struct error *err)
 {
     if (strpbrk(address, "?#"))
         return fail(err, ERR_INVALID, "a site's URL has no '?' or '#' part; leave it out");
-    drop_trailing(address, '/');
+    text_drop_trailing(address, '/');
     char *path = address;
     char *port = strsep(&path, "/");
     if (strchr(port, '@'))
@@ -236,7 +231,7 @@ static bool read_address(char *address, struct location *location, struct error 
     if (*port == '[' || strstr(port, "::"))
         return refuse_address(err);
     char *host = strsep(&port, ":");
-    drop_trailing(host, '.');
+    text_drop_trailing(host, '.');
     return read_host(host, location, err) && (!port || read_port(port, location, err)) &&
            read_path(path, "/", location, err);
 }
@@ -245,13 +240,14 @@ bool location_of_url(const char *url, struct location *location, json_t *warning
 {
     *location = (struct location){ 0 };
     AUTO(text_free) char *typed = input_trim(url);
-    char *scheme_end = strstr(typed, "://");
-    bool plain = strncasecmp(typed, "http://", strlen("http://")) == 0;
-    if (scheme_end && !plain && strncasecmp(typed, "https://", strlen("https://")) != 0)
+    struct url_parts parts = url_split(typed);
+    bool plain = parts.scheme == URL_HTTP;
+    if (parts.scheme == URL_OTHER_SCHEME)
         return fail(err, ERR_INVALID, "the URL \"%.100s\" must begin with https://", typed);
     if (text_starts_with(typed, "did:"))
         return fail(err, ERR_INVALID, "\"%.100s\" is a DID; give a URL, such as https://example.org", typed);
-    if (!read_address(scheme_end ? scheme_end + strlen("://") : typed, location, err)) {
+    AUTO(text_free) char *address = text_copy(parts.address);
+    if (!read_address(address, location, err)) {
         location_free(location);
         return false;
     }

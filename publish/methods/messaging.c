@@ -1,5 +1,6 @@
 #include "methods/messaging.h"
 
+#include "base/authority.h"
 #include "base/json.h"
 #include "base/text.h"
 #include "methods/document.h"
@@ -130,15 +131,14 @@ bool messaging_read_socket(const char *url, struct socket_address *address, stru
     address->tls = text_starts_with(url, "wss://");
     if (!address->tls && !text_starts_with(url, "ws://"))
         return fail(err, ERR_INVALID, "%.200s is not a wss:// URL", url);
-    const char *start = strchr(url, '/') + 2;
-    const char *path = start + strcspn(start, "/");
-    address->authority = text_of_bytes(bytes_of(start, (size_t)(path - start)));
-    address->host = text_of_bytes(bytes_of(start, strspn(start, HOST_CHARACTERS)));
-    address->path = text_copy(*path ? path : "/");
+    struct url_parts parts = url_split(url);
+    address->authority = text_of_bytes(parts.authority);
+    address->host = text_of_bytes(bytes_of(parts.address, strspn(parts.address, HOST_CHARACTERS)));
+    address->path = text_copy(*parts.path ? parts.path : "/");
 
     const char *after_host = address->authority + strlen(address->host);
     int64_t port = address->tls ? 443 : 80;
-    if (!*address->host || !is_plain_path(path) ||
+    if (!*address->host || *address->path != '/' || !is_plain_path(address->path) ||
         (*after_host && (*after_host != ':' || !text_to_count(after_host + 1, &port))) || port < 1 ||
         port > UINT16_MAX)
         return fail(err, ERR_INVALID, "%.200s is not a host name, a port and a path", url);

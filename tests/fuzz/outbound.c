@@ -1,4 +1,4 @@
-/* What is read of other hosts: a URL's host, a list of hosts, an address and a Retry-After. */
+/* What is read of other hosts: a URL's parts and host, a list of hosts, an address and a Retry-After. */
 #include <stdlib.h>
 
 #include "base/authority.h"
@@ -18,6 +18,13 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         abort();
     if (authority_of_url(text, &authority) && (!*authority.host || *authority.host == '-' ||
                                                strpbrk(authority.host, "@\\%/ ") || authority.port < 1))
+        abort();
+    struct url_parts url = url_split(text);
+    if (url.path + strlen(url.path) != text + strlen(text) || url.address + url.authority.len != url.path ||
+        url_is_http(bytes_of(data, size)) != (url.scheme == URL_HTTP || url.scheme == URL_HTTPS))
+        abort();
+    if (url_is_localhost(url) && authority_of_url(text, &authority) &&
+        !text_equal(authority.host, "localhost"))
         abort();
     if (!guard_objection(text) && text_starts_with(text, "127."))
         abort();

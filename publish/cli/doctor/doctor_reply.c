@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <strings.h>
 
+#include "base/authority.h"
 #include "base/json.h"
 #include "base/text.h"
 #include "cli/doctor/doctor.h"
@@ -34,12 +35,6 @@ static const struct media {
     { "/whois.vp", "application/vp", { NULL } },
 };
 
-static const char *after_scheme(const char *url)
-{
-    const char *mark = strstr(url, "://");
-    return mark ? mark + strlen("://") : url;
-}
-
 static bool is_www_of(const char *longer, const char *shorter)
 {
     size_t len = strcspn(shorter, ":/");
@@ -49,8 +44,9 @@ static bool is_www_of(const char *longer, const char *shorter)
 
 static const char *redirect_cure(const char *url, const char *target)
 {
-    if (is_www_of(after_scheme(target), after_scheme(url)) ||
-        is_www_of(after_scheme(url), after_scheme(target)))
+    const char *from = url_split(url).address;
+    const char *to = url_split(target).address;
+    if (is_www_of(to, from) || is_www_of(from, to))
         return "Exempt DID files and the API from the rule that adds or drops \"www.\": a DID names one "
                "host, and "
                "resolvers follow no redirect.";
@@ -171,7 +167,7 @@ static void judge_refusal(struct doctor *doctor, const char *url, int status)
 
     /* The site's own DID is fetched first, so `files` tells whether the rest of the site is served. */
     bool singled_out = doctor->site ? doctor->files > 0 && (denied || missing) : denied;
-    const char *path = strchr(after_scheme(url), '/');
+    const char *path = strchr(url_split(url).address, '/');
     if (path && text_starts_with(path, "/" ROOT_DID_PATH "/") && singled_out)
         doctor_fault(doctor, "well-known", CURE_WELL_KNOWN, "%s is blocked (HTTP %d)", url, status);
     else if (denied)

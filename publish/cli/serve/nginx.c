@@ -2,6 +2,7 @@
 #include <sys/un.h>
 #include <unistd.h>
 
+#include "base/authority.h"
 #include "base/json.h"
 #include "base/text.h"
 #include "cli/frame/commands.h"
@@ -132,7 +133,7 @@ static void front_free(struct nginx_front *front)
 static bool read_front(const struct invocation *call, const struct site *site, struct nginx_front *front,
                        struct error *err)
 {
-    bool tls = strncmp(site_url(site), "https:", strlen("https:")) == 0;
+    bool tls = url_split(site_url(site)).scheme == URL_HTTPS;
     unsigned usual_port = tls ? 443 : 80;
     if (call_has(call, "certificate") != call_has(call, "certificate-key"))
         return fail(err, ERR_USAGE, "give both --certificate and --certificate-key, or neither");
@@ -169,15 +170,13 @@ static bool read_edge(const struct invocation *call, struct nginx_edge *edge, st
     if (!typed)
         return fail(err, ERR_USAGE,
                     "--edge needs --origin, the origin's own address, such as https://origin.example.org");
-    const char *address = typed;
-    edge->origin_tls = strncasecmp(typed, "http://", strlen("http://")) != 0;
-    if (!edge->origin_tls || strncasecmp(typed, "https://", strlen("https://")) == 0)
-        address = strstr(typed, "://") + strlen("://");
-    int len = (int)strcspn(address, "/");
+    struct url_parts url = url_split(typed);
+    edge->origin_tls = url.scheme != URL_HTTP;
     const char *usual_port = edge->origin_tls ? ":443" : ":80";
-    edge->origin =
-        text_format("%.*s%s", len, address, address[host_length(address)] == ':' ? "" : usual_port);
-    if (!is_host_and_port(edge->origin) || strlen(address + len) > 1)
+    edge->origin = text_format("%.*s%s", (int)url.authority.len, url.address,
+                               url.address[host_length(url.address)] == ':' ? "" : usual_port);
+    if (url.scheme == URL_OTHER_SCHEME || !is_host_and_port(edge->origin) ||
+        (*url.path && !text_equal(url.path, "/")))
         return fail(err, ERR_USAGE,
                     "--origin takes https://HOST[:PORT] or http://HOST[:PORT] with no path, not \"%.80s\"",
                     typed);

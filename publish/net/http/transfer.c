@@ -1,10 +1,9 @@
 #include "net/http/transfer.h"
 
-#include <ctype.h>
 #include <inttypes.h>
 #include <stdlib.h>
-#include <strings.h>
 
+#include "base/authority.h"
 #include "base/text.h"
 
 #define DEFAULT_TIMEOUT 30
@@ -25,23 +24,13 @@ const char *transfer_authorities(void)
     return NULL;
 }
 
-/* What follows a prefix in any case, or NULL. */
-static const char *after(const char *text, const char *prefix)
-{
-    return strncasecmp(text, prefix, strlen(prefix)) == 0 ? text + strlen(prefix) : NULL;
-}
-
 bool transfer_check_url(const char *url, bool *local, struct error *err)
 {
-    const char *secure = after(url, "https://");
-    const char *host = secure ? secure : after(url, "http://");
-    if (!host)
+    if (!url_is_http(bytes_of_text(url)))
         return fail(err, ERR_FORBIDDEN, "it is not an https:// URL");
-    const char *rest = after(host, "localhost");
-    if (rest && *rest == ':')
-        rest += 1 + strspn(rest + 1, "0123456789");
-    *local = rest && (!*rest || strchr("/?#", *rest));
-    return secure || *local ||
+    struct url_parts parts = url_split(url);
+    *local = url_is_localhost(parts);
+    return parts.scheme == URL_HTTPS || *local ||
            fail(err, ERR_FORBIDDEN, "plain HTTP is used only for localhost; use https://");
 }
 
@@ -55,8 +44,7 @@ static void add_header(json_t *headers, struct bytes line)
     AUTO(text_free) char *value = text_of_bytes(bytes_trim(bytes_after(line, name_len + 1)));
     text_make_printable(name);
     text_make_printable(value);
-    for (char *at = name; *at; at++)
-        *at = (char)tolower((unsigned char)*at);
+    text_make_lower(name);
     if (!json_object_get(headers, name))
         json_object_set_new(headers, name, json_array());
     json_array_append_new(json_object_get(headers, name), json_string(value));

@@ -1,7 +1,6 @@
 #include "ops/jobs/notices.h"
 
-#include <strings.h>
-
+#include "base/authority.h"
 #include "base/json.h"
 #include "base/text.h"
 #include "ops/jobs/queue.h"
@@ -14,12 +13,6 @@
 #define MAX_WATCHERS_OWED 32 /* those that were dropped included */
 #define MAX_WATCHER_URL 1024
 #define MAX_FILE_NOTICES 2048 /* room for all the files that a DID may have, and as many deleted */
-
-static bool is_http(const char *uri)
-{
-    return strncasecmp(uri, "https://", strlen("https://")) == 0 ||
-           strncasecmp(uri, "http://", strlen("http://")) == 0;
-}
 
 /* A route is added to the end, so a query or a fragment would let the log choose the whole request. */
 static bool is_base_url(const char *url)
@@ -36,7 +29,7 @@ static json_t *watchers_of(const struct webvh_state *state, json_t *warnings)
     json_t *urls = json_array();
     for (size_t i = 0; i < json_array_size(state->watchers); i++) {
         const char *uri = json_text(json_array_get(state->watchers, i));
-        if (!uri || !is_http(uri))
+        if (!uri || !url_is_http(bytes_of_text(uri)))
             continue;
         if (!is_base_url(uri)) {
             warning_add(warnings,
@@ -46,8 +39,7 @@ static json_t *watchers_of(const struct webvh_state *state, json_t *warnings)
             continue;
         }
         AUTO(text_free) char *url = text_copy(uri);
-        while (text_ends_with(url, "/"))
-            url[strlen(url) - 1] = '\0';
+        text_drop_trailing(url, '/');
         if (json_list_has(urls, url))
             continue;
         if (json_array_size(urls) == MAX_WATCHERS) {

@@ -1,7 +1,6 @@
 #include "ops/jobs/queue.h"
 
-#include <ctype.h>
-
+#include "base/authority.h"
 #include "base/json.h"
 #include "base/text.h"
 #include "store/outbound/jobs.h"
@@ -9,14 +8,11 @@
 /* Only for taking turns: what is dialled is judged in net/. */
 static char *host_of(const char *url)
 {
-    const char *scheme_end = strstr(url, "://");
-    const char *start = scheme_end ? scheme_end + strlen("://") : url;
-    size_t len = strcspn(start, "/?#");
-    const char *user_end = memrchr(start, '@', len);
-    size_t skipped = user_end ? (size_t)(user_end + 1 - start) : 0;
-    char *host = text_of_bytes(bytes_of(start + skipped, len - skipped));
-    for (char *at = host; *at; at++)
-        *at = (char)tolower((unsigned char)*at);
+    struct bytes authority = url_split(url).authority;
+    const char *user_end = memrchr(authority.text, '@', authority.len);
+    char *host =
+        text_of_bytes(bytes_after(authority, user_end ? (size_t)(user_end + 1 - authority.text) : 0));
+    text_make_lower(host);
     if (text_starts_with(url, "https://") && text_ends_with(host, ":443"))
         *strrchr(host, ':') = '\0';
     return host;

@@ -1,8 +1,8 @@
 #include "ops/site/login_bundle.h"
 
 #include <sodium.h>
-#include <strings.h>
 
+#include "base/authority.h"
 #include "base/encoding.h"
 #include "base/input.h"
 #include "base/json.h"
@@ -48,19 +48,10 @@ void login_bundle_write(const struct login_bundle *credential, struct buffer *ou
     base64url_encode(out, buffer_view(&plain));
 }
 
-static const char *after_scheme(const char *url)
-{
-    static const char *const schemes[] = { "https://", "http://" };
-    for (size_t i = 0; i < COUNT_OF(schemes); i++)
-        if (strncasecmp(url, schemes[i], strlen(schemes[i])) == 0)
-            return url + strlen(schemes[i]);
-    return NULL;
-}
-
 bool login_bundle_check_url(const char *url, struct error *err)
 {
-    const char *host = after_scheme(url);
-    if (!host || !*host || strchr("/:", *host) || strlen(url) > MAX_URL)
+    const char *host = url_split(url).address;
+    if (!url_is_http(bytes_of_text(url)) || !*host || strchr("/:", *host) || strlen(url) > MAX_URL)
         return fail(err, ERR_INVALID,
                     "it must be a URL of at most %d bytes, such as https://example.org/api/vta", MAX_URL);
     for (const char *at = host; *at; at++)

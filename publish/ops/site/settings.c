@@ -2,7 +2,6 @@
 
 #include <ctype.h>
 #include <inttypes.h>
-#include <strings.h>
 
 #include "base/authority.h"
 #include "base/input.h"
@@ -46,8 +45,8 @@ struct setting {
 
 bool settings_check_doh_url(const char *url, struct error *err)
 {
-    size_t scheme = strlen("https://");
-    if (!*url || (strncasecmp(url, "https://", scheme) == 0 && url[scheme] && !strpbrk(url, " \t\r\n")))
+    struct url_parts parts = url_split(url);
+    if (!*url || (parts.scheme == URL_HTTPS && *parts.address && !strpbrk(url, " \t\r\n")))
         return true;
     return fail(err, ERR_INVALID, "it must be an https:// URL, such as https://dns.example.net/dns-query");
 }
@@ -82,8 +81,7 @@ json_t *settings_parse_gateways(const char *setting, struct error *err)
     AUTO(text_free) char *text = text_copy(setting);
     json_auto_t *urls = json_array();
     for (char *rest = text, *url; (url = strsep(&rest, ", \t\r\n"));) {
-        while (text_ends_with(url, "/"))
-            url[strlen(url) - 1] = '\0';
+        text_drop_trailing(url, '/');
         if (*url && !check_gateway_url(url, err))
             return NULL;
         if (*url && !json_list_has(urls, url))

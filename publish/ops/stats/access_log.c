@@ -3,6 +3,7 @@
 #include <ctype.h>
 #include <strings.h>
 
+#include "base/authority.h"
 #include "base/clock.h"
 #include "base/encoding.h"
 
@@ -78,8 +79,7 @@ static size_t length_before(struct bytes text, const char *stops)
 /* A request may name a whole URL (RFC 9112, section 3.2.2). */
 static struct bytes without_origin(struct bytes target)
 {
-    if (target.len > 8 &&
-        (strncasecmp(target.text, "http://", 7) == 0 || strncasecmp(target.text, "https://", 8) == 0)) {
+    if (target.len > 8 && url_is_http(target)) {
         target = bytes_after(target, 8);
         return bytes_after(target, length_before(target, "/"));
     }

@@ -43,6 +43,33 @@ static void only_public_addresses_pass(void **state)
     }
 }
 
+static void a_url_is_cut_where_every_parser_cuts_it(void **state)
+{
+    (void)state;
+    static const struct {
+        const char *url, *authority, *path;
+        enum url_scheme scheme;
+        bool local;
+    } cases[] = {
+        { "HTTPS://a.example:8/b?c#d", "a.example:8", "/b?c#d", URL_HTTPS, false },
+        { "http://LocalHost:80?a/b", "LocalHost:80", "?a/b", URL_HTTP, true },
+        { "http://localhost#@a.example", "localhost", "#@a.example", URL_HTTP, true },
+        { "http://localhost:80@a.example/", "localhost:80@a.example", "/", URL_HTTP, false },
+        { "http://localhost.a.example", "localhost.a.example", "", URL_HTTP, false },
+        { "httpss://localhost", "localhost", "", URL_OTHER_SCHEME, true },
+        { "a.example/b", "a.example", "/b", URL_NO_SCHEME, false },
+        { "https://", "", "", URL_HTTPS, false },
+        { "", "", "", URL_NO_SCHEME, false },
+    };
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        struct url_parts url = url_split(cases[i].url);
+        assert_int_equal(url.scheme, cases[i].scheme);
+        assert_true(bytes_equal(url.authority, bytes_of_text(cases[i].authority)));
+        assert_string_equal(url.path, cases[i].path);
+        assert_int_equal(url_is_localhost(url), cases[i].local);
+    }
+}
+
 static bool allows(const char *list, const char *url)
 {
     struct authority authority;
@@ -194,6 +221,7 @@ int main(void)
     runtime_start();
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(only_public_addresses_pass),
+        cmocka_unit_test(a_url_is_cut_where_every_parser_cuts_it),
         cmocka_unit_test(a_typed_host_is_trusted_on_its_own_port_alone),
         cmocka_unit_test(an_allowed_host_is_matched_whole),
         cmocka_unit_test(retry_after_is_read_in_every_form),
