@@ -126,10 +126,32 @@ bool query_run(struct query *query, struct error *err)
     return query_finish(query, err);
 }
 
+bool query_run_for_change(struct query *query, bool *changed, struct error *err)
+{
+    if (!query_run(query, err))
+        return false;
+    *changed = query_changes(query) > 0;
+    return true;
+}
+
 bool query_run_for_integer(struct query *query, int64_t *number, struct error *err)
 {
     *number = query_next(query) ? query_integer(query, 0) : 0;
     return query_run(query, err);
+}
+
+static json_t *query_row(const struct query *query)
+{
+    json_t *row = json_object();
+    for (int column = 0; column < sqlite3_column_count(query->statement); column++) {
+        const char *name = sqlite3_column_name(query->statement, column);
+        int type = sqlite3_column_type(query->statement, column);
+        if (type == SQLITE_INTEGER)
+            json_set_integer(row, name, query_integer(query, column));
+        else if (type != SQLITE_BLOB)
+            json_set_text(row, name, query_text(query, column));
+    }
+    return row;
 }
 
 json_t *query_run_for_row(struct query *query, struct error *err)
@@ -172,18 +194,4 @@ struct bytes query_blob(const struct query *query, int column)
 {
     const void *blob = sqlite3_column_blob(query->statement, column);
     return blob ? bytes_of(blob, (size_t)sqlite3_column_bytes(query->statement, column)) : bytes_of("", 0);
-}
-
-json_t *query_row(const struct query *query)
-{
-    json_t *row = json_object();
-    for (int column = 0; column < sqlite3_column_count(query->statement); column++) {
-        const char *name = sqlite3_column_name(query->statement, column);
-        int type = sqlite3_column_type(query->statement, column);
-        if (type == SQLITE_INTEGER)
-            json_set_integer(row, name, query_integer(query, column));
-        else if (type != SQLITE_BLOB)
-            json_set_text(row, name, query_text(query, column));
-    }
-    return row;
 }

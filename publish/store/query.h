@@ -33,10 +33,13 @@ MUST_CHECK bool query_finish(struct query *query, struct error *err);
 /* Runs a statement whose rows do not matter. */
 MUST_CHECK bool query_run(struct query *query, struct error *err);
 
+/* Runs a statement, and tells whether it changed any row. */
+MUST_CHECK bool query_run_for_change(struct query *query, bool *changed, struct error *err);
+
 /* Runs a query and takes the first column of its first row, or 0. */
 MUST_CHECK bool query_run_for_integer(struct query *query, int64_t *number, struct error *err);
 
-/* Runs a query and gives an array with query_row of every row. */
+/* Runs a query and gives its rows, each an object by column name. Blobs are left out. */
 json_t *query_run_for_rows(struct query *query, struct error *err);
 
 /* The first row, or JSON null when there is none. */
@@ -51,9 +54,6 @@ const char *query_text(const struct query *query, int column);
 int64_t query_integer(const struct query *query, int column);
 int64_t query_optional(const struct query *query, int column, int64_t absent);
 struct bytes query_blob(const struct query *query, int column);
-
-/* The current row as an object, by column name. Blobs are left out. */
-json_t *query_row(const struct query *query);
 
 /* Statements with no arguments. */
 MUST_CHECK bool store_execute(struct store *store, const char *sql, struct error *err);

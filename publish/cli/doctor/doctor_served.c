@@ -8,7 +8,7 @@
 #include "ops/records/pages.h"
 #include "ops/records/place.h"
 #include "ops/records/render.h"
-#include "store/dids/sample.h"
+#include "store/dids/dids.h"
 
 /* Of its uploads, or of the copies of its versions. */
 #define EXTRAS_PER_DID 2
@@ -127,7 +127,7 @@ bool doctor_check_served(struct doctor *doctor, struct error *err)
     if (!dids_find(store, SITE_DID_PATH, clock_now(), &own, err) || !examine_did(doctor, &own, err) ||
         !dids_find(store, ROOT_DID_PATH, clock_now(), &root, err) || !examine_did(doctor, &root, err))
         return false;
-    json_auto_t *sample = sample_dids(store, doctor->sample_size, err);
+    json_auto_t *sample = dids_sample(store, doctor->sample_size, err);
     for (size_t i = 0; i < json_array_size(sample); i++) {
         AUTO(did_record_free) struct did_record record = { 0 };
         int64_t id = json_member_integer(json_array_get(sample, i), "id");

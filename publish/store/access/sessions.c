@@ -20,10 +20,7 @@ bool sessions_insert(struct store *store, const struct session *session, struct 
     query_bind_blob(&query, refresh_hash);
     query_bind_integer(&query, session->created_at);
     query_bind_integer(&query, session->expires_at);
-    if (!query_run(&query, err))
-        return false;
-    *fresh = query_changes(&query) == 1;
-    return true;
+    return query_run_for_change(&query, fresh, err);
 }
 
 bool sessions_add_token(struct store *store, const char *session_id, struct bytes hash, int64_t expires_at,

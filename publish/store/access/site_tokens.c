@@ -25,8 +25,5 @@ bool stored_site_tokens_delete(struct store *store, const char *kind, bool *exis
 {
     AUTO(query_close) struct query query = query_open(store, "DELETE FROM site_tokens WHERE kind = ?");
     query_bind_text(&query, kind);
-    if (!query_run(&query, err))
-        return false;
-    *existed = query_changes(&query) > 0;
-    return true;
+    return query_run_for_change(&query, existed, err);
 }

@@ -234,3 +234,13 @@ bool dids_count_pending(struct store *store, int64_t *count, struct error *err)
         query_open(store, "SELECT count(*) FROM dids WHERE entry_count > served_count");
     return query_run_for_integer(&query, count, err);
 }
+
+json_t *dids_sample(struct store *store, int64_t count, struct error *err)
+{
+    AUTO(query_close) struct query query = query_open(
+        store, "WITH recent AS (SELECT id FROM dids WHERE served_count > 0"
+               " ORDER BY updated_at DESC, id DESC LIMIT (?1 + 1) / 2)"
+               " SELECT id FROM dids WHERE served_count > 0 ORDER BY id IN recent DESC, random() LIMIT ?1");
+    query_bind_integer(&query, count);
+    return query_run_for_rows(&query, err);
+}

@@ -86,3 +86,6 @@ MUST_CHECK bool dids_usage(struct store *store, const char *owner, int64_t now, 
 
 /* How many have entries that wait for witnesses. */
 MUST_CHECK bool dids_count_pending(struct store *store, int64_t *count, struct error *err);
+
+/* [{id}] of at most `count` DIDs that have been served: half are the last changed, the rest drawn by lot. */
+json_t *dids_sample(struct store *store, int64_t count, struct error *err);

@@ -44,7 +44,7 @@ bool entries_visit(struct store *store, int64_t did_id, int64_t first, int64_t l
     return query_finish(&query, err);
 }
 
-static bool append_line(const struct stored_entry *entry, void *out, struct error *err)
+bool entries_append_line(const struct stored_entry *entry, void *out, struct error *err)
 {
     (void)err;
     buffer_add(out, entry->line);
@@ -55,7 +55,7 @@ static bool append_line(const struct stored_entry *entry, void *out, struct erro
 bool entries_read(struct store *store, int64_t did_id, int64_t first, int64_t last, struct buffer *out,
                   struct error *err)
 {
-    return entries_visit(store, did_id, first, last, append_line, out, err);
+    return entries_visit(store, did_id, first, last, entries_append_line, out, err);
 }
 
 bool entries_version_id(struct store *store, int64_t did_id, int64_t number, char *version_id, size_t size,

@@ -20,6 +20,9 @@ MUST_CHECK bool entries_drop_after(struct store *store, int64_t did_id, int64_t 
 /* Returns false, with an error, to stop. The entry is good only during the call. */
 typedef bool entry_visitor(const struct stored_entry *entry, void *context, struct error *err);
 
+/* Appends the entry's line to the buffer that is the context. */
+entry_visitor entries_append_line;
+
 /* Entries `first` to `last`, in order. */
 MUST_CHECK bool entries_visit(struct store *store, int64_t did_id, int64_t first, int64_t last,
                               entry_visitor *visit, void *context, struct error *err);

@@ -69,8 +69,5 @@ bool stored_challenge_take(struct store *store, int64_t did_id, const char *text
         query_open(store, "DELETE FROM managed_challenges WHERE did_id = ? AND challenge = ?");
     query_bind_integer(&query, did_id);
     query_bind_text(&query, text);
-    if (!query_run(&query, err))
-        return false;
-    *taken = query_changes(&query) > 0;
-    return true;
+    return query_run_for_change(&query, taken, err);
 }

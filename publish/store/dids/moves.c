@@ -9,10 +9,7 @@ json_t *moves_other_places(struct store *store, const struct did_record *record,
                           " ORDER BY served_count DESC, path");
     query_bind_text(&query, record->scid);
     query_bind_integer(&query, record->id);
-    json_auto_t *places = json_array();
-    while (query_next(&query))
-        json_array_append_new(places, json_pack("{s:I}", "id", (json_int_t)query_integer(&query, 0)));
-    return query_finish(&query, err) ? json_incref(places) : NULL;
+    return query_run_for_rows(&query, err);
 }
 
 bool moves_ended_at(struct store *store, int64_t did_id, int64_t *version, struct error *err)

@@ -14,11 +14,11 @@ static void bind_key(struct query *query, int64_t did_id, const struct webvh_app
     query_bind_text(query, approval->witness);
 }
 
-static json_t *read_proof(const struct query *query, int column, struct error *err)
+static json_t *read_proof(const struct query *query, int column, const char *kind, struct error *err)
 {
     json_t *proof = json_read_signed(query_blob(query, column), MAX_JSON_DEPTH, err);
     if (!proof)
-        error_wrap(err, ERR_INTERNAL, "a stored witness proof is damaged");
+        error_wrap(err, ERR_INTERNAL, "a %s witness proof is damaged", kind);
     return proof;
 }
 
@@ -43,6 +43,21 @@ bool proofs_delete(struct store *store, int64_t did_id, const struct webvh_appro
     return query_run(&query, err);
 }
 
+bool proofs_add_rows(struct query *query, const char *kind, struct webvh_approvals *approvals,
+                     struct error *err)
+{
+    while (query_next(query)) {
+        json_auto_t *proof = read_proof(query, 3, kind, err);
+        if (!proof)
+            return false;
+        struct webvh_approval approval = { .number = query_integer(query, 0), .proof = proof };
+        text_store(approval.version_id, sizeof approval.version_id, query_text(query, 1));
+        text_store(approval.witness, sizeof approval.witness, query_text(query, 2));
+        webvh_approvals_add(approvals, &approval);
+    }
+    return query_finish(query, err);
+}
+
 bool proofs_read(struct store *store, int64_t did_id, int64_t first, int64_t last,
                  struct webvh_approvals *approvals, struct error *err)
 {
@@ -52,16 +67,7 @@ bool proofs_read(struct store *store, int64_t did_id, int64_t first, int64_t las
     query_bind_integer(&query, did_id);
     query_bind_integer(&query, first);
     query_bind_integer(&query, last);
-    while (query_next(&query)) {
-        json_auto_t *proof = read_proof(&query, 3, err);
-        if (!proof)
-            return false;
-        struct webvh_approval approval = { .number = query_integer(&query, 0), .proof = proof };
-        text_store(approval.version_id, sizeof approval.version_id, query_text(&query, 1));
-        text_store(approval.witness, sizeof approval.witness, query_text(&query, 2));
-        webvh_approvals_add(approvals, &approval);
-    }
-    return query_finish(&query, err);
+    return proofs_add_rows(&query, "stored", approvals, err);
 }
 
 json_t *proofs_find(struct store *store, int64_t did_id, const struct webvh_approval *approval,
@@ -70,7 +76,7 @@ json_t *proofs_find(struct store *store, int64_t did_id, const struct webvh_appr
     AUTO(query_close) struct query query = query_open(store, "SELECT proof FROM proofs" WHERE_KEY);
     bind_key(&query, did_id, approval);
     if (query_next(&query))
-        return read_proof(&query, 0, err);
+        return read_proof(&query, 0, "stored", err);
     return query_finish(&query, err) ? json_null() : NULL;
 }
 

@@ -14,6 +14,11 @@ MUST_CHECK bool proofs_delete(struct store *store, int64_t did_id, const struct 
 MUST_CHECK bool proofs_read(struct store *store, int64_t did_id, int64_t first, int64_t last,
                             struct webvh_approvals *approvals, struct error *err);
 
+/* Runs a query of number, version_id, witness and proof. `kind` describes a proof that is damaged. */
+struct query;
+MUST_CHECK bool proofs_add_rows(struct query *query, const char *kind, struct webvh_approvals *approvals,
+                                struct error *err);
+
 /* The proof held from this witness for this version, or JSON null. */
 json_t *proofs_find(struct store *store, int64_t did_id, const struct webvh_approval *approval,
                     struct error *err);

@@ -14,10 +14,7 @@ bool suspensions_delete(struct store *store, const char *path, bool *existed, st
 {
     AUTO(query_close) struct query query = query_open(store, "DELETE FROM suspensions WHERE path = ?");
     query_bind_text(&query, path);
-    if (!query_run(&query, err))
-        return false;
-    *existed = query_changes(&query) > 0;
-    return true;
+    return query_run_for_change(&query, existed, err);
 }
 
 bool suspensions_has(struct store *store, const char *path, bool *has, struct error *err)

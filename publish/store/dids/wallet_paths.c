@@ -18,10 +18,7 @@ bool stored_wallet_paths_delete(struct store *store, const char *path, bool *exi
 {
     AUTO(query_close) struct query query = query_open(store, "DELETE FROM openings WHERE path = ?");
     query_bind_text(&query, path);
-    if (!query_run(&query, err))
-        return false;
-    *existed = query_changes(&query) > 0;
-    return true;
+    return query_run_for_change(&query, existed, err);
 }
 
 json_t *stored_wallet_paths_list(struct store *store, struct error *err)

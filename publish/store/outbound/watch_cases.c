@@ -84,10 +84,7 @@ bool stored_deletion_add(struct store *store, const char *scid, const char *path
     query_bind_text(&query, path ? path : "");
     query_bind_text(&query, proven_by);
     query_bind_integer(&query, now);
-    if (!query_run(&query, err))
-        return false;
-    *is_news = query_changes(&query) > 0;
-    return true;
+    return query_run_for_change(&query, is_news, err);
 }
 
 json_t *stored_deletions_list(struct store *store, int64_t after, int64_t limit, struct error *err)

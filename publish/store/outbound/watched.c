@@ -2,13 +2,8 @@
 
 #include "base/json.h"
 #include "base/text.h"
+#include "store/dids/proofs.h"
 #include "store/query.h"
-
-static json_t *run_for_row(struct query *query, struct error *err)
-{
-    json_auto_t *row = query_next(query) ? query_row(query) : json_null();
-    return query_finish(query, err) ? json_incref(row) : NULL;
-}
 
 static bool run_for_scid(struct query *query, char scid[MULTIHASH_TEXT_SIZE], struct error *err)
 {
@@ -21,7 +16,7 @@ json_t *stored_watch_find(struct store *store, const char *scid, struct error *e
     AUTO(query_close) struct query query =
         query_open(store, "SELECT did, chosen, added_at, revision, memo, state FROM watched WHERE scid = ?");
     query_bind_text(&query, scid);
-    return run_for_row(&query, err);
+    return query_run_for_row(&query, err);
 }
 
 json_t *stored_watch_describe(struct store *store, const char *scid, const char *after, int64_t limit,
@@ -50,7 +45,7 @@ json_t *stored_watch_summary(struct store *store, struct error *err)
                           " (SELECT count(*) FROM watch_alarms WHERE cleared_at IS NULL) AS open_alarms,"
                           " (SELECT count(*) FROM watch_deletions) AS waiting_deletions,"
                           " coalesce(sum(bytes), 0) AS bytes FROM watched");
-    return run_for_row(&query, err);
+    return query_run_for_row(&query, err);
 }
 
 bool stored_watch_add(struct store *store, const char *scid, const char *did, bool chosen, int64_t now,
@@ -189,18 +184,10 @@ bool stored_watch_visit(struct store *store, const char *scid, int64_t first, en
     return query_finish(&query, err);
 }
 
-static bool append_line(const struct stored_entry *entry, void *out, struct error *err)
-{
-    (void)err;
-    buffer_add(out, entry->line);
-    buffer_add_char(out, '\n');
-    return true;
-}
-
 bool stored_watch_read_log(struct store *store, const char *scid, int64_t first, struct buffer *out,
                            struct error *err)
 {
-    return stored_watch_visit(store, scid, first, append_line, out, err);
+    return stored_watch_visit(store, scid, first, entries_append_line, out, err);
 }
 
 bool stored_watch_lacks_proof(struct store *store, const char *scid, const struct webvh_approval *approval,
@@ -238,14 +225,5 @@ bool stored_watch_read_proofs(struct store *store, const char *scid, struct webv
         store, "SELECT number, version_id, witness, proof FROM watched_proofs"
                " JOIN watched_entries USING (scid, number) WHERE scid = ? ORDER BY number, witness");
     query_bind_text(&query, scid);
-    while (query_next(&query)) {
-        json_auto_t *proof = json_read_signed(query_blob(&query, 3), MAX_JSON_DEPTH, err);
-        if (!proof)
-            return fail_within(err, ERR_INTERNAL, "a watched witness proof is damaged");
-        struct webvh_approval approval = { .number = query_integer(&query, 0), .proof = proof };
-        text_store(approval.version_id, sizeof approval.version_id, query_text(&query, 1));
-        text_store(approval.witness, sizeof approval.witness, query_text(&query, 2));
-        webvh_approvals_add(approvals, &approval);
-    }
-    return query_finish(&query, err);
+    return proofs_add_rows(&query, "watched", approvals, err);
 }

@@ -5,7 +5,6 @@
 #include "store/outbound/witnessed.h"
 #include "store/outbound/witnesses.h"
 
-#define REQUEST_WAITING "waiting"
 #define REQUEST_APPROVED "approved"
 #define REQUEST_REFUSED "refused"
 
