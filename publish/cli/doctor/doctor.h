@@ -1,6 +1,6 @@
 /*
- * What the checks of `didpress doctor` share. A check is a function in a file of its own and a row of the
- * table in doctor.c. It changes nothing, and tells what it finds through doctor_fault and doctor_note.
+ * What the checks of `didpress doctor` share. A check is a function declared here and a row of the table in
+ * doctor.c. It changes nothing, and tells what it finds through doctor_fault and doctor_note.
  */
 #pragma once
 

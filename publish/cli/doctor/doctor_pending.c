@@ -1,4 +1,4 @@
-/* What the watcher has seen, and what waits for its operator. */
+/* What waits for the operator: a witness's decisions, and the watcher's alarms, failures and deletions. */
 #include <inttypes.h>
 
 #include "base/json.h"
@@ -6,6 +6,20 @@
 #include "cli/doctor/doctor.h"
 #include "cli/term/layout.h"
 #include "ops/watcher/watch.h"
+#include "store/outbound/witness_requests.h"
+
+bool doctor_check_witness(struct doctor *doctor, struct error *err)
+{
+    int64_t waiting = 0;
+    if (!witness_requests_count_waiting(doctor->site->store, &waiting, err))
+        return false;
+    if (waiting > 0)
+        doctor_note(doctor, "witness-requests",
+                    "See \"didpress witness requests\", and approve or refuse each.",
+                    "this site's witnesses wait for your decision on %s",
+                    words_count(waiting, "version", "versions").text);
+    return true;
+}
 
 static bool judge_alarms(struct doctor *doctor, const struct caller *caller, struct error *err)
 {
