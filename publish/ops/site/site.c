@@ -236,7 +236,11 @@ bool site_reload(struct site *site, struct error *err)
     return site_load_settings(site, err) && (site->did || load_own_did(site, err));
 }
 
-void site_settle_disk(struct site *site)
+/*
+ * After writing, unless another process is at it: leaves the site all in didpress.db, with no write-ahead log
+ * to replay, and its spare room held back.
+ */
+static void settle_disk(struct site *site)
 {
     struct error ignored;
     if (!site->store || !store_has_written(site->store) || !lock_take(site, 0, &ignored))
@@ -252,7 +256,7 @@ void site_close(struct site **site)
     struct site *closing = *site;
     if (!closing)
         return;
-    site_settle_disk(closing);
+    settle_disk(closing);
     store_close(&closing->store);
     descriptor_close(&closing->lock_fd);
     forget_identity(closing);

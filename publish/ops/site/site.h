@@ -71,12 +71,6 @@ MUST_CHECK bool site_reload(struct site *site, struct error *err);
  */
 MUST_CHECK bool site_confirm(struct site *site, struct error *err);
 
-/*
- * After writing, unless another process is at it: leaves the site all in didpress.db, with no write-ahead log
- * to replay, and its spare room held back. site_close does this.
- */
-void site_settle_disk(struct site *site);
-
 /* These three are of the first origin. What belongs to one DID or one file comes from ops/records/place.h. */
 const char *site_url(const struct site *site);
 const struct location *site_location(const struct site *site);
