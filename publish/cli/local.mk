@@ -52,19 +52,16 @@ didpress_SOURCES = \
 	publish/cli/dids/whois.c \
 	publish/cli/doctor/doctor.c \
 	publish/cli/doctor/doctor.h \
-	publish/cli/doctor/doctor_callers.c \
 	publish/cli/doctor/doctor_did.c \
 	publish/cli/doctor/doctor_endpoint.c \
 	publish/cli/doctor/doctor_faults.c \
 	publish/cli/doctor/doctor_findings.c \
 	publish/cli/doctor/doctor_home.c \
-	publish/cli/doctor/doctor_mediator.c \
-	publish/cli/doctor/doctor_queue.c \
+	publish/cli/doctor/doctor_outbound.c \
+	publish/cli/doctor/doctor_pending.c \
 	publish/cli/doctor/doctor_reach.c \
 	publish/cli/doctor/doctor_reply.c \
 	publish/cli/doctor/doctor_served.c \
-	publish/cli/doctor/doctor_watch.c \
-	publish/cli/doctor/doctor_witness.c \
 	publish/cli/frame/arguments.c \
 	publish/cli/frame/arguments.h \
 	publish/cli/frame/command.h \
@@ -121,16 +118,18 @@ didpress_SOURCES = \
 	publish/cli/term/diff.h \
 	publish/cli/term/editor.c \
 	publish/cli/term/editor.h \
+	publish/cli/term/find_program.c \
+	publish/cli/term/find_program.h \
 	publish/cli/term/layout.c \
 	publish/cli/term/layout.h \
 	publish/cli/term/output.c \
 	publish/cli/term/output.h \
 	publish/cli/term/phrase_io.c \
 	publish/cli/term/phrase_io.h \
+	publish/cli/term/process.c \
+	publish/cli/term/process.h \
 	publish/cli/term/run_as.c \
 	publish/cli/term/run_as.h \
-	publish/cli/term/serve_process.c \
-	publish/cli/term/serve_process.h \
 	publish/cli/term/shell.c \
 	publish/cli/term/shell.h \
 	publish/cli/term/suggest.c \

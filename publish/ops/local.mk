@@ -141,8 +141,6 @@ libdidpress_a_SOURCES += \
 	publish/ops/keys/custody_config.h \
 	publish/ops/keys/custody_contexts.c \
 	publish/ops/keys/custody_keys.c \
-	publish/ops/keys/custody_keys_create.c \
-	publish/ops/keys/custody_keys_list.c \
 	publish/ops/keys/custody_seeds.c \
 	publish/ops/keys/custody_sessions.c \
 	publish/ops/keys/key_record.c \

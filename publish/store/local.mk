@@ -38,8 +38,6 @@ libdidpress_a_SOURCES += \
 	publish/store/dids/moves.h \
 	publish/store/dids/proofs.c \
 	publish/store/dids/proofs.h \
-	publish/store/dids/sample.c \
-	publish/store/dids/sample.h \
 	publish/store/dids/served.c \
 	publish/store/dids/served.h \
 	publish/store/dids/signed_for.c \

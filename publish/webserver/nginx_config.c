@@ -6,6 +6,7 @@
 #include <sodium.h>
 #include <unistd.h>
 
+#include "base/authority.h"
 #include "base/encoding.h"
 #include "base/json.h"
 #include "base/text.h"
@@ -122,9 +123,8 @@ static bool set_prefix(json_t *values, const struct site *site, const char *abov
 static json_t *public_values(const struct site *site, struct error *err)
 {
     json_auto_t *values = json_object();
-    const char *authority = strstr(site_url(site), "://") + strlen("://");
-    const char *path = authority + strcspn(authority, "/");
-    AUTO(text_free) char *host_and_port = text_of_bytes(bytes_of(authority, (size_t)(path - authority)));
+    struct url_parts url = url_split(site_url(site));
+    AUTO(text_free) char *host_and_port = text_of_bytes(url.authority);
     set_id(values, site);
     set_number(values, "BODY_BYTES", site->settings.body_bytes);
     set_number(values, "ANONYMOUS_BYTES", site->settings.anonymous_body_bytes);
@@ -133,7 +133,7 @@ static json_t *public_values(const struct site *site, struct error *err)
     json_set_text(values, "URL", site_url(site));
     json_set_text(values, "HOST", site_location(site)->host);
     json_set_text(values, "AUTHORITY", host_and_port);
-    if (!set_prefix(values, site, "", err) || !nginx_set_quotable(values, "URL_PATH", path, "a URL", err))
+    if (!set_prefix(values, site, "", err) || !nginx_set_quotable(values, "URL_PATH", url.path, "a URL", err))
         return NULL;
     return json_incref(values);
 }

@@ -43,7 +43,7 @@ fuzz-%: $(FUZZ_DIR)/programs/%
 REPLAY_DIR = $(FUZZ_DIR)/objects/replay
 REPLAY = $(FUZZ_DIR)/programs/replay-seeds
 REPLAY_UNITS = $(FUZZ_TARGETS:%=$(REPLAY_DIR)/tests/fuzz/%.o) $(REPLAY_DIR)/tests/fuzz/support/replay.o \
-	$(REPLAY_DIR)/publish/net/transfer_absent.o
+	$(REPLAY_DIR)/publish/net/http/transfer_absent.o
 REPLAY_LIST = publish/fuzz_targets.inc
 CLEANFILES += $(REPLAY_LIST) $(FUZZ_DIR)/seeds.log
 

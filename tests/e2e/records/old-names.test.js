@@ -196,7 +196,7 @@ test('an upgrade brings no ended did:web back, until it is asked to', async (t) 
   }
 
   // The same rows and files as format 7 had them, where a move removed the did.json.
-  const tables = (await sqlite(site, "SELECT t.name, group_concat('\"' || c.name || '\"') FROM sqlite_schema t, pragma_table_info(t.name) c WHERE t.type = 'table' GROUP BY 1"))
+  const tables = (await sqlite(site, "SELECT t.name, group_concat('\"' || c.name || '\"') FROM sqlite_schema t, pragma_table_info(t.name) c WHERE t.type = 'table' AND t.name <> 'settings' GROUP BY 1"))
     .trim().split('\n').map((line) => line.split('|'));
   const copying = tables.map(([name, columns]) => `DELETE FROM main.${name}; INSERT INTO main.${name} (${columns}) SELECT ${columns} FROM model.${name};`);
   await sqlite(site, `ATTACH '${model.home}/didpress.db' AS model; ${copying.join('')} DELETE FROM main.served WHERE name LIKE '%listed/did.json'`);
