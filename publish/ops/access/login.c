@@ -124,7 +124,7 @@ static bool identify(struct site *site, struct bytes access_token, caller_loader
     bool is_console = text_equal(session.did, CONSOLE_ADMIN);
     if (!(is_console ? caller_load_or_console : load)(site, session.did, caller, err)) {
         if (err->code == ERR_FORBIDDEN)
-            *caller = (struct caller){ .did = text_copy(session.did) };
+            caller_of_kind(CALLER_NOBODY, session.did, caller);
         return false;
     }
 

@@ -13,4 +13,4 @@ MUST_CHECK bool identity_create(struct site *site, json_t *warnings, struct erro
 MUST_CHECK bool identity_advertise_custody(struct site *site, struct error *err);
 
 /* Makes a credential, and then does that. */
-custody_operation custody_generate_credential;
+json_operation custody_generate_credential;

@@ -8,13 +8,10 @@
 #include "ops/site/caller.h"
 
 /* `body` is {path, edit?, dry_run?}, and for a new DID also {method?, owner?}. */
-typedef json_t *signing_operation(struct site *site, const struct caller *caller, const json_t *body,
-                                  struct error *err);
-
-signing_operation signing_create;
-signing_operation signing_update;
-signing_operation signing_rotate;
-signing_operation signing_deactivate;
+json_operation signing_create;
+json_operation signing_update;
+json_operation signing_rotate;
+json_operation signing_deactivate;
 
 /* What control_current gives. */
-signing_operation signing_current;
+json_operation signing_current;

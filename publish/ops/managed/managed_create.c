@@ -100,19 +100,12 @@ static bool fill_document(struct draft *draft, const struct member *body, json_t
            managed_check_bounds(draft->document, &additional, err) && add_services(draft, &services, err);
 }
 
-/* As for any owner: an admin's API key overrides neither a tombstone nor the website. */
-static bool check_free(struct site *site, const struct caller *caller, const char *path, struct error *err)
-{
-    const struct caller owner = { .did = caller->did, .role = ROLE_OWNER };
-    return ownership_check_free(site, &owner, path, caller->did, err);
-}
-
 static bool choose_path(struct site *site, const struct caller *caller, const struct member *named,
                         char path[PATH_SIZE], struct error *err)
 {
     for (int try = 0; !named->value && try < RANDOM_TRIES; try++) {
         path_random(path);
-        if (check_free(site, caller, path, err))
+        if (ownership_check_free(site, caller, path, caller->did, err))
             return true;
     }
     if (!named->value || !member_text(named, "team/alice", err))
@@ -123,7 +116,7 @@ static bool choose_path(struct site *site, const struct caller *caller, const st
     }
     if (path_is_root(path))
         return refuse(named, err, "the root DID cannot be a managed one; name a path, such as team/alice");
-    return check_free(site, caller, path, err);
+    return ownership_check_free(site, caller, path, caller->did, err);
 }
 
 static bool start_draft(struct site *site, const struct keyring *keyring, const char *path,
@@ -166,7 +159,7 @@ static bool publish(struct site *site, const struct caller *caller, const struct
 
     /* Whatever the upload made of it, a path that was taken meanwhile is the cause. */
     struct error why;
-    if (err->code != ERR_INTERNAL && !check_free(site, caller, path, &why))
+    if (err->code != ERR_INTERNAL && !ownership_check_free(site, caller, path, caller->did, &why))
         *err = why;
     return false;
 }

@@ -33,8 +33,11 @@ void caller_free(struct caller *caller)
 {
     text_free(&caller->did);
     json_decref(caller->contexts);
+    json_decref(caller->scopes);
     *caller = (struct caller){ 0 };
 }
+
+const struct caller caller_anyone = { .kind = CALLER_ANYONE };
 
 static const struct {
     const char *word; /* for the audit record, where the DID would say nothing or there is none */

@@ -23,6 +23,9 @@ enum caller_kind {
     CALLER_PUSHER,  /* holds the watcher's push token */
 };
 
+/* A set of kinds is their bits together. */
+#define CALLERS(kind) (1U << (kind))
+
 /* After the owner, in rising order of what they may grant. */
 enum role {
     ROLE_NONE,
@@ -40,6 +43,7 @@ struct caller {
     char *did; /* or, for a kind that has none, a word for the audit record */
     enum role role;
     json_t *contexts; /* an array of names */
+    json_t *scopes;   /* an array of all that their token is good for; NULL when it has no such limit */
 
     /* The id of the API key that they came with, or empty. A commit notes its use. */
     char apikey[APIKEY_ID_SIZE];
@@ -49,6 +53,13 @@ struct caller {
 };
 
 void caller_free(struct caller *caller);
+
+/* One who gave no credential, and so has no DID. */
+extern const struct caller caller_anyone;
+
+/* An operation that takes its arguments as the members of one object, and gives a new result. */
+typedef json_t *json_operation(struct site *site, const struct caller *caller, const json_t *body,
+                               struct error *err);
 
 /* A caller whose kind alone gives their rights. `did` may be NULL. */
 void caller_of_kind(enum caller_kind kind, const char *did, struct caller *caller);

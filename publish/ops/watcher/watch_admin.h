@@ -4,23 +4,23 @@
  */
 #pragma once
 
-#include "ops/keys/custody.h"
+#include "ops/site/caller.h"
 
-custody_operation watch_admin_add;    /* {did} */
-custody_operation watch_admin_list;   /* {after?, limit?} */
-custody_operation watch_admin_show;   /* {watch}, an SCID or a did:webvh */
-custody_operation watch_admin_remove; /* {watch} */
+json_operation watch_admin_add;    /* {did} */
+json_operation watch_admin_list;   /* {after?, limit?} */
+json_operation watch_admin_show;   /* {watch}, an SCID or a did:webvh */
+json_operation watch_admin_remove; /* {watch} */
 
-custody_operation watch_admin_alarms;   /* {watch?, all?, after?, limit?} */
-custody_operation watch_admin_evidence; /* {id} */
-custody_operation watch_admin_clear;    /* {id} */
+json_operation watch_admin_alarms;   /* {watch?, all?, after?, limit?} */
+json_operation watch_admin_evidence; /* {id} */
+json_operation watch_admin_clear;    /* {id} */
 
-custody_operation watch_admin_deletions; /* {after?, limit?} */
-custody_operation watch_admin_approve;   /* {id} */
-custody_operation watch_admin_refuse;    /* {id} */
+json_operation watch_admin_deletions; /* {after?, limit?} */
+json_operation watch_admin_approve;   /* {id} */
+json_operation watch_admin_refuse;    /* {id} */
 
-custody_operation watch_admin_new_token;
-custody_operation watch_admin_revoke_token;
+json_operation watch_admin_new_token;
+json_operation watch_admin_revoke_token;
 
 /* The `id` of a body, which is text. `listing` is the verb of `didpress watch` that shows such ids. */
 MUST_CHECK bool watch_admin_read_id(const json_t *body, const char *listing, int64_t *id, struct error *err);

@@ -15,8 +15,6 @@
 #define CROWDED_RETRY_SECONDS 60
 
 /* Only a name for the audit record. */
-static const struct caller anyone = { .kind = CALLER_ANYONE };
-
 static bool find_watched(struct site *site, const char *scid, struct watched *watched, struct error *err)
 {
     if (!scid || !multihash_is_valid(bytes_of_text(scid)))
@@ -126,7 +124,7 @@ bool watch_notice_log(struct site *site, const char *did, struct error *err)
 
     /* Asked once before the lock too, so that those who are refused never hold it. */
     return webvh_scid_of_did(did, scid, err) && check_welcome(site, scid, &is_new, err) &&
-           change_begin(&change, site, &anyone, err) && check_welcome(site, scid, &is_new, err) &&
+           change_begin(&change, site, &caller_anyone, err) && check_welcome(site, scid, &is_new, err) &&
            (!is_new || watched_admit(&change, scid, did, err)) && watch_find(site, scid, &watched, err) &&
            queue_look(&change, &watched, did, err) && change_commit(&change, NULL, err);
 }
@@ -166,8 +164,9 @@ bool watch_notice_resource(struct site *site, const char *scid, const char *path
     AUTO(watched_free) struct watched watched = { 0 };
     AUTO(change_end) struct change change = { 0 };
     return name && find_watched(site, scid, &watched, err) &&
-           check_body(site, &watched, body, &signer, err) && change_begin(&change, site, &anyone, err) &&
-           watched_require(site, scid, err) && check_resource_count(site, scid, name, err) &&
+           check_body(site, &watched, body, &signer, err) &&
+           change_begin(&change, site, &caller_anyone, err) && watched_require(site, scid, err) &&
+           check_resource_count(site, scid, name, err) &&
            stored_resource_announce(site->store, scid, name, err) &&
            watched_queue(&change, scid, watched.log_url, err) && change_commit(&change, NULL, err);
 }
@@ -179,9 +178,9 @@ static bool ask_deletion(struct site *site, const char *scid, const char *name, 
     AUTO(watched_free) struct watched watched = { 0 };
     AUTO(change_end) struct change change = { 0 };
     return find_watched(site, scid, &watched, err) && (!name || read_resource(site, scid, name, NULL, err)) &&
-           check_body(site, &watched, body, &signer, err) && change_begin(&change, site, &anyone, err) &&
-           watched_require(site, scid, err) && watched_ask_deletion(&change, scid, name, signer, err) &&
-           change_commit(&change, NULL, err);
+           check_body(site, &watched, body, &signer, err) &&
+           change_begin(&change, site, &caller_anyone, err) && watched_require(site, scid, err) &&
+           watched_ask_deletion(&change, scid, name, signer, err) && change_commit(&change, NULL, err);
 }
 
 bool watch_ask_delete_log(struct site *site, const char *scid, struct bytes body, struct error *err)

@@ -6,17 +6,14 @@
 
 #include "ops/site/caller.h"
 
-typedef json_t *contacts_operation(struct site *site, const struct caller *caller, const json_t *body,
-                                   struct error *err);
-
 /*
  * did, url?, witness_id?, service_did?, label?. With no URL it is a witness of this site. It replaces an
  * earlier contact, and queues the entries that wait for it. Adds {site_did, waiting}, the last being paths.
  */
-contacts_operation contacts_register;
+json_operation contacts_register;
 
 /* did. Its jobs go, and what it was asked no longer holds an entry back from being dropped. */
-contacts_operation contacts_unregister;
+json_operation contacts_unregister;
 
 /* after?, limit?. Gives {contacts, next}. */
-contacts_operation contacts_list;
+json_operation contacts_list;

@@ -22,25 +22,21 @@ json_t *witnessing_prove(struct site *site, const struct caller *caller, const s
                          struct error *err);
 
 /* The rest take their arguments as members of `body`. Lists take `after` and `limit`, and give `next`. */
-typedef json_t *witnessing_operation(struct site *site, const struct caller *caller, const json_t *body,
-                                     struct error *err);
 
 /* A witness is {witness_id, did, label, created_at, proofs_signed}. */
-witnessing_operation witnessing_create; /* label?, and key? to bring back a former witness */
-witnessing_operation witnessing_list;   /* gives {witnesses, next} */
-witnessing_operation witnessing_get;    /* witness_id */
-witnessing_operation witnessing_delete; /* witness_id. Its key stays, and so does what it has signed */
+json_operation witnessing_create; /* label?, and key? to bring back a former witness */
+json_operation witnessing_list;   /* gives {witnesses, next} */
+json_operation witnessing_get;    /* witness_id */
+json_operation witnessing_delete; /* witness_id. Its key stays, and so does what it has signed */
 
 /* A grant is {witness_id, scid, did, asker, created_at, signed_version_id}. */
-witnessing_operation
-    witnessing_allow; /* witness_id, did, asker; the last may be left out for a DID of this site */
-witnessing_operation
-    witnessing_disallow; /* witness_id, did or its SCID, asker?; gives {witness_id, scid, askers} */
-witnessing_operation witnessing_grants; /* witness_id; gives {grants, next} */
+json_operation witnessing_allow; /* witness_id, did, asker; the last may be left out for a DID of this site */
+json_operation
+    witnessing_disallow;          /* witness_id, did or its SCID, asker?; gives {witness_id, scid, askers} */
+json_operation witnessing_grants; /* witness_id; gives {grants, next} */
 
 /* A request is {request_id, witness_id, did, version_id, asker, created_at, status, reason}. */
-witnessing_operation witnessing_requests; /* gives {requests, next} */
-witnessing_operation
-    witnessing_review; /* request_id; adds {signed_version_id, caution, versions, document} */
-witnessing_operation witnessing_approve; /* request_id. The version is signed when it is next asked for */
-witnessing_operation witnessing_refuse;  /* request_id, reason? */
+json_operation witnessing_requests; /* gives {requests, next} */
+json_operation witnessing_review;   /* request_id; adds {signed_version_id, caution, versions, document} */
+json_operation witnessing_approve;  /* request_id. The version is signed when it is next asked for */
+json_operation witnessing_refuse;   /* request_id, reason? */

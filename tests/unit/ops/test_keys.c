@@ -10,7 +10,7 @@
 
 /* The body is JSON with ` in place of ". */
 PRINTF(4, 5)
-static json_t *call(struct fixture *f, const struct caller *caller, custody_operation *operation,
+static json_t *call(struct fixture *f, const struct caller *caller, json_operation *operation,
                     const char *format, ...)
 {
     AUTO(buffer_free) struct buffer body = { 0 };
@@ -118,7 +118,7 @@ static void a_key_needs_its_level_and_its_context(void **state)
         refused(call(f, &a, custody_create_key, "{`key_type`:`p256`,`derivation_path`:`%s`}", outside[i]),
                 ERR_FORBIDDEN, "must lie under m/26'/2'/1'/");
 
-    custody_operation *const operations[] = { custody_get_key, custody_rename_key, custody_revoke_key,
+    json_operation *const operations[] = { custody_get_key, custody_rename_key, custody_revoke_key,
                                               custody_get_key_secret };
     for (size_t i = 0; i < COUNT_OF(operations); i++) {
         refused(call(f, &a, operations[i], "{`key_id`:`b`,`new_key_id`:`c`}"), ERR_FORBIDDEN, "context b");
@@ -181,7 +181,7 @@ static void control(struct fixture *f,
         refused(result, ERR_CONFLICT, "was revoked");
 }
 
-static json_t *on_alice(struct fixture *f, custody_operation *operation, const char *fragment)
+static json_t *on_alice(struct fixture *f, json_operation *operation, const char *fragment)
 {
     AUTO(query_close) struct query query =
         query_open(f->site->store, "SELECT did FROM dids WHERE path = 'alice'");
