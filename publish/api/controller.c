@@ -1,0 +1,15 @@
+/* The rows by which the site signs for its callers. */
+#include "api/rows.h"
+#include "ops/controller/signing.h"
+#include "ops/controller/site_mediator.h"
+
+static const struct operation rows[] = {
+    { "createDid", "POST", "/api/signing/create", LOGGED_IN, .run = signing_create },
+    { "readNewestDocument", "GET", "/api/signing/document/{path+}", LOGGED_IN, .run = signing_current },
+    { "updateDid", "POST", "/api/signing/update/{path+}", LOGGED_IN, .run = signing_update },
+    { "rotateUpdateKey", "POST", "/api/signing/rotate/{path+}", LOGGED_IN, .run = signing_rotate },
+    { "deactivateDid", "POST", "/api/signing/deactivate/{path+}", LOGGED_IN, .run = signing_deactivate },
+    { "describeMediator", "GET", "/api/mediator", LOGGED_IN, .run = site_mediator_status },
+};
+
+const struct rows controller_rows = { rows, COUNT_OF(rows) };

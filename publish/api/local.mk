@@ -1,0 +1,12 @@
+libdidpress_a_SOURCES += \
+	publish/api/access.c \
+	publish/api/admin.c \
+	publish/api/controller.c \
+	publish/api/hosting.c \
+	publish/api/keys.c \
+	publish/api/managed.c \
+	publish/api/operation.c \
+	publish/api/operation.h \
+	publish/api/rows.h \
+	publish/api/watcher.c \
+	publish/api/witness.c
