@@ -2,20 +2,17 @@
 
 #include <stdio.h>
 
+#include "api/operation.h"
 #include "base/json.h"
 #include "didcomm/protocol.h"
-#include "http/route.h"
 
 static json_t *describe_routes(void)
 {
     json_t *routes = json_array();
-    for (const struct api *const *api = all_apis; *api; api++) {
-        for (size_t i = 0; i < (*api)->count; i++) {
-            const struct route *route = &(*api)->routes[i];
-            json_array_append_new(
-                routes, json_pack("{s:s, s:s}", "method", route->method, "pattern", route->pattern));
-        }
-    }
+    const struct operation *operation;
+    for (size_t i = 0; (operation = operation_at(i)); i++)
+        json_array_append_new(
+            routes, json_pack("{s:s, s:s}", "method", operation->method, "pattern", operation->path));
     return routes;
 }
 

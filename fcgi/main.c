@@ -7,6 +7,7 @@
 #include "base/quantity.h"
 #include "base/text.h"
 #include "describe.h"
+#include "dialects/endpoint.h"
 #include "http/pool.h"
 #include "http/transport.h"
 
@@ -86,7 +87,7 @@ int main(int argc, char **argv)
     runtime_forbid_core_dumps();
     runtime_start();
 
-    AUTO(worker_stop) struct worker worker = { 0 };
+    AUTO(worker_stop) struct worker worker = { .endpoint = &site_endpoint };
     int64_t workers = 0;
     int status =
         argc > 1 && !arguments_may_be_a_query() ? read_arguments(argv + 1, &worker.given_home, &workers) : -1;

@@ -233,12 +233,12 @@ json_t *wire_publish_witness(struct site *site, const struct caller *caller, con
     return hosting_upload(site, caller, &upload, err);
 }
 
-json_t *wire_change_owner(struct site *site, const struct caller *caller, const char *path,
-                          const json_t *body, struct error *err)
+bool wire_respell_new_owner(json_t *body, struct error *err)
 {
-    bool nested = false;
-    const char *owner = json_required_text(body, member(body, "newOwner") ? "newOwner" : "new_owner", err);
-    if (!owner || !json_optional_flag(body, "nested", &nested, err))
-        return NULL;
-    return hosting_change_owner(site, caller, path, owner, nested, err);
+    if (!member(body, "newOwner"))
+        return true;
+    if (!json_required_text(body, "newOwner", err))
+        return false;
+    wire_rename(body, "newOwner", "new_owner");
+    return true;
 }

@@ -48,6 +48,5 @@ json_t *wire_register(struct site *site, const struct caller *caller, const json
 json_t *wire_publish_witness(struct site *site, const struct caller *caller, const char *path,
                              const json_t *body, struct error *err);
 
-/* Reads {new_owner, nested?}. */
-json_t *wire_change_owner(struct site *site, const struct caller *caller, const char *path,
-                          const json_t *body, struct error *err);
+/* Takes `newOwner` for `new_owner`. */
+MUST_CHECK bool wire_respell_new_owner(json_t *body, struct error *err);

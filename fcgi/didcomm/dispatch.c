@@ -62,7 +62,8 @@ static bool load_caller(struct exchange *exchange, struct error *err)
         *err = *bearer->fault;
         return false;
     }
-    return caller_load(exchange->inbound->site, exchange->inbound->sender, &exchange->caller, err);
+    return caller_load(exchange->inbound->site, exchange->inbound->sender, &exchange->caller, err) &&
+           operation_admit(operation_named(exchange->type->operation), &exchange->caller, err);
 }
 
 static bool act_once(struct exchange *exchange, struct error *err)
@@ -102,7 +103,8 @@ static bool reach_outcome(struct exchange *exchange, struct error *err)
     }
     if (!load_caller(exchange, &idempotency->refusal))
         return true;
-    if (type->changes && type->changes(exchange->inbound))
+    if (type->changes ? type->changes(exchange->inbound)
+                      : operation_changes(operation_named(type->operation)))
         return act_once(exchange, err);
     if (!inbound_check_clock(exchange->inbound, exchange->delivery->max_age, err))
         return false;

@@ -112,7 +112,11 @@ static json_t *delete_did(const struct inbound *inbound, const struct caller *ca
 static json_t *change_owner(const struct inbound *inbound, const struct caller *caller, struct error *err)
 {
     const char *path = mnemonic_of(inbound, err);
-    return path ? wire_change_owner(inbound->site, caller, path, inbound->body, err) : NULL;
+    json_auto_t *arguments = json_copy((json_t *)inbound->body);
+    if (!path || !wire_respell_new_owner(arguments, err))
+        return NULL;
+    json_set_text(arguments, "path", path);
+    return operation_run(operation_named("handOverADid"), inbound->site, caller, arguments, err);
 }
 
 static json_t *present_plainly(const struct site *site, const json_t *result)
@@ -229,30 +233,33 @@ static enum error_code classify_change_owner(enum error_code code)
 }
 
 static const struct message_type types[] = {
-    { HOSTING "/request", HOSTING "/offer", PROOF_SESSION, reserve, message_always_changes, present_with_site,
+    { HOSTING "/request", HOSTING "/offer", PROOF_SESSION, "reservePath", reserve, NULL, present_with_site,
       classify_request },
-    { HOSTING "/publish", HOSTING "/confirm", PROOF_SESSION, publish, message_always_changes, present_plainly,
+    { HOSTING "/publish", HOSTING "/confirm", PROOF_SESSION, "publishLog", publish, NULL, present_plainly,
       classify_publish },
-    { HOSTING "/witness-publish", HOSTING "/witness-confirm", PROOF_SESSION, publish_witness,
-      message_always_changes, present_plainly, classify_witness },
-    { HOSTING "/info-request", HOSTING "/info", PROOF_SESSION, describe, NULL, present_info, classify_info },
-    { HOSTING "/list-request", HOSTING "/list", PROOF_SESSION, list_own, NULL, present_list, NULL },
-    { HOSTING "/delete", HOSTING "/delete-confirm", PROOF_SESSION, delete_did, message_always_changes,
+    { HOSTING "/witness-publish", HOSTING "/witness-confirm", PROOF_SESSION, "publishWitnessProofs",
+      publish_witness, NULL, present_plainly, classify_witness },
+    { HOSTING "/info-request", HOSTING "/info", PROOF_SESSION, "describeDid", describe, NULL, present_info,
+      classify_info },
+    { HOSTING "/list-request", HOSTING "/list", PROOF_SESSION, "listDids", list_own, NULL, present_list,
+      NULL },
+    { HOSTING "/delete", HOSTING "/delete-confirm", PROOF_SESSION, "deleteDid", delete_did, NULL,
       present_plainly, classify_delete },
 };
 
 #define TASK(uri) uri, uri "#response", PROOF_SESSION
 
 static const struct message_type task_types[] = {
-    { TASK(TASKS "/did/check-name/0.1"), check_name, asks_to_reserve, present_name, classify_request },
-    { TASK(TASKS "/did/register/0.1"), register_did, message_always_changes, present_with_site,
+    { TASK(TASKS "/did/check-name/0.1"), "checkPath", check_name, asks_to_reserve, present_name,
+      classify_request },
+    { TASK(TASKS "/did/register/0.1"), "registerDid", register_did, NULL, present_with_site,
       classify_register },
-    { TASK(TRUST_TASKS "/webvh/witness/publish/0.1"), publish_witness, message_always_changes,
+    { TASK(TRUST_TASKS "/webvh/witness/publish/0.1"), "publishWitnessProofs", publish_witness, NULL,
       present_plainly, classify_witness },
-    { TASK(TASKS "/did/info/0.1"), describe, NULL, present_info, classify_info },
-    { TASK(TASKS "/did/list/0.1"), list_all, NULL, present_list, NULL },
-    { TASK(TASKS "/did/delete/0.1"), delete_did, message_always_changes, present_plainly, classify_delete },
-    { TASK(TASKS "/did/change-owner/0.1"), change_owner, message_always_changes, present_plainly,
+    { TASK(TASKS "/did/info/0.1"), "describeDid", describe, NULL, present_info, classify_info },
+    { TASK(TASKS "/did/list/0.1"), "listDids", list_all, NULL, present_list, NULL },
+    { TASK(TASKS "/did/delete/0.1"), "deleteDid", delete_did, NULL, present_plainly, classify_delete },
+    { TASK(TASKS "/did/change-owner/0.1"), "handOverADid", change_owner, NULL, present_plainly,
       classify_change_owner },
 };
 

@@ -10,8 +10,10 @@
 
 /* AUTO(inbound_free) struct inbound inbound = { 0 }; it points into itself, so it is never copied. */
 struct inbound {
-    const json_t
-        *mediator; /* the caller's to set: the document of the mediator that brought it, if one did */
+    /* The caller's to set, when a mediator brought it: that one's document, and what answers a tunnelled
+     * call. */
+    const json_t *mediator;
+    const struct endpoint *endpoint;
 
     struct site *site;
     struct own_key keys[4];

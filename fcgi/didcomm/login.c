@@ -74,16 +74,16 @@ static enum error_code classify_login(enum error_code code)
 }
 
 static const struct message_type types[] = {
-    { LOGIN_TYPE, LOGIN_REPLY_TYPE, PROOF_LOGIN, log_in, is_authcrypted, NULL, classify_login },
-    { REFRESH_TYPE, LOGIN_REPLY_TYPE, PROOF_LOGIN, login_message_refresh, message_always_changes, NULL,
+    { LOGIN_TYPE, LOGIN_REPLY_TYPE, PROOF_LOGIN, "logIn", log_in, is_authcrypted, NULL, classify_login },
+    { REFRESH_TYPE, LOGIN_REPLY_TYPE, PROOF_LOGIN, "refreshToken", login_message_refresh, NULL, NULL,
       classify_login },
 };
 
 static const struct message_type task_types[] = {
-    { LOGIN_TASK_TYPE, LOGIN_TASK_TYPE "#response", PROOF_LOGIN, log_in, is_authcrypted,
+    { LOGIN_TASK_TYPE, LOGIN_TASK_TYPE "#response", PROOF_LOGIN, "logIn", log_in, is_authcrypted,
       present_in_both_forms, classify_login },
-    { REFRESH_TASK_TYPE, REFRESH_TASK_TYPE "#response", PROOF_LOGIN, login_message_refresh,
-      message_always_changes, present_in_both_forms, classify_login },
+    { REFRESH_TASK_TYPE, REFRESH_TASK_TYPE "#response", PROOF_LOGIN, "refreshToken", login_message_refresh,
+      NULL, present_in_both_forms, classify_login },
 };
 
 const struct protocol login_protocol = {

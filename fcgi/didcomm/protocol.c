@@ -24,10 +24,16 @@ bool protocol_is_custody(const struct protocol *protocol)
     return text_starts_with(protocol->uri, CUSTODY_PROTOCOLS "/");
 }
 
-bool message_always_changes(const struct inbound *inbound)
+json_t *message_run_row(const struct inbound *inbound, const struct caller *caller, struct error *err)
 {
-    (void)inbound;
-    return true;
+    const struct protocol *protocol;
+    const struct message_type *type = message_type_find(inbound->type, &protocol);
+    bool has_body = inbound->body && !json_is_null(inbound->body);
+    if (has_body && !json_is_object(inbound->body))
+        return fail_null(err, ERR_INVALID, "the message's body must be a JSON object");
+    json_auto_t *empty = json_object();
+    return operation_run(operation_named(type ? type->operation : NULL), inbound->site, caller,
+                         has_body ? inbound->body : empty, err);
 }
 
 const struct message_type *message_type_find(const char *uri, const struct protocol **protocol)

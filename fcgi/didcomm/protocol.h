@@ -1,6 +1,7 @@
 /* Message types are tables. The dispatcher applies what a row says before its action runs. */
 #pragma once
 
+#include "api/operation.h"
 #include "didcomm/inbound.h"
 
 #define WEBVH_PROTOCOL "https://affinidi.com/webvh/1.0"
@@ -22,9 +23,10 @@ struct message_type {
     const char *uri;
     const char *reply_uri;
     enum proof proof;
-    message_action *act; /* JSON null as its result means that no reply is wanted */
+    const char *operation; /* the row that admits its sender; not asked under PROOF_ANY_DID */
+    message_action *act;   /* JSON null as its result means that no reply is wanted */
 
-    /* Whether this message changes something, and so is acted on once. NULL for never. */
+    /* Whether this message changes something, and so is acted on once. NULL leaves that to the row. */
     bool (*changes)(const struct inbound *inbound);
 
     /* The reply's body. It sees only the result, since that is all that a repeat is answered from. */
@@ -65,8 +67,8 @@ extern const struct protocol *const all_protocols[];
 /* Key custody words its problem reports, and threads its replies, in a way of its own. */
 bool protocol_is_custody(const struct protocol *protocol);
 
-/* For `changes`. */
-bool message_always_changes(const struct inbound *inbound);
+/* For `act`: runs the type's row, with the message's body as its arguments. */
+message_action message_run_row;
 
 /* NULL for an unknown type. *protocol is then the one in whose words to say so. */
 const struct message_type *message_type_find(const char *uri, const struct protocol **protocol);

@@ -33,7 +33,7 @@ static void call_route(const struct inbound *inbound, const char *method, const 
     char *variables[] = { target.text, verb, key, accept, NULL };
     struct gateway gateway = { variables, &content, read_content, .input_ends = true,
                                .proven_did = inbound->sender };
-    route_request(inbound->site, &gateway, response);
+    route_request(inbound->endpoint, inbound->site, &gateway, response);
 }
 
 static void read_file(const struct inbound *inbound, const char *route, struct response *response)
@@ -41,7 +41,7 @@ static void read_file(const struct inbound *inbound, const char *route, struct r
     struct error err;
     response->status = 200;
     if (!files_read_served(inbound->site, route + 1, &response->body, &err))
-        route_refuse(&(struct gateway){ .variables = (char *[]){ NULL } }, &err, response);
+        route_refuse(inbound->endpoint, &(struct gateway){ .variables = (char *[]){ NULL } }, &err, response);
 }
 
 static json_t *describe(const struct response *response)
@@ -95,8 +95,16 @@ static json_t *answer_call(const struct inbound *inbound, const struct caller *c
     return describe(&response);
 }
 
+/* The router admits the sender to the route that is called, and acts on a write once. */
+static bool never(const struct inbound *inbound)
+{
+    (void)inbound;
+    return false;
+}
+
 static const struct message_type types[] = {
-    { TUNNEL_PROTOCOL "/request", TUNNEL_PROTOCOL "/response", PROOF_AUTHCRYPT, .act = answer_call },
+    { TUNNEL_PROTOCOL "/request", TUNNEL_PROTOCOL "/response", PROOF_AUTHCRYPT, "sendDidcommMessage",
+      .act = answer_call, .changes = never },
 };
 
 const struct protocol tunnel_protocol = { TUNNEL_PROTOCOL, "server", STANDARD_PROBLEM_REPORT, types,

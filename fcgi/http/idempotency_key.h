@@ -3,6 +3,5 @@
 
 #include "http/route.h"
 
-/* Runs a route's handler, unless this caller has sent this key before: then the first outcome is given. */
-MUST_CHECK bool idempotency_key_handle(struct request *request, const struct route *route,
-                                       struct response *response, struct error *err);
+/* Answers a request, unless this caller has sent this key before: then the first outcome is given. */
+MUST_CHECK bool idempotency_key_handle(struct request *request, struct response *response, struct error *err);

@@ -1,17 +1,20 @@
 /* What a route's handler is given. */
 #pragma once
 
+#include "api/operation.h"
 #include "http/gateway.h"
 #include "http/target.h"
-#include "ops/site/caller.h"
 
 /* AUTO(request_free) struct request request = { .gateway = …, .site = … }; */
 struct request {
     const struct gateway *gateway;
     struct site *site;
     struct target target;
-    json_t *arguments; /* what the route's pattern names */
-    bool routed;       /* a route has taken it */
+
+    /* Both are NULL until a row has taken it. */
+    const struct operation *operation;
+    const struct route *route;
+    json_t *arguments; /* what the row's path names */
 
     /* Only a route that needs no credential can see one that failed, and then `credential` says how. */
     struct caller caller;
@@ -22,7 +25,7 @@ struct request {
 
 void request_free(struct request *request);
 
-/* The part of the path that the route's pattern calls `name`. */
+/* The part of the path that the row's path calls `name`. */
 const char *request_argument(const struct request *request, const char *name);
 
 /* The whole header, under either name that a web server gives it; NULL when none arrived. */

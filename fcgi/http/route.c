@@ -3,7 +3,6 @@
 #include "base/json.h"
 #include "base/text.h"
 #include "common/log.h"
-#include "dialects/common/rest.h"
 #include "http/idempotency_key.h"
 #include "ops/site/refusal.h"
 #include "ops/stats/rate.h"
@@ -20,17 +19,41 @@ static void refuse(const struct request *request, const struct dialect *dialect,
         response_header(response, "Retry-After", "%d", err->retry_after > 0 ? err->retry_after : 1);
 }
 
-void route_refuse(const struct gateway *gateway, const struct error *err, struct response *response)
+void route_refuse(const struct endpoint *endpoint, const struct gateway *gateway, const struct error *err,
+                  struct response *response)
 {
     log_fault("before routing", err);
+    const char *target = gateway_variable(gateway, "REQUEST_URI");
+    const struct dialect *const *dialect = endpoint->dialects;
+    while (*dialect && !(target && (*dialect)->claims && (*dialect)->claims(target)))
+        dialect++;
     struct request unread = { .gateway = gateway };
-    refuse(&unread, rest_dialect_for(gateway_variable(gateway, "REQUEST_URI")), err, response);
+    refuse(&unread, *dialect ? *dialect : endpoint->usual, err, response);
+}
+
+static const struct dialect *dialect_of(const struct endpoint *endpoint, const struct operation *operation)
+{
+    for (const struct dialect *const *dialect = endpoint->dialects; *dialect; dialect++)
+        for (size_t i = 0; i < COUNT_OF((*dialect)->paths) && (*dialect)->paths[i]; i++)
+            if (text_starts_with(operation->path, (*dialect)->paths[i]))
+                return *dialect;
+    return endpoint->usual;
+}
+
+const struct route *route_of(const struct endpoint *endpoint, const struct operation *operation)
+{
+    static const struct route plain = { 0 };
+    for (const struct route *const *table = endpoint->routes; *table; table++)
+        for (const struct route *route = *table; route->operation; route++)
+            if (text_equal(route->operation, operation->name))
+                return route;
+    return &plain;
 }
 
 struct match {
-    const struct api *api;     /* of the route, or of any whose pattern fits */
-    const struct route *route; /* NULL when none takes this method */
-    json_t *methods;           /* of the routes passed over */
+    const struct operation *operation; /* NULL when none takes this method */
+    const struct dialect *dialect;     /* of that row, or of the last whose path fits */
+    json_t *methods;                   /* of the rows passed over */
 };
 
 static void match_free(struct match *match)
@@ -38,21 +61,18 @@ static void match_free(struct match *match)
     json_decref(match->methods);
 }
 
-static struct match find_route(const struct target *target, const char *method)
+static struct match find_row(const struct endpoint *endpoint, const struct target *target, const char *method)
 {
     struct match match = { .methods = json_array() };
-    for (const struct api *const *api = all_apis; *api; api++) {
-        for (const struct route *route = (*api)->routes; route < (*api)->routes + (*api)->count; route++) {
-            if (!target_match(target, route->pattern, NULL))
-                continue;
-            match.api = *api;
-            if (text_equal(route->method, text_equal(method, "HEAD") ? "GET" : method)) {
-                match.route = route;
-                return match;
-            }
-            if (!json_list_has(match.methods, route->method))
-                json_array_append_new(match.methods, json_string(route->method));
-        }
+    const struct operation *operation;
+    for (size_t i = 0; !match.operation && (operation = operation_at(i)); i++) {
+        if (!target_match(target, operation->path, NULL))
+            continue;
+        match.dialect = dialect_of(endpoint, operation);
+        if (text_equal(operation->method, text_equal(method, "HEAD") ? "GET" : method))
+            match.operation = operation;
+        else if (!json_list_has(match.methods, operation->method))
+            json_array_append_new(match.methods, json_string(operation->method));
     }
     return match;
 }
@@ -68,33 +88,35 @@ static void refuse_method(const struct request *request, const struct match *mat
     }
     struct error err;
     error_set(&err, ERR_INVALID, "this route takes only %s", allowed.text);
-    match->api->dialect->refuse(request, response, STATUS_METHOD_NOT_ALLOWED, &err);
+    match->dialect->refuse(request, response, STATUS_METHOD_NOT_ALLOWED, &err);
     response_header(response, "Allow", "%s", allowed.text);
 }
 
 /* Only where a repeat can be recognised, since a mediator may deliver a message twice. */
-static bool admit_proven(struct request *request, const struct match *match, struct error *err)
+static bool identify_proven(struct request *request, const struct match *match, struct error *err)
 {
-    bool repeats_safely = text_equal(match->route->method, "GET") ||
-                          (match->route->who >= WHO_LISTED && match->api->dialect->offers_results);
+    bool repeats_safely = !operation_changes(match->operation) ||
+                          (!(match->operation->callers & ANYONE) && match->dialect->offers_results);
     return caller_load(request->site, request->gateway->proven_did, &request->caller, err) &&
            (repeats_safely || fail(err, ERR_FORBIDDEN, "this route cannot be called through a mediator"));
 }
 
-static bool admit(struct request *request, const struct match *match, struct error *err)
+static bool identify(struct request *request, const struct match *match, struct error *err)
 {
+    unsigned callers = match->operation->callers;
     if (request->gateway->proven_did)
-        return admit_proven(request, match, err);
-    if (match->route->who == WHO_PUBLIC)
-        return true;
+        return identify_proven(request, match, err);
     struct error why = { 0 };
-    if (match->api->dialect->authenticate(request, &why))
+    bool looks = callers & ~ANYONE && match->dialect->authenticate;
+    if (looks && match->dialect->authenticate(request, &why))
         return true;
     request->credential = why;
-    if (match->route->who == WHO_OPTIONAL && (why.code == ERR_UNAUTHENTICATED || why.code == ERR_FORBIDDEN))
-        return true;
-    *err = why;
-    return false;
+    if (looks && (!(callers & ANYONE) || (why.code != ERR_UNAUTHENTICATED && why.code != ERR_FORBIDDEN))) {
+        *err = why;
+        return false;
+    }
+    request->caller.kind = CALLER_ANYONE;
+    return true;
 }
 
 static bool has_valid_token(const struct request *request)
@@ -112,9 +134,9 @@ static bool check_rate(const struct request *request, struct error *err)
 
 static bool takes_body(const struct match *match)
 {
-    const char *method = match->route->method;
+    const char *method = match->operation->method;
     return text_equal(method, "POST") || text_equal(method, "PUT") || text_equal(method, "PATCH") ||
-           (text_equal(method, "DELETE") && match->api->dialect->delete_has_body);
+           (text_equal(method, "DELETE") && match->dialect->delete_has_body);
 }
 
 static bool read_body(struct request *request, const struct match *match, struct error *err)
@@ -144,7 +166,8 @@ static bool read_target(struct request *request, const char *method, struct erro
     return target_parse(bytes_of_text(target), site_location(request->site)->path, &request->target, err);
 }
 
-void route_request(struct site *site, const struct gateway *gateway, struct response *response)
+void route_request(const struct endpoint *endpoint, struct site *site, const struct gateway *gateway,
+                   struct response *response)
 {
     AUTO(request_free) struct request request = { .gateway = gateway,
                                                   .site = site,
@@ -152,32 +175,33 @@ void route_request(struct site *site, const struct gateway *gateway, struct resp
     const char *method = gateway_variable(gateway, "REQUEST_METHOD");
     struct error err = { 0 };
     if (!read_target(&request, method, &err)) {
-        route_refuse(gateway, &err, response);
+        route_refuse(endpoint, gateway, &err, response);
         return;
     }
 
-    AUTO(match_free) struct match match = find_route(&request.target, method);
-    if (!match.api) {
+    AUTO(match_free) struct match match = find_row(endpoint, &request.target, method);
+    if (!match.dialect) {
         error_set(&err, ERR_NOT_FOUND, "there is no such route");
-        route_refuse(gateway, &err, response);
+        route_refuse(endpoint, gateway, &err, response);
         return;
     }
-    if (!match.route) {
+    if (!match.operation) {
         refuse_method(&request, &match, response);
         return;
     }
 
     const char *accepted = gateway_variable(gateway, "HTTP_ACCEPT");
-    response->gives_result =
-        match.api->dialect->offers_results && accepted && strstr(accepted, RESULT_MEDIA_TYPE);
-    target_match(&request.target, match.route->pattern, request.arguments);
-    request.routed = true;
-    bool admitted = admit(&request, &match, &err);
+    response->gives_result = match.dialect->offers_results && accepted && strstr(accepted, RESULT_MEDIA_TYPE);
+    target_match(&request.target, match.operation->path, request.arguments);
+    request.operation = match.operation;
+    request.route = route_of(endpoint, match.operation);
+    bool admitted =
+        identify(&request, &match, &err) && operation_admit(match.operation, &request.caller, &err);
     text_store(response->summary.caller, sizeof response->summary.caller, request.caller.did);
     if (check_rate(&request, &err) && admitted && read_body(&request, &match, &err) &&
-        idempotency_key_handle(&request, match.route, response, &err))
+        idempotency_key_handle(&request, response, &err))
         return;
-    AUTO(text_free) char *doing = text_format("%s %s", match.route->method, match.route->pattern);
+    AUTO(text_free) char *doing = text_format("%s %s", match.operation->method, match.operation->path);
     log_fault(doing, &err);
-    refuse(&request, match.api->dialect, &err, response);
+    refuse(&request, match.dialect, &err, response);
 }

@@ -1,31 +1,35 @@
-/* Routes are tables. The router applies what a row says before its handler runs. */
+/* The router finds a request's row in api/operation.h, admits its caller, and answers as its dialect would.
+ */
 #pragma once
 
 #include "http/request.h"
 
-/* The router asks only for a credential. The operation behind a route decides what its holder may do. */
-enum who {
-    WHO_PUBLIC,   /* no credential is looked at */
-    WHO_OPTIONAL, /* a credential raises the limit on the body, and the handler decides the rest */
-    WHO_PUSHER,   /* the holder of the watcher's push token */
-    WHO_LISTED,   /* anyone on the access list */
-    WHO_HOST,     /* anyone who may host DIDs */
-    WHO_OWNER,    /* the owner of the DID concerned, or an admin */
-    WHO_ADMIN,
-};
-
 /* Builds the response, or fails and leaves it to the API's way of refusing. */
 typedef bool route_handler(struct request *request, struct response *response, struct error *err);
 
+/* How an operation is spelt over HTTP. One with no such entry takes JSON, and answers 200 with its result. */
 struct route {
-    const char *method;  /* GET also answers HEAD */
-    const char *pattern; /* as target_match takes it */
-    enum who who;
+    const char *operation;
+    int status; /* in place of 200 */
+
+    /* Checks or respells the body and the query's parameters, before the path's arguments join them. */
+    bool (*read)(const struct request *request, json_t *arguments, struct error *err);
+
+    /* The reply's body, for a client that did not ask for the result itself. */
+    json_t *(*present)(const json_t *result);
+
+    /* Answers in the router's place. A row with no `run` needs one. */
     route_handler *handle;
 };
 
 /* How the clients of an API prove who they are, and how they are told of a refusal. */
 struct dialect {
+    /* How the paths of its rows begin. */
+    const char *paths[2];
+
+    /* Whether a request that no row took was meant for it, by its target as it was sent. May be NULL. */
+    bool (*claims)(const char *target);
+
     /* Fills in request->caller. */
     bool (*authenticate)(struct request *request, struct error *err);
 
@@ -39,17 +43,20 @@ struct dialect {
     bool delete_has_body;
 };
 
-struct api {
-    const struct dialect *dialect;
-    const struct route *routes;
-    size_t count;
+/* What the router is given. Each list ends in NULL, and each table of routes in an empty entry. */
+struct endpoint {
+    const struct dialect *usual; /* for the rows and requests that no other claims */
+    const struct dialect *const *dialects;
+    const struct route *const *routes;
 };
 
-/* Every API of the endpoint, ending in NULL. The first route that fits a request takes it. */
-extern const struct api *const all_apis[];
-
 /* Answers a request to a site that has just been refreshed. */
-void route_request(struct site *site, const struct gateway *gateway, struct response *response);
+void route_request(const struct endpoint *endpoint, struct site *site, const struct gateway *gateway,
+                   struct response *response);
 
 /* Answers a request that never reached a route. */
-void route_refuse(const struct gateway *gateway, const struct error *err, struct response *response);
+void route_refuse(const struct endpoint *endpoint, const struct gateway *gateway, const struct error *err,
+                  struct response *response);
+
+/* An empty entry when the operation has none. */
+const struct route *route_of(const struct endpoint *endpoint, const struct operation *operation);

@@ -6,7 +6,6 @@
 #include "base/text.h"
 #include "common/log.h"
 #include "http/request_log.h"
-#include "http/route.h"
 #include "ops/admin/upkeep.h"
 #include "ops/change/open.h"
 #include "ops/stats/traffic.h"
@@ -20,7 +19,7 @@ void worker_stop(struct worker *worker)
 {
     site_close(&worker->site);
     text_free(&worker->home);
-    *worker = (struct worker){ .given_home = worker->given_home };
+    *worker = (struct worker){ .endpoint = worker->endpoint, .given_home = worker->given_home };
 }
 
 /* A client's headers all arrive with HTTP_ before their names, so only the web server can set this variable.
@@ -70,13 +69,13 @@ void worker_answer(struct worker *worker, const struct gateway *gateway)
     int64_t start = clock_monotonic_us();
     if (prepare_site(worker, gateway, &err)) {
         worker->site->clock_witness = (struct clock_witness){ compare_clocks, gateway };
-        route_request(worker->site, gateway, &response);
+        route_request(worker->endpoint, worker->site, gateway, &response);
         worker->site->clock_witness = (struct clock_witness){ 0 };
     } else {
         /* Whatever is wrong with the home is for the operator's eyes. */
         if (err.code != ERR_BUSY)
             err.code = ERR_INTERNAL;
-        route_refuse(gateway, &err, &response);
+        route_refuse(worker->endpoint, gateway, &err, &response);
     }
     int64_t microseconds = clock_monotonic_us() - start;
     gateway_send(gateway, &response);

@@ -1,11 +1,12 @@
 /* Answering requests for a site, which stays open from one to the next. */
 #pragma once
 
-#include "http/gateway.h"
+#include "http/route.h"
 #include "ops/site/site.h"
 
-/* AUTO(worker_stop) struct worker worker = { .given_home = … }; */
+/* AUTO(worker_stop) struct worker worker = { .endpoint = …, .given_home = … }; */
 struct worker {
+    const struct endpoint *endpoint;
     const char *given_home; /* from --home, or NULL */
     char *home;             /* as it was named when `site` was opened */
     struct site *site;

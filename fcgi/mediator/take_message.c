@@ -3,6 +3,7 @@
 #include "base/clock.h"
 #include "base/json.h"
 #include "base/text.h"
+#include "dialects/endpoint.h"
 #include "didcomm/dispatch.h"
 #include "envelope/routing.h"
 #include "http/request_log.h"
@@ -35,7 +36,7 @@ static bool open_innermost(struct inbound *inbound, struct site *site, const jso
     AUTO(buffer_free) struct buffer inner = { 0 };
     for (int depth = 0; depth <= MAX_FORWARDS; depth++) {
         inbound_free(inbound);
-        *inbound = (struct inbound){ .mediator = mediator };
+        *inbound = (struct inbound){ .mediator = mediator, .endpoint = &site_endpoint };
         if (!inbound_open(inbound, site, depth ? buffer_view(&inner) : envelope, err))
             return false;
         if (!text_equal(inbound->type, FORWARD_TYPE))

@@ -32,12 +32,11 @@ static void try_target(struct bytes raw, const char *site_path)
             abort();
         return;
     }
-    for (const struct api *const *api = all_apis; *api; api++) {
-        for (size_t i = 0; i < (*api)->count; i++) {
-            json_auto_t *arguments = json_object();
-            if (target_match(&target, (*api)->routes[i].pattern, arguments))
-                check_arguments(arguments, text_starts_with((*api)->routes[i].pattern, DID_URL_ROUTE));
-        }
+    const struct operation *operation;
+    for (size_t i = 0; (operation = operation_at(i)); i++) {
+        json_auto_t *arguments = json_object();
+        if (target_match(&target, operation->path, arguments))
+            check_arguments(arguments, text_starts_with(operation->path, DID_URL_ROUTE));
     }
     int64_t limit = 0;
     bool pending = false;

@@ -1,9 +1,10 @@
-/* Logging in over REST. Each reply holds the members of every generation of clients, since none collide. */
+/* Logging in, and DIDComm over HTTP. A login's reply holds the members of every generation of clients. */
 #include "base/json.h"
 #include "common/wire.h"
 #include "dialects/common/id_token.h"
 #include "dialects/common/login_message.h"
 #include "dialects/common/rest.h"
+#include "didcomm/dispatch.h"
 #include "didcomm/login.h"
 #include "ops/access/login.h"
 
@@ -62,10 +63,26 @@ static bool post_refresh(struct request *request, struct response *response, str
     return reply_grant(response, grant, err);
 }
 
-static const struct route routes[] = {
-    { "POST", "/api/auth/challenge", WHO_PUBLIC, post_challenge },
-    { "POST", "/api/auth/", WHO_PUBLIC, post_login },
-    { "POST", "/api/auth/refresh", WHO_PUBLIC, post_refresh },
-};
+/* The reply comes in the response, as the hosting protocol has it. */
+static bool post_message(struct request *request, struct response *response, struct error *err)
+{
+    struct bearer bearer = { .did = request->caller.did, .fault = &request->credential };
+    struct delivery delivery = {
+        .envelope = buffer_view(&request->body),
+        .bearer = &bearer,
+        .max_age = request->site->settings.message_window,
+        .summary = &response->summary,
+    };
+    if (!dispatch_message(request->site, &delivery, &response->body, &response->media_type, err))
+        return false;
+    response->status = response->media_type ? 200 : 202;
+    return true;
+}
 
-const struct api auth_api = { &hosting_dialect, routes, COUNT_OF(routes) };
+const struct route auth_routes[] = {
+    { "getChallenge", .handle = post_challenge },
+    { "logIn", .handle = post_login },
+    { "refreshToken", .handle = post_refresh },
+    { "sendDidcommMessage", .handle = post_message },
+    { 0 },
+};

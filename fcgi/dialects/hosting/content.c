@@ -31,8 +31,7 @@ static json_t *read_log_wrapper(const struct request *request)
 static bool upload(struct request *request, struct upload parts, struct response *response, struct error *err)
 {
     parts.path = path_of(request);
-    json_auto_t *result = hosting_upload(request->site, &request->caller, &parts, err);
-    return rest_reply_done(response, result);
+    return answer_with(request, response, hosting_upload(request->site, &request->caller, &parts, err));
 }
 
 static bool put_log(struct request *request, struct response *response, struct error *err)
@@ -42,8 +41,8 @@ static bool put_log(struct request *request, struct response *response, struct e
     json_auto_t *wrapper = read_log_wrapper(request);
     if (!wrapper)
         return upload(request, (struct upload){ .log = buffer_view(&request->body) }, response, err);
-    json_auto_t *result = wire_publish(request->site, &request->caller, path_of(request), wrapper, err);
-    return rest_reply_done(response, result);
+    return answer_with(request, response,
+                       wire_publish(request->site, &request->caller, path_of(request), wrapper, err));
 }
 
 static bool put_witness(struct request *request, struct response *response, struct error *err)
@@ -54,12 +53,6 @@ static bool put_witness(struct request *request, struct response *response, stru
 static bool put_whois(struct request *request, struct response *response, struct error *err)
 {
     return upload(request, (struct upload){ .whois = buffer_view(&request->body) }, response, err);
-}
-
-static bool delete_whois(struct request *request, struct response *response, struct error *err)
-{
-    json_auto_t *result = files_delete_whois(request->site, &request->caller, path_of(request), err);
-    return rest_reply_done(response, result);
 }
 
 /* With nested paths an address can be cut in more than one place, so a client may say where. */
@@ -82,9 +75,9 @@ static bool put_file(struct request *request, struct response *response, struct 
     AUTO(text_free) char *name = NULL;
     if (!split_address(request, &path, &name, err))
         return false;
-    json_auto_t *result =
-        files_put(request->site, &request->caller, path, name, buffer_view(&request->body), err);
-    return rest_reply_done(response, result);
+    return answer_with(
+        request, response,
+        files_put(request->site, &request->caller, path, name, buffer_view(&request->body), err));
 }
 
 static bool delete_file(struct request *request, struct response *response, struct error *err)
@@ -93,8 +86,7 @@ static bool delete_file(struct request *request, struct response *response, stru
     AUTO(text_free) char *name = NULL;
     if (!split_address(request, &path, &name, err))
         return false;
-    json_auto_t *result = files_delete(request->site, &request->caller, path, name, err);
-    return rest_reply_done(response, result);
+    return answer_with(request, response, files_delete(request->site, &request->caller, path, name, err));
 }
 
 static bool read_log(struct request *request, struct buffer *log, struct error *err)
@@ -150,15 +142,14 @@ static bool get_log_entries(struct request *request, struct response *response, 
     return true;
 }
 
-static const struct route routes[] = {
-    { "PUT", "/api/dids/{path+}", WHO_OWNER, put_log },
-    { "GET", "/api/log/{path+}", WHO_OWNER, get_log_entries },
-    { "GET", "/api/raw/{path+}", WHO_OWNER, get_raw_log },
-    { "PUT", "/api/witness/{path+}", WHO_OWNER, put_witness },
-    { "PUT", "/api/whois/{path+}", WHO_OWNER, put_whois },
-    { "DELETE", "/api/whois/{path+}", WHO_OWNER, delete_whois },
-    { "PUT", "/api/files/{file+}", WHO_OWNER, put_file },
-    { "DELETE", "/api/files/{file+}", WHO_OWNER, delete_file },
+const struct route content_routes[] = {
+    { "publishLog", .status = 204, .handle = put_log },
+    { "listLogEntries", .handle = get_log_entries },
+    { "readLog", .handle = get_raw_log },
+    { "publishWitnessProofs", .status = 204, .handle = put_witness },
+    { "publishWhois", .status = 204, .handle = put_whois },
+    { "deleteWhois", .status = 204 },
+    { "publishFile", .status = 204, .handle = put_file },
+    { "deleteFile", .status = 204, .handle = delete_file },
+    { 0 },
 };
-
-const struct api content_api = { &hosting_dialect, routes, COUNT_OF(routes) };

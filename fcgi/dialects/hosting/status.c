@@ -5,8 +5,6 @@
 #include "ops/admin/config.h"
 #include "ops/admin/health.h"
 #include "ops/admin/metrics.h"
-#include "ops/controller/site_mediator.h"
-#include "ops/stats/counts.h"
 
 bool rest_reply_health(struct site *site, struct response *response, json_t *details, struct error *err)
 {
@@ -23,7 +21,7 @@ bool rest_reply_health(struct site *site, struct response *response, json_t *det
     return response_json(response, 503, body);
 }
 
-bool rest_get_health(struct request *request, struct response *response, struct error *err)
+static bool get_health(struct request *request, struct response *response, struct error *err)
 {
     return rest_reply_health(request->site, response, NULL, err);
 }
@@ -53,12 +51,6 @@ static bool get_metrics(struct request *request, struct response *response, stru
     response->media_type = "text/plain; version=0.0.4; charset=utf-8";
     metrics_write(&response->body, metrics);
     return true;
-}
-
-static bool get_mediator(struct request *request, struct response *response, struct error *err)
-{
-    json_auto_t *status = site_mediator_status(request->site, &request->caller, NULL, err);
-    return response_json(response, 200, status);
 }
 
 static json_t *describe_input_limits(const struct limits *limits)
@@ -127,36 +119,22 @@ static bool get_services(struct request *request, struct response *response, str
     return caller_require_host(&request->caller, err) && response_json(response, 200, body);
 }
 
-static bool get_stats(struct request *request, struct response *response, struct error *err)
+static bool get_totals(struct request *request, struct response *response, struct error *err)
 {
-    json_auto_t *result =
-        counts_stats(request->site, &request->caller, request_argument(request, "path"), err);
-    wire_complete_totals(result);
-    return rest_reply_hosting(response, 200, result);
+    json_t *totals = answer_run(request, err);
+    wire_complete_totals(totals);
+    return answer_with(request, response, totals);
 }
 
-static bool get_series(struct request *request, struct response *response, struct error *err)
-{
-    const char *path = request_argument(request, "path");
-    const char *owner = path ? NULL : target_query(&request->target, "owner");
-    const char *range = target_query(&request->target, "range");
-    json_auto_t *result = owner ? counts_owner_series(request->site, &request->caller, owner, range, err)
-                                : counts_series(request->site, &request->caller, path, range, err);
-    json_auto_t *body = result && !response->gives_result ? wire_camel_case(result) : json_incref(result);
-    return response_json(response, 200, body);
-}
-
-static const struct route routes[] = {
-    { "GET", "/api/health", WHO_PUBLIC, rest_get_health },
-    { "GET", "/api/server-info", WHO_PUBLIC, get_server_info },
-    { "GET", "/api/metrics", WHO_OPTIONAL, get_metrics },
-    { "GET", "/api/mediator", WHO_ADMIN, get_mediator },
-    { "GET", "/api/config", WHO_ADMIN, get_config },
-    { "GET", "/api/services", WHO_HOST, get_services },
-    { "GET", "/api/stats", WHO_HOST, get_stats },
-    { "GET", "/api/stats/{path+}", WHO_HOST, get_stats },
-    { "GET", "/api/timeseries", WHO_HOST, get_series },
-    { "GET", "/api/timeseries/{path+}", WHO_HOST, get_series },
+const struct route status_routes[] = {
+    { "checkHealth", .handle = get_health },
+    { "identifySite", .handle = get_server_info },
+    { "getMetrics", .handle = get_metrics },
+    { "listSettings", .handle = get_config },
+    { "listSiteWideWatchers", .handle = get_services },
+    { "countSiteTotals", .present = rest_present_hosting, .handle = get_totals },
+    { "countDidTotals", .present = rest_present_hosting, .handle = get_totals },
+    { "countSiteOverTime", .present = wire_camel_case },
+    { "countDidOverTime", .present = wire_camel_case },
+    { 0 },
 };
-
-const struct api status_api = { &hosting_dialect, routes, COUNT_OF(routes) };

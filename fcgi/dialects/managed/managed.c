@@ -26,13 +26,6 @@ static bool reply_to_anyone(struct response *response, const json_t *result)
     return response_json(response, 200, result);
 }
 
-static bool post_did(struct request *request, struct response *response, struct error *err)
-{
-    json_auto_t *body = request_json(request, err);
-    json_auto_t *result = body ? managed_create(request->site, &request->caller, body, err) : NULL;
-    return response_json(response, 201, result);
-}
-
 static bool get_did(struct request *request, struct response *response, struct error *err)
 {
     int64_t start = clock_monotonic_ms();
@@ -124,18 +117,16 @@ static bool post_recovery(struct request *request, struct response *response, st
     return change(managed_recover, request, response, err);
 }
 
-/* A change is public to the router, since only its operation can tell whether the proof holds. */
-static const struct route routes[] = {
-    { "POST", "/api/v1/dids", WHO_LISTED, post_did },
-    { "GET", "/api/v1/dids/{did}", WHO_PUBLIC, get_did },
-    { "PATCH", "/api/v1/dids/{did}", WHO_PUBLIC, patch_did },
-    { "DELETE", "/api/v1/dids/{did}", WHO_PUBLIC, delete_did },
-    { "OPTIONS", "/api/v1/dids/{did}", WHO_PUBLIC, rest_allow_any_origin },
-    { "POST", "/api/v1/dids/{did}/keys/rotate", WHO_PUBLIC, post_rotation },
-    { "POST", "/api/v1/dids/{did}/recover", WHO_PUBLIC, post_recovery },
-    { "GET", "/api/v1/dids/{did}/history", WHO_PUBLIC, get_history },
-    { "OPTIONS", "/api/v1/dids/{did}/history", WHO_PUBLIC, rest_allow_any_origin },
-    { "GET", "/auth/challenge", WHO_PUBLIC, get_challenge },
+const struct route managed_routes[] = {
+    { "createManagedDid", .status = 201 },
+    { "resolveManagedDid", .handle = get_did },
+    { "changeManagedDid", .handle = patch_did },
+    { "deactivateManagedDid", .handle = delete_did },
+    { "preflightManagedResolution", .handle = rest_allow_any_origin },
+    { "rotateManagedKey", .handle = post_rotation },
+    { "recoverManagedDid", .handle = post_recovery },
+    { "listManagedVersions", .handle = get_history },
+    { "preflightHistory", .handle = rest_allow_any_origin },
+    { "getDidAuthChallenge", .handle = get_challenge },
+    { 0 },
 };
-
-const struct api managed_api = { &managed_dialect, routes, COUNT_OF(routes) };

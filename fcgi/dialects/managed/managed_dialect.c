@@ -8,11 +8,11 @@
 
 #define MEMBER_CHARACTERS "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789.[]@_-"
 
-bool managed_dialect_claims(const char *target)
+static bool claims(const char *target)
 {
-    AUTO(text_free) char *path = target ? text_of_bytes(bytes_of(target, strcspn(target, "?"))) : NULL;
-    return path && (strstr(path, "/api/v1/dids") ||
-                    (text_ends_with(path, "/auth/challenge") && !strstr(path, "/api/")));
+    AUTO(text_free) char *path = text_of_bytes(bytes_of(target, strcspn(target, "?")));
+    return strstr(path, "/api/v1/dids") ||
+           (text_ends_with(path, "/auth/challenge") && !strstr(path, "/api/"));
 }
 
 char *managed_did_asked(const struct request *request)
@@ -87,7 +87,7 @@ static void refuse_as_ledger(const struct request *request, struct response *res
                              const struct error *err)
 {
     /* Here 400 is for a fault in the URL alone. */
-    if (status == 400 && err->code != ERR_PATH_INVALID && request->routed)
+    if (status == 400 && err->code != ERR_PATH_INVALID && request->operation)
         status = 422;
     json_auto_t *body = json_pack("{s:{s:s, s:s, s:o}}", "error", "code", code_of(status, err), "message",
                                   refusal_public_message(err), "details", details_of(request, status, err));
@@ -100,4 +100,8 @@ static void refuse_as_ledger(const struct request *request, struct response *res
         rest_share_refusal(response);
 }
 
-const struct dialect managed_dialect = { authenticate_api_key, refuse_as_ledger, .delete_has_body = true };
+const struct dialect managed_dialect = { .paths = { "/api/v1/dids", "/auth/challenge" },
+                                         .claims = claims,
+                                         .authenticate = authenticate_api_key,
+                                         .refuse = refuse_as_ledger,
+                                         .delete_has_body = true };

@@ -6,8 +6,5 @@
 /* API keys, and {"error": {code, message, details}}. */
 extern const struct dialect managed_dialect;
 
-/* Whether a request that no route took was meant for this API. `target` is as it was sent, or NULL. */
-bool managed_dialect_claims(const char *target);
-
 /* The DID in the request's path or else its query, with its escapes; NULL when there is none. */
 char *managed_did_asked(const struct request *request);

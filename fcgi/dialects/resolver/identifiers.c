@@ -8,7 +8,6 @@
 #include "ops/records/resolving.h"
 #include "ops/site/refusal.h"
 
-#define PATTERN DID_URL_ROUTE "/{did+}"
 #define W3C_RESOLUTION "application/did-resolution"
 #define W3C_DEREFERENCING "application/did-url-dereferencing"
 #define STATUS_SEE_OTHER 303
@@ -167,7 +166,7 @@ static bool resolve_identifier(struct request *request, struct response *respons
     AUTO(resolution_free) struct resolution resolution = { 0 };
     if (!read_options(request, &options, parameters, &resolution) ||
         !resolving_hosted(request->site, url, parameters, &options, &resolution)) {
-        log_fault(PATTERN, &resolution.error);
+        log_fault(request->operation->path, &resolution.error);
         error_set(&resolution.error, resolution.error.code, "%s", refusal_public_message(&resolution.error));
     }
     send_resolution(response, &resolution, accept_of(request));
@@ -192,17 +191,24 @@ static void refuse_as_result(const struct request *request, struct response *res
         send_result(response, &resolution, wants_result ? offer : OFFER_RESULT);
         response->status = status;
     } else {
-        hosting_dialect.refuse(request, response, status, err);
+        rest_refuse(request, response, status, err);
     }
     rest_share_refusal(response);
 }
 
-static const struct dialect resolution_dialect = { .refuse = refuse_as_result };
+static bool claims(const char *target)
+{
+    const char *route = strstr(target, DID_URL_ROUTE "/");
+    return route && route < target + strcspn(target, "?");
+}
 
-static const struct route routes[] = {
-    { "GET", PATTERN, WHO_PUBLIC, resolve_identifier },
-    { "POST", PATTERN, WHO_PUBLIC, resolve_identifier },
-    { "OPTIONS", PATTERN, WHO_PUBLIC, rest_allow_any_origin },
+const struct dialect resolution_dialect = { .paths = { DID_URL_ROUTE },
+                                            .claims = claims,
+                                            .refuse = refuse_as_result };
+
+const struct route identifiers_routes[] = {
+    { "resolveDidOrDidUrl", .handle = resolve_identifier },
+    { "resolveWithOptions", .handle = resolve_identifier },
+    { "preflightResolution", .handle = rest_allow_any_origin },
+    { 0 },
 };
-
-const struct api identifiers_api = { &resolution_dialect, routes, COUNT_OF(routes) };

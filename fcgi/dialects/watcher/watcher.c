@@ -106,24 +106,13 @@ static void refuse_notice(const struct request *request, struct response *respon
 {
     bool unprocessable =
         err->code == ERR_PROOF_INVALID && target_match(&request->target, WATCHER_PATH "/resource", NULL);
-    hosting_dialect.refuse(request, response, unprocessable ? STATUS_UNPROCESSABLE : status, err);
+    rest_refuse(request, response, unprocessable ? STATUS_UNPROCESSABLE : status, err);
     rest_share_refusal(response);
 }
 
-static const struct dialect watcher_dialect = { .refuse = refuse_notice, .delete_has_body = true };
-
-static const struct route watcher_routes[] = {
-    { "GET", "/api/watcher/log", WHO_PUBLIC, get_log },
-    { "POST", "/api/watcher/log", WHO_PUBLIC, post_log },
-    { "DELETE", "/api/watcher/log", WHO_PUBLIC, delete_log },
-    { "POST", "/api/watcher/log/delete", WHO_PUBLIC, delete_log },
-    { "GET", "/api/watcher/witness", WHO_PUBLIC, get_witness },
-    { "GET", "/api/watcher/resource", WHO_PUBLIC, get_resource },
-    { "POST", "/api/watcher/resource", WHO_PUBLIC, post_resource },
-    { "POST", "/api/watcher/resource/delete", WHO_PUBLIC, delete_resource },
-};
-
-const struct api watcher_api = { &watcher_dialect, watcher_routes, COUNT_OF(watcher_routes) };
+const struct dialect watcher_dialect = { .paths = { WATCHER_PATH "/" },
+                                         .refuse = refuse_notice,
+                                         .delete_has_body = true };
 
 static bool read_names(const json_t *body, struct watch_push *push, struct error *err)
 {
@@ -144,8 +133,7 @@ static bool push_did(struct request *request, struct response *response, struct 
         return false;
     push.log = bytes_of_text(log);
     push.witness = bytes_of_text(witness);
-    json_auto_t *result = watch_push(request->site, &request->caller, &push, err);
-    return rest_reply_done(response, result);
+    return answer_with(request, response, watch_push(request->site, &request->caller, &push, err));
 }
 
 static bool push_deletion(struct request *request, struct response *response, struct error *err)
@@ -154,8 +142,7 @@ static bool push_deletion(struct request *request, struct response *response, st
     struct watch_push push = { 0 };
     if (!read_names(body, &push, err))
         return false;
-    json_auto_t *result = watch_push_deletion(request->site, &request->caller, &push, err);
-    return rest_reply_done(response, result);
+    return answer_with(request, response, watch_push_deletion(request->site, &request->caller, &push, err));
 }
 
 static bool authenticate_pusher(struct request *request, struct error *err)
@@ -167,17 +154,22 @@ static bool authenticate_pusher(struct request *request, struct error *err)
     return watch_identify_pusher(request->site, token, &request->caller, err);
 }
 
-static void refuse_push(const struct request *request, struct response *response, int status,
-                        const struct error *err)
-{
-    hosting_dialect.refuse(request, response, status, err);
-}
+const struct dialect sync_dialect = { .paths = { "/api/sync/" },
+                                      .authenticate = authenticate_pusher,
+                                      .refuse = rest_refuse };
 
-static const struct dialect sync_dialect = { .authenticate = authenticate_pusher, .refuse = refuse_push };
-
-static const struct route sync_routes[] = {
-    { "POST", "/api/sync/did", WHO_PUSHER, push_did },
-    { "POST", "/api/sync/delete", WHO_PUSHER, push_deletion },
+const struct route watcher_routes[] = {
+    { "readWatchedLog", .handle = get_log },
+    { "announceNewEntry", .handle = post_log },
+    { "askToDropAWatchedDid", .handle = delete_log },
+    { "askToDeleteAWatchedDid", .handle = delete_log },
+    { "readWatchedProofs", .handle = get_witness },
+    { "readWatchedFile", .handle = get_resource },
+    { "announceFile", .handle = post_resource },
+    { "askToDeleteAWatchedFile", .handle = delete_resource },
+    { "pushLog", .status = 204, .handle = push_did },
+    { "pushDeletion", .status = 204, .handle = push_deletion },
+    { "stopWatching", .status = 204 },
+    { "revokePushToken", .status = 204 },
+    { 0 },
 };
-
-const struct api sync_api = { &sync_dialect, sync_routes, COUNT_OF(sync_routes) };

@@ -1,7 +1,8 @@
 /* The REST routes, on a real site. */
 #include "../support/endpoint_support.h"
 
-#include "http/route.h"
+#include "dialects/endpoint.h"
+#include "didcomm/protocol.h"
 
 static int as_alice(const char *method, const char *target, const char *body)
 {
@@ -124,41 +125,180 @@ static void the_body_limit_follows_the_token(void **state)
 }
 
 /* A request that would succeed for the right caller, so that only the caller can be why it is refused. */
-static int try_route(const struct route *route, const char *token)
+static int try_route(const struct operation *route, const char *token)
 {
-    const char *brace = strchr(route->pattern, '{');
+    const char *brace = strchr(route->path, '{');
     const char *argument = !brace                 ? ""
                            : brace[1] == 'd'      ? world.alice.did
                            : brace[1] == 'f'      ? "alice/a.json"
                            : strstr(brace, "id}") ? "1"
                                                   : "alice";
-    int length = (int)strcspn(route->pattern, "{");
+    int length = (int)strcspn(route->path, "{");
     const char *rest = brace ? brace + strcspn(brace, "}") + 1 : "";
     return http(
-        route->method, kept_text("%.*s%s%s", length, route->pattern, argument, rest), token,
+        route->method, kept_text("%.*s%s%s", length, route->path, argument, rest), token,
         kept_text("{\"did\":\"did:web:a.test\",\"role\":\"owner\",\"new_owner\":\"%s\",\"path\":\"new\","
                   "\"did_data\":\"x\",\"owner\":\"%s\"}",
                   world.bob.did, world.bob.did));
 }
 
+static bool is_among(const struct operation *row, const char *names)
+{
+    return strstr(names, kept_text(" %s ", row->name)) != NULL;
+}
+
+/* A row that needs a login and is named in neither list must be for admins alone. */
 static void every_route_refuses_those_it_is_not_for(void **state)
 {
     (void)state;
+    static const char for_hosts[] =
+        " checkPath registerDid listDids reservePath createDid listApiKeys makeApiKey revokeApiKey "
+        "describeLogin"
+        " listQuotasAndTheirUse listSiteWideWatchers countSiteTotals countDidTotals countSiteOverTime"
+        " countDidOverTime ";
+    static const char for_the_owner[] = " describeDid deleteDid publishLog dropPendingEntries disableDid "
+                                        "enableDid handOverADid listLogEntries"
+                                        " readLog tellWhatEachVersionChanged publishWitnessProofs "
+                                        "publishWhois deleteWhois publishFile deleteFile"
+                                        " readNewestDocument updateDid rotateUpdateKey deactivateDid ";
     publish_alice();
     struct client application;
     client_start(&application, "application");
-    for (const struct api *const *api = all_apis; *api; api++) {
-        for (const struct route *route = (*api)->routes; route < (*api)->routes + (*api)->count; route++) {
-            /* Key custody goes by levels and contexts, which tests/e2e/contract/rights.test.js crosses. */
-            if (route->who <= WHO_LISTED)
-                continue;
-            if (try_route(route, NULL) != 401 || try_route(route, "unknown") != 401 ||
-                try_route(route, application.token) != 403 ||
-                (route->who != WHO_HOST && try_route(route, world.bob.token) != 403) ||
-                (route->who == WHO_ADMIN && try_route(route, world.alice.token) != 403))
-                fail_msg("%s %s gave %s", route->method, route->pattern, world.raw.text);
+    const struct operation *row;
+    for (size_t i = 0; (row = operation_at(i)); i++) {
+        if (row->callers & ANYONE)
+            continue;
+        if (try_route(row, NULL) != 401 || try_route(row, "unknown") != 401)
+            fail_msg("%s gave %s", row->name, world.raw.text);
+
+        /* These go by levels, contexts, grants or another credential, which tests/e2e/contract/rights.test.js
+         * crosses. */
+        if (row->callers != LOGGED_IN || text_starts_with(row->path, "/api/vta/") ||
+            is_among(row, " logOut "))
+            continue;
+        bool for_admins = !is_among(row, for_hosts) && !is_among(row, for_the_owner);
+        if (try_route(row, application.token) != 403 ||
+            (!is_among(row, for_hosts) && try_route(row, world.bob.token) != 403) ||
+            (for_admins && try_route(row, world.alice.token) != 403))
+            fail_msg("%s gave %s", row->name, world.raw.text);
+    }
+}
+
+static bool admits(const struct operation *row, struct caller caller)
+{
+    struct error err = { 0 };
+    bool admitted = operation_admit(row, &caller, &err);
+    assert_int_equal(err.code, admitted ? ERR_NONE : ERR_FORBIDDEN);
+    return admitted;
+}
+
+static void a_zeroed_caller_and_a_row_with_no_callers_admit_nobody(void **state)
+{
+    (void)state;
+    const struct operation *row;
+    for (size_t i = 0; (row = operation_at(i)); i++)
+        assert_false(admits(row, (struct caller){ 0 }));
+    assert_false(admits(&(struct operation){ .callers = ~0U }, (struct caller){ .role = ROLE_ADMIN }));
+
+    struct operation closed = *operation_named("listAccessEntries");
+    struct error err;
+    assert_ok(kept_json(operation_run(&closed, world.site, &world.local, NULL, &err)), &err);
+    closed.callers = 0;
+    assert_refused(operation_run(&closed, world.site, &world.local, NULL, &err), &err, ERR_FORBIDDEN, "kind");
+    for (enum caller_kind kind = CALLER_NOBODY; kind <= CALLER_PUSHER; kind++) {
+        struct caller admin = { .kind = kind, .role = ROLE_ADMIN };
+        assert_false(admits(&closed, admin));
+        assert_false(admits(operation_named("unheardOf"), admin));
+        assert_false(admits(operation_named(NULL), admin));
+    }
+}
+
+static void a_row_admits_its_kinds_and_its_scope(void **state)
+{
+    (void)state;
+    for (enum caller_kind kind = CALLER_ANYONE; kind <= CALLER_PUSHER; kind++) {
+        struct caller caller = { .kind = kind };
+        bool logged_in = kind == CALLER_LISTED || kind == CALLER_CONSOLE || kind == CALLER_LOCAL;
+        assert_true(admits(operation_named("checkHealth"), caller));
+        assert_int_equal(admits(operation_named("publishLog"), caller), logged_in);
+        assert_int_equal(admits(operation_named("askWitness"), caller), logged_in || kind == CALLER_ASKER);
+        assert_int_equal(admits(operation_named("createManagedDid"), caller), kind == CALLER_APIKEY);
+        assert_int_equal(admits(operation_named("pushLog"), caller), kind == CALLER_PUSHER);
+    }
+    struct caller scoped = { .kind = CALLER_LISTED, .scopes = kept_json(json_of("[\"read\"]")) };
+    assert_true(admits(&(struct operation){ .callers = LOGGED_IN, .scope = "read" }, scoped));
+    assert_false(admits(&(struct operation){ .callers = LOGGED_IN, .scope = "write" }, scoped));
+    assert_false(admits(&(struct operation){ .callers = LOGGED_IN }, scoped));
+    assert_true(admits(operation_named("checkHealth"), scoped));
+}
+
+static void every_row_is_answered_and_every_entry_has_a_row(void **state)
+{
+    (void)state;
+    const struct operation *row;
+    for (size_t i = 0; (row = operation_at(i)); i++)
+        if (operation_named(row->name) != row || (!row->run && !route_of(&site_endpoint, row)->handle))
+            fail_msg("%s has two rows, or neither a function nor a handler", row->name);
+    for (const struct route *const *table = site_endpoint.routes; *table; table++)
+        for (const struct route *route = *table; route->operation; route++)
+            if (route_of(&site_endpoint, operation_named(route->operation)) != route)
+                fail_msg("%s has no row, or two entries", route->operation);
+    for (const struct protocol *const *protocol = all_protocols; *protocol; protocol++)
+        for (const struct message_type *type = (*protocol)->types;
+             type < (*protocol)->types + (*protocol)->count; type++)
+            if (type->proof != PROOF_ANY_DID && !operation_named(type->operation)->name)
+                fail_msg("%s names no row", type->uri);
+}
+
+static bool has_parameter(const struct operation *row, const char *name)
+{
+    for (const struct parameter *each = row->query; each && each->name; each++)
+        if (text_equal(each->name, name))
+            return true;
+    return false;
+}
+
+/* tests/e2e/contract/openapi.test.js sees to it that the description has no other routes. */
+static void the_description_has_each_row_under_its_name(void **state)
+{
+    (void)state;
+    assert_int_equal(http("GET", "/api/openapi.json", NULL, NULL), 200);
+    const struct operation *row;
+    for (size_t i = 0; (row = operation_at(i)); i++) {
+        AUTO(buffer_free) struct buffer path = { 0 };
+        AUTO(buffer_free) struct buffer method = { 0 };
+        buffer_add_replaced(&path, bytes_of_text(row->path), "+}", "}");
+        for (const char *letter = row->method; *letter; letter++)
+            buffer_add_char(&method, (char)(*letter - 'A' + 'a'));
+        const json_t *described = json_object_get(json_object_get(at("paths"), path.text), method.text);
+        if (!text_equal(json_member_text(described, "operationId"), row->name))
+            fail_msg("%s %s is not described as %s", row->method, row->path, row->name);
+        assert_false(row->ignores_body && json_object_get(described, "requestBody"));
+
+        /* A dialect may read more of the query than the row does. */
+        const json_t *parameters = json_object_get(described, "parameters");
+        bool is_plain = row->run && !route_of(&site_endpoint, row)->read;
+        for (size_t j = 0; is_plain && j < json_array_size(parameters); j++) {
+            const json_t *parameter = json_array_get(parameters, j);
+            const char *name = json_member_text(parameter, "name");
+            if (text_equal(json_member_text(parameter, "in"), "query") && !has_parameter(row, name))
+                fail_msg("the row of %s lacks the parameter %s", row->name, name);
         }
     }
+}
+
+static void a_body_is_read_only_where_the_row_takes_one(void **state)
+{
+    (void)state;
+    publish_alice();
+    assert_int_equal(as_alice("PUT", "/api/disable/alice", "no JSON"), 204);
+    assert_int_equal(as_alice("POST", "/api/apikeys", "no JSON"), 400);
+
+    /* Neither the body nor the query stands in for what the path names. */
+    const char *body = kept_text("{\"path\":\"other\",\"newOwner\":\"%s\"}", world.bob.did);
+    assert_int_equal(as_alice("PUT", "/api/owner/alice?path=other", body), 200);
+    assert_string_equal(text_at("mnemonic"), "alice");
+    assert_string_equal(text_at("owner"), world.bob.did);
 }
 
 static void internal_detail_stays_in_the_log(void **state)
@@ -181,6 +321,11 @@ int main(void)
         world_test(methods_and_unknown_routes_get_json),
         world_test(the_body_limit_follows_the_token),
         world_test(every_route_refuses_those_it_is_not_for),
+        world_test(a_zeroed_caller_and_a_row_with_no_callers_admit_nobody),
+        world_test(a_row_admits_its_kinds_and_its_scope),
+        world_test(every_row_is_answered_and_every_entry_has_a_row),
+        world_test(the_description_has_each_row_under_its_name),
+        world_test(a_body_is_read_only_where_the_row_takes_one),
         world_test(internal_detail_stays_in_the_log),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -5,6 +5,7 @@
 #include <stdlib.h>
 
 #include "base/clock.h"
+#include "dialects/endpoint.h"
 #include "methods/document.h"
 #include "methods/webvh/writer.h"
 #include "ops/access/access.h"
@@ -76,7 +77,7 @@ int world_start(void **state)
     assert_ok(world.site, &err);
     caller_local(world.site, &world.local);
     set_setting("outbound", "off");
-    world.worker.given_home = world.home;
+    world.worker = (struct worker){ .endpoint = &site_endpoint, .given_home = world.home };
     client_start(&world.admin, "admin");
     client_start(&world.alice, "owner");
     client_start(&world.bob, "owner");

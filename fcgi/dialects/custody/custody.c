@@ -1,11 +1,12 @@
-/* Key custody's routes that have no DIDComm twin: login, sessions and health. */
+/* Key custody over REST: its login, its statuses and its words for a refusal. */
 #include "base/json.h"
 #include "base/text.h"
+#include "common/wire.h"
+#include "common/wire_custody.h"
 #include "dialects/common/login_message.h"
 #include "dialects/common/rest.h"
 #include "ops/access/login.h"
 #include "ops/controller/site_mediator.h"
-#include "ops/keys/custody.h"
 #include "ops/site/key_rights.h"
 
 #define AUTHENTICATE_TYPE "https://affinidi.com/atm/1.0/authenticate"
@@ -61,27 +62,26 @@ static bool post_refresh(struct request *request, struct response *response, str
     return reply_session(response, grant, data);
 }
 
-static bool get_sessions(struct request *request, struct response *response, struct error *err)
+static json_t *present_sessions(const json_t *result)
 {
-    json_auto_t *result = custody_list_sessions(request->site, &request->caller, request->arguments, err);
-    return response_json(response, 200,
-                         response->gives_result ? result : json_object_get(result, "sessions"));
+    return json_incref(json_object_get(result, "sessions"));
 }
 
-static bool delete_session(struct request *request, struct response *response, struct error *err)
+static bool require_did(const struct request *request, json_t *arguments, struct error *err)
 {
-    json_auto_t *result = custody_revoke_sessions(request->site, &request->caller, request->arguments, err);
-    return rest_reply_done(response, result);
+    (void)request;
+    return json_object_get(arguments, "did") ||
+           fail(err, ERR_INVALID, "say whose sessions to revoke, with ?did=");
 }
 
-static bool delete_sessions(struct request *request, struct response *response, struct error *err)
+/* The path has the old id, so `key_id` in the body is the new one. */
+static bool read_new_id(const struct request *request, json_t *arguments, struct error *err)
 {
-    const char *did = target_query(&request->target, "did");
-    if (!did)
-        return fail(err, ERR_INVALID, "say whose sessions to revoke, with ?did=");
-    json_auto_t *body = json_pack("{s:s}", "did", did);
-    json_auto_t *result = custody_revoke_sessions(request->site, &request->caller, body, err);
-    return response_json(response, 200, result);
+    (void)request;
+    (void)err;
+    if (!json_member_text(arguments, "new_key_id"))
+        wire_rename(arguments, "key_id", "new_key_id");
+    return true;
 }
 
 static bool reply_health(struct site *site, struct response *response, json_t *details, struct error *err)
@@ -108,15 +108,34 @@ static bool get_health_details(struct request *request, struct response *respons
            reply_health(request->site, response, details, err);
 }
 
-static const struct route routes[] = {
-    { "POST", "/api/vta/auth/challenge", WHO_PUBLIC, post_challenge },
-    { "POST", "/api/vta/auth/", WHO_PUBLIC, post_login },
-    { "POST", "/api/vta/auth/refresh", WHO_PUBLIC, post_refresh },
-    { "GET", "/api/vta/auth/sessions", WHO_LISTED, get_sessions },
-    { "DELETE", "/api/vta/auth/sessions", WHO_LISTED, delete_sessions },
-    { "DELETE", "/api/vta/auth/sessions/{session_id}", WHO_LISTED, delete_session },
-    { "GET", "/api/vta/health", WHO_PUBLIC, get_health },
-    { "GET", "/api/vta/health/details", WHO_LISTED, get_health_details },
-};
+static void refuse_as_custody(const struct request *request, struct response *response, int status,
+                              const struct error *err)
+{
+    (void)request;
+    AUTO(text_free) char *text = wire_custody_error(err);
+    rest_refuse_with(response, status, text, err);
+}
 
-const struct api vta_auth_api = { &custody_dialect, routes, COUNT_OF(routes) };
+const struct dialect custody_dialect = { .paths = { "/api/vta/" },
+                                         .authenticate = rest_authenticate_bearer,
+                                         .refuse = refuse_as_custody,
+                                         .offers_results = true };
+
+const struct route custody_routes[] = {
+    { "createKey", .status = 201 },
+    { "renameKey", .read = read_new_id },
+    { "createContext", .status = 201 },
+    { "deleteContext", .status = 204 },
+    { "grantKeyAccess", .status = 201 },
+    { "removeKeyAccess", .status = 204 },
+    { "generateCredential", .status = 201 },
+    { "getCustodyChallenge", .handle = post_challenge },
+    { "logInForCustody", .handle = post_login },
+    { "refreshCustodyToken", .handle = post_refresh },
+    { "listSessions", .present = present_sessions },
+    { "endDidSessions", .read = require_did },
+    { "endSession", .status = 204 },
+    { "checkCustodyHealth", .handle = get_health },
+    { "detailCustodyHealth", .handle = get_health_details },
+    { 0 },
+};

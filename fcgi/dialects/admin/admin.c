@@ -1,7 +1,9 @@
-/* The files that are built into the endpoint: the console, and the description of the API. */
+/* The routes of the admin and the console, with the files that are built into the endpoint. */
 #include "base/json.h"
 #include "base/text.h"
+#include "common/wire.h"
 #include "dialects/common/rest.h"
+#include "ops/access/console.h"
 
 #define POLICY                                                                                          \
     "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; "     \
@@ -84,10 +86,19 @@ static bool get_description(struct request *request, struct response *response, 
     return true;
 }
 
-static const struct route routes[] = {
-    { "GET", "/console/", WHO_PUBLIC, get_console },
-    { "GET", "/console/{file}", WHO_PUBLIC, get_console_file },
-    { "GET", "/api/openapi.json", WHO_PUBLIC, get_description },
-};
+static bool log_out(struct request *request, struct response *response, struct error *err)
+{
+    struct bytes token;
+    return request_authorization(request, "Bearer", &token, err) &&
+           answer_with(request, response, console_log_out(request->site, &request->caller, token, err));
+}
 
-const struct api assets_api = { &hosting_dialect, routes, COUNT_OF(routes) };
+const struct route admin_routes[] = {
+    { "loadConsole", .handle = get_console },
+    { "loadConsoleFile", .handle = get_console_file },
+    { "getThisDescription", .handle = get_description },
+    { "logOut", .handle = log_out },
+    { "readAuditRecord", .present = wire_camel_case },
+    { "dropJob", .status = 204 },
+    { 0 },
+};
