@@ -5,7 +5,7 @@
 #include "cli/frame/commands.h"
 #include "cli/frame/confirm.h"
 #include "cli/remote/acl_call.h"
-#include "cli/remote/custody_call.h"
+#include "cli/remote/target.h"
 #include "cli/term/layout.h"
 #include "ops/access/external_callers.h"
 
@@ -77,7 +77,7 @@ static void warn_of_contexts(struct invocation *call, const json_t *entry)
         return;
 
     struct error ignored;
-    json_auto_t *list = custody_call(call, custody_list_contexts, "GET /contexts", NULL, &ignored);
+    json_auto_t *list = target_call(call, "listContexts", NULL, &ignored);
     const json_t *known = json_object_get(list, "contexts");
     json_auto_t *ids = json_array();
     for (size_t i = 0; i < json_array_size(known); i++)

@@ -11,7 +11,7 @@
 static bool withdraw(struct invocation *call, const char *id, struct error *err)
 {
     struct error second;
-    json_auto_t *revoked = target_apikey_revoke(call, id, &second);
+    json_auto_t *revoked = target_call(call, "revokeApiKey", argument_text("id", id), &second);
     if (revoked)
         return fail_within(err, err->code, "the API key could not be handed over, and was revoked");
     return fail_within(err, err->code,
@@ -32,7 +32,9 @@ static bool run_create(struct invocation *call, struct error *err)
 {
     if (!secret_output_check(call, err))
         return false;
-    json_auto_t *made = target_apikey_create(call, call_value(call, "owner"), call_value(call, "label"), err);
+    json_t *terms =
+        json_pack("{s:s?, s:s?}", "owner", call_value(call, "owner"), "label", call_value(call, "label"));
+    json_auto_t *made = target_call(call, "makeApiKey", terms, err);
     if (!made)
         return false;
     const char *id = json_member_text(made, "id");
@@ -73,12 +75,13 @@ static void print_keys(const json_t *result)
 
 static bool run_list(struct invocation *call, struct error *err)
 {
-    return call_answer(call, target_apikey_list(call, call_value(call, "owner"), err), print_keys);
+    json_t *filter = argument_text("owner", call_value(call, "owner"));
+    return call_answer(call, target_call(call, "listApiKeys", filter, err), print_keys);
 }
 
 static bool confirm_revocation(struct invocation *call, const char *id, struct error *err)
 {
-    json_auto_t *list = target_apikey_list(call, NULL, err);
+    json_auto_t *list = target_call(call, "listApiKeys", NULL, err);
     const json_t *keys = json_object_get(list, "keys");
     for (size_t i = 0; i < json_array_size(keys); i++) {
         const json_t *record = json_array_get(keys, i);
@@ -101,7 +104,8 @@ static bool run_revoke(struct invocation *call, struct error *err)
     char id[APIKEY_ID_SIZE];
     return apikeys_parse_id(call_operand(call, 0), id, err) &&
            (call_has(call, "yes") || confirm_revocation(call, id, err)) &&
-           call_answer(call, target_apikey_revoke(call, id, err), print_revocation);
+           call_answer(call, target_call(call, "revokeApiKey", argument_text("id", id), err),
+                       print_revocation);
 }
 
 static const struct command create = {

@@ -1,8 +1,6 @@
-#include "ops/access/console.h"
-
 #include "base/json.h"
 #include "cli/frame/commands.h"
-#include "cli/remote/custody_call.h"
+#include "cli/remote/target.h"
 #include "cli/term/layout.h"
 
 static void print_link(const json_t *link)
@@ -21,12 +19,10 @@ static void print_end(const json_t *result)
 
 static bool run_console(struct invocation *call, struct error *err)
 {
-    json_t *body = custody_body("owner", call_value(call, "owner"));
+    json_t *body = argument_word("owner", call_value(call, "owner"));
     if (call_has(call, "end"))
-        return call_answer(
-            call, custody_call(call, console_end_logins, "DELETE /api/console/logins", body, err), print_end);
-    return call_answer(call, custody_call(call, console_link, "POST /api/console/links", body, err),
-                       print_link);
+        return call_answer(call, target_call(call, "endLogins", body, err), print_end);
+    return call_answer(call, target_call(call, "makeLoginLink", body, err), print_link);
 }
 
 const struct command command_console = {

@@ -2,7 +2,7 @@
 #include "base/text.h"
 #include "cli/frame/commands.h"
 #include "cli/frame/confirm.h"
-#include "cli/remote/custody_call.h"
+#include "cli/remote/target.h"
 #include "cli/term/layout.h"
 
 #define OPERAND_CONTEXT                                                     \
@@ -28,7 +28,7 @@ static void print_context(const json_t *context)
 
 static json_t *named_context(const struct invocation *call)
 {
-    return custody_body("id", call_operand(call, 0));
+    return argument_word("id", call_operand(call, 0));
 }
 
 static json_t *described_context(const struct invocation *call)
@@ -44,15 +44,12 @@ static bool run_create(struct invocation *call, struct error *err)
     json_t *body = described_context(call);
     if (!call_has(call, "name"))
         json_object_set(body, "name", json_object_get(body, "id"));
-    return call_answer(call, custody_call(call, custody_create_context, "POST /contexts", body, err),
-                       print_context);
+    return call_answer(call, target_call(call, "createContext", body, err), print_context);
 }
 
 static bool run_show(struct invocation *call, struct error *err)
 {
-    return call_answer(
-        call, custody_call(call, custody_get_context, "GET /contexts/{id}", named_context(call), err),
-        print_context);
+    return call_answer(call, target_call(call, "getContext", named_context(call), err), print_context);
 }
 
 static bool run_update(struct invocation *call, struct error *err)
@@ -61,12 +58,11 @@ static bool run_update(struct invocation *call, struct error *err)
     if (!describes && !call_has(call, "did"))
         return fail(err, ERR_USAGE, "say what to change: --name, --description or --did");
     json_t *body = described_context(call);
-    custody_set_word(body, "did", call_value(call, "did"));
+    argument_set_word(body, "did", call_value(call, "did"));
 
     /* The DID alone has an operation that the context's own admin may call. */
-    json_t *context =
-        describes ? custody_call(call, custody_update_context, "PATCH /contexts/{id}", body, err)
-                  : custody_call(call, custody_update_context_did, "PUT /contexts/{id}/did", body, err);
+    json_t *context = describes ? target_call(call, "updateContext", body, err)
+                                : target_call(call, "setContextDid", body, err);
     return call_answer(call, context, print_context);
 }
 
@@ -90,8 +86,7 @@ static void print_contexts(const json_t *result)
 
 static bool run_list(struct invocation *call, struct error *err)
 {
-    return call_answer(call, custody_call(call, custody_list_contexts, "GET /contexts", NULL, err),
-                       print_contexts);
+    return call_answer(call, target_call(call, "listContexts", NULL, err), print_contexts);
 }
 
 static void print_preview(const json_t *preview)
@@ -134,8 +129,7 @@ static void print_deletion(const json_t *result)
 
 static bool run_delete(struct invocation *call, struct error *err)
 {
-    json_auto_t *preview = custody_call(call, custody_preview_delete_context,
-                                        "GET /contexts/{id}/delete-preview", named_context(call), err);
+    json_auto_t *preview = target_call(call, "previewDeletingAContext", named_context(call), err);
     if (!preview)
         return false;
     if (call_has(call, "dry-run")) {
@@ -146,8 +140,7 @@ static bool run_delete(struct invocation *call, struct error *err)
         return false;
     json_t *body = named_context(call);
     json_object_set_new(body, "force", json_boolean(call_has(call, "force")));
-    return call_answer(call, custody_call(call, custody_delete_context, "DELETE /contexts/{id}", body, err),
-                       print_deletion);
+    return call_answer(call, target_call(call, "deleteContext", body, err), print_deletion);
 }
 
 static const struct command create = {

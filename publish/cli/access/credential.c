@@ -3,10 +3,9 @@
 #include "cli/frame/commands.h"
 #include "cli/frame/confirm.h"
 #include "cli/frame/secret_output.h"
-#include "cli/remote/custody_call.h"
 #include "cli/remote/login_credential.h"
+#include "cli/remote/target.h"
 #include "cli/term/layout.h"
-#include "ops/controller/identity.h"
 
 static const char *role_at(size_t index)
 {
@@ -16,7 +15,7 @@ static const char *role_at(size_t index)
 
 static json_t *remove_entry(struct invocation *call, const char *did, struct error *err)
 {
-    return custody_call(call, custody_delete_acl, "DELETE /acl/{did}", custody_body("did", did), err);
+    return target_call(call, "removeKeyAccess", argument_word("did", did), err);
 }
 
 /* Nobody holds its key, so its entry would only clutter the access list. */
@@ -39,8 +38,7 @@ static void warn_of_reach(struct invocation *call, const json_t *contexts)
     for (size_t i = 0; i < json_array_size(contexts); i++) {
         struct error err;
         const char *id = json_text(json_array_get(contexts, i));
-        json_auto_t *context =
-            custody_call(call, custody_get_context, "GET /contexts/{id}", custody_body("id", id), &err);
+        json_auto_t *context = target_call(call, "getContext", argument_word("id", id), &err);
         if (!context && err.code == ERR_NOT_FOUND)
             output_warning("there is no context %s yet; \"didpress context create\" makes one", id);
     }
@@ -54,7 +52,7 @@ static bool run_create(struct invocation *call, struct error *err)
     json_set_text(body, "label", call_value(call, "label"));
     json_auto_t *contexts = call_values(call, "context");
     json_object_set(body, "allowed_contexts", contexts);
-    json_auto_t *made = custody_call(call, custody_generate_credential, "POST /auth/credentials", body, err);
+    json_auto_t *made = target_call(call, "generateCredential", body, err);
     if (!made)
         return false;
     const char *did = json_bytes(json_object_get(made, "did")).text;
@@ -107,13 +105,13 @@ static void print_entries(const json_t *result)
 
 static bool run_list(struct invocation *call, struct error *err)
 {
-    json_t *body = custody_body("context", call_value(call, "context"));
-    return call_answer(call, custody_call(call, custody_list_acl, "GET /acl", body, err), print_entries);
+    json_t *body = argument_word("context", call_value(call, "context"));
+    return call_answer(call, target_call(call, "listKeyAccess", body, err), print_entries);
 }
 
 static bool confirm_revocation(struct invocation *call, const char *did, struct error *err)
 {
-    json_auto_t *entry = custody_call(call, custody_get_acl, "GET /acl/{did}", custody_body("did", did), err);
+    json_auto_t *entry = target_call(call, "getKeyAccess", argument_word("did", did), err);
     return entry &&
            confirm(call, err, "This ends the %s access of %s at once. Keys that it exported still work.",
                    json_bytes(json_object_get(entry, "role")).text, did);

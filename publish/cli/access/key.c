@@ -7,7 +7,7 @@
 #include "cli/frame/confirm.h"
 #include "cli/frame/json_paging.h"
 #include "cli/frame/secret_output.h"
-#include "cli/remote/custody_call.h"
+#include "cli/remote/target.h"
 #include "cli/term/layout.h"
 
 #define PAGE_SIZE 1000
@@ -58,12 +58,12 @@ static void print_key(const json_t *key)
 
 static json_t *named_key(const struct invocation *call)
 {
-    return custody_body("key_id", call_operand(call, 0));
+    return argument_word("key_id", call_operand(call, 0));
 }
 
 static json_t *get_key(struct invocation *call, struct error *err)
 {
-    return custody_call(call, custody_get_key, "GET /keys/{key_id}", named_key(call), err);
+    return target_call(call, "getKey", named_key(call), err);
 }
 
 static bool run_create(struct invocation *call, struct error *err)
@@ -74,11 +74,11 @@ static bool run_create(struct invocation *call, struct error *err)
     json_t *body = named_key(call);
     if (call_has(call, "seed"))
         json_set_integer(body, "seed_id", seed);
-    custody_set_word(body, "key_type", call_has(call, "type") ? call_value(call, "type") : type_at(0));
-    custody_set_word(body, "context_id", call_value(call, "context"));
-    custody_set_word(body, "derivation_path", call_value(call, "path"));
+    argument_set_word(body, "key_type", call_has(call, "type") ? call_value(call, "type") : type_at(0));
+    argument_set_word(body, "context_id", call_value(call, "context"));
+    argument_set_word(body, "derivation_path", call_value(call, "path"));
     json_set_text(body, "label", call_value(call, "label"));
-    if (call_answer(call, custody_call(call, custody_create_key, "POST /keys", body, err), print_key))
+    if (call_answer(call, target_call(call, "createKey", body, err), print_key))
         return true;
 
     /* Only the site knows whether this caller has one context that goes without saying. */
@@ -126,11 +126,11 @@ static bool print_pages(struct invocation *call, int64_t offset, int64_t limit, 
 {
     for (;;) {
         int64_t left = limit - printed->count;
-        json_t *body = custody_body("context_id", call_value(call, "context"));
-        custody_set_word(body, "status", call_value(call, "status"));
+        json_t *body = argument_word("context_id", call_value(call, "context"));
+        argument_set_word(body, "status", call_value(call, "status"));
         json_set_integer(body, "offset", offset + printed->count);
         json_set_integer(body, "limit", left < PAGE_SIZE ? left : PAGE_SIZE);
-        json_auto_t *page = custody_call(call, custody_list_keys, "GET /keys", body, err);
+        json_auto_t *page = target_call(call, "listKeys", body, err);
         if (!page)
             return false;
         print_page(call, page, printed);
@@ -172,9 +172,8 @@ static void print_renaming(const json_t *result)
 static bool run_rename(struct invocation *call, struct error *err)
 {
     json_t *body = named_key(call);
-    custody_set_word(body, "new_key_id", call_operand(call, 1));
-    return call_answer(call, custody_call(call, custody_rename_key, "PATCH /keys/{key_id}", body, err),
-                       print_renaming);
+    argument_set_word(body, "new_key_id", call_operand(call, 1));
+    return call_answer(call, target_call(call, "renameKey", body, err), print_renaming);
 }
 
 static bool confirm_revocation(struct invocation *call, struct error *err)
@@ -194,17 +193,14 @@ static void print_revocation(const json_t *result)
 static bool run_revoke(struct invocation *call, struct error *err)
 {
     return (call_has(call, "yes") || confirm_revocation(call, err)) &&
-           call_answer(call,
-                       custody_call(call, custody_revoke_key, "DELETE /keys/{key_id}", named_key(call), err),
-                       print_revocation);
+           call_answer(call, target_call(call, "revokeKey", named_key(call), err), print_revocation);
 }
 
 static bool run_export(struct invocation *call, struct error *err)
 {
     if (!secret_output_check(call, err))
         return false;
-    json_auto_t *secret =
-        custody_call(call, custody_get_key_secret, "GET /keys/{key_id}/secret", named_key(call), err);
+    json_auto_t *secret = target_call(call, "exportPrivateKey", named_key(call), err);
     return secret && secret_output(call, secret, "private_key_multibase", err);
 }
 

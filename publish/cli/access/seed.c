@@ -4,7 +4,7 @@
 #include "base/text.h"
 #include "cli/frame/commands.h"
 #include "cli/frame/confirm.h"
-#include "cli/remote/custody_call.h"
+#include "cli/remote/target.h"
 #include "cli/term/layout.h"
 #include "cli/term/phrase_io.h"
 #include "cli/term/run_as.h"
@@ -34,8 +34,7 @@ static void print_seeds(const json_t *result)
 
 static bool run_list(struct invocation *call, struct error *err)
 {
-    return call_answer(call, custody_call(call, custody_list_seeds, "GET /keys/seeds", NULL, err),
-                       print_seeds);
+    return call_answer(call, target_call(call, "listSeeds", NULL, err), print_seeds);
 }
 
 static void print_rotation(const json_t *result)
@@ -64,8 +63,7 @@ static bool run_rotate(struct invocation *call, struct error *err)
     if (!confirm(call, err, "This retires the active seed for good. A recovery will need one more phrase.") ||
         (file && !read_given_phrase(file, body, err)))
         return false;
-    json_t *result =
-        custody_call(call, custody_rotate_seed, "POST /keys/seeds/rotate", json_incref(body), err);
+    json_t *result = target_call(call, "rotateSeed", json_incref(body), err);
     if (result && !file)
         output_warning("no written phrase backs up the new seed yet, and DIDs take no key from it until one "
                        "does; run \"didpress seed show\" on the site's home folder");

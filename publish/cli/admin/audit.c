@@ -1,4 +1,5 @@
 /* The record only grows, so it is fetched and printed a page at a time. */
+#include "ops/change/audit.h"
 #include "base/json.h"
 #include "base/quantity.h"
 #include "cli/frame/commands.h"
@@ -19,6 +20,14 @@ static void print_rows(struct table *table, const json_t *records)
     table_print(table);
 }
 
+static json_t *describe_filter(const struct audit_filter *filter)
+{
+    return json_pack("{s:I, s:I, s:I, s:I, s:s?, s:s?, s:s?}", "since", (json_int_t)filter->since, "until",
+                     (json_int_t)filter->until, "before", (json_int_t)filter->before, "limit",
+                     (json_int_t)filter->limit, "subject", filter->subject, "actor", filter->actor, "action",
+                     filter->action);
+}
+
 static bool print_pages(struct invocation *call, struct audit_filter filter, int64_t *count,
                         struct error *err)
 {
@@ -29,7 +38,7 @@ static bool print_pages(struct invocation *call, struct audit_filter filter, int
                                                          { .title = "ACTOR" },
                                                          { .title = "DETAIL" } } };
     for (;;) {
-        json_auto_t *page = target_audit(call, &filter, err);
+        json_auto_t *page = target_call(call, "readAuditRecord", describe_filter(&filter), err);
         if (!page)
             return false;
         const json_t *records = json_object_get(page, "records");

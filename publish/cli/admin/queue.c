@@ -1,10 +1,8 @@
 /* The commands that show and tend the outbound queue. */
 #include <inttypes.h>
 
-#include "base/encoding.h"
 #include "base/json.h"
 #include "base/quantity.h"
-#include "base/text.h"
 #include "cli/frame/commands.h"
 #include "cli/frame/confirm.h"
 #include "cli/remote/target.h"
@@ -12,26 +10,12 @@
 #include "net/jobs/jobs.h"
 #include "ops/jobs/queue_admin.h"
 
-static json_t *ask(struct remote *remote, const char *method, const char *route, struct error *err)
-{
-    return remote_ask(remote, &(struct remote_request){ .method = method, .route = route }, err);
-}
-
 static json_t *read_page(struct invocation *call, const struct job_filter *filter, struct error *err)
 {
-    struct remote *remote;
-    if (!target_find(call, &remote, err))
-        return NULL;
-    if (!remote)
-        return queue_list(call->site, &call->caller, filter, err);
-    AUTO(buffer_free) struct buffer route = { 0 };
-    buffer_format(&route, "/api/queue?after=%" PRId64 "&limit=%" PRId64 "&failing=%s", filter->after,
-                  filter->limit, filter->failing ? "true" : "false");
-    if (filter->kind) {
-        buffer_add_text(&route, "&kind=");
-        percent_encode(&route, bytes_of_text(filter->kind), "");
-    }
-    return ask(remote, "GET", route.text, err);
+    json_t *arguments = json_pack("{s:I, s:I, s:s, s:s?}", "after", (json_int_t)filter->after, "limit",
+                                  (json_int_t)filter->limit, "failing", filter->failing ? "true" : "false",
+                                  "kind", filter->kind);
+    return target_call(call, "listOutboundJobs", arguments, err);
 }
 
 static void print_jobs(const json_t *result)
@@ -84,15 +68,12 @@ static void print_retried(const json_t *result)
 static bool run_retry(struct invocation *call, struct error *err)
 {
     int64_t id = 0;
-    struct remote *remote;
     const char *typed = call_operand(call, 0);
-    if ((typed && !queue_parse_id(typed, &id, err)) || !target_find(call, &remote, err))
+    if (typed && !queue_parse_id(typed, &id, err))
         return false;
-    AUTO(text_free) char *route =
-        id ? text_format("/api/queue/%" PRId64 "/retry", id) : text_copy("/api/queue/retry");
-    return call_answer(
-        call, remote ? ask(remote, "POST", route, err) : queue_retry(call->site, &call->caller, id, err),
-        print_retried);
+    json_t *result =
+        target_call(call, typed ? "retryJob" : "retryFailedJobs", argument_word("id", typed), err);
+    return call_answer(call, result, print_retried);
 }
 
 static bool confirm_drop(struct invocation *call, int64_t id, struct error *err)
@@ -114,14 +95,10 @@ static void print_dropped(const json_t *job)
 static bool run_drop(struct invocation *call, struct error *err)
 {
     int64_t id = 0;
-    struct remote *remote;
-    if (!queue_parse_id(call_operand(call, 0), &id, err) ||
-        (!call_has(call, "yes") && !confirm_drop(call, id, err)) || !target_find(call, &remote, err))
+    const char *typed = call_operand(call, 0);
+    if (!queue_parse_id(typed, &id, err) || (!call_has(call, "yes") && !confirm_drop(call, id, err)))
         return false;
-    AUTO(text_free) char *route = text_format("/api/queue/%" PRId64, id);
-    return call_answer(
-        call, remote ? ask(remote, "DELETE", route, err) : queue_drop(call->site, &call->caller, id, err),
-        print_dropped);
+    return call_answer(call, target_call(call, "dropJob", argument_word("id", typed), err), print_dropped);
 }
 
 static const struct command list = {

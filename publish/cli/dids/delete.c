@@ -3,12 +3,23 @@
 #include "base/text.h"
 #include "cli/frame/commands.h"
 #include "cli/frame/confirm.h"
+#include "cli/remote/remote_journal.h"
 #include "cli/remote/target.h"
 #include "cli/term/layout.h"
 
 #define PURGE_LOSS                                                                                           \
     "Anyone may then take the path, with its did:web, or publish an old log there that brings retired keys " \
     "back."
+
+/* From afar, a change of the DID that this computer has yet to finish is given up with them. */
+static json_t *drop_entries(struct invocation *call, const char *operation, const char *path,
+                            struct error *err)
+{
+    json_t *result = target_call(call, operation, argument_text("path", path), err);
+    if (call_server(call))
+        journal_abandon(json_member_text(result, "did"));
+    return result;
+}
 
 static bool confirm_deletion(const struct invocation *call, const json_t *info, struct error *err)
 {
@@ -40,7 +51,7 @@ static json_t *purge_deleted(struct invocation *call, const char *path, struct e
 {
     if (!confirm(call, err, "This forgets the DIDs that were deleted from %s. " PURGE_LOSS, path))
         return NULL;
-    json_auto_t *result = target_purge(call, path, err);
+    json_auto_t *result = target_call(call, "purgePath", argument_text("path", path), err);
     if (!result)
         return NULL;
     json_object_set_new(result, "deleted", json_false());
@@ -50,7 +61,8 @@ static json_t *purge_deleted(struct invocation *call, const char *path, struct e
 static json_t *delete_present(struct invocation *call, const json_t *info, struct error *err)
 {
     const char *path = json_member_text(info, "path");
-    json_auto_t *result = confirm_deletion(call, info, err) ? target_delete(call, path, err) : NULL;
+    json_auto_t *result =
+        confirm_deletion(call, info, err) ? drop_entries(call, "deleteDid", path, err) : NULL;
     if (!result)
         return NULL;
     json_object_set_new(result, "deleted", json_true());
@@ -58,7 +70,7 @@ static json_t *delete_present(struct invocation *call, const json_t *info, struc
         return json_incref(result);
 
     /* A reservation leaves nothing behind to purge. */
-    json_auto_t *purged = target_purge(call, path, err);
+    json_auto_t *purged = target_call(call, "purgePath", argument_text("path", path), err);
     if (!purged && err->code != ERR_NOT_FOUND) {
         error_wrap(err, err->code, "%s is deleted, but not purged", path);
         return NULL;
@@ -100,7 +112,7 @@ static bool run_rollback(struct invocation *call, struct error *err)
                     "no entry of %s waits for witnesses, and a served entry is never dropped", path);
     return confirm(call, err, "This drops %s of %s. What is served stays.",
                    words_count(pending, "pending entry", "pending entries").text, path) &&
-           call_answer(call, target_rollback(call, path, err), print_rollback);
+           call_answer(call, drop_entries(call, "dropPendingEntries", path, err), print_rollback);
 }
 
 const struct command command_delete = {

@@ -5,16 +5,7 @@
 #include "base/json.h"
 #include "cli/frame/confirm.h"
 #include "cli/remote/target.h"
-#include "net/client/remote_hosting.h"
-
-static json_t *check_path(struct invocation *call, const char *path, struct error *err)
-{
-    struct remote *remote;
-    if (!target_find(call, &remote, err))
-        return NULL;
-    return remote ? remote_check_path(remote, path, err)
-                  : hosting_check_path(call->site, &call->caller, path, err);
-}
+#include "ops/records/path.h"
 
 bool folder_warning_ask(struct invocation *call, const char *path, struct error *err)
 {
@@ -25,7 +16,10 @@ bool folder_warning_ask(struct invocation *call, const char *path, struct error 
 
     /* Whatever is wrong with the path, the command itself will say. */
     struct error ignored;
-    json_auto_t *verdict = check_path(call, path, &ignored);
+    char tidy[PATH_SIZE];
+    json_auto_t *verdict = path_parse(path, tidy, &ignored)
+                               ? target_call(call, "checkPath", argument_text("path", tidy), &ignored)
+                               : NULL;
     const char *warning = json_text(json_array_get(json_object_get(verdict, "warnings"), 0));
     if (dry_run)
         call_warn(verdict);

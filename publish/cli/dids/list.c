@@ -57,10 +57,9 @@ static bool print_pages(struct invocation *call, int64_t limit, struct printed *
     AUTO(text_free) char *after = text_copy(call_value(call, "after"));
     for (;;) {
         int64_t left = limit - printed->count;
-        struct listing listing = { .owner = owner,
-                                   .after = after,
-                                   .limit = left < PAGE_SIZE ? left : PAGE_SIZE };
-        json_auto_t *page = target_list(call, &listing, err);
+        json_t *listing = json_pack("{s:s?, s:s?, s:I}", "owner", owner, "after", after, "limit",
+                                    (json_int_t)(left < PAGE_SIZE ? left : PAGE_SIZE));
+        json_auto_t *page = target_call_counted(call, "listDids", listing, err);
         if (!page)
             return false;
         print_page(call, page, printed);

@@ -1,7 +1,5 @@
 /* The commands that change how a DID is hosted, and leave its log alone: disable, enable and owner. */
-#include "base/input.h"
 #include "base/json.h"
-#include "base/text.h"
 #include "cli/frame/commands.h"
 #include "cli/remote/target.h"
 #include "cli/term/output.h"
@@ -15,12 +13,14 @@ static void print_switch(const json_t *result)
 
 static bool run_disable(struct invocation *call, struct error *err)
 {
-    return call_answer(call, target_set_disabled(call, call_operand(call, 0), true, err), print_switch);
+    json_t *path = argument_text("path", call_operand(call, 0));
+    return call_answer(call, target_call(call, "disableDid", path, err), print_switch);
 }
 
 static bool run_enable(struct invocation *call, struct error *err)
 {
-    return call_answer(call, target_set_disabled(call, call_operand(call, 0), false, err), print_switch);
+    json_t *path = argument_text("path", call_operand(call, 0));
+    return call_answer(call, target_call(call, "enableDid", path, err), print_switch);
 }
 
 static void print_handover(const json_t *result)
@@ -33,9 +33,10 @@ static void print_handover(const json_t *result)
 
 static bool run_owner(struct invocation *call, struct error *err)
 {
-    AUTO(text_free) char *owner = input_trim(call_operand(call, 1));
-    json_t *result = target_change_owner(call, call_operand(call, 0), owner, call_has(call, "nested"), err);
-    return call_answer(call, result, print_handover);
+    json_t *terms =
+        json_pack("{s:s, s:b}", "path", call_operand(call, 0), "nested", call_has(call, "nested"));
+    argument_set_word(terms, "new_owner", call_operand(call, 1));
+    return call_answer(call, target_call(call, "handOverADid", terms, err), print_handover);
 }
 
 const struct command command_disable = {

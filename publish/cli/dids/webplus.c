@@ -1,12 +1,8 @@
 /* The commands that say where did:webplus wallets may create DIDs. */
-#include "base/encoding.h"
 #include "base/json.h"
 #include "cli/frame/commands.h"
 #include "cli/remote/target.h"
 #include "cli/term/layout.h"
-#include "ops/hosting/wallet_paths.h"
-
-#define ROUTE "/api/webplus"
 
 static void print_opening(const json_t *opening)
 {
@@ -19,21 +15,9 @@ static void print_opening(const json_t *opening)
 
 static bool run_open(struct invocation *call, struct error *err)
 {
-    const char *path = call_operand(call, 0);
-    const char *owner = call_value(call, "owner");
-    bool require_key = call_has(call, "require-key");
-    struct remote *remote;
-    if (!target_find(call, &remote, err))
-        return false;
-    if (!remote)
-        return call_answer(call, wallet_paths_open(call->site, &call->caller, path, owner, require_key, err),
-                           print_opening);
-    json_auto_t *body =
-        json_pack("{s:s, s:s, s:b}", "path", path, "owner", owner, "require_key", require_key);
-    AUTO(buffer_free) struct buffer text = { 0 };
-    json_write(&text, body);
-    struct remote_request request = { .method = "POST", .route = ROUTE, .body = buffer_view(&text) };
-    return call_answer(call, remote_ask(remote, &request, err), print_opening);
+    json_t *terms = json_pack("{s:s, s:s, s:b}", "path", call_operand(call, 0), "owner",
+                              call_value(call, "owner"), "require_key", call_has(call, "require-key"));
+    return call_answer(call, target_call(call, "openPath", terms, err), print_opening);
 }
 
 static void print_closing(const json_t *result)
@@ -44,17 +28,8 @@ static void print_closing(const json_t *result)
 
 static bool run_close(struct invocation *call, struct error *err)
 {
-    struct remote *remote;
-    if (!target_find(call, &remote, err))
-        return false;
-    AUTO(buffer_free) struct buffer route = { 0 };
-    buffer_add_text(&route, ROUTE "?path=");
-    percent_encode(&route, bytes_of_text(call_operand(call, 0)), "/");
-    struct remote_request request = { .method = "DELETE", .route = route.text };
-    return call_answer(call,
-                       remote ? remote_ask(remote, &request, err)
-                              : wallet_paths_close(call->site, &call->caller, call_operand(call, 0), err),
-                       print_closing);
+    json_t *path = argument_text("path", call_operand(call, 0));
+    return call_answer(call, target_call(call, "closePath", path, err), print_closing);
 }
 
 static void print_openings(const json_t *result)
@@ -79,13 +54,7 @@ static void print_openings(const json_t *result)
 
 static bool run_list(struct invocation *call, struct error *err)
 {
-    struct remote *remote;
-    struct remote_request request = { .method = "GET", .route = ROUTE };
-    return target_find(call, &remote, err) &&
-           call_answer(call,
-                       remote ? remote_ask(remote, &request, err)
-                              : wallet_paths_list(call->site, &call->caller, err),
-                       print_openings);
+    return call_answer(call, target_call(call, "listOpenings", NULL, err), print_openings);
 }
 
 #define OPERAND_PREFIX                                                                          \

@@ -91,7 +91,8 @@ static bool run_whois(struct invocation *call, struct error *err)
         return fail(err, ERR_USAGE, "didpress whois needs PATH and then either CREDENTIAL files or --remove");
     if (call_has(call, "remove"))
         return confirm(call, err, "This deletes the whois of %s.", path) &&
-               call_answer(call, target_whois_delete(call, path, err), print_removal);
+               call_answer(call, target_call(call, "deleteWhois", argument_text("path", path), err),
+                           print_removal);
 
     const struct limits *limits = target_limits(call, err);
     if (!limits)

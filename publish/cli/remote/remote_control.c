@@ -316,7 +316,7 @@ static bool carry_file(struct remote *remote, const json_t *file, const char *to
     AUTO(buffer_free) struct buffer content = { 0 };
     json_auto_t *result =
         remote_read_served(remote, json_member_text(file, "url"), remote->limits.file_bytes, &content, err)
-            ? remote_file_put(remote, to, name, buffer_view(&content), err)
+            ? remote_file(remote, "publishFile", to, name, buffer_view(&content), err)
             : NULL;
     return result != NULL;
 }

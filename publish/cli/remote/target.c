@@ -2,6 +2,8 @@
 
 #include <stdlib.h>
 
+#include "api/operation.h"
+#include "base/input.h"
 #include "base/json.h"
 #include "base/text.h"
 #include "cli/remote/login_credential.h"
@@ -10,8 +12,8 @@
 #include "cli/remote/remote_site.h"
 #include "cli/term/output.h"
 #include "cli/term/run_as.h"
+#include "net/client/remote_call.h"
 #include "net/client/remote_hosting.h"
-#include "ops/access/apikeys.h"
 #include "ops/controller/control_site.h"
 #include "ops/hosting/files.h"
 #include "ops/stats/counts.h"
@@ -101,106 +103,75 @@ const struct limits *target_limits(struct invocation *call, struct error *err)
     return remote ? &remote->limits : &call->site->settings.limits;
 }
 
-static json_t *abandon_unfinished(json_t *result)
+json_t *target_call(struct invocation *call, const char *name, json_t *arguments, struct error *err)
 {
-    journal_abandon(json_member_text(result, "did"));
-    return result;
+    json_auto_t *taken = arguments ? arguments : json_object();
+    struct remote *remote;
+    if (!target_find(call, &remote, err))
+        return NULL;
+    return remote ? remote_call(remote, name, taken, err)
+                  : operation_run(operation_named(name), call->site, &call->caller, taken, err);
+}
+
+void argument_set_word(json_t *arguments, const char *name, const char *typed)
+{
+    AUTO(text_free) char *word = typed ? input_trim(typed) : NULL;
+    if (word)
+        json_set_text(arguments, name, word);
+}
+
+json_t *argument_word(const char *name, const char *typed)
+{
+    json_t *arguments = json_object();
+    argument_set_word(arguments, name, typed);
+    return arguments;
+}
+
+json_t *argument_text(const char *name, const char *text)
+{
+    return json_pack("{s:s?}", name, text);
+}
+
+/* The operation would count too, but in silence. A failure to count must not hide the DIDs. */
+json_t *target_call_counted(struct invocation *call, const char *name, json_t *arguments, struct error *err)
+{
+    json_auto_t *taken = arguments;
+    struct remote *remote;
+    struct error ignored;
+    if (!target_find(call, &remote, err))
+        return NULL;
+    bool counted = remote || counts_catch_up(call->site, output_progress, &ignored);
+    (void)counted;
+    return target_call(call, name, json_incref(taken), err);
+}
+
+json_t *target_info(struct invocation *call, const char *path, struct error *err)
+{
+    return target_call_counted(call, "describeDid", argument_text("path", path), err);
+}
+
+/* For a row with no `run`, whose function is called directly when the site is on this computer. */
+static bool find_admitted(struct invocation *call, const char *name, struct remote **remote,
+                          struct error *err)
+{
+    return target_find(call, remote, err) &&
+           (*remote || operation_admit(operation_named(name), &call->caller, err));
 }
 
 json_t *target_upload(struct invocation *call, const struct upload *upload, struct error *err)
 {
     struct remote *remote;
-    if (!target_find(call, &remote, err))
+    if (!find_admitted(call, upload->reserve ? "registerDid" : "publishLog", &remote, err))
         return NULL;
     return remote ? remote_upload(remote, upload, err)
                   : hosting_upload(call->site, &call->caller, upload, err);
-}
-
-/* The operation would count too, but in silence. A failure to count must not hide the DIDs. */
-static struct site *with_fresh_counts(struct site *site)
-{
-    struct error ignored;
-    bool counted = counts_catch_up(site, output_progress, &ignored);
-    (void)counted;
-    return site;
-}
-
-json_t *target_list(struct invocation *call, const struct listing *listing, struct error *err)
-{
-    struct remote *remote;
-    if (!target_find(call, &remote, err))
-        return NULL;
-    return remote ? remote_list(remote, listing, err)
-                  : hosting_list(with_fresh_counts(call->site), &call->caller, listing, err);
-}
-
-json_t *target_audit(struct invocation *call, const struct audit_filter *filter, struct error *err)
-{
-    struct remote *remote;
-    if (!target_find(call, &remote, err))
-        return NULL;
-    return remote ? remote_audit(remote, filter, err) : audit_list(call->site, &call->caller, filter, err);
-}
-
-json_t *target_info(struct invocation *call, const char *path, struct error *err)
-{
-    struct remote *remote;
-    if (!target_find(call, &remote, err))
-        return NULL;
-    return remote ? remote_info(remote, path, err)
-                  : hosting_info(with_fresh_counts(call->site), &call->caller, path, err);
-}
-
-json_t *target_rollback(struct invocation *call, const char *path, struct error *err)
-{
-    struct remote *remote;
-    if (!target_find(call, &remote, err))
-        return NULL;
-    return remote ? abandon_unfinished(remote_rollback(remote, path, err))
-                  : hosting_rollback(call->site, &call->caller, path, err);
-}
-
-json_t *target_set_disabled(struct invocation *call, const char *path, bool disabled, struct error *err)
-{
-    struct remote *remote;
-    if (!target_find(call, &remote, err))
-        return NULL;
-    return remote ? remote_set_disabled(remote, path, disabled, err)
-                  : hosting_set_disabled(call->site, &call->caller, path, disabled, err);
-}
-
-json_t *target_delete(struct invocation *call, const char *path, struct error *err)
-{
-    struct remote *remote;
-    if (!target_find(call, &remote, err))
-        return NULL;
-    return remote ? abandon_unfinished(remote_delete(remote, path, err))
-                  : hosting_delete(call->site, &call->caller, path, err);
-}
-
-json_t *target_purge(struct invocation *call, const char *path, struct error *err)
-{
-    struct remote *remote;
-    if (!target_find(call, &remote, err))
-        return NULL;
-    return remote ? remote_purge(remote, path, err) : hosting_purge(call->site, &call->caller, path, err);
-}
-
-json_t *target_change_owner(struct invocation *call, const char *path, const char *owner, bool nested,
-                            struct error *err)
-{
-    struct remote *remote;
-    if (!target_find(call, &remote, err))
-        return NULL;
-    return remote ? remote_change_owner(remote, path, owner, nested, err)
-                  : hosting_change_owner(call->site, &call->caller, path, owner, nested, err);
 }
 
 bool target_read_log(struct invocation *call, const char *path, bool with_pending, struct buffer *log,
                      struct error *err)
 {
     struct remote *remote;
-    if (!target_find(call, &remote, err))
+    if (!find_admitted(call, "readLog", &remote, err))
         return false;
     return remote ? remote_read_log(remote, path, with_pending, log, err)
                   : hosting_read_log(call->site, &call->caller, path, with_pending, log, err);
@@ -210,89 +181,19 @@ json_t *target_file_put(struct invocation *call, const char *path, const char *n
                         struct error *err)
 {
     struct remote *remote;
-    if (!target_find(call, &remote, err))
+    if (!find_admitted(call, "publishFile", &remote, err))
         return NULL;
-    return remote ? remote_file_put(remote, path, name, content, err)
+    return remote ? remote_file(remote, "publishFile", path, name, content, err)
                   : files_put(call->site, &call->caller, path, name, content, err);
 }
 
 json_t *target_file_delete(struct invocation *call, const char *path, const char *name, struct error *err)
 {
     struct remote *remote;
-    if (!target_find(call, &remote, err))
+    if (!find_admitted(call, "deleteFile", &remote, err))
         return NULL;
-    return remote ? remote_file_delete(remote, path, name, err)
+    return remote ? remote_file(remote, "deleteFile", path, name, (struct bytes){ 0 }, err)
                   : files_delete(call->site, &call->caller, path, name, err);
-}
-
-json_t *target_whois_delete(struct invocation *call, const char *path, struct error *err)
-{
-    struct remote *remote;
-    if (!target_find(call, &remote, err))
-        return NULL;
-    return remote ? remote_whois_delete(remote, path, err)
-                  : files_delete_whois(call->site, &call->caller, path, err);
-}
-
-json_t *target_access_add(struct invocation *call, const struct grant *grant, struct error *err)
-{
-    struct remote *remote;
-    if (!target_find(call, &remote, err))
-        return NULL;
-    return remote ? remote_access_add(remote, grant, err) : access_add(call->site, &call->caller, grant, err);
-}
-
-json_t *target_access_update(struct invocation *call, const struct grant *grant, struct error *err)
-{
-    struct remote *remote;
-    if (!target_find(call, &remote, err))
-        return NULL;
-    return remote ? remote_access_update(remote, grant, err)
-                  : access_update(call->site, &call->caller, grant, err);
-}
-
-json_t *target_access_remove(struct invocation *call, const char *did, struct error *err)
-{
-    struct remote *remote;
-    if (!target_find(call, &remote, err))
-        return NULL;
-    return remote ? remote_access_remove(remote, did, err)
-                  : access_remove(call->site, &call->caller, did, err);
-}
-
-json_t *target_access_list(struct invocation *call, struct error *err)
-{
-    struct remote *remote;
-    if (!target_find(call, &remote, err))
-        return NULL;
-    return remote ? remote_access_list(remote, err) : access_list(call->site, &call->caller, err);
-}
-
-json_t *target_apikey_create(struct invocation *call, const char *owner, const char *label, struct error *err)
-{
-    struct remote *remote;
-    if (!target_find(call, &remote, err))
-        return NULL;
-    return remote ? remote_apikey_create(remote, owner, label, err)
-                  : apikeys_create(call->site, &call->caller, owner, label, err);
-}
-
-json_t *target_apikey_list(struct invocation *call, const char *owner, struct error *err)
-{
-    struct remote *remote;
-    if (!target_find(call, &remote, err))
-        return NULL;
-    return remote ? remote_apikey_list(remote, owner, err)
-                  : apikeys_list(call->site, &call->caller, owner, err);
-}
-
-json_t *target_apikey_revoke(struct invocation *call, const char *id, struct error *err)
-{
-    struct remote *remote;
-    if (!target_find(call, &remote, err))
-        return NULL;
-    return remote ? remote_apikey_revoke(remote, id, err)
-                  : apikeys_revoke(call->site, &call->caller, id, err);
 }
 
 /* Without the flags that make no difference to the entry. */

@@ -56,9 +56,8 @@ static void print_added(const json_t *watch)
 
 static bool run_add(struct invocation *call, struct error *err)
 {
-    json_t *body = custody_body("did", call_operand(call, 0));
-    return call_answer(call, custody_call(call, watch_admin_add, "POST /api/watches", body, err),
-                       print_added);
+    json_t *body = argument_word("did", call_operand(call, 0));
+    return call_answer(call, target_call(call, "watchDid", body, err), print_added);
 }
 
 static void print_watches(const json_t *result)
@@ -86,10 +85,9 @@ static void print_watches(const json_t *result)
 
 static bool run_list(struct invocation *call, struct error *err)
 {
-    json_auto_t *body = custody_body("after", call_value(call, "after"));
+    json_auto_t *body = argument_word("after", call_value(call, "after"));
     return watch_pass_count(call, "limit", body, err) &&
-           call_answer(call, custody_call(call, watch_admin_list, "GET /api/watches", json_incref(body), err),
-                       print_watches);
+           call_answer(call, target_call(call, "listWatches", json_incref(body), err), print_watches);
 }
 
 static void print_watch(const json_t *watch)
@@ -121,8 +119,7 @@ static void print_watch(const json_t *watch)
 
 static json_t *fetch_watch(struct invocation *call, struct error *err)
 {
-    return custody_call(call, watch_admin_show, "GET /api/watches/{watch}",
-                        custody_body("watch", call_operand(call, 0)), err);
+    return target_call(call, "getWatch", argument_word("watch", call_operand(call, 0)), err);
 }
 
 static bool run_show(struct invocation *call, struct error *err)
@@ -153,8 +150,7 @@ static bool run_remove(struct invocation *call, struct error *err)
 {
     return (call_has(call, "yes") || confirm_removal(call, err)) &&
            call_answer(call,
-                       custody_call(call, watch_admin_remove, "DELETE /api/watches/{watch}",
-                                    custody_body("watch", call_operand(call, 0)), err),
+                       target_call(call, "stopWatching", argument_word("watch", call_operand(call, 0)), err),
                        print_removed);
 }
 
@@ -171,12 +167,10 @@ static bool run_token(struct invocation *call, struct error *err)
     if (call_has(call, "revoke") && call_has(call, "output"))
         return fail(err, ERR_USAGE, "--output goes with --new");
     if (call_has(call, "revoke"))
-        return call_answer(call,
-                           custody_call(call, watch_admin_revoke_token, "DELETE /api/watch-token", NULL, err),
-                           print_revoked);
+        return call_answer(call, target_call(call, "revokePushToken", NULL, err), print_revoked);
     if (!secret_output_check(call, err))
         return false;
-    json_auto_t *made = custody_call(call, watch_admin_new_token, "POST /api/watch-token", NULL, err);
+    json_auto_t *made = target_call(call, "makePushToken", NULL, err);
     return made && secret_output(call, made, "token", err);
 }
 

@@ -1,7 +1,7 @@
 /* What the files of `didpress watch` share. */
 #pragma once
 
-#include "cli/remote/custody_call.h"
+#include "cli/remote/target.h"
 #include "ops/watcher/watch_admin.h"
 
 #define FLAG_WATCH_LIMIT                                                                             \

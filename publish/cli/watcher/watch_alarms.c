@@ -33,12 +33,10 @@ static void print_alarms(const json_t *result)
 
 static bool run_alarms(struct invocation *call, struct error *err)
 {
-    json_auto_t *body = custody_body("watch", call_operand(call, 0));
+    json_auto_t *body = argument_word("watch", call_operand(call, 0));
     json_object_set_new(body, "all", json_boolean(call_has(call, "all")));
     return watch_pass_count(call, "after", body, err) && watch_pass_count(call, "limit", body, err) &&
-           call_answer(
-               call, custody_call(call, watch_admin_alarms, "GET /api/watch-alarms", json_incref(body), err),
-               print_alarms);
+           call_answer(call, target_call(call, "listAlarms", json_incref(body), err), print_alarms);
 }
 
 static void print_cleared(const json_t *alarm)
@@ -49,10 +47,8 @@ static void print_cleared(const json_t *alarm)
 
 static bool run_clear(struct invocation *call, struct error *err)
 {
-    json_t *body = custody_body("id", call_operand(call, 0));
-    return call_answer(call,
-                       custody_call(call, watch_admin_clear, "POST /api/watch-alarms/{id}/clear", body, err),
-                       print_cleared);
+    json_t *body = argument_word("id", call_operand(call, 0));
+    return call_answer(call, target_call(call, "clearAlarm", body, err), print_cleared);
 }
 
 const struct command watch_verb_alarms = {

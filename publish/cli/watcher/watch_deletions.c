@@ -13,7 +13,7 @@
 
 static json_t *fetch_page(struct invocation *call, json_t *body, struct error *err)
 {
-    return custody_call(call, watch_admin_deletions, "GET /api/watch-deletions", json_incref(body), err);
+    return target_call(call, "listDeletionRequests", json_incref(body), err);
 }
 
 static const char *subject_of(const json_t *deletion)
@@ -77,20 +77,15 @@ static void print_decided(const json_t *deletion)
 
 static bool run_approve(struct invocation *call, struct error *err)
 {
-    json_auto_t *body = custody_body("id", call_operand(call, 0));
+    json_auto_t *body = argument_word("id", call_operand(call, 0));
     return (call_has(call, "yes") || confirm_deletion(call, body, err)) &&
-           call_answer(call,
-                       custody_call(call, watch_admin_approve, "POST /api/watch-deletions/{id}/approve",
-                                    json_incref(body), err),
-                       print_decided);
+           call_answer(call, target_call(call, "approveDeletion", json_incref(body), err), print_decided);
 }
 
 static bool run_refuse(struct invocation *call, struct error *err)
 {
-    json_t *body = custody_body("id", call_operand(call, 0));
-    return call_answer(
-        call, custody_call(call, watch_admin_refuse, "POST /api/watch-deletions/{id}/refuse", body, err),
-        print_decided);
+    json_t *body = argument_word("id", call_operand(call, 0));
+    return call_answer(call, target_call(call, "refuseDeletion", body, err), print_decided);
 }
 
 const struct command watch_verb_deletions = {

@@ -12,9 +12,6 @@
 #include "cli/term/run_as.h"
 #include "cli/watcher/watch.h"
 
-/* Two logs and two witness files, each of which JSON's escapes may double. */
-#define LOGS_IN_A_REPLY 8
-
 #define ALARM_FILE "alarm.json"
 
 static const struct exhibit {
@@ -27,21 +24,13 @@ static const struct exhibit {
     { "seen_witness", "seen-witness.json" },
 };
 
-/* Not through custody_call, whose replies may not be as large. */
 static json_t *fetch_evidence(struct invocation *call, struct error *err)
 {
-    struct remote *remote;
-    json_auto_t *body = custody_body("id", call_operand(call, 0));
+    json_auto_t *body = argument_word("id", call_operand(call, 0));
     int64_t id = 0;
-    if (!watch_admin_read_id(body, "alarms", &id, err) || !target_find(call, &remote, err))
+    if (!watch_admin_read_id(body, "alarms", &id, err))
         return NULL;
-    if (!remote)
-        return watch_admin_evidence(call->site, &call->caller, body, err);
-    AUTO(text_free) char *route = text_format("/api/watch-alarms/%" PRId64, id);
-    struct remote_request request = { .method = "GET",
-                                      .route = route,
-                                      .max_bytes = LOGS_IN_A_REPLY * remote->limits.log_bytes + MIB };
-    return remote_ask(remote, &request, err);
+    return target_call(call, "getAlarmEvidence", json_incref(body), err);
 }
 
 static void print_evidence(const json_t *alarm)

@@ -5,15 +5,14 @@
 #include "cli/frame/commands.h"
 #include "cli/frame/confirm.h"
 #include "cli/term/layout.h"
-#include "ops/witness/witnessing.h"
 
-json_t *witness_gather(struct invocation *call, custody_operation *operation, const char *route, json_t *body,
-                       const char *name, struct error *err)
+json_t *witness_gather(struct invocation *call, const char *operation, json_t *body, const char *name,
+                       struct error *err)
 {
     json_auto_t *asked = body ? body : json_object();
     json_auto_t *rows = json_array();
     for (;;) {
-        json_auto_t *page = custody_call(call, operation, route, json_incref(asked), err);
+        json_auto_t *page = target_call(call, operation, json_incref(asked), err);
         if (!page)
             return NULL;
         json_array_extend(rows, json_object_get(page, name));
@@ -32,10 +31,9 @@ static void print_created(const json_t *witness)
 
 static bool run_create(struct invocation *call, struct error *err)
 {
-    json_t *body = custody_body("key", call_value(call, "key"));
+    json_t *body = argument_word("key", call_value(call, "key"));
     json_set_text(body, "label", call_value(call, "label"));
-    return call_answer(call, custody_call(call, witnessing_create, "POST /api/witnesses", body, err),
-                       print_created);
+    return call_answer(call, target_call(call, "createWitness", body, err), print_created);
 }
 
 static void print_witnesses(const json_t *result)
@@ -59,9 +57,7 @@ static void print_witnesses(const json_t *result)
 
 static bool run_list(struct invocation *call, struct error *err)
 {
-    return call_answer(call,
-                       witness_gather(call, witnessing_list, "GET /api/witnesses", NULL, "witnesses", err),
-                       print_witnesses);
+    return call_answer(call, witness_gather(call, "listWitnesses", NULL, "witnesses", err), print_witnesses);
 }
 
 static void print_deleted(const json_t *witness)
@@ -71,17 +67,13 @@ static void print_deleted(const json_t *witness)
 
 static bool run_delete(struct invocation *call, struct error *err)
 {
-    json_auto_t *body = custody_body("witness_id", call_operand(call, 0));
-    json_auto_t *witness =
-        custody_call(call, witnessing_get, "GET /api/witnesses/{witness_id}", json_incref(body), err);
+    json_auto_t *body = argument_word("witness_id", call_operand(call, 0));
+    json_auto_t *witness = target_call(call, "getWitness", json_incref(body), err);
     return witness &&
            confirm(call, err,
                    "%s will sign nothing more. A DID that needs it for its threshold can no longer change.",
                    json_bytes(json_object_get(witness, "did")).text) &&
-           call_answer(call,
-                       custody_call(call, witnessing_delete, "DELETE /api/witnesses/{witness_id}",
-                                    json_incref(body), err),
-                       print_deleted);
+           call_answer(call, target_call(call, "deleteWitness", json_incref(body), err), print_deleted);
 }
 
 static const struct command create = {

@@ -3,7 +3,6 @@
 #include "cli/frame/confirm.h"
 #include "cli/term/layout.h"
 #include "cli/witness/witness.h"
-#include "ops/witness/contacts.h"
 
 static void print_registered(const json_t *contact)
 {
@@ -19,13 +18,12 @@ static void print_registered(const json_t *contact)
 
 static bool run_register(struct invocation *call, struct error *err)
 {
-    json_t *body = custody_body("did", call_operand(call, 0));
-    custody_set_word(body, "url", call_value(call, "url"));
-    custody_set_word(body, "witness_id", call_value(call, "id"));
-    custody_set_word(body, "service_did", call_value(call, "service"));
-    custody_set_word(body, "label", call_value(call, "label"));
-    return call_answer(call, custody_call(call, contacts_register, "POST /api/witness-contacts", body, err),
-                       print_registered);
+    json_t *body = argument_word("did", call_operand(call, 0));
+    argument_set_word(body, "url", call_value(call, "url"));
+    argument_set_word(body, "witness_id", call_value(call, "id"));
+    argument_set_word(body, "service_did", call_value(call, "service"));
+    argument_set_word(body, "label", call_value(call, "label"));
+    return call_answer(call, target_call(call, "registerWitnessContact", body, err), print_registered);
 }
 
 static void print_unregistered(const json_t *contact)
@@ -41,8 +39,8 @@ static bool run_unregister(struct invocation *call, struct error *err)
                "that you then drop, it will sign no other in its place.",
                call_operand(call, 0)) &&
            call_answer(call,
-                       custody_call(call, contacts_unregister, "DELETE /api/witness-contacts/{did}",
-                                    custody_body("did", call_operand(call, 0)), err),
+                       target_call(call, "unregisterWitnessContact",
+                                   argument_word("did", call_operand(call, 0)), err),
                        print_unregistered);
 }
 
@@ -63,9 +61,8 @@ static void print_contacts(const json_t *result)
 
 static bool run_registered(struct invocation *call, struct error *err)
 {
-    return call_answer(
-        call, witness_gather(call, contacts_list, "GET /api/witness-contacts", NULL, "contacts", err),
-        print_contacts);
+    return call_answer(call, witness_gather(call, "listWitnessContacts", NULL, "contacts", err),
+                       print_contacts);
 }
 
 const struct command witness_register = {

@@ -6,7 +6,6 @@
 #include "cli/term/layout.h"
 #include "cli/witness/witness.h"
 #include "net/client/remote.h"
-#include "ops/witness/witnessing.h"
 
 #define FLAG_WITNESS                                                                            \
     {                                                                                           \
@@ -17,8 +16,8 @@
 static json_t *start_body(struct invocation *call, struct error *err)
 {
     if (call_has(call, "witness"))
-        return custody_body("witness_id", call_value(call, "witness"));
-    json_auto_t *page = custody_call(call, witnessing_list, "GET /api/witnesses", NULL, err);
+        return argument_word("witness_id", call_value(call, "witness"));
+    json_auto_t *page = target_call(call, "listWitnesses", NULL, err);
     const json_t *witnesses = json_object_get(page, "witnesses");
     if (!page)
         return NULL;
@@ -27,7 +26,7 @@ static json_t *start_body(struct invocation *call, struct error *err)
                          "this site has no witness; \"didpress witness create\" makes one");
     if (json_array_size(witnesses) > 1)
         return fail_null(err, ERR_USAGE, "this site has several witnesses; choose one with --witness");
-    return custody_body("witness_id", json_member_text(json_array_get(witnesses, 0), "witness_id"));
+    return argument_word("witness_id", json_member_text(json_array_get(witnesses, 0), "witness_id"));
 }
 
 /* A site may lie under a path, and the outermost one is the host's own. */
@@ -80,8 +79,8 @@ static json_t *describe_grant(struct invocation *call, struct error *err)
 {
     json_t *body = start_body(call, err);
     if (body) {
-        custody_set_word(body, "did", call_operand(call, 0));
-        custody_set_word(body, "asker", call_value(call, "asker"));
+        argument_set_word(body, "did", call_operand(call, 0));
+        argument_set_word(body, "asker", call_value(call, "asker"));
     }
     return body;
 }
@@ -90,10 +89,7 @@ static bool run_allow(struct invocation *call, struct error *err)
 {
     json_auto_t *body = describe_grant(call, err);
     return body && (call_has(call, "asker") || set_default_asker(call, body, err)) &&
-           call_answer(call,
-                       custody_call(call, witnessing_allow, "POST /api/witnesses/{witness_id}/grants",
-                                    json_incref(body), err),
-                       print_allowed);
+           call_answer(call, target_call(call, "letWitnessServeADid", json_incref(body), err), print_allowed);
 }
 
 static void print_disallowed(const json_t *result)
@@ -106,10 +102,7 @@ static void print_disallowed(const json_t *result)
 static bool run_disallow(struct invocation *call, struct error *err)
 {
     json_t *body = describe_grant(call, err);
-    return body && call_answer(call,
-                               custody_call(call, witnessing_disallow,
-                                            "DELETE /api/witnesses/{witness_id}/grants/{did}", body, err),
-                               print_disallowed);
+    return body && call_answer(call, target_call(call, "withdrawWitnessGrant", body, err), print_disallowed);
 }
 
 static void print_grants(const json_t *result)
@@ -132,10 +125,8 @@ static void print_grants(const json_t *result)
 static bool run_grants(struct invocation *call, struct error *err)
 {
     json_t *body = start_body(call, err);
-    return body && call_answer(call,
-                               witness_gather(call, witnessing_grants,
-                                              "GET /api/witnesses/{witness_id}/grants", body, "grants", err),
-                               print_grants);
+    return body &&
+           call_answer(call, witness_gather(call, "listWitnessGrants", body, "grants", err), print_grants);
 }
 
 const struct command witness_allow = {

@@ -6,9 +6,7 @@
 #include "cli/frame/confirm.h"
 #include "cli/term/layout.h"
 #include "cli/witness/witness.h"
-#include "ops/witness/witnessing.h"
 
-#define REQUEST_ROUTE "/api/witness-requests/{request_id}"
 #define OPERAND_REQUEST                                                    \
     {                                                                      \
         .name = "ID", .help = "the request's number", .kind = VALUE_NUMBER \
@@ -38,9 +36,8 @@ static void print_requests(const json_t *result)
 
 static bool run_requests(struct invocation *call, struct error *err)
 {
-    return call_answer(
-        call, witness_gather(call, witnessing_requests, "GET /api/witness-requests", NULL, "requests", err),
-        print_requests);
+    return call_answer(call, witness_gather(call, "listWitnessRequests", NULL, "requests", err),
+                       print_requests);
 }
 
 static void print_version(const json_t *version)
@@ -79,12 +76,12 @@ static void print_review(const json_t *review)
 
 static json_t *request_body(const struct invocation *call)
 {
-    return custody_body("request_id", call_operand(call, 0));
+    return argument_word("request_id", call_operand(call, 0));
 }
 
 static json_t *fetch_review(struct invocation *call, struct error *err)
 {
-    return custody_call(call, witnessing_review, "GET " REQUEST_ROUTE, request_body(call), err);
+    return target_call(call, "reviewWitnessRequest", request_body(call), err);
 }
 
 static bool run_review(struct invocation *call, struct error *err)
@@ -110,9 +107,7 @@ static void print_approved(const json_t *request)
 static bool run_approve(struct invocation *call, struct error *err)
 {
     return (call_has(call, "yes") || confirm_approval(call, err)) &&
-           call_answer(call,
-                       custody_call(call, witnessing_approve, "POST " REQUEST_ROUTE "/approve",
-                                    request_body(call), err),
+           call_answer(call, target_call(call, "approveWitnessRequest", request_body(call), err),
                        print_approved);
 }
 
@@ -125,9 +120,7 @@ static bool run_refuse(struct invocation *call, struct error *err)
 {
     json_t *body = request_body(call);
     json_set_text(body, "reason", call_value(call, "reason"));
-    return call_answer(call,
-                       custody_call(call, witnessing_refuse, "POST " REQUEST_ROUTE "/refuse", body, err),
-                       print_refused);
+    return call_answer(call, target_call(call, "refuseWitnessRequest", body, err), print_refused);
 }
 
 const struct command witness_requests = {

@@ -238,12 +238,6 @@ bool remote_send(struct remote *remote, const struct remote_request *request, st
     return remote_log_in(remote, err) && send_patiently(remote, request, key, body, err);
 }
 
-json_t *remote_ask(struct remote *remote, const struct remote_request *request, struct error *err)
-{
-    AUTO(buffer_free) struct buffer body = { 0 };
-    return remote_send(remote, request, &body, err) ? remote_read_object(remote, &body, err) : NULL;
-}
-
 /* The site's own limit, short of one that would have us hold whatever it sends. */
 static int64_t read_limit(const json_t *limits, const char *name, int64_t usual, int64_t most)
 {

@@ -54,9 +54,6 @@ struct remote_request {
 MUST_CHECK bool remote_send(struct remote *remote, const struct remote_request *request, struct buffer *body,
                             struct error *err);
 
-/* The same for a reply that is a JSON object. */
-json_t *remote_ask(struct remote *remote, const struct remote_request *request, struct error *err);
-
 /* A reply's body as an object. Anything else is ERR_UNREACHABLE. */
 json_t *remote_read_object(const struct remote *remote, const struct buffer *body, struct error *err);
 

@@ -15,18 +15,12 @@ const LAYERS = [
   ...below('publish/store', '. dids access outbound restore'),
   'publish/docroot',
   ...below('publish/ops', 'site records change jobs stats access keys hosting controller managed witness watcher admin backup'),
-  'publish/webserver',
+  ...below('publish', 'api webserver'),
   ...below('publish/net', 'http client jobs'),
   ...below('publish/cli', 'term frame remote serve dids access witness watcher doctor admin .'),
   ...below('fcgi', 'common http didcomm'),
-  ...below('fcgi/dialects', 'common hosting custody managed witness watcher webplus resolver admin'),
+  ...below('fcgi/dialects', 'common hosting custody managed witness watcher webplus resolver admin .'),
   ...below('fcgi', 'mediator .'),
-];
-
-const AGAINST_THE_ORDER = [
-  // The router is given the tables of routes, whose handlers are written against it.
-  /^fcgi\/http\/route\.c includes fcgi\/dialects\/common\/rest\.h$/,
-  /^fcgi\/dialects\/common\/rest\.c includes fcgi\/dialects\/managed\//,
 ];
 
 const MOST_FILES = 42;
@@ -57,8 +51,7 @@ function assertOnlyIn(place, pattern) {
 
 test('includes point down the layers', () => {
   const upward = INCLUDES.filter(({ path, header }) => layerOf(header) > layerOf(path)).map(({ text }) => text);
-  assert.deepEqual(upward.filter((text) => !AGAINST_THE_ORDER.some((allowed) => allowed.test(text))), []);
-  for (const allowed of AGAINST_THE_ORDER) assert.ok(upward.some((text) => allowed.test(text)), `${allowed} is no longer needed`);
+  assert.deepEqual(upward, []);
 });
 
 test('no folder is crowded', () => {
@@ -72,6 +65,15 @@ test('the endpoint uses neither the command nor what dials out', async () => {
   const { stdout } = await run('ldd', [DIDPRESS_FCGI]);
   assert.match(stdout, /libfcgi/);
   assert.doesNotMatch(stdout, /libcurl|libwebsockets/);
+});
+
+test('a command or the client calls only operations that have a row', () => {
+  const namesIn = (place, pattern) => [...SOURCES].filter(([path]) => place.test(path))
+    .flatMap(([, text]) => [...text.matchAll(pattern)].map(([, name]) => name));
+  const rows = namesIn(/^publish\/api\//, /\{ "(\w+)",\s+"[A-Z]+",/g);
+  const called = namesIn(/^publish\/(cli|net)\//, /\((?:call|remote),\s+(?:[\w>-]+ \? )?"([a-z]+[A-Z]\w+)"/g);
+  assert.ok(called.length > 50);
+  assert.deepEqual(called.filter((name) => !rows.includes(name)), []);
 });
 
 test('each library is known to one part', () => {
