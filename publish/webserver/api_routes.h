@@ -1,19 +1,9 @@
-/*
- * What the endpoint takes below /api/, as a pattern for nginx and Apache: the routes that end with their
- * name, and those that go on. A website that shares the host keeps the rest, so a new route must be added
- * here.
- */
+/* Patterns for nginx and Apache, of the URLs that the endpoint takes. */
 #pragma once
 
-#define API_ROUTES                                                                                      \
-    "(?:acl|apikeys|audit|auth|auth/challenge|auth/refresh|config|console/(?:links|logins|session)"     \
-    "|didcomm|dids|health|mediator|metrics|openapi\\.json|queue|server-info|services|stats|timeseries|" \
-    "usage|v1/dids"                                                                                     \
-    "|witnesses|witness-contacts|witness-requests|watches|watch-alarms|watch-deletions|watch-token"     \
-    "|webplus)/?$"                                                                                      \
-    "|(?:1\\.0/identifiers|acl|apikeys|dids|disable|enable|files|log|owner|proof|queue|raw|rollback"    \
-    "|signing|stats|sync|timeline|timeseries|tombstones|v1/dids|vta|watcher|watches|watch-alarms"       \
-    "|watch-deletions|whois|witness|witnesses|witness-contacts|witness-requests)/"
+/* What it takes below /api/, from the rows of api/operation.h. A website that shares the host keeps the rest.
+ */
+const char *api_routes_pattern(void);
 
 #define CONSOLE_PATTERN "console(?:/|/[a-z-]+\\.(?:html|css|js|svg))?"
 
