@@ -63,7 +63,7 @@ static void match_free(struct match *match)
 
 static struct match find_row(const struct endpoint *endpoint, const struct target *target, const char *method)
 {
-    struct match match = { .methods = json_array() };
+    struct match match = { .dialect = endpoint->usual, .methods = json_array() };
     const struct operation *operation;
     for (size_t i = 0; !match.operation && (operation = operation_at(i)); i++) {
         if (!target_match(target, operation->path, NULL))
@@ -180,7 +180,7 @@ void route_request(const struct endpoint *endpoint, struct site *site, const str
     }
 
     AUTO(match_free) struct match match = find_row(endpoint, &request.target, method);
-    if (!match.dialect) {
+    if (!match.operation && json_array_size(match.methods) == 0) {
         error_set(&err, ERR_NOT_FOUND, "there is no such route");
         route_refuse(endpoint, gateway, &err, response);
         return;

@@ -17,7 +17,7 @@ static void add_query(struct buffer *route, json_t *parameters)
             continue;
         buffer_format(route, "%c%s=", strchr(route->text, '?') ? '&' : '?', name);
         if (json_is_string(value))
-            percent_encode(route, json_bytes(value), "");
+            percent_encode(route, json_bytes(value), "/:");
         else if (json_is_integer(value))
             buffer_format(route, "%" PRId64, (int64_t)json_integer_value(value));
         else
@@ -25,7 +25,12 @@ static void add_query(struct buffer *route, json_t *parameters)
     }
 }
 
-/* Several segments go as they are, and a DID's path is tidied first, as the site would tidy it. */
+static bool is_plain_id(const char *value)
+{
+    return *value && !value[strspn(value, "0123456789abcdef")];
+}
+
+/* A DID's path is tidied first, as the site would tidy it. */
 static bool add_segments(struct buffer *route, const char *name, const char *value, struct error *err)
 {
     char path[PATH_SIZE];
@@ -37,9 +42,9 @@ static bool add_segments(struct buffer *route, const char *name, const char *val
 }
 
 /*
- * Takes the arguments that the row's path names out of `rest`. One that stands for a single segment travels
- * as
- * "~NAME" and a parameter, because it may hold a slash, and Apache refuses %2F in a path.
+ * Takes the arguments that the row's path names out of `rest`. A single segment that is more than a plain id
+ * travels as "~NAME" and a parameter: it may hold a slash, which Apache refuses as %2F, or spell another
+ * route.
  */
 static bool add_path(struct buffer *route, const char *path, json_t *rest, struct error *err)
 {
@@ -52,7 +57,7 @@ static bool add_path(struct buffer *route, const char *path, json_t *rest, struc
         if (!value)
             return false;
         buffer_add(route, bytes_of(path, (size_t)(opening - path)));
-        if (opening[strlen(name) + 1] != '+') {
+        if (opening[strlen(name) + 1] != '+' && !is_plain_id(value)) {
             buffer_format(route, "~%s", name);
             json_set_text(stand_ins, name, value);
         } else if (!add_segments(route, name, value, err)) {
