@@ -27,6 +27,7 @@ include publish/envelope/local.mk
 include publish/store/local.mk
 include publish/docroot/local.mk
 include publish/ops/local.mk
+include publish/api/local.mk
 include publish/webserver/local.mk
 include publish/net/local.mk
 include publish/cli/local.mk

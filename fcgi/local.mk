@@ -13,11 +13,7 @@ libendpoint_a_SOURCES = \
 	fcgi/common/wire_custody.h \
 	fcgi/describe.c \
 	fcgi/describe.h \
-	fcgi/dialects/admin/assets.c \
-	fcgi/dialects/admin/audit.c \
-	fcgi/dialects/admin/console.c \
-	fcgi/dialects/admin/queue.c \
-	fcgi/dialects/admin/signing.c \
+	fcgi/dialects/admin/admin.c \
 	fcgi/dialects/common/id_token.c \
 	fcgi/dialects/common/id_token.h \
 	fcgi/dialects/common/login_message.c \
@@ -25,13 +21,12 @@ libendpoint_a_SOURCES = \
 	fcgi/dialects/common/public.c \
 	fcgi/dialects/common/rest.c \
 	fcgi/dialects/common/rest.h \
-	fcgi/dialects/custody/vta.c \
-	fcgi/dialects/custody/vta_auth.c \
+	fcgi/dialects/custody/custody.c \
+	fcgi/dialects/endpoint.c \
+	fcgi/dialects/endpoint.h \
 	fcgi/dialects/hosting/access.c \
-	fcgi/dialects/hosting/apikeys.c \
 	fcgi/dialects/hosting/auth.c \
 	fcgi/dialects/hosting/content.c \
-	fcgi/dialects/hosting/didcomm.c \
 	fcgi/dialects/hosting/dids.c \
 	fcgi/dialects/hosting/status.c \
 	fcgi/dialects/managed/managed.c \
@@ -41,9 +36,7 @@ libendpoint_a_SOURCES = \
 	fcgi/dialects/managed/managed_proof.h \
 	fcgi/dialects/resolver/identifiers.c \
 	fcgi/dialects/watcher/watcher.c \
-	fcgi/dialects/watcher/watches.c \
 	fcgi/dialects/webplus/webplus.c \
-	fcgi/dialects/witness/contacts.c \
 	fcgi/dialects/witness/witnesses.c \
 	fcgi/didcomm/basics.c \
 	fcgi/didcomm/custody.c \
@@ -59,6 +52,8 @@ libendpoint_a_SOURCES = \
 	fcgi/didcomm/tunnel.c \
 	fcgi/http/accept.c \
 	fcgi/http/accept.h \
+	fcgi/http/answer.c \
+	fcgi/http/answer.h \
 	fcgi/http/cgi.c \
 	fcgi/http/fastcgi.c \
 	fcgi/http/gateway.c \

@@ -87,8 +87,6 @@ didpress_SOURCES = \
 	publish/cli/manual.h \
 	publish/cli/remote/acl_call.c \
 	publish/cli/remote/acl_call.h \
-	publish/cli/remote/custody_call.c \
-	publish/cli/remote/custody_call.h \
 	publish/cli/remote/login_credential.c \
 	publish/cli/remote/login_credential.h \
 	publish/cli/remote/login_identity.c \

@@ -8,8 +8,8 @@ libdidpress_net_a_SOURCES = \
 	publish/net/client/relay.h \
 	publish/net/client/remote.c \
 	publish/net/client/remote.h \
-	publish/net/client/remote_custody.c \
-	publish/net/client/remote_custody.h \
+	publish/net/client/remote_call.c \
+	publish/net/client/remote_call.h \
 	publish/net/client/remote_hosting.c \
 	publish/net/client/remote_hosting.h \
 	publish/net/client/remote_reply.c \

@@ -43,7 +43,7 @@ void cgi_write_rules(const struct site *site, bool fcgid, struct buffer *out)
 {
     AUTO(text_free) char *prefix = rewrite_prefix(site_location(site)->path);
     json_auto_t *values = json_object();
-    json_set_text(values, "ROUTES", API_ROUTES);
+    json_set_text(values, "ROUTES", api_routes_pattern());
     json_set_text(values, "CONSOLE", CONSOLE_PATTERN);
     json_set_text(values, "DID_FILE",
                   "(?:did\\.jsonl?|did-witness\\.json|whois\\.vp|did-documents\\.jsonl|" WEBPLUS_COPY_PATTERN

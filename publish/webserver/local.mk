@@ -1,4 +1,5 @@
 libdidpress_a_SOURCES += \
+	publish/webserver/api_routes.c \
 	publish/webserver/api_routes.h \
 	publish/webserver/cgi_config.c \
 	publish/webserver/cgi_config.h \

@@ -110,7 +110,7 @@ static bool set_prefix(json_t *values, const struct site *site, const char *abov
         text_format("%s%s%s", above, site_location(site)->path[0] ? "/" : "", site_location(site)->path);
     nginx_set_pattern(values, "PREFIX_PATTERN", prefix);
     nginx_set_pattern(values, "PUBLIC_PATTERN", prefix + strlen(above));
-    json_set_text(values, "ROUTES", API_ROUTES);
+    json_set_text(values, "ROUTES", api_routes_pattern());
     json_set_text(values, "CONSOLE", CONSOLE_PATTERN);
     json_set_text(values, "WALLET_FILE", WALLET_FILE_PATTERN);
     json_set_text(values, "COPY", WEBPLUS_COPY_PATTERN);

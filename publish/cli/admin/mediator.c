@@ -7,7 +7,7 @@
 #include "base/text.h"
 #include "cli/frame/commands.h"
 #include "cli/frame/confirm.h"
-#include "cli/remote/custody_call.h"
+#include "cli/remote/target.h"
 #include "cli/term/find_program.h"
 #include "cli/term/layout.h"
 #include "ops/controller/site_mediator.h"
@@ -81,8 +81,7 @@ static void print_status(const json_t *status)
 
 static bool run_status(struct invocation *call, struct error *err)
 {
-    return call_answer(call, custody_call(call, site_mediator_status, "GET /api/mediator", NULL, err),
-                       print_status);
+    return call_answer(call, target_call(call, "describeMediator", NULL, err), print_status);
 }
 
 static const struct command set = {
