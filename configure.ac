@@ -86,7 +86,9 @@ AS_IF([test "$enable_sanitizers" = yes],
     DP_PROBE([HARDENING_LDFLAGS], ["-fsanitize=address,undefined -static-libasan -static-libubsan"])],
     dnl Fortified calls would bypass ASan's checks, and a packager's own level stands.
     [AS_CASE([$CPPFLAGS$CFLAGS], [*_FORTIFY_SOURCE*], [], [DP_PROBE([HARDENING_CFLAGS], [-D_FORTIFY_SOURCE=3])])])
+dnl In a position-independent program, the tables of the sanitizers would be relocated at each of those starts.
 AS_IF([test "$enable_static_programs" = yes], [HARDENING_LDFLAGS="$HARDENING_LDFLAGS -static-pie -Wl,--gc-sections"],
+    [test "$enable_sanitizers" = yes], [DP_PROBE([HARDENING_LDFLAGS], [-no-pie])],
     [DP_PROBE([HARDENING_LDFLAGS], ["-fPIE -pie"])])
 
 AC_CONFIG_FILES([Makefile])

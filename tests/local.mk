@@ -36,6 +36,8 @@ $(NODE_MODULES): $(srcdir)/tests/package-lock.json
 	cd $(srcdir)/tests && npm ci --include=dev
 	@touch $@
 
+node-modules: $(NODE_MODULES)
+
 # Automake counts programs, and keeps cmocka's own counts of cases in their logs.
 unit-counts: check-TESTS
 	@test -n '$(strip $(TESTS))' || { echo 'cmocka is needed; ./bootstrap test installs it.' >&2; exit 1; }
@@ -90,4 +92,4 @@ clean-local: clean-coverage clean-mutants clean-soak
 # A failed unit test shows its log.
 export VERBOSE = yes
 
-.PHONY: unit-counts check-unit check-threads check-e2e check-hosting check-first-half check-second-half thorough
+.PHONY: node-modules unit-counts check-unit check-threads check-e2e check-hosting check-first-half check-second-half thorough
