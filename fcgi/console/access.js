@@ -5,8 +5,14 @@ import { number, size, timeText } from './format.js';
 import { act, ask, field, showOnce } from './forms.js';
 import { button, pageHeading, rowButton, table } from './widgets.js';
 
-/** @typedef {{owner: string, label: string | null, dids: number, bytes: number, max_dids: number, max_bytes: number}} Usage */
-/** @typedef {{did: string, role: string, label: string | null, contexts: string[], max_dids: number | null, max_bytes: number | null}} Access */
+/**
+ * @typedef {{owner: string, label: string | null, dids: number, bytes: number, max_dids: number,
+ *   max_bytes: number}} Usage
+ */
+/**
+ * @typedef {{did: string, role: string, label: string | null, contexts: string[], max_dids: number | null,
+ *   max_bytes: number | null}} Access
+ */
 
 const MIB = 1024 * 1024;
 
@@ -27,17 +33,25 @@ const ROLES = [
 export async function ownerField(nobody, hint) {
   /** @type {Usage[]} */
   const owners = (await get('usage')).owners;
-  return field('owner', 'Owner', { hint, choices: [['', nobody], ...owners.map(({ owner, label }) => /** @type {[string, string]} */ ([owner, label ? `${label} (…${owner.slice(-6)})` : owner]))] });
+  /** @type {[string, string][]} */
+  const choices = owners.map(({ owner, label }) => [owner, label ? `${label} (…${owner.slice(-6)})` : owner]);
+  return field('owner', 'Owner', { hint, choices: [['', nobody], ...choices] });
 }
 
 /** @param {Access} [entry] */
 const fieldsOf = (entry) => [
-  !entry && field('did', 'DID', { required: true, hint: 'The one that they log in with. didpress login prints it on their computer.' }),
+  !entry && field('did', 'DID',
+    { required: true, hint: 'The one that they log in with. didpress login prints it on their computer.' }),
   field('label', 'Label', { value: entry?.label ?? '' }),
   field('role', 'Role', { choices: ROLES, value: entry?.role }),
-  field('contexts', 'Contexts', { value: entry?.contexts.join(', '), hint: 'For the roles that reach keys, with commas between. An admin with none may do everything.' }),
-  field('dids', 'Most DIDs', { type: 'number', value: String(entry?.max_dids ?? ''), hint: 'For an owner. Empty for the site’s default.' }),
-  field('mebibytes', 'Most MiB stored', { type: 'number', value: typeof entry?.max_bytes === 'number' ? String(entry.max_bytes / MIB) : '' }),
+  field('contexts', 'Contexts', {
+    value: entry?.contexts.join(', '),
+    hint: 'For the roles that reach keys, with commas between. An admin with none may do everything.',
+  }),
+  field('dids', 'Most DIDs',
+    { type: 'number', value: String(entry?.max_dids ?? ''), hint: 'For an owner. Empty for the site’s default.' }),
+  field('mebibytes', 'Most MiB stored',
+    { type: 'number', value: typeof entry?.max_bytes === 'number' ? String(entry.max_bytes / MIB) : '' }),
 ];
 
 /** @param {import('./forms.js').Values} values */
@@ -59,7 +73,8 @@ const add = () => ask({
 /** @param {Access} entry */
 const edit = (entry) => ask({
   title: `Access of ${nameOf(entry)}`, action: 'Save', content: fieldsOf(entry),
-  run: (values) => call('PUT', 'acl/~id', { id: entry.did }, grantOf(values)).then(() => 'Saved. It holds from their next request.'),
+  run: (values) =>
+    call('PUT', 'acl/~id', { id: entry.did }, grantOf(values)).then(() => 'Saved. It holds from their next request.'),
 });
 
 /** @param {Access} entry */
@@ -72,7 +87,9 @@ const remove = (entry) => ask({
 /** @param {Access} entry */
 const makeLink = (entry) => act(async () => {
   const made = await call('POST', 'console/links', {}, { owner: entry.did });
-  showOnce(`Login link for ${nameOf(entry)}`, `Whoever opens this first is logged in as them, so send it privately. It expires at ${timeText(made.expires_at)}.`, made.url);
+  showOnce(`Login link for ${nameOf(entry)}`,
+    `Whoever opens this first is logged in as them, so send it privately. It expires at ${timeText(made.expires_at)}.`,
+    made.url);
 });
 
 /**
@@ -95,7 +112,8 @@ export async function showAccess() {
     pageHeading('Access', 'Who may use the site, and how much.', button('Give access', add, { class: 'primary' })),
     element('section', {}, table(rows, {
       Who: ({ label, did }) => [label, soft(code(did))],
-      Role: ({ role, contexts }) => [element('span', { class: 'whole' }, role), contexts.length > 0 && soft(`in ${contexts.join(', ')}`)],
+      Role: ({ role, contexts }) =>
+        [element('span', { class: 'whole' }, role), contexts.length > 0 && soft(`in ${contexts.join(', ')}`)],
       DIDs: ({ usage }) => usage && gauge(usage.dids, usage.max_dids, number, 'DIDs used'),
       Stored: ({ usage }) => usage && gauge(usage.bytes, usage.max_bytes, size, 'Storage used'),
       Actions: (entry) => [

@@ -1,6 +1,9 @@
 // The site's API, and the login. The token goes in a header and no cookie exists, so no other origin can use it.
 
-/** @typedef {{did: string | null, role: string, label: string | null, site_url: string, site_did: string, version: string}} Login */
+/**
+ * @typedef {{did: string | null, role: string, label: string | null, site_url: string, site_did: string,
+ *   version: string}} Login
+ */
 /** @typedef {Record<string, string | number | boolean | null | undefined>} Query */
 
 const API = new URL('../api/', location.href);
@@ -10,10 +13,12 @@ export class Refusal extends Error {
   /**
    * @param {string} message
    * @param {number} status 0 when nothing answered
+   * @param {number} [entry] of an uploaded log, from 1, when the fault lies in one
    */
-  constructor(message, status) {
+  constructor(message, status, entry) {
     super(message);
     this.status = status;
+    this.entry = entry;
   }
 }
 
@@ -30,7 +35,7 @@ async function refusalOf(response) {
     ? body.error.replace(/^[a-z ]{1,24}: /, '')
     : `the web server answered ${response.status}; didpress doctor can tell why`;
   const wait = response.headers.get('retry-after');
-  return new Refusal(wait ? `${reason}. Try again in ${wait} s` : reason, response.status);
+  return new Refusal(wait ? `${reason}. Try again in ${wait} s` : reason, response.status, body?.entry);
 }
 
 /**
@@ -48,12 +53,17 @@ export async function call(method, route, query = {}, body = undefined) {
     'didpress-time': new Date().toISOString(),
     ...(token && { authorization: `Bearer ${token}` }),
   };
-  const response = await fetch(new URL(route + queryText(query), API), { method, headers, body: JSON.stringify(body) }).catch(() => {
-    throw new Refusal(method === 'GET' ? 'the site did not answer; check the connection' : 'the site did not answer; look whether the change was made before you try again', 0);
+  const url = new URL(route + queryText(query), API);
+  const response = await fetch(url, { method, headers, body: JSON.stringify(body) }).catch(() => {
+    throw new Refusal(method === 'GET'
+      ? 'the site did not answer; check the connection'
+      : 'the site did not answer; look whether the change was made before you try again', 0);
   });
   if (response.ok) return response.json();
   // A late answer may be about a login that has since been ended or replaced.
-  if (response.status === 401 && token && token === sessionStorage.getItem(TOKEN)) dispatchEvent(new Event('login-ended'));
+  if (response.status === 401 && token && token === sessionStorage.getItem(TOKEN)) {
+    dispatchEvent(new Event('login-ended'));
+  }
   throw await refusalOf(response);
 }
 

@@ -7,13 +7,18 @@ import { time } from './format.js';
 import { act, ask, field, showOnce } from './forms.js';
 import { button, pageHeading, rowButton, table } from './widgets.js';
 
-/** @typedef {{id: string, owner: string, label: string | null, created_at: number, last_used_at: number | null}} ApiKey */
+/**
+ * @typedef {{id: string, owner: string, label: string | null, created_at: number, last_used_at: number | null}} ApiKey
+ */
 
 /** @param {boolean} isAdmin */
 const create = (isAdmin) => act(async () => ask({
   title: 'Make an API key',
   action: 'Make',
-  content: [field('label', 'Label', { hint: 'What will use it.' }), isAdmin && await ownerField('A new owner', 'The DIDs that it creates count against this owner’s quota.')],
+  content: [
+    field('label', 'Label', { hint: 'What will use it.' }),
+    isAdmin && await ownerField('A new owner', 'The DIDs that it creates count against this owner’s quota.'),
+  ],
   async run({ label, owner }) {
     const { key } = await call('POST', 'apikeys', {}, { label: label || undefined, owner: owner || undefined });
     showOnce('The new API key', 'Copy it now. The site keeps no copy, and cannot show it again.', key);
@@ -32,7 +37,8 @@ export async function showApiKeys(visit) {
   /** @type {[{keys: ApiKey[]}, Awaited<ReturnType<typeof ownerNames>>]} */
   const [{ keys }, nameOf] = await Promise.all([get('apikeys'), ownerNames(visit)]);
   return [
-    pageHeading('API keys', 'A key lets an application create DIDs, and do nothing else.', button('Make an API key', () => create(visit.isAdmin), { class: 'primary' })),
+    pageHeading('API keys', 'A key lets an application create DIDs, and do nothing else.',
+      button('Make an API key', () => create(visit.isAdmin), { class: 'primary' })),
     element('section', {}, table(keys, {
       Label: ({ label }) => label,
       Id: ({ id }) => code(id),

@@ -18,12 +18,17 @@ export async function showAudit({ query }) {
   return [
     pageHeading('Audit record', 'Every change, newest first.'),
     element('section', {},
-      filters('audit', 'Filter', [field('subject', 'Subject', { value: subject }), field('actor', 'Actor', { value: actor }), field('action', 'Action', { value: action })]),
+      filters('audit', 'Filter', [
+        field('subject', 'Subject', { value: subject }),
+        field('actor', 'Actor', { value: actor }),
+        field('action', 'Action', { value: action }),
+      ]),
       table(records, {
         When: (deed) => time(deed.created_at),
         Action: (deed) => element('b', { class: 'whole' }, deed.action),
         Subject: (deed) => [named(deed.subject), soft(deed.detail)],
-        Actor: ({ actor: who }) => element('span', { class: 'whole', title: who }, who.startsWith('did:') ? brief(who) : who),
+        Actor: ({ actor: who }) =>
+          element('span', { class: 'whole', title: who }, who.startsWith('did:') ? brief(who) : who),
       }, 'No record matches. Each filter takes a whole value: a path, a DID, or an action such as publish.'),
       pager('audit', query, 'before', next)),
   ];

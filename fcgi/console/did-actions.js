@@ -16,7 +16,8 @@ import { button, card } from './widgets.js';
 export function announce({ path, status, changed, warnings }, done) {
   const waits = status === 'pending-witness';
   const text = waits ? 'Stored. It will be served once its witnesses approve.' : done;
-  go({ text: changed ? text : 'The site had all of that already, so nothing changed.', warnings }, address('did', { path }));
+  go({ text: changed ? text : 'The site had all of that already, so nothing changed.', warnings },
+    address('did', { path }));
 }
 
 /** @param {Detail} did */
@@ -24,8 +25,11 @@ const rotate = ({ path }) => ask({
   title: `Rotate the keys of ${path}`,
   action: 'Rotate',
   loss: 'The present update key is retired, by an entry that stays in the log.',
-  content: field('all', 'Replace the document’s own keys too', { type: 'checkbox', hint: 'Whatever logs in or signs with the old ones stops working.' }),
-  run: async ({ all }) => announce(await call('POST', 'signing/rotate/~id', { id: path }, { edit: all ? { rotate_keys: ['*'] } : {} }), 'Rotated.'),
+  content: field('all', 'Replace the document’s own keys too',
+    { type: 'checkbox', hint: 'Whatever logs in or signs with the old ones stops working.' }),
+  run: async ({ all }) =>
+    announce(await call('POST', 'signing/rotate/~id', { id: path }, { edit: all ? { rotate_keys: ['*'] } : {} }),
+      'Rotated.'),
 });
 
 /** @param {Detail} did */
@@ -46,7 +50,8 @@ const disable = ({ path }) => ask({
 });
 
 /** @param {Detail} did */
-const enable = ({ path }) => act(async () => go({ text: 'Enabled.', warnings: (await call('PUT', 'enable/~id', { id: path })).warnings }));
+const enable = ({ path }) =>
+  act(async () => go({ text: 'Enabled.', warnings: (await call('PUT', 'enable/~id', { id: path })).warnings }));
 
 /** @param {Detail} did */
 const dropPending = ({ path, pending_count: count }) => ask({
@@ -60,7 +65,8 @@ const dropPending = ({ path, pending_count: count }) => ask({
 const remove = ({ path, version_count: count, files }) => ask({
   title: `Delete ${path}`,
   action: 'Delete',
-  loss: `The site erases ${counted(count, 'version')}, ${counted(files.length, 'file')} and the counts. The DID stops resolving, and what it signed can no longer be verified.`,
+  loss: `The site erases ${counted(count, 'version')}, ${counted(files.length, 'file')} and the counts. `
+    + 'The DID stops resolving, and what it signed can no longer be verified.',
   content: paragraph('To end a DID and keep its history verifiable, deactivate it instead.'),
   run: () => call('DELETE', 'dids/~id', { id: path }).then(() => go({ text: `Deleted ${path}.` }, address('dids'))),
 });
@@ -72,7 +78,8 @@ const remove = ({ path, version_count: count, files }) => ask({
 export function actionsCard(did, obstacle) {
   const isOrdinary = did.path !== 'server';
   const danger = { class: 'danger' };
-  return card('Manage', null, did.version_count > 0 && obstacle && paragraph('It cannot be edited, rotated or deactivated here. ', obstacle), row(
+  const why = did.version_count > 0 && obstacle;
+  return card('Manage', null, why && paragraph('It cannot be edited, rotated or deactivated here. ', why), row(
     !obstacle && button('Rotate keys', () => rotate(did)),
     isOrdinary && (did.disabled ? button('Enable', () => enable(did)) : button('Disable', () => disable(did))),
     did.pending && button('Drop pending entries', () => dropPending(did), danger),

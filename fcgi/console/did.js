@@ -25,15 +25,20 @@ import { badge, button, card, copyButton, facts, items, link, pageHeading, state
  * @property {number} created_at
  * @property {number | null} expires_at
  * @property {{total_resolves: number}} stats
- * @property {{deactivated: boolean, pre_rotation?: boolean, witness_count?: number, witness_threshold?: number, watcher_urls?: string[]} | null} log
- * @property {{threshold: number, approved: string[], witnesses: {did: string, state: string, label?: string, last_error?: string}[]} | null} pending
+ * @property {{deactivated: boolean, pre_rotation?: boolean, witness_count?: number, witness_threshold?: number,
+ *   watcher_urls?: string[]} | null} log
+ * @property {{threshold: number, approved: string[], witnesses: {did: string, state: string, label?: string,
+ *   last_error?: string}[]} | null} pending
  * @property {{name: string, url: string, size: number}[]} files
  */
-/** @typedef {{number: number, version_id: string, version_time: string, pending?: boolean, changes: string[]}} Version */
+/**
+ * @typedef {{number: number, version_id: string, version_time: string, pending?: boolean, changes: string[]}} Version
+ */
 
 /** @type {Record<string, string>} */
 const WITNESS_STATES = {
-  unregistered: 'Not asked, as the site does not know where to reach it. Upload its proof, or have an admin register it.',
+  unregistered: 'Not asked, as the site does not know where to reach it. '
+    + 'Upload its proof, or have an admin register it.',
   paused: 'Not asked while the DID is disabled.',
   queued: 'About to be asked.',
   deciding: 'Asked, and its operator is deciding.',
@@ -42,7 +47,8 @@ const WITNESS_STATES = {
 
 /** @param {Version[]} versions */
 export const versionList = (versions) => items(versions.map((version) => [
-  element('b', {}, `Version ${version.number} `), version.pending && badge('warn', 'Pending'), ' ', element('span', { class: 'soft' }, time(version.version_time)),
+  element('b', {}, `Version ${version.number} `), version.pending && badge('warn', 'Pending'), ' ',
+  element('span', { class: 'soft' }, time(version.version_time)),
   bullets(version.changes.length > 0 ? version.changes : ['Changed nothing']), soft(code(version.version_id)),
 ]));
 
@@ -56,14 +62,21 @@ async function history(path, before) {
   const { versions, next } = await get('timeline/~id', { id: path, before });
   if (versions.length === 0) return state('Nothing is published here yet. Upload a log.');
   const rest = element('div', { tabindex: -1 });
-  if (next) fill(rest, button('Show earlier versions', () => act(async () => fill(rest, await history(path, next)).focus({ preventScroll: true }))));
+  if (next) {
+    fill(rest, button('Show earlier versions',
+      () => act(async () => fill(rest, await history(path, next)).focus({ preventScroll: true }))));
+  }
   return element('div', {}, versionList(versions), rest);
 }
 
 /** @param {Detail} did */
 const pendingCard = ({ pending, pending_count: count }) => pending && card('Waiting for witnesses', null,
-  paragraph(`${counted(count, 'entry is', 'entries are')} stored but not served, with ${pending.approved.length} of ${counted(pending.threshold, 'approval')} needed.`),
-  items(pending.witnesses.map((witness) => [code(witness.did), witness.label && ` (${witness.label})`, soft(WITNESS_STATES[witness.state], ' ', witness.last_error)])));
+  paragraph(`${counted(count, 'entry is', 'entries are')} stored but not served, `
+    + `with ${pending.approved.length} of ${counted(pending.threshold, 'approval')} needed.`),
+  items(pending.witnesses.map((witness) => [
+    code(witness.did), witness.label && ` (${witness.label})`,
+    soft(WITNESS_STATES[witness.state], ' ', witness.last_error),
+  ])));
 
 /**
  * @param {Detail} did
@@ -77,7 +90,10 @@ const factsCard = (did, owner) => card('Details', null, facts([
   ['Size', `${counted(did.version_count, 'version')}, ${size(did.content_size)} with its files`],
   ['Pre-rotation', did.log?.pre_rotation !== undefined && (did.log.pre_rotation ? 'On' : 'Off')],
   ['Witnesses', did.log?.witness_count && `${did.log.witness_threshold} of ${did.log.witness_count} must approve`],
-  ['Watchers', did.log?.watcher_urls?.length && did.log.watcher_urls.map((url) => element('div', {}, outsideLink(url)))],
+  [
+    'Watchers',
+    did.log?.watcher_urls?.length && did.log.watcher_urls.map((url) => element('div', {}, outsideLink(url))),
+  ],
   ['Created', time(did.created_at)],
   ['Reserved until', did.expires_at && time(did.expires_at)],
 ]));
@@ -99,10 +115,12 @@ export async function showDid(visit) {
   const [versions, obstacle, nameOf] = await Promise.all([history(path), signingObstacle(path), ownerNames(visit)]);
   const takesLogs = !did.managed && !did.log?.deactivated;
   return [
-    pageHeading(did.path, statusOf(did), takesLogs && link('Upload', address('upload', { path }), 'button'), !obstacle && link('Edit', address('edit', { path }), 'button primary')),
+    pageHeading(did.path, statusOf(did), takesLogs && link('Upload', address('upload', { path }), 'button'),
+      !obstacle && link('Edit', address('edit', { path }), 'button primary')),
     pendingCard(did),
     factsCard(did, nameOf(did.owner)),
-    did.files.length > 0 && card('Files', null, table(did.files, { Name: (file) => outsideLink(file.url, file.name), Size: (file) => size(file.size) }, null)),
+    did.files.length > 0 && card('Files', null,
+      table(did.files, { Name: (file) => outsideLink(file.url, file.name), Size: (file) => size(file.size) }, null)),
     did.version_count > 0 && activityCard('timeseries/~id', { id: path }),
     card('History', null, versions),
     actionsCard(did, obstacle),

@@ -6,7 +6,10 @@ import { field, filters } from './forms.js';
 import { address } from './place.js';
 import { badge, link, pageHeading, pager, table } from './widgets.js';
 
-/** @typedef {{path: string, owner: string, status: string, managed: boolean, version_count: number, total_resolves: number, updated_at: number}} Listed */
+/**
+ * @typedef {{path: string, owner: string, status: string, managed: boolean, version_count: number,
+ *   total_resolves: number, updated_at: number}} Listed
+ */
 
 const PAGE_SIZE = 50;
 
@@ -20,7 +23,8 @@ const STATUSES = {
 };
 
 /** @param {{status: string, managed: boolean}} did */
-export const statusOf = ({ status, managed }) => [badge(...STATUSES[status]), managed && ' ', managed && badge('', 'Managed')];
+export const statusOf = ({ status, managed }) =>
+  [badge(...STATUSES[status]), managed && ' ', managed && badge('', 'Managed')];
 
 /**
  * Gives a function that names an owner as an admin knows them.
@@ -37,9 +41,12 @@ export async function ownerNames({ login }) {
 export async function showDids(visit) {
   const { search, pending, after } = visit.query;
   /** @type {[{total: number, dids: Listed[]}, Awaited<ReturnType<typeof ownerNames>>]} */
-  const [{ total, dids }, nameOf] = await Promise.all([get('dids', { search, pending, after, limit: PAGE_SIZE + 1 }), ownerNames(visit)]);
+  const [{ total, dids }, nameOf] = await Promise.all([
+    get('dids', { search, pending, after, limit: PAGE_SIZE + 1 }), ownerNames(visit),
+  ]);
   return [
-    pageHeading('DIDs', `${counted(total, 'DID')} in all`, link('Upload a log', address('upload'), 'button'), link('Create a DID', address('create'), 'button primary')),
+    pageHeading('DIDs', `${counted(total, 'DID')} in all`, link('Upload a log', address('upload'), 'button'),
+      link('Create a DID', address('create'), 'button primary')),
     element('section', { 'aria-label': 'List' },
       filters('dids', 'Search', [
         field('search', 'Path, DID or SCID', { value: search, type: 'search' }),
@@ -52,7 +59,9 @@ export async function showDids(visit) {
         Versions: (did) => number(did.version_count),
         Resolves: (did) => number(did.total_resolves),
         Changed: (did) => time(did.updated_at),
-      }, search || pending || after ? 'No DID matches. Try part of a path, or paste a whole DID.' : 'There is no DID yet. Create one, or upload a log that you have.'),
+      }, search || pending || after
+        ? 'No DID matches. Try part of a path, or paste a whole DID.'
+        : 'There is no DID yet. Create one, or upload a log that you have.'),
       pager('dids', visit.query, 'after', dids.length > PAGE_SIZE ? dids[PAGE_SIZE - 1].path : null)),
   ];
 }

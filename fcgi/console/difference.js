@@ -27,7 +27,9 @@ function align(before, after) {
   if (before.length * after.length <= MOST_PAIRS) {
     const common = Array.from({ length: before.length + 1 }, () => new Uint16Array(after.length + 1));
     for (let i = before.length - 1; i >= 0; i--) {
-      for (let j = after.length - 1; j >= 0; j--) common[i][j] = before[i] === after[j] ? common[i + 1][j + 1] + 1 : Math.max(common[i + 1][j], common[i][j + 1]);
+      for (let j = after.length - 1; j >= 0; j--) {
+        common[i][j] = before[i] === after[j] ? common[i + 1][j + 1] + 1 : Math.max(common[i + 1][j], common[i][j + 1]);
+      }
     }
     while (old < before.length && fresh < after.length) {
       if (before[old] === after[fresh]) steps.push([' ', after[fresh++]]);
@@ -45,7 +47,8 @@ function align(before, after) {
 export function difference(before, after) {
   const [oldLines, newLines] = [before, after].map((value) => JSON.stringify(value, null, 2).split('\n'));
   const steps = align(oldLines, newLines);
-  const shown = steps.map((step, index) => steps.slice(Math.max(0, index - CONTEXT_LINES), index + CONTEXT_LINES + 1).some(([sign]) => sign !== ' '));
+  const shown = steps.map((step, index) =>
+    steps.slice(Math.max(0, index - CONTEXT_LINES), index + CONTEXT_LINES + 1).some(([sign]) => sign !== ' '));
   return element('pre', { class: 'difference' }, steps.map(([sign, line], index) => {
     if (!shown[index]) return shown[index - 1] !== false && element('span', {}, '…');
     if (sign === ' ') return element('span', {}, `  ${line}`);

@@ -53,7 +53,8 @@ export const element = (tag, attributes = {}, ...content) => equip(document.crea
  * @param {Attributes} attributes
  * @param {Content[]} content
  */
-export const shape = (tag, attributes, ...content) => equip(document.createElementNS('http://www.w3.org/2000/svg', tag), attributes, content);
+export const shape = (tag, attributes, ...content) =>
+  equip(document.createElementNS('http://www.w3.org/2000/svg', tag), attributes, content);
 
 /** @param {Content[]} content */
 export const paragraph = (...content) => element('p', {}, ...content);
@@ -75,4 +76,5 @@ export const bullets = (lines) => element('ul', {}, lines.map((line) => element(
  * @param {string} url
  * @param {string} [label]
  */
-export const outsideLink = (url, label = url) => (/^https?:\/\/\S+$/i.test(url) ? element('a', { href: url, rel: 'noreferrer', target: '_blank' }, label) : label);
+export const outsideLink = (url, label = url) =>
+  (/^https?:\/\/\S+$/i.test(url) ? element('a', { href: url, rel: 'noreferrer', target: '_blank' }, label) : label);

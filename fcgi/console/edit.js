@@ -53,7 +53,10 @@ async function preview(path, edit) {
     title: `Publish this change to ${path}?`,
     action: 'Publish',
     loss: 'The new version stays in the public history, even if a later one takes it back.',
-    content: [bullets(result.changes), difference(result.former_document, result.document), result.warnings.length > 0 && message('warn', bullets(result.warnings))],
+    content: [
+      bullets(result.changes), difference(result.former_document, result.document),
+      result.warnings.length > 0 && message('warn', bullets(result.warnings)),
+    ],
     run: async () => announce(await call('POST', 'signing/update/~id', { id: path }, { edit }), 'Published.'),
   });
 }
@@ -61,10 +64,12 @@ async function preview(path, edit) {
 /** @param {import('./place.js').Visit} visit */
 export async function showEdit({ query: { path } }) {
   const current = await get('signing/document/~id', { id: path });
-  const content = field('text', 'DID document', { type: 'textarea', required: true, value: JSON.stringify(current.document, null, 2) });
+  const content = field('text', 'DID document',
+    { type: 'textarea', required: true, value: JSON.stringify(current.document, null, 2) });
   const editor = /** @type {HTMLTextAreaElement} */ (content.querySelector('textarea'));
   return [
-    pageHeading(`Edit ${path}`, 'You will see the difference before anything is published.', button('Add a service', () => addService(editor, current.did))),
+    pageHeading(`Edit ${path}`, 'You will see the difference before anything is published.',
+      button('Add a service', () => addService(editor, current.did))),
     element('section', {}, form({
       content,
       action: 'Preview',

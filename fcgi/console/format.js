@@ -33,10 +33,12 @@ export function time(when) {
  * The two ends of a long identifier, for a table that has the whole of it elsewhere.
  * @param {string} text
  */
-export const brief = (text) => element('code', { class: 'whole', title: text }, text.length > 28 ? `${text.slice(0, 16)}…${text.slice(-8)}` : text);
+export const brief = (text) =>
+  element('code', { class: 'whole', title: text }, text.length > 28 ? `${text.slice(0, 16)}…${text.slice(-8)}` : text);
 
 /** @param {unknown} error */
 export function sentence(error) {
   const text = error instanceof Error ? error.message : String(error);
-  return /[.!?]$/.test(text) ? text : `${text.replace(/^(?:the|this|that|there|an?|entry|version|only|no|it)\b/, (word) => word[0].toUpperCase() + word.slice(1))}.`;
+  const plainStart = /^(?:the|this|that|there|an?|entry|version|only|no|it)\b/;
+  return /[.!?]$/.test(text) ? text : `${text.replace(plainStart, (word) => word[0].toUpperCase() + word.slice(1))}.`;
 }

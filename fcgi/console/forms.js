@@ -6,7 +6,10 @@ import { button, copyButton, message } from './widgets.js';
 
 /** @typedef {import('./dom.js').Content} Content */
 /** @typedef {Record<string, string>} Values A ticked box is "on", and text is trimmed. */
-/** @typedef {{hint?: string, value?: string, type?: string, required?: boolean, choices?: [string, string][]}} FieldOptions */
+/**
+ * @typedef {{hint?: string, value?: string, type?: string, required?: boolean,
+ *   choices?: [string, string][]}} FieldOptions
+ */
 
 let fieldCount = 0;
 
@@ -15,11 +18,15 @@ let fieldCount = 0;
  * @param {FieldOptions} options
  */
 function control(common, { value = '', type = 'text', choices }) {
-  if (choices) return element('select', common, choices.map(([each, label]) => element('option', { value: each, selected: each === value }, label)));
+  if (choices) {
+    return element('select', common,
+      choices.map(([each, label]) => element('option', { value: each, selected: each === value }, label)));
+  }
   if (type === 'textarea') return Object.assign(element('textarea', { ...common, spellcheck: 'false' }), { value });
   if (type === 'checkbox') return element('input', { ...common, type, checked: value === 'on' });
   const numeric = type === 'number' && { min: 0, step: 'any' };
-  return element('input', { ...common, ...numeric, type, value, autocomplete: 'off', autocapitalize: 'off', spellcheck: 'false' });
+  return element('input',
+    { ...common, ...numeric, type, value, autocomplete: 'off', autocapitalize: 'off', spellcheck: 'false' });
 }
 
 /**
@@ -29,14 +36,16 @@ function control(common, { value = '', type = 'text', choices }) {
  */
 export function field(name, label, options = {}) {
   const id = `field-${++fieldCount}`;
-  const input = control({ id, name, required: options.required, 'aria-describedby': options.hint && `${id}-hint` }, options);
+  const input = control({ id, name, required: options.required, 'aria-describedby': options.hint && `${id}-hint` },
+    options);
   const caption = element('label', { for: id }, label);
   return element('div', { class: 'field' }, options.type === 'checkbox' ? [input, ' ', caption] : [caption, input],
     options.hint && element('p', { id: `${id}-hint`, class: 'soft' }, options.hint));
 }
 
 /** @param {HTMLFormElement} node */
-const valuesOf = (node) => Object.fromEntries([...new FormData(node)].map(([name, value]) => [name, String(value).trim()]));
+const valuesOf = (node) =>
+  Object.fromEntries([...new FormData(node)].map(([name, value]) => [name, String(value).trim()]));
 
 /**
  * @param {object} plan
@@ -120,7 +129,8 @@ export function ask({ title, action, content, loss, run }) {
  * @param {string} secret
  */
 export function showOnce(title, about, secret) {
-  openDialog(title, (close) => [paragraph(about), element('pre', {}, code(secret)), row(copyButton(secret), button('Done', close))])
+  openDialog(title,
+    (close) => [paragraph(about), element('pre', {}, code(secret)), row(copyButton(secret), button('Done', close))])
     .addEventListener('close', () => go());
 }
 
@@ -128,4 +138,5 @@ export function showOnce(title, about, secret) {
  * For a button that needs no asking.
  * @param {() => Promise<unknown>} run
  */
-export const act = (run) => run().catch((error) => openDialog('That did not work', (close) => [message('bad', sentence(error)), row(button('Close', close))]));
+export const act = (run) => run().catch((error) =>
+  openDialog('That did not work', (close) => [message('bad', sentence(error)), row(button('Close', close))]));

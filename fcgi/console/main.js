@@ -21,7 +21,10 @@ import { showWitnessing } from './witnessing.js';
 
 /** @typedef {import('./dom.js').Content} Content */
 
-/** @type {{name: string, show: (visit: import('./place.js').Visit) => Promise<Content>, label?: string, under?: string, admin?: boolean}[]} */
+/**
+ * @type {{name: string, show: (visit: import('./place.js').Visit) => Promise<Content>, label?: string, under?: string,
+ *   admin?: boolean}[]}
+ */
 const VIEWS = [
   { name: '', show: showOverview, label: 'Overview' },
   { name: 'dids', show: showDids, label: 'DIDs' },
@@ -38,7 +41,8 @@ const VIEWS = [
   { name: 'audit', show: showAudit, label: 'Audit record', admin: true },
 ];
 
-const [side, notices, box] = ['side', 'notice', 'view'].map((id) => /** @type {HTMLElement} */ (document.getElementById(id)));
+const [side, notices, box] = ['side', 'notice', 'view']
+  .map((id) => /** @type {HTMLElement} */ (document.getElementById(id)));
 
 /** @type {import('./api.js').Login | null} */
 let login = null;
@@ -81,8 +85,11 @@ function showSide(who, views, current) {
   fill(side, button('Skip to the content', () => box.querySelector('h1')?.focus(), { class: 'skip' }),
     element('div', { class: 'brand' }, element('img', { src: 'icon.svg', alt: '', width: 32, height: 32 }),
       element('div', {}, element('b', {}, 'didpress'), soft(who.site_url.replace(/^.*?\/\//, '')))),
-    element('nav', {}, views.map(({ name, label }) => label && element('a', { href: address(name), 'aria-current': name === current && 'page' }, label))),
-    element('div', { class: 'who' }, paragraph(who.role === 'admin' ? 'Admin' : 'Owner', who.did && soft(who.label || brief(who.did))),
+    element('nav', {},
+      views.map(({ name, label }) =>
+        label && element('a', { href: address(name), 'aria-current': name === current && 'page' }, label))),
+    element('div', { class: 'who' },
+      paragraph(who.role === 'admin' ? 'Admin' : 'Owner', who.did && soft(who.label || brief(who.did))),
       button('Log out', () => act(logOut))));
 }
 
@@ -95,7 +102,8 @@ async function showView(who) {
   const notice = takeNotice();
   const mine = ++turn;
   showSide(who, views, view?.under ?? view?.name);
-  fill(notices, notice && message('good', notice.text), Boolean(notice?.warnings?.length) && message('warn', bullets(notice?.warnings ?? [])));
+  fill(notices, notice && message('good', notice.text),
+    Boolean(notice?.warnings?.length) && message('warn', bullets(notice?.warnings ?? [])));
   fill(box, state('Loading…'));
   const content = await view?.show({ login: who, isAdmin, query: Object.fromEntries(new URLSearchParams(search)) })
     .catch((error) => [pageHeading('This could not be shown', null), failure(error, arrive)]);

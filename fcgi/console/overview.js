@@ -12,13 +12,18 @@ import { badge, card, facts, items, link, pageHeading, state } from './widgets.j
 const MOST_COUNTED = 100;
 const NEARLY_FULL = 0.8;
 
-/** @type {{route: string, member: string, query?: {}, tone: 'warn' | 'bad', kind: string, words: [string, string], href: string, forOwners?: boolean}[]} */
+/**
+ * @type {{route: string, member: string, query?: {}, tone: 'warn' | 'bad', kind: string, words: [string, string],
+ *   href: string, forOwners?: boolean}[]}
+ */
 const LISTS = [
   { route: 'watch-alarms', member: 'alarms', tone: 'bad', kind: 'Alarm', href: address('watching'),
     words: ['alarm about a watched DID is open', 'alarms about watched DIDs are open'] },
-  { route: 'queue', member: 'jobs', query: { failing: true }, tone: 'bad', kind: 'Failed', href: address('queue', { failing: true }),
+  { route: 'queue', member: 'jobs', query: { failing: true }, tone: 'bad', kind: 'Failed',
+    href: address('queue', { failing: true }),
     words: ['outbound job is failing', 'outbound jobs are failing'] },
-  { route: 'dids', member: 'dids', query: { pending: true }, tone: 'warn', kind: 'Pending', href: address('dids', { pending: true }), forOwners: true,
+  { route: 'dids', member: 'dids', query: { pending: true }, tone: 'warn', kind: 'Pending',
+    href: address('dids', { pending: true }), forOwners: true,
     words: ['DID has entries that wait for witnesses', 'DIDs have entries that wait for witnesses'] },
   { route: 'watch-deletions', member: 'deletions', tone: 'warn', kind: 'Decide', href: address('watching'),
     words: ['request to delete a watched copy waits for you', 'requests to delete watched copies wait for you'] },
@@ -34,7 +39,9 @@ async function concernsOf({ route, member, query, tone, kind, words, href }) {
   /** @type {{status?: string}[]} */
   const found = (await get(route, { ...query, limit: MOST_COUNTED }))[member];
   const count = found.filter(({ status }) => status !== 'approved' && status !== 'refused').length;
-  return count > 0 ? [[tone, kind, `${found.length === MOST_COUNTED ? 'At least ' : ''}${counted(count, ...words)}`, href]] : [];
+  return count > 0
+    ? [[tone, kind, `${found.length === MOST_COUNTED ? 'At least ' : ''}${counted(count, ...words)}`, href]]
+    : [];
 }
 
 /**
@@ -52,7 +59,10 @@ function quotaConcerns({ owner, label, dids, bytes, max_dids: maxDids, max_bytes
     : ['warn', 'Quota', `You use ${amounts}. Delete something, or ask an admin for more`, address('dids')]];
 }
 
-/** @typedef {{mediator: string | null, state: string, since: number | null, handled: number, dropped: number, last_error: string | null}} Mediation */
+/**
+ * @typedef {{mediator: string | null, state: string, since: number | null, handled: number, dropped: number,
+ *   last_error: string | null}} Mediation
+ */
 
 /**
  * @param {Mediation | null} status
@@ -60,12 +70,15 @@ function quotaConcerns({ owner, label, dids, bytes, max_dids: maxDids, max_bytes
  */
 function mediatorConcerns(status) {
   if (!status?.mediator || status.state === 'connected') return [];
-  const text = status.state === 'stopped' ? 'Its messages get no answer until didpress-mediator is started' : `The site is not connected: ${status.last_error ?? 'it is starting'}`;
+  const text = status.state === 'stopped'
+    ? 'Its messages get no answer until didpress-mediator is started'
+    : `The site is not connected: ${status.last_error ?? 'it is starting'}`;
   return [['bad', 'Mediator', text, '']];
 }
 
 /** @param {Mediation | null} status */
-const mediatorCard = (status) => status?.mediator && card('Mediator', badge(status.state === 'connected' ? 'good' : 'bad', status.state), facts([
+const mediatorCard = (status) => status?.mediator
+  && card('Mediator', badge(status.state === 'connected' ? 'good' : 'bad', status.state), facts([
   ['DID', code(status.mediator)],
   ['Since', status.since && time(status.since)],
   ['Messages', status.since && `${number(status.handled)} handled, ${number(status.dropped)} dropped`],
@@ -75,22 +88,31 @@ const mediatorCard = (status) => status?.mediator && card('Mediator', badge(stat
 /** @param {Usage[]} owners */
 async function siteFigures(owners) {
   const stats = await get('stats');
-  return [['DIDs', number(stats.total_dids)], ['Owners', number(owners.length)], ['Resolves', number(stats.total_resolves)], ['Updates', number(stats.total_updates)]];
+  return [
+    ['DIDs', number(stats.total_dids)], ['Owners', number(owners.length)],
+    ['Resolves', number(stats.total_resolves)], ['Updates', number(stats.total_updates)],
+  ];
 }
 
 /** @param {Usage} usage */
-const ownFigures = (usage) => [[`DIDs, of ${number(usage.max_dids)}`, number(usage.dids)], [`Stored, of ${size(usage.max_bytes)}`, size(usage.bytes)]];
+const ownFigures = (usage) => [
+  [`DIDs, of ${number(usage.max_dids)}`, number(usage.dids)],
+  [`Stored, of ${size(usage.max_bytes)}`, size(usage.bytes)],
+];
 
 /** @param {import('./place.js').Visit} visit */
 export async function showOverview({ login, isAdmin }) {
   /** @type {[{owners: Usage[]}, Mediation | null, ...Concern[][]]} */
   const [{ owners }, mediation, ...listed] = await Promise.all([get('usage'), isAdmin ? get('mediator') : null,
     ...LISTS.filter(({ forOwners }) => isAdmin || forOwners).map(concernsOf)]);
-  const concerns = [...mediatorConcerns(mediation), ...listed.flat(), ...owners.flatMap((usage) => quotaConcerns(usage, isAdmin))];
+  const concerns = [
+    ...mediatorConcerns(mediation), ...listed.flat(), ...owners.flatMap((usage) => quotaConcerns(usage, isAdmin)),
+  ];
   const figures = isAdmin ? await siteFigures(owners) : ownFigures(owners[0]);
   return [
     pageHeading('Overview', null, link('Create a DID', address('create'), 'button primary')),
-    element('dl', { class: 'figures' }, figures.map(([name, value]) => element('div', {}, element('dt', {}, name), element('dd', {}, value)))),
+    element('dl', { class: 'figures' },
+      figures.map(([name, value]) => element('div', {}, element('dt', {}, name), element('dd', {}, value)))),
     card('Needs attention', null, concerns.length > 0
       ? items(concerns.map(([tone, kind, text, href]) => [badge(tone, kind), ' ', href ? link(text, href) : text]))
       : state('Nothing needs you now.')),

@@ -1,7 +1,10 @@
 // Making sense of dropped files, only to show them and to send each in its place. The site does the verifying.
 
 /** @typedef {{name: string, text: string}} Dropped */
-/** @typedef {{versionId?: unknown, versionTime?: unknown, validFrom?: unknown, id?: unknown, state?: {id?: unknown}} | null} Entry */
+/**
+ * @typedef {{versionId?: unknown, versionTime?: unknown, validFrom?: unknown, id?: unknown,
+ *   state?: {id?: unknown}} | null} Entry
+ */
 
 /**
  * Editors and shells on Windows save UTF-16.
@@ -56,7 +59,8 @@ export function entriesOf(text) {
  */
 export function pathOf(entries, siteUrl) {
   const here = siteUrl.replace(/^.*?\/\//, '').replace(':', '%3A').replaceAll('/', ':');
-  const places = entries.map((entry) => /^did:(?:webvh:[^:]+|webplus):(.*)/.exec(String(entry?.state?.id ?? entry?.id))?.[1]);
+  const places = entries.map((entry) =>
+    /^did:(?:webvh:[^:]+|webplus):(.*)/.exec(String(entry?.state?.id ?? entry?.id))?.[1]);
   const place = places.reverse().find((each) => `${each}:`.startsWith(`${here}:`));
   return place ? place.slice(here.length + 1).replaceAll(':', '/') || '.well-known' : '';
 }

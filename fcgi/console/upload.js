@@ -26,7 +26,11 @@ function entryList(entries, fault) {
     start + offset === fault?.index && message('bad', fault.reason),
   ]);
   const after = entries.length - start - shown.length;
-  return items([...(start > 0 ? [soft(counted(start, 'earlier entry', 'earlier entries'))] : []), ...shown, ...(after > 0 ? [soft(counted(after, 'later entry', 'later entries'))] : [])]);
+  return items([
+    ...(start > 0 ? [soft(counted(start, 'earlier entry', 'earlier entries'))] : []),
+    ...shown,
+    ...(after > 0 ? [soft(counted(after, 'later entry', 'later entries'))] : []),
+  ]);
 }
 
 /**
@@ -34,20 +38,19 @@ function entryList(entries, fault) {
  * @param {Fault} [fault]
  */
 const summary = (chosen, fault) => element('div', { class: 'field' },
-  Object.entries(chosen).map(([kind, { name }]) => paragraph(badge('', KINDS[/** @type {keyof Chosen} */ (kind)]), ' ', name)),
+  Object.entries(chosen)
+    .map(([kind, { name }]) => paragraph(badge('', KINDS[/** @type {keyof Chosen} */ (kind)]), ' ', name)),
   chosen.did_log && entryList(entriesOf(chosen.did_log.text), fault));
 
 /**
- * The verifier counts entries from 1, and the versions of a did:webplus from 0.
  * @param {unknown} error
  * @param {Chosen} chosen
  * @returns {Fault | undefined}
  */
 function faultOf(error, chosen) {
-  const reason = sentence(error);
-  const [, word, digits] = /\b(entry|version) (\d+)\b/i.exec(reason) ?? [];
-  const index = Number(digits) - (word?.toLowerCase() === 'entry' ? 1 : 0);
-  return chosen.did_log && index < entriesOf(chosen.did_log.text).length ? { index, reason } : undefined;
+  if (!(error instanceof Refusal) || !error.entry || !chosen.did_log) return undefined;
+  const index = error.entry - 1;
+  return index < entriesOf(chosen.did_log.text).length ? { index, reason: sentence(error) } : undefined;
 }
 
 /**
@@ -61,7 +64,9 @@ async function send(chosen, { path, owner }) {
     if (error instanceof Refusal && error.status === 404 && chosen.did_log) return false;
     throw error;
   });
-  return isTaken ? call('PUT', 'dids/~id', { id }, parts) : call('POST', 'dids/register', {}, { ...parts, path: id, owner: owner || undefined });
+  return isTaken
+    ? call('PUT', 'dids/~id', { id }, parts)
+    : call('POST', 'dids/register', {}, { ...parts, path: id, owner: owner || undefined });
 }
 
 /** @param {(files: File[]) => unknown} take */
@@ -71,7 +76,8 @@ function dropZone(take) {
     // Or choosing the same file again, once it is mended, would go unnoticed.
     picker.value = '';
   } });
-  const zone = element('div', { class: 'drop' }, paragraph('Drop did.jsonl here, with did-witness.json and whois.vp if it has them.'),
+  const zone = element('div', { class: 'drop' },
+    paragraph('Drop did.jsonl here, with did-witness.json and whois.vp if it has them.'),
     element('button', { type: 'button', click: () => picker.click() }, 'Choose files'), picker);
   for (const name of /** @type {const} */ (['dragover', 'dragleave', 'drop'])) {
     zone.addEventListener(name, (event) => {
@@ -88,7 +94,8 @@ export async function showUpload({ login, isAdmin, query }) {
   /** @type {Chosen} */
   const chosen = {};
   const shown = element('div');
-  const pathField = field('path', 'Path', { required: true, value: query.path, hint: 'The place that the DID names. It is filled in from the log.' });
+  const pathField = field('path', 'Path',
+    { required: true, value: query.path, hint: 'The place that the DID names. It is filled in from the log.' });
   const pathInput = /** @type {HTMLInputElement} */ (pathField.querySelector('input'));
   const zone = dropZone((files) => Promise.all(files.map(readDropped)).then((dropped) => {
     for (const file of dropped) chosen[kindOf(file)] = file;
@@ -107,7 +114,10 @@ export async function showUpload({ login, isAdmin, query }) {
       throw fault ? new Error(`Nothing was published. Mend entry ${fault.index + 1}, and drop the file again.`) : error;
     }
   }
-  const content = [zone, shown, pathField, isAdmin && !query.path && await ownerField(login.did ? 'You' : 'The site', 'For a path that is new.')];
+  const content = [
+    zone, shown, pathField,
+    isAdmin && !query.path && await ownerField(login.did ? 'You' : 'The site', 'For a path that is new.'),
+  ];
   return [
     pageHeading('Upload a log', 'For a DID whose keys you hold. The site verifies every entry before it serves any.'),
     element('section', {}, form({ content, action: 'Verify and publish', run })),

@@ -7,15 +7,22 @@ import { act, ask, field, openDialog } from './forms.js';
 import { go } from './place.js';
 import { badge, button, card, pageHeading, pager, rowButton, table } from './widgets.js';
 
-/** @typedef {{scid: string, did: string, version_count: number, checked_at: number | null, last_error: string | null, open_alarms: number}} Watch */
+/**
+ * @typedef {{scid: string, did: string, version_count: number, checked_at: number | null, last_error: string | null,
+ *   open_alarms: number}} Watch
+ */
 /** @typedef {{id: number, did: string, kind: string, number: number, message: string, raised_at: number}} Alarm */
-/** @typedef {{id: number, did: string, path: string | null, requested_at: number, proven_by: string | null}} Deletion */
+/**
+ * @typedef {{id: number, did: string, path: string | null, requested_at: number, proven_by: string | null}} Deletion
+ */
 
 const PAGE_SIZE = 50;
 
 const add = () => ask({
-  title: 'Watch a DID', action: 'Watch', content: field('did', 'DID', { required: true, hint: 'A did:webvh that lives on another site.' }),
-  run: ({ did }) => call('POST', 'watches', {}, { did }).then(() => 'Added. Its log is fetched with the next outbound work.'),
+  title: 'Watch a DID', action: 'Watch',
+  content: field('did', 'DID', { required: true, hint: 'A did:webvh that lives on another site.' }),
+  run: ({ did }) =>
+    call('POST', 'watches', {}, { did }).then(() => 'Added. Its log is fetched with the next outbound work.'),
 });
 
 /** @param {Watch} watch */
@@ -43,7 +50,8 @@ const showEvidence = ({ id, number: entry, message }) => act(async () => {
   const evidence = await get('watch-alarms/~id', { id });
   openDialog(`Evidence of alarm ${id}`, (close) => [
     paragraph(sentence(message)),
-    soft(`Entry ${entry} as it is held here (-), and as it was seen later (+). `, code('didpress watch evidence'), ' saves both logs whole.'),
+    soft(`Entry ${entry} as it is held here (-), and as it was seen later (+). `, code('didpress watch evidence'),
+      ' saves both logs whole.'),
     difference(entryIn(evidence.held_log, entry), entryIn(evidence.seen_log, entry)),
     row(button('Close', close)),
   ]);
@@ -63,7 +71,8 @@ const approve = ({ id, did, path }) => ask({
 });
 
 /** @param {Deletion} deletion */
-const refuse = ({ id }) => act(() => call('POST', 'watch-deletions/~id/refuse', { id }).then(() => go({ text: 'Refused. The copy stays.' })));
+const refuse = ({ id }) =>
+  act(() => call('POST', 'watch-deletions/~id/refuse', { id }).then(() => go({ text: 'Refused. The copy stays.' })));
 
 /** @param {Watch} watch */
 function standing({ open_alarms: alarms, last_error: error, version_count: count }) {
@@ -77,7 +86,10 @@ const alarmTable = (alarms) => table(alarms, {
   Kind: ({ kind }) => badge('bad', kind),
   What: ({ did, message }) => [sentence(message), soft(code(did))],
   Raised: (alarm) => time(alarm.raised_at),
-  Actions: (alarm) => [rowButton('Evidence', `of alarm ${alarm.id}`, () => showEvidence(alarm)), rowButton('Clear', `alarm ${alarm.id}`, () => clear(alarm))],
+  Actions: (alarm) => [
+    rowButton('Evidence', `of alarm ${alarm.id}`, () => showEvidence(alarm)),
+    rowButton('Clear', `alarm ${alarm.id}`, () => clear(alarm)),
+  ],
 }, 'No alarm is open.');
 
 /** @param {Deletion[]} deletions */
@@ -85,7 +97,10 @@ const deletionTable = (deletions) => table(deletions, {
   What: ({ did, path }) => [path ?? 'The whole copy', soft(code(did))],
   From: ({ proven_by: prover }) => (prover ? code(prover) : badge('warn', 'Unproven')),
   Asked: (deletion) => time(deletion.requested_at),
-  Actions: (deletion) => [rowButton('Delete', `as in request ${deletion.id}`, () => approve(deletion)), rowButton('Refuse', `request ${deletion.id}`, () => refuse(deletion))],
+  Actions: (deletion) => [
+    rowButton('Delete', `as in request ${deletion.id}`, () => approve(deletion)),
+    rowButton('Refuse', `request ${deletion.id}`, () => refuse(deletion)),
+  ],
 }, 'No request waits.');
 
 /** @param {Watch[]} watches */
@@ -99,11 +114,14 @@ const watchTable = (watches) => table(watches, {
 
 /** @param {import('./place.js').Visit} visit */
 export async function showWatching({ query }) {
-  const [alarms, deletions, watches] = await Promise.all(['watch-alarms', 'watch-deletions', 'watches'].map((route) => get(route, { after: query[route], limit: PAGE_SIZE })));
+  const [alarms, deletions, watches] = await Promise.all(['watch-alarms', 'watch-deletions', 'watches']
+    .map((route) => get(route, { after: query[route], limit: PAGE_SIZE })));
   return [
-    pageHeading('Watching', 'Verified copies of DIDs that live elsewhere.', button('Watch a DID', add, { class: 'primary' })),
+    pageHeading('Watching', 'Verified copies of DIDs that live elsewhere.',
+      button('Watch a DID', add, { class: 'primary' })),
     card('Alarms', null, alarmTable(alarms.alarms), pager('watching', query, 'watch-alarms', alarms.next)),
-    deletions.deletions.length > 0 && card('Requests to delete', null, deletionTable(deletions.deletions), pager('watching', query, 'watch-deletions', deletions.next)),
+    deletions.deletions.length > 0 && card('Requests to delete', null, deletionTable(deletions.deletions),
+      pager('watching', query, 'watch-deletions', deletions.next)),
     card('Watched DIDs', null, watchTable(watches.watches), pager('watching', query, 'watches', watches.next)),
   ];
 }

@@ -12,7 +12,8 @@ import { address } from './place.js';
  * @param {Content[]} actions
  */
 export const pageHeading = (title, about, ...actions) =>
-  element('div', { class: 'heading' }, element('div', {}, element('h1', { tabindex: -1 }, title), about && paragraph(about)), row(...actions));
+  element('div', { class: 'heading' },
+    element('div', {}, element('h1', { tabindex: -1 }, title), about && paragraph(about)), row(...actions));
 
 /**
  * @param {string} title
@@ -20,7 +21,8 @@ export const pageHeading = (title, about, ...actions) =>
  * @param {Content[]} content
  */
 export const card = (title, actions, ...content) =>
-  element('section', { 'aria-label': title }, element('div', { class: 'heading' }, element('h2', {}, title), actions && row(actions)), ...content);
+  element('section', { 'aria-label': title },
+    element('div', { class: 'heading' }, element('h2', {}, title), actions && row(actions)), ...content);
 
 /** @param {Content[]} content */
 export const state = (...content) => element('p', { class: 'state' }, ...content);
@@ -29,7 +31,8 @@ export const state = (...content) => element('p', { class: 'state' }, ...content
  * @param {Tone} tone
  * @param {Content[]} content
  */
-export const message = (tone, ...content) => element('div', { class: `message ${tone}`, role: tone === 'bad' && 'alert' }, ...content);
+export const message = (tone, ...content) =>
+  element('div', { class: `message ${tone}`, role: tone === 'bad' && 'alert' }, ...content);
 
 /**
  * @param {Tone} tone
@@ -42,7 +45,8 @@ export const badge = (tone, text) => element('span', { class: `badge ${tone}` },
  * @param {() => unknown} click
  * @param {import('./dom.js').Attributes} [more]
  */
-export const button = (label, click, more = {}) => element('button', { type: 'button', click: () => click(), ...more }, label);
+export const button = (label, click, more = {}) =>
+  element('button', { type: 'button', click: () => click(), ...more }, label);
 
 /**
  * A button in a table, which tells a screen reader its row.
@@ -84,9 +88,11 @@ export const items = (lines) => element('ul', { class: 'items' }, lines.map((lin
 export function table(records, columns, empty) {
   if (records.length === 0) return state(empty);
   const named = Object.entries(columns);
-  const head = named.map(([name]) => element('th', { scope: 'col' }, element('span', { class: name === 'Actions' && 'unseen' }, name)));
+  const head = named.map(([name]) =>
+    element('th', { scope: 'col' }, element('span', { class: name === 'Actions' && 'unseen' }, name)));
   const rows = records.map((record) => element('tr', {}, named.map(([name, cell]) =>
-    element('td', { 'data-label': name === 'Actions' ? '' : name }, element('div', { class: name === 'Actions' && 'row' }, cell(record))))));
+    element('td', { 'data-label': name === 'Actions' ? '' : name },
+      element('div', { class: name === 'Actions' && 'row' }, cell(record))))));
   return element('table', {}, element('thead', {}, element('tr', {}, head)), element('tbody', {}, rows));
 }
 

@@ -3,6 +3,7 @@
 
 #include <jansson.h>
 #include <stdbool.h>
+#include <stdint.h>
 
 #include "base/memory.h"
 
@@ -39,6 +40,7 @@ struct error {
     const char *public_message; /* a constant that a client may be told of an ERR_INTERNAL, or NULL */
     bool stored;                /* the change was committed before this went wrong, and stands */
     bool disk_full;
+    int64_t entry;     /* the entry of a log that is at fault, from 1; or 0 */
     char message[640]; /* valid UTF-8 on one line, whatever text was quoted in it */
 };
 
@@ -50,6 +52,10 @@ PRINTF(3, 4) void error_set(struct error *err, enum error_code code, const char 
 /* The same for a function that returns a pointer. */
 #define fail_null(err, code, ...) (error_set(err, code, __VA_ARGS__), NULL)
 
+/* fail, for a fault in one entry of a log. */
+#define fail_at(number, err, code, ...) \
+    (error_set(err, code, __VA_ARGS__), (err)->entry = (int64_t)(number), false)
+
 /* Puts context before the message and gives the error a code. */
 PRINTF(3, 4) void error_wrap(struct error *err, enum error_code code, const char *format, ...);
 #define fail_within(err, code, ...) (error_wrap(err, code, __VA_ARGS__), false)
@@ -58,6 +64,5 @@ PRINTF(3, 4) void error_wrap(struct error *err, enum error_code code, const char
 PRINTF(2, 3) void error_set_system(struct error *err, const char *format, ...);
 #define fail_system(err, ...) (error_set_system(err, __VA_ARGS__), false)
 
-/* Adds a line to an array of warnings, which may be NULL. Repeats, and all past the twentieth, are dropped.
- */
+/* Adds a line to an array of warnings, or to NULL. Repeats, and all past the twentieth, are dropped. */
 PRINTF(2, 3) void warning_add(json_t *warnings, const char *format, ...);

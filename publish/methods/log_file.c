@@ -73,17 +73,18 @@ static bool refuse_here(const struct reader *reader, const char *fault, struct e
     size_t line = 1;
     for (size_t i = 0; i < reader->at; i++)
         line += reader->text.text[i] == '\n';
-    return fail(err, ERR_LOG_INVALID, "entry %zu, on line %zu, %s", reader->log->count + 1, line, fault);
+    return fail_at(reader->log->count + 1, err, ERR_LOG_INVALID, "entry %zu, on line %zu, %s",
+                   reader->log->count + 1, line, fault);
 }
 
 bool log_file_check_entry_size(struct bytes line, int64_t number, const struct limits *limits,
                                struct error *err)
 {
     if ((int64_t)line.len > limits->entry_bytes)
-        return fail(err, ERR_TOO_LARGE,
-                    "entry %" PRId64 " takes %zu bytes, and the limit is %" PRId64
-                    "; move bulky data out of the DID document",
-                    number, line.len, limits->entry_bytes);
+        return fail_at(number, err, ERR_TOO_LARGE,
+                       "entry %" PRId64 " takes %zu bytes, and the limit is %" PRId64
+                       "; move bulky data out of the DID document",
+                       number, line.len, limits->entry_bytes);
     return true;
 }
 

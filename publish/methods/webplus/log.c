@@ -21,7 +21,8 @@ bool webplus_log_read(struct bytes input, const struct limits *limits, struct lo
         const char *next = memchr(input.text, WEBPLUS_SEPARATOR, input.len);
         struct bytes document = bytes_of(input.text, next ? (size_t)(next - input.text) : input.len);
         if (document.len < MIN_DOCUMENT_BYTES)
-            return fail(err, ERR_LOG_INVALID, "version %zu is too short to be a DID document", log->count);
+            return fail_at(log->count + 1, err, ERR_LOG_INVALID,
+                           "version %zu is too short to be a DID document", log->count);
         log->lines = memory_grow(log->lines, log->count, &capacity, sizeof *log->lines);
         log->lines[log->count++] = document;
         input = bytes_after(input, document.len);
@@ -63,9 +64,11 @@ bool webplus_log_extend(struct webplus_version *head, const struct bytes *docume
     for (size_t i = 0; i < count; i++) {
         AUTO(webplus_version_free) struct webplus_version next = { 0 };
         if (!webplus_version_read(documents[i], &options->limits, &next, err) ||
-            !webplus_log_check(&next, head, options, err))
+            !webplus_log_check(&next, head, options, err)) {
+            err->entry = head->document ? head->number + 2 : 1;
             return fail_within(err, err->code == ERR_INVALID ? ERR_LOG_INVALID : err->code,
-                               "version %" PRId64, head->document ? head->number + 1 : 0);
+                               "version %" PRId64, err->entry - 1);
+        }
         webplus_version_move(head, &next);
     }
     return true;

@@ -276,8 +276,10 @@ bool webvh_verify(struct webvh_state *state, const struct bytes *lines, size_t c
     webvh_state_copy(&verifier.signing.start, state);
     webvh_feed_start(&verifier.feed, lines, count, state->number + 1, &options->limits);
     for (size_t i = 0; i < count; i++)
-        if (!verify_line(&verifier, i, state, run, err))
+        if (!verify_line(&verifier, i, state, run, err)) {
+            err->entry = verifier.signing.start.number + 1 + (int64_t)i;
             return false;
+        }
     return true;
 }
 

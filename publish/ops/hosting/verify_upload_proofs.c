@@ -165,13 +165,13 @@ bool verify_upload_check_rival(struct site *site, const struct did_record *recor
     mark_signers(bound, held, number, json_true());
     mark_signers(bound, approving, number, json_false());
     if (count_free(setting, bound) < threshold)
-        return fail(err, ERR_CONFLICT,
-                    "pending entry %" PRId64
-                    " cannot be dropped or replaced: witnesses have signed it and will sign no "
-                    "rival, which leaves %" PRId64 " of the %" PRId64
-                    " needed; collect the remaining approvals, then "
-                    "correct it with a further entry",
-                    number, count_free(setting, bound), threshold);
+        return fail_at(number, err, ERR_CONFLICT,
+                       "pending entry %" PRId64
+                       " cannot be dropped or replaced: witnesses have signed it and will sign no "
+                       "rival, which leaves %" PRId64 " of the %" PRId64
+                       " needed; collect the remaining approvals, then "
+                       "correct it with a further entry",
+                       number, count_free(setting, bound), threshold);
 
     json_auto_t *asked = stored_asks_witnesses(site->store, record->scid, number, err);
     for (size_t i = 0; i < json_array_size(asked); i++) {
@@ -181,10 +181,10 @@ bool verify_upload_check_rival(struct site *site, const struct did_record *recor
     }
     if (!asked || count_free(setting, bound) >= threshold)
         return asked != NULL;
-    return fail(err, ERR_CONFLICT,
-                "pending entry %" PRId64
-                " cannot be dropped or replaced: witnesses have been asked for it and "
-                "may yet sign it, which leaves %" PRId64 " of the %" PRId64 " needed for a rival; have their "
-                "operators refuse it, or let it go live and correct it with a further entry",
-                number, count_free(setting, bound), threshold);
+    return fail_at(
+        number, err, ERR_CONFLICT,
+        "pending entry %" PRId64 " cannot be dropped or replaced: witnesses have been asked for it and "
+        "may yet sign it, which leaves %" PRId64 " of the %" PRId64 " needed for a rival; have their "
+        "operators refuse it, or let it go live and correct it with a further entry",
+        number, count_free(setting, bound), threshold);
 }

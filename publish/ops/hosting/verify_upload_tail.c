@@ -1,8 +1,6 @@
 /* Laying an uploaded log against the stored one, to find the entries that are new. */
 #include <inttypes.h>
 
-#include "base/json.h"
-#include "base/text.h"
 #include "ops/hosting/verify_upload.h"
 #include "store/dids/entries.h"
 
@@ -10,23 +8,23 @@ static bool refuse_difference(const struct verified_upload *verified, const stru
                               enum webvh_likeness likeness, struct error *err)
 {
     if (likeness == WEBVH_ALTERED)
-        return fail(err, ERR_LOG_INVALID,
-                    "entry %" PRId64
-                    " is damaged or has been altered since it was published as %s; fetch the served "
-                    "log and add to that%s",
-                    stored->number, stored->version_id,
-                    webvh_code_page_hint(verified->upload.lines[stored->number - 1]));
+        return fail_at(stored->number, err, ERR_LOG_INVALID,
+                       "entry %" PRId64
+                       " is damaged or has been altered since it was published as %s; fetch the served "
+                       "log and add to that%s",
+                       stored->number, stored->version_id,
+                       webvh_code_page_hint(verified->upload.lines[stored->number - 1]));
     if (stored->number == 1)
-        return fail(
-            err, ERR_LOG_INVALID,
+        return fail_at(
+            1, err, ERR_LOG_INVALID,
             "entry 1 is not the one published at %s, which holds %s; send that DID's whole log, or give this "
             "one a path of its own",
             verified->record.path, verified->record.did);
-    return fail(err, ERR_LOG_INVALID,
-                "entry %" PRId64
-                " forks the published history, in which it is %s; a served entry is never replaced, "
-                "so fetch the served log and add to that",
-                stored->number, stored->version_id);
+    return fail_at(stored->number, err, ERR_LOG_INVALID,
+                   "entry %" PRId64
+                   " forks the published history, in which it is %s; a served entry is never replaced, "
+                   "so fetch the served log and add to that",
+                   stored->number, stored->version_id);
 }
 
 static enum webvh_likeness compare(struct verified_upload *verified, struct bytes stored,

@@ -29,9 +29,9 @@ static bool match_stored(const struct stored_entry *entry, void *context, struct
     json_auto_t *ours = json_read_signed(entry->line, MAX_JSON_DEPTH, err);
     json_auto_t *theirs = json_read_signed(given, MAX_JSON_DEPTH, err);
     return json_same(ours, theirs) ||
-           fail(err, ERR_LOG_INVALID,
-                "version %" PRId64 " differs from the one that is served; a history is never forked",
-                entry->number - 1);
+           fail_at(entry->number, err, ERR_LOG_INVALID,
+                   "version %" PRId64 " differs from the one that is served; a history is never forked",
+                   entry->number - 1);
 }
 
 /* Deleting and publishing a shorter history would otherwise bring retired keys back. */
