@@ -1,5 +1,4 @@
-/* The public pages, from facts that ops/records/pages.c gathers. The same facts always give the same bytes.
- */
+/* The public pages, from facts that ops/records/pages.c gathers. The same facts give the same bytes. */
 #pragma once
 
 #include <jansson.h>
@@ -7,12 +6,13 @@
 #include "base/bytes.h"
 
 #define PAGE_NAME "index.html"
+#define PAGE_TYPE "text/html; charset=utf-8"
 
 struct page_facts {
     const char *title;
     const char *did;
     const char *status; /* "Active", "Deactivated" or "Moved" */
-    bool is_webplus;
+    const char *method; /* "did:webvh" */
     const json_t *document;
     const json_t *witness;  /* the parameter; may be NULL */
     const json_t *watchers; /* likewise */

@@ -12,61 +12,8 @@
 #include "base/text.h"
 #include "webserver/api_routes.h"
 #include "webserver/nginx_template.h"
-
-static const char compress_template[] =
-#include "webserver/nginx_compress.inc"
-    ;
-static const char edge_template[] =
-#include "webserver/nginx_edge.inc"
-    ;
-static const char edge_did_template[] =
-#include "webserver/nginx_edge_did.inc"
-    ;
-static const char edge_log_template[] =
-#include "webserver/nginx_edge_log.inc"
-    ;
-static const char edge_proofs_template[] =
-#include "webserver/nginx_edge_proofs.inc"
-    ;
-static const char endpoint_template[] =
-#include "webserver/nginx_endpoint.inc"
-    ;
-static const char http_template[] =
-#include "webserver/nginx_http.inc"
-    ;
-static const char json_reply_template[] =
-#include "webserver/nginx_json_reply.inc"
-    ;
-static const char pages_template[] =
-#include "webserver/nginx_pages.inc"
-    ;
-static const char redirect_template[] =
-#include "webserver/nginx_redirect.inc"
-    ;
-static const char serve_template[] =
-#include "webserver/nginx_serve.inc"
-    ;
-static const char server_template[] =
-#include "webserver/nginx_server.inc"
-    ;
-static const char site_template[] =
-#include "webserver/nginx_site.inc"
-    ;
-static const char snippet_template[] =
-#include "webserver/nginx_snippet.inc"
-    ;
-static const char tls_template[] =
-#include "webserver/nginx_tls.inc"
-    ;
-static const char uploads_template[] =
-#include "webserver/nginx_uploads.inc"
-    ;
-
-static const char wallet_template[] =
-#include "webserver/nginx_wallet.inc"
-    ;
-
-#define UPLOAD_EXTENSIONS "json|jsonld|jwt|txt|pdf|png|jpe?g|gif|webp"
+#include "webserver/nginx_templates.inc"
+#include "webserver/served_rules.h"
 
 /* A name below .well-known that is no folder, no page of ours, no script and no editor's copy. */
 #define OWN_FILE "(?!index\\.html$|.*\\.(?i:php\\d*|phtml|phar|cgi|fcgi|pl|py|rb|sh)(?:\\.|$)).*[^/~]"
@@ -112,8 +59,6 @@ static bool set_prefix(json_t *values, const struct site *site, const char *abov
     nginx_set_pattern(values, "PUBLIC_PATTERN", prefix + strlen(above));
     json_set_text(values, "ROUTES", api_routes_pattern());
     json_set_text(values, "CONSOLE", CONSOLE_PATTERN);
-    json_set_text(values, "WALLET_FILE", WALLET_FILE_PATTERN);
-    json_set_text(values, "COPY", WEBPLUS_COPY_PATTERN);
     nginx_set_template(values, "MANAGED_PATTERN", "^@PUBLIC_PATTERN@/(?:api/v1/dids|auth/challenge)\n");
     json_set_text(values, "INTERNAL", above[0] ? "internal;" : "");
     return nginx_set_quotable(values, "PREFIX", prefix, "a URL", err);
@@ -128,7 +73,7 @@ static json_t *public_values(const struct site *site, struct error *err)
     set_id(values, site);
     set_number(values, "BODY_BYTES", site->settings.body_bytes);
     set_number(values, "ANONYMOUS_BYTES", site->settings.anonymous_body_bytes);
-    json_set_text(values, "EXTENSIONS", UPLOAD_EXTENSIONS);
+    served_rules_set(values);
     nginx_set_template(values, "COMPRESS", compress_template);
     json_set_text(values, "URL", site_url(site));
     json_set_text(values, "HOST", site_location(site)->host);
@@ -226,7 +171,7 @@ bool nginx_write_snippet(const struct site *site, const char *socket, bool uploa
     AUTO(text_free) char *hidden = text_format("/.didpress-%s", json_member_text(values, "ID"));
     if (!set_prefix(values, site, hidden, err) || !set_site(values, site, socket, uploads, err))
         return false;
-    json_set_text(values, "UPLOAD_NAMES", uploads ? "|[^/]*\\.(?i:" UPLOAD_EXTENSIONS ")" : "");
+    nginx_set_template(values, "UPLOAD_NAMES", uploads ? "|[^/]*\\.(?i:@EXTENSIONS@)\n" : "\n");
     json_set_text(values, "OFFERED_FILE", uploads ? OWN_FILE : "(?!)");
     json_set_text(values, "PAGE_NAME", uploads ? "/index\\.html" : "(?!)");
     nginx_expand(snippet_template, values, out);

@@ -71,7 +71,7 @@ const RULES = [
   ['token-holder', 'fcgi/didcomm/dispatch.c', '!text_equal(bearer->did, inbound->sender)', 'false', unit('fcgi/test_dispatch')],
   ['authcrypt', 'fcgi/didcomm/dispatch.c', 'proof == PROOF_AUTHCRYPT && !inbound->authcrypted', 'false', endToEnd('keys/custody')],
   ['quota', 'publish/ops/change/quota.c', 'used.dids <= allowed.dids', 'used.dids <= allowed.dids + 1', endToEnd('hosting/problems')],
-  ['inert-files', 'publish/ops/records/path.c', '!is_among(dot + 1, strlen(dot + 1), inert, COUNT_OF(inert))', 'false', endToEnd('hosting/files')],
+  ['inert-files', 'publish/ops/records/path.c', '!served_upload_type(name)', 'false', endToEnd('hosting/files')],
   ['no-links', 'publish/docroot/open_folders.c', 'FOLDER_FLAGS | O_NOFOLLOW', 'FOLDER_FLAGS', endToEnd('change/docroot')],
   ['escalation', 'publish/ops/access/access_edit.c', 'role_of(entry) > caller->role', 'false', endToEnd('keys/custody-rights')],
   ['revoked-key', 'publish/ops/keys/custody_keys.c', 'json_member_integer(key, "revoked")', 'false', CUSTODY],

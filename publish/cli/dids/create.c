@@ -7,7 +7,7 @@
 #include "cli/frame/commands.h"
 #include "cli/remote/target.h"
 #include "cli/term/output.h"
-#include <strings.h>
+#include <ctype.h>
 
 static void print_creation(const json_t *result)
 {
@@ -25,21 +25,22 @@ static const char *method_at(size_t index)
     return index < COUNT_OF(methods) ? methods[index] : NULL;
 }
 
-static bool read_method(const struct invocation *call, bool *webplus, struct error *err)
+static bool read_method(const struct invocation *call, enum method_id *method, struct error *err)
 {
     AUTO(text_free) char *typed = input_trim(call_has(call, "method") ? call_value(call, "method") : "webvh");
-    const char *name = strncasecmp(typed, "did:", strlen("did:")) == 0 ? typed + strlen("did:") : typed;
-    *webplus = strcasecmp(name, "webplus") == 0;
-    return *webplus || strcasecmp(name, "webvh") == 0 ||
+    AUTO(text_free) char *name = text_copy(typed);
+    for (char *at = name; *at; at++)
+        *at = (char)tolower((unsigned char)*at);
+    return did_method_named(name + (text_starts_with(name, "did:") ? strlen("did:") : 0), method) ||
            fail(err, ERR_USAGE, "--method is webvh or webplus, not \"%.60s\"", typed);
 }
 
 static bool run_create(struct invocation *call, struct error *err)
 {
-    bool webplus = false;
-    if (!read_method(call, &webplus, err))
+    enum method_id method;
+    if (!read_method(call, &method, err))
         return false;
-    if (!webplus && !call_operand(call, 0) && !call_has(call, "from"))
+    if (method == METHOD_WEBVH && !call_operand(call, 0) && !call_has(call, "from"))
         return fail(err, ERR_USAGE, "didpress create needs PATH, such as alice, or / for the root DID");
     json_auto_t *edit = edit_from_flags(call, err);
     AUTO(text_free) char *owner = call_has(call, "owner") ? input_trim(call_value(call, "owner")) : NULL;
@@ -47,7 +48,7 @@ static bool run_create(struct invocation *call, struct error *err)
                                        .edit = edit,
                                        .owner = owner,
                                        .dry_run = call_has(call, "dry-run"),
-                                       .webplus = webplus };
+                                       .method = method };
     struct control_host *host = edit ? target_host(call, err) : NULL;
     return host && folder_warning_ask(call, request.path, err) &&
            outcome_answer(call, control_create(host, &request, err), print_creation);

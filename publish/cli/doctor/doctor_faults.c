@@ -5,7 +5,7 @@
 #include "ops/records/did_faults.h"
 #include "ops/records/place.h"
 #include "ops/records/place_twin.h"
-#include "ops/records/webplus_record.h"
+#include "ops/records/record.h"
 #include "store/dids/entries.h"
 
 static int64_t count_entries(struct bytes log)
@@ -45,9 +45,8 @@ static bool examine_other_site(struct doctor *doctor, const struct did_record *r
 {
     const struct site *site = doctor->site;
     AUTO(location_free) struct location place = { 0 };
-    if (doctor->policy.forbidden || record->served_count == 0 || record->disabled ||
-        webplus_record_format(record) || !location_of_did(record->did, &place, err) ||
-        place_is_here(site, &place))
+    if (doctor->policy.forbidden || !record_is_served(record) || !did_method_of(record->did)->can_move ||
+        !location_of_did(record->did, &place, err) || place_is_here(site, &place))
         return true;
 
     /* An owner chose this host. */

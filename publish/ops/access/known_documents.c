@@ -7,15 +7,7 @@
 #include "ops/records/place.h"
 #include "ops/records/place_twin.h"
 #include "ops/records/record.h"
-#include "ops/records/webplus_record.h"
 #include "store/dids/managed.h"
-
-static bool find_record(struct site *site, const char *did, struct did_record *record, struct error *err)
-{
-    struct error ignored;
-    AUTO(location_free) struct location location = { 0 };
-    return !location_of_did(did, &location, &ignored) || place_find_record(site, &location, record, err);
-}
 
 /* A grace period ends on time, whether or not the entry that removes the key has been published. */
 static json_t *current_document(struct site *site, const struct did_record *record, struct error *err)
@@ -35,9 +27,12 @@ json_t *known_documents_resolve(struct site *site, const char *did, struct error
     if (external_callers_include(site, did))
         return external_callers_document(site, did, err);
     AUTO(did_record_free) struct did_record record = { 0 };
-    if (!find_record(site, did, &record, err))
+    AUTO(location_free) struct location location = { 0 };
+    struct error ignored;
+    if (location_of_did(did, &location, &ignored) && !place_find_record(site, &location, &record, err))
         return NULL;
-    bool active = record.did && !webplus_record_format(&record) && !record.disabled && !record.deactivated;
+    bool active =
+        record.did && did_method_of(record.did)->has_state && !record.disabled && !record.deactivated;
     if (active && text_equal(record.did, did))
         return current_document(site, &record, err);
     AUTO(place_twin_free) struct place_twin twin = { 0 };

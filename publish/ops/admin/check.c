@@ -4,65 +4,23 @@
 #include "base/text.h"
 #include "docroot/docroot.h"
 #include "docroot/html.h"
-#include "methods/webvh/witness.h"
 #include "ops/admin/upkeep.h"
-#include "ops/change/plan.h"
+#include "ops/change/change.h"
 #include "ops/records/did_faults.h"
-#include "ops/records/pages.h"
+#include "ops/records/did_method.h"
 #include "ops/records/pending.h"
 #include "ops/records/place.h"
-#include "ops/records/record.h"
-#include "ops/records/render.h"
 #include "ops/records/served_log.h"
-#include "ops/records/webplus_record.h"
 #include "ops/site/report.h"
 #include "ops/site/vault.h"
-
-static bool verify_served(struct site *site, const struct did_record *record, struct webvh_state *state,
-                          struct error *err)
-{
-    AUTO(buffer_free) struct buffer text = { 0 };
-    AUTO(buffer_free) struct buffer witness = { 0 };
-    AUTO(log_file_free) struct log_file log = { 0 };
-    AUTO(webvh_run_free) struct webvh_run run = { 0 };
-    struct webvh_options options = record_stored_options();
-    if (!render_file(site, record, &(struct served_file){ .kind = SERVED_LOG }, &text, err) ||
-        !render_file(site, record, &(struct served_file){ .kind = SERVED_WITNESS }, &witness, err))
-        return false;
-    if (!webvh_log_read(buffer_view(&text), &options.limits, &log, err) ||
-        !webvh_verify_whole(&log, buffer_view(&witness), &options, state, &run, NULL, err))
-        return fail_within(err, ERR_INTERNAL, "the log in the database does not verify; restore a backup");
-    return record_run_names_place(site, record->path, &run) ||
-           fail(err, ERR_INTERNAL, "the log in the database is for another place");
-}
-
-static bool check_record(struct site *site, const struct did_record *record,
-                         const struct webvh_state *verified, struct error *err)
-{
-    AUTO(webvh_state_free) struct webvh_state stored = { 0 };
-    if (!record_load_state(site, record, &stored, err))
-        return false;
-    json_auto_t *expected = webvh_state_to_json(verified);
-    json_auto_t *found = webvh_state_to_json(&stored);
-    return (json_same(expected, found) && text_equal(record->did, json_text(verified->did)) &&
-            text_equal(record->scid, verified->scid) && record->deactivated == verified->deactivated) ||
-           fail(err, ERR_INTERNAL,
-                "the database's summary of the log disagrees with the log; restore a backup");
-}
 
 bool check_stored_log(struct site *site, int64_t did_id, struct error *err)
 {
     AUTO(snapshot_end) struct snapshot snapshot = snapshot_begin(site->store);
     AUTO(did_record_free) struct did_record record = { 0 };
-    AUTO(webvh_state_free) struct webvh_state state = { 0 };
-    if (!dids_get(site->store, did_id, &record, err))
+    if (!dids_get(site->store, did_id, &record, err) || !did_method_of(record.did)->check(site, &record, err))
         return false;
-    if (webplus_record_format(&record))
-        return webplus_record_check(site, &record, err);
-    if (record.served_count > 0 &&
-        (!verify_served(site, &record, &state, err) || !check_record(site, &record, &state, err)))
-        return false;
-    json_auto_t *pending = pending_describe(site, &record, &state, err);
+    json_auto_t *pending = pending_describe(site, &record, err);
     return pending != NULL;
 }
 
@@ -71,7 +29,7 @@ static bool is_excused(struct site *site, const struct served_file *file)
 {
     struct error ignored;
     AUTO(served_file_free) struct served_file held = { 0 };
-    if (!pages_has_kind(file->kind) || !served_find(site->store, file->name, &held, &ignored))
+    if (!served_is(file->kind, IS_PAGE) || !served_find(site->store, file->name, &held, &ignored))
         return false;
     enum page_author author = html_author(place_file(site, file->name));
     return !held.name || held.mark == MARK_GONE || author == PAGE_FOREIGN || author == PAGE_OUTDATED;
@@ -117,14 +75,6 @@ static bool check_unwanted(struct site *site, int64_t did_id, const struct serve
     return true;
 }
 
-/* Beside such a log every other file differs too, and none of them is to be written from the database. */
-static bool check_served_log(struct site *site, const struct did_record *record, struct error *err)
-{
-    AUTO(served_log_free) struct served_log log = { 0 };
-    return !record->id ||
-           (served_log_read(site, record, &log, err) && served_log_require_known(record, &log, err));
-}
-
 /* Adds each fault to `report`; with none, only says whether there is one. */
 static bool check_files(struct site *site, int64_t did_id, json_t *report, int64_t *file_count)
 {
@@ -132,9 +82,14 @@ static bool check_files(struct site *site, int64_t did_id, json_t *report, int64
     AUTO(snapshot_end) struct snapshot snapshot = snapshot_begin(site->store);
     AUTO(did_record_free) struct did_record record = { 0 };
     AUTO(served_files_free) struct served_files wanted = { 0 };
-    bool sound = dids_get(site->store, did_id, &record, &why) && check_served_log(site, &record, &why) &&
-                 plan_wanted(site, &record, PLAN_ALL, &wanted, &why) &&
-                 check_unwanted(site, did_id, &wanted, &why);
+    AUTO(served_log_free) struct served_log log = { 0 };
+    bool sound = dids_get(site->store, did_id, &record, &why);
+
+    /* Beside a served log that is ahead or forked, every other file would differ too. */
+    if (sound && record.id)
+        sound = served_log_read(site, &record, &log, &why) && served_log_require_known(&record, &log, &why);
+    sound = sound && served_wanted(site, &record, PLAN_ALL, &wanted, &why) &&
+            check_unwanted(site, did_id, &wanted, &why);
     if (!sound && report)
         report_problem(report, record.id ? record.path : NULL, why.message);
     for (size_t i = 0; i < wanted.count; i++) {
@@ -148,8 +103,7 @@ static bool check_files(struct site *site, int64_t did_id, json_t *report, int64
     return sound;
 }
 
-/* A write in progress looks like a fault, so a fault is believed only when it is seen again under the lock.
- */
+/* A write in progress looks like a fault, so a fault counts only when it is seen again under the lock. */
 static bool compare_files(struct site *site, int64_t did_id, json_t *report, struct error *err)
 {
     int64_t file_count = 0;

@@ -6,7 +6,6 @@
 #include "base/text.h"
 #include "base/walk.h"
 #include "docroot/docroot.h"
-#include "docroot/page.h"
 #include "ops/hosting/files.h"
 #include "ops/hosting/ownership.h"
 #include "ops/hosting/verify_upload.h"
@@ -14,8 +13,6 @@
 #include "store/dids/entries.h"
 #include "store/dids/files.h"
 #include "store/dids/tombstones.h"
-
-#define WITNESS_NAME "did-witness.json"
 
 /* One path on its way back. */
 struct restoring {
@@ -59,7 +56,8 @@ static bool read_upload(const struct survey *survey, const struct found_log *log
                         struct buffer *witness, json_t *warnings, struct error *err)
 {
     if (log->has_witnesses)
-        read_beside(log->folder, WITNESS_NAME, survey->limits.log_bytes, witness, warnings);
+        read_beside(log->folder, served_type_of(SERVED_WITNESS)->leaf, survey->limits.log_bytes, witness,
+                    warnings);
     return survey_read(survey, log, text, err);
 }
 
@@ -77,8 +75,8 @@ bool recover_identity(struct site *site, const struct survey *survey, const stru
     if (!verify_upload(&verified, site, &upload, err))
         return fail_within(err, err->code, "%s", claim->log->file);
     if (verified.served.number == 0)
-        return fail(err, ERR_WITNESS_INVALID,
-                    "%s lacks its witnesses' approval; put " WITNESS_NAME " beside it", claim->log->file);
+        return fail(err, ERR_WITNESS_INVALID, "%s lacks its witnesses' approval; put %s beside it",
+                    claim->log->file, served_type_of(SERVED_WITNESS)->leaf);
 
     AUTO(caller_free) struct caller caller = { 0 };
     caller_local(site, &caller);
@@ -171,21 +169,16 @@ static bool restore_file(struct restoring *job, const char *name, struct error *
     return result || !is_fault_of_site(err);
 }
 
-static bool is_written_by_site(const char *name)
-{
-    return text_equal(name, LOG_NAME) || text_equal(name, WITNESS_NAME) || text_equal(name, "did.json") ||
-           text_equal(name, WHOIS_NAME) || text_equal(name, PAGE_NAME);
-}
-
 static enum walk_turn visit_file(void *context, const struct walk_item *item, struct error *err)
 {
     struct restoring *job = context;
     if (item->kind == WALK_FOLDER) {
-        AUTO(text_free) char *nested_log = text_format("%s/" LOG_NAME, item->path);
+        AUTO(text_free) char *nested_log = text_format("%s/" WEBVH_LOG_NAME, item->path);
         return access(nested_log, F_OK) == 0 || webplus_format_of(item->name) ? WALK_SKIP : WALK_ON;
     }
     const char *name = item->path + strlen(job->folder) + 1;
-    if (item->kind != WALK_FILE || is_written_by_site(item->name) || is_stored(job, name))
+    const struct served_type *ours = served_type_named(name);
+    if (item->kind != WALK_FILE || (ours && ours->parts) || is_stored(job, name))
         return WALK_ON;
     if (job->takes_files && path_check_file_name(name, err))
         return restore_file(job, name, err) ? WALK_ON : WALK_FAIL;
@@ -220,7 +213,7 @@ static bool restore_files(struct restoring *job, const struct claim *claim, cons
 static bool restore_companions(struct restoring *job, const struct claim *claim, struct error *err)
 {
     const struct found_log *log = claim->log;
-    if (log->webplus || !log->folder || !text_ends_with(log->file, "/" LOG_NAME) ||
+    if (!log->method->has_state || !log->folder || !text_ends_with(log->file, "/" WEBVH_LOG_NAME) ||
         (!claim->found_here && (!claim->is_newest_place || log->was_found_in_place)))
         return true;
     AUTO(text_free) char *top = text_copy(log->folder);
@@ -261,9 +254,9 @@ static bool add_row(struct restoring *job, struct site_control *control, json_t 
     if (!info || !entries_version_id(job->site->store, record->id, record->entry_count, version_id,
                                      sizeof version_id, err))
         return false;
-    const char *shown_id = webplus_record_format(record)
-                               ? json_member_text(json_object_get(info, "log"), "latest_version_id")
-                               : version_id;
+    const char *shown_id = record->entry_count > record->served_count
+                               ? version_id
+                               : json_member_text(json_object_get(info, "log"), "latest_version_id");
     json_array_append_new(dids, json_pack("{s:s, s:s?, s:s, s:O, s:b, s:I, s:O}", "path", record->path, "did",
                                           json_member_text(info, "did"), "version_id", shown_id, "status",
                                           json_object_get(info, "status"), "controlled", controlled, "files",

@@ -48,14 +48,12 @@ void survey_add_problem(struct survey *survey, const char *file, const char *pat
                           json_pack("{s:s, s:s*, s:s}", "file", printable, "path", path, "message", message));
 }
 
-/* The did.json of a draft did:webplus, which stands for the versions beside it. */
-static bool is_draft_latest(const char *file)
+/* The method of a file that has the name of a log in its folder, or NULL. */
+static const struct did_method *method_of_file(const char *file)
 {
-    if (!text_ends_with(file, "/" WEBPLUS_LATEST_NAME))
-        return false;
-    AUTO(text_free) char *folder =
-        text_of_bytes(bytes_of(file, strlen(file) - strlen("/" WEBPLUS_LATEST_NAME)));
-    return webplus_format_of(folder) == WEBPLUS_DRAFT;
+    const char *leaf = path_leaf(file);
+    AUTO(text_free) char *folder = text_of_bytes(bytes_of(file, leaf > file ? (size_t)(leaf - file) - 1 : 0));
+    return text_equal(leaf, did_method_at(folder)->log_name) ? did_method_at(folder) : NULL;
 }
 
 bool survey_read(const struct survey *survey, const struct found_log *log, struct buffer *text,
@@ -66,8 +64,9 @@ bool survey_read(const struct survey *survey, const struct found_log *log, struc
         return true;
     }
 
-    if (is_draft_latest(log->file))
-        return webplus_record_gather_files(log->folder, survey->limits.log_bytes, text, err);
+    const struct did_method *method = method_of_file(log->file);
+    if (method && method->read_copies)
+        return method->read_copies(log->folder, survey->limits.log_bytes, text, err);
 
     /* UTF-16 is twice as long. */
     return file_read(log->file, 2 * survey->limits.log_bytes, text, err);
@@ -164,8 +163,8 @@ static bool verify_webvh(const struct survey *survey, struct found_log *log, con
 static void add_claim(struct survey *survey, const struct found_log *log, const char *path, bool is_newest)
 {
     bool at_top = path_is_root(path) && *survey->location->path;
-    const char *name = log->webplus ? webplus_file_name(log->webplus) : LOG_NAME;
-    AUTO(text_free) char *ending = at_top ? text_copy("/" LOG_NAME) : text_format("/%s/%s", path, name);
+    const char *name = log->method->log_name;
+    AUTO(text_free) char *ending = at_top ? text_copy("/" WEBVH_LOG_NAME) : text_format("/%s/%s", path, name);
     AUTO(text_free) char *served = survey->docroot ? text_format("%s%s", survey->docroot, ending) : NULL;
     survey->claims =
         memory_grow(survey->claims, survey->claim_count, &survey->claim_capacity, sizeof *survey->claims);
@@ -223,7 +222,7 @@ static char *claim_webplus(struct survey *survey, struct found_log *log, const s
                             &(struct webplus_options){ .limits = survey->limits }, err) ||
         !webplus_did_locate(head.did, &place, err))
         return NULL;
-    log->webplus = head.format;
+    log->method = did_method_of(head.did);
     log->count = head.number + 1;
     text_store(log->scid, sizeof log->scid, webplus_root_hash(head.did));
     webplus_record_version_id(&head, log->version_id);
@@ -263,6 +262,7 @@ static bool examine(struct search *search, const char *file, bool is_pipe, struc
     struct found_log *log = memory_new(1, sizeof *log);
     AUTO(text_free) char *copy = text_copy(file);
     *log = (struct found_log){ .file = text_copy(file),
+                               .method = did_method_of(NULL),
                                .folder = is_pipe ? NULL : text_copy(dirname(copy)),
                                .in_copy = search->in_copy };
     survey->logs = (struct found_log **)memory_grow((void *)survey->logs, survey->log_count,
@@ -289,8 +289,8 @@ static bool examine(struct search *search, const char *file, bool is_pipe, struc
 static enum walk_turn visit(void *context, const struct walk_item *item, struct error *err)
 {
     struct search *search = context;
-    bool is_log = text_equal(item->name, LOG_NAME) || text_equal(item->name, WEBPLUS_LOG_NAME) ||
-                  is_draft_latest(item->path) || (search->named && text_ends_with(item->name, ".jsonl"));
+    bool is_log = text_equal(item->name, WEBVH_LOG_NAME) || text_equal(item->name, WEBPLUS_LOG_NAME) ||
+                  method_of_file(item->path) || (search->named && text_ends_with(item->name, ".jsonl"));
     if (item->kind == WALK_UNREADABLE && search->named)
         survey_add_problem(search->survey, item->path, NULL, strerror(item->error_number));
     else if (item->kind == WALK_UNREADABLE)
@@ -320,8 +320,8 @@ bool survey_source(struct survey *survey, const char *source, struct error *err)
     search.in_copy = true;
     return walk_folder(full, visit, &search, err) &&
            (search.file_count > 0 ||
-            fail(err, ERR_NOT_FOUND, "there is no " LOG_NAME ", nor any other .jsonl file, in or below %s",
-                 source));
+            fail(err, ERR_NOT_FOUND,
+                 "there is no " WEBVH_LOG_NAME ", nor any other .jsonl file, in or below %s", source));
 }
 
 bool survey_docroot(struct survey *survey, bool is_all_ours, struct error *err)

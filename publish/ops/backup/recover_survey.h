@@ -6,8 +6,6 @@
 #include "ops/site/derivation.h"
 #include "ops/site/site.h"
 
-#define LOG_NAME "did.jsonl"
-
 /* A log that verifies. It is read again when its turn comes, so that one at a time is in memory. */
 struct found_log {
     char *file;
@@ -20,7 +18,7 @@ struct found_log {
     bool has_site_key; /* it is the site's own DID, and its #key-0 comes from the keyring's `site_seed` */
     size_t site_seed;
     struct derivation derivation;
-    enum webplus_format webplus;
+    const struct did_method *method;
     char scid[WEBPLUS_HASH_SIZE];
     char version_id[STORED_VERSION_SIZE];
     int64_t count;

@@ -1,5 +1,4 @@
-/* Keeping the entries, proofs and DIDs that are newer than a backup, so that restoring it forks no history.
- */
+/* Keeping the entries, proofs and DIDs that are newer than a backup, so that a restore forks no history. */
 #include <inttypes.h>
 #include <stdlib.h>
 
@@ -11,9 +10,8 @@
 #include "ops/backup/recover_host.h"
 #include "ops/backup/restore_merge.h"
 #include "ops/hosting/hosting.h"
+#include "ops/records/did_method.h"
 #include "ops/records/place.h"
-#include "ops/records/render.h"
-#include "ops/records/webplus_record.h"
 #include "store/dids/entries.h"
 #include "store/dids/files.h"
 #include "store/dids/proofs.h"
@@ -105,8 +103,7 @@ static bool make_way(struct merge *merge, const struct later_log *log, struct di
     return entries_drop_after(store, record->id, record->served_count, err) && dids_save(store, record, err);
 }
 
-/* Paths above and below one another have one owner. Leaves `owner` NULL when this one has no such neighbour.
- */
+/* Paths above and below one another have one owner. Leaves `owner` NULL when this one has no relative. */
 static bool find_family_owner(struct store *store, const char *path, char **owner, struct error *err)
 {
     AUTO(did_record_free) struct did_record record = { 0 };
@@ -143,14 +140,14 @@ static bool keep_log(struct merge *merge, struct later_log *log, struct error *e
     log->is_new = before.served_count == 0;
     if (after.served_count == before.served_count)
         return true;
-    bool from_zero = webplus_record_format(&after);
+    int shift = did_method_of(after.did)->first_version - 1;
     AUTO(text_free) char *message =
         log->is_new ? text_format("published since the backup, and kept%s",
                                   log->owner || before.id || family_owner
                                       ? ""
                                       : "; the site owns it until \"didpress owner\" says otherwise")
                     : text_format("kept at version %" PRId64 ", where the backup had %" PRId64,
-                                  after.served_count - from_zero, before.served_count - from_zero);
+                                  after.served_count + shift, before.served_count + shift);
     merge_report(merge, log->path, log->is_new ? "added" : "extended", true, message);
     return true;
 }
@@ -219,9 +216,7 @@ static bool keep_former_log(struct merge *merge, const struct did_record *record
                     err->message);
         return true;
     }
-    if (webplus_record_format(record)
-            ? !webplus_record_gather(former, record, &log.text, err)
-            : !entries_read(former->store, record->id, 1, record->served_count, &log.text, err))
+    if (!did_method_of(record->did)->read_log(former, record, &log.text, err))
         return false;
     if (!keep_log(merge, &log, err))
         return fail_within(err, err->code,
@@ -339,8 +334,7 @@ static bool keep_served_log(struct merge *merge, const struct survey *survey, co
                        found->file);
 }
 
-/* With no displaced database, a log that is gone from a document root in use is the only sign of a deletion.
- */
+/* With no displaced database, the only sign of a deletion is a log missing from a live document root. */
 static bool report_missing(struct merge *merge, const json_t *served, struct error *err)
 {
     AUTO(did_record_free) struct did_record record = { 0 };

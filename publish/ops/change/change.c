@@ -80,33 +80,25 @@ void change_touch(struct change *change, int64_t did_id)
         json_array_append_new(change->touched, json_integer(did_id));
 }
 
-/* The parts whose files were lost or changed since we wrote them. When the log was, so may all else be. */
+/* Finds the parts whose files were lost or changed since we wrote them. A disturbed log calls for all. */
 static bool find_disturbed(struct site *site, const struct did_record *record, unsigned *parts,
                            struct error *err)
 {
-    static const struct {
-        enum served_kind kind;
-        enum plan_part part;
-    } watched[] = {
-        { SERVED_LOG, PLAN_ALL },
-        { SERVED_WITNESS, PLAN_WITNESS },
-        { SERVED_TWIN, PLAN_TWIN },
-        { SERVED_WHOIS, PLAN_UPLOADS },
-    };
-    for (size_t i = 0; i < COUNT_OF(watched); i++) {
-        AUTO(text_free) char *name = place_file_name(site, record->path, watched[i].kind, NULL);
+    for (const struct served_type *type = served_types; type->kind; type++) {
+        if (!(type->traits & IS_WATCHED))
+            continue;
+        AUTO(text_free) char *name = place_file_name(site, record->path, type->kind, NULL);
         AUTO(served_file_free) struct served_file held = { 0 };
         if (!served_find(site->store, name, &held, err))
             return false;
         bool was_written = held.stamp != 0 && (held.mark == MARK_NONE || held.mark == MARK_WRITE);
         if (was_written && !docroot_is_as_written(place_file(site, name), held.stamp))
-            *parts |= watched[i].part;
+            *parts |= type->kind == SERVED_LOG ? PLAN_ALL : type->parts;
     }
     return true;
 }
 
-/* The cure must fit the database without this change: beside a rival entry, a log that is ahead looks forked.
- */
+/* Words a refusal after a rollback, since beside this change's entry a log that is ahead looks forked. */
 static bool guard_log(struct site *site, const struct did_record *changed, struct error *err)
 {
     if (served_log_guard(site, changed, false, err))
@@ -120,8 +112,7 @@ static bool guard_log(struct site *site, const struct did_record *changed, struc
     return false;
 }
 
-/* An answer says that the DID is served, so the change may neither shorten its log nor leave it incomplete.
- */
+/* Refuses a change that would shorten a served log, and marks the touched DIDs' disturbed files. */
 static bool review_served(struct change *change, json_t *warnings, struct error *err)
 {
     struct site *site = change->site;

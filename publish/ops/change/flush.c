@@ -6,11 +6,10 @@
 #include "docroot/docroot.h"
 #include "docroot/html.h"
 #include "ops/change/set_aside.h"
-#include "ops/records/pages.h"
+#include "ops/records/did_method.h"
 #include "ops/records/place.h"
-#include "ops/records/render.h"
 #include "ops/records/served_log.h"
-#include "ops/records/webplus_record.h"
+#include "ops/records/served_type.h"
 #include "store/audit.h"
 
 /* One DID's marked files, while they are being dealt with. */
@@ -35,11 +34,11 @@ static bool make_way(struct flush *flush, const struct served_file *file, const 
     struct site *site = flush->site;
     AUTO(text_free) char *copy = NULL;
     AUTO(served_log_free) struct served_log log = { 0 };
-    if (pages_has_kind(file->kind))
+    if (served_is(file->kind, IS_PAGE))
         return true;
 
     /* For a log the file's time is not proof enough: the new one is seen to start with the old. */
-    if (content && file->kind == SERVED_LOG && webplus_record_format(&flush->record) != WEBPLUS_DRAFT) {
+    if (content && file->kind == SERVED_LOG && !did_method_of(flush->record.did)->read_copies) {
         if (docroot_holds_start(place_file(site, file->name), *content))
             return true;
         if (!served_log_read(site, &flush->record, &log, err) ||
@@ -61,7 +60,7 @@ static bool carry_out(struct flush *flush, struct served_file *file, const struc
 {
     struct site *site = flush->site;
     const struct did_record *record = &flush->record;
-    if (pages_has_kind(file->kind) && html_author(place_file(site, file->name)) == PAGE_FOREIGN) {
+    if (served_is(file->kind, IS_PAGE) && html_author(place_file(site, file->name)) == PAGE_FOREIGN) {
         file->mark = MARK_GONE;
         return true;
     }
@@ -105,14 +104,6 @@ static void clear_marks(const struct flush *flush, size_t count)
         store_rollback(store);
 }
 
-static bool marks_only_pages(const struct served_files *files)
-{
-    for (size_t i = 0; i < files->count; i++)
-        if (!pages_has_kind(files->items[i].kind))
-            return false;
-    return true;
-}
-
 bool flush_did(struct site *site, int64_t did_id, const struct ready_log *ready, json_t *warnings,
                struct error *err)
 {
@@ -124,10 +115,13 @@ bool flush_did(struct site *site, int64_t did_id, const struct ready_log *ready,
         return false;
     if (files->count == 0)
         return true;
+    bool only_pages = true;
+    for (size_t i = 0; i < files->count; i++)
+        only_pages &= served_is(files->items[i].kind, IS_PAGE);
 
     /* The marks may have come back with an older database, and the proofs are written before the log. */
     if (!dids_get(site->store, did_id, &flush.record, err) ||
-        (!marks_only_pages(files) && !served_log_guard(site, &flush.record, true, err)))
+        (!only_pages && !served_log_guard(site, &flush.record, true, err)))
         return false;
     size_t done = 0;
     while (done < files->count && carry_out(&flush, &files->items[done], ready, err))

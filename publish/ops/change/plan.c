@@ -1,116 +1,19 @@
 #include "ops/change/plan.h"
 
 #include "base/json.h"
-#include "base/text.h"
 #include "docroot/docroot.h"
-#include "ops/records/pages.h"
 #include "ops/records/place.h"
 #include "ops/records/place_twin.h"
 #include "ops/records/record.h"
-#include "ops/records/render.h"
 #include "ops/records/webplus_record.h"
 #include "ops/records/website.h"
-#include "store/dids/files.h"
 #include "store/dids/moves.h"
-#include "store/dids/proofs.h"
-
-static bool is_served(const struct did_record *record)
-{
-    return record->served_count > 0 && !record->disabled;
-}
-
-enum served_kind plan_kind_of(const char *name)
-{
-    return text_equal(name, WHOIS_NAME) ? SERVED_WHOIS : SERVED_FILE;
-}
-
-static struct served_file file_of(struct site *site, const struct did_record *record, enum served_kind kind,
-                                  const char *source)
-{
-    return (struct served_file){
-        .name = place_file_name(site, record->path, kind, source),
-        .did_id = record->id,
-        .kind = kind,
-        .source = text_copy(source),
-    };
-}
-
-static bool want_witness(struct site *site, const struct did_record *record, struct served_files *wanted,
-                         struct error *err)
-{
-    bool exist = false;
-    if (!proofs_exist(site->store, record->id, record->served_count, &exist, err))
-        return false;
-    if (exist)
-        served_files_add(wanted, file_of(site, record, SERVED_WITNESS, NULL));
-    return true;
-}
-
-static bool want_twin(struct site *site, const struct did_record *record, struct served_files *wanted,
-                      struct error *err)
-{
-    if (webplus_record_format(record))
-        return true;
-    AUTO(place_twin_free) struct place_twin twin = { 0 };
-    if (!place_twin_find(site, record, &twin, err))
-        return false;
-    if (twin.status == TWIN_SERVED)
-        served_files_add(wanted, file_of(site, record, SERVED_TWIN, NULL));
-    return true;
-}
-
-static bool want_uploads(struct site *site, const struct did_record *record, struct served_files *wanted,
-                         struct error *err)
-{
-    json_auto_t *files = stored_files_list(site->store, record->id, err);
-    for (size_t i = 0; i < json_array_size(files); i++) {
-        const char *name = json_member_text(json_array_get(files, i), "name");
-        served_files_add(wanted, file_of(site, record, plan_kind_of(name), name));
-    }
-    return files != NULL;
-}
-
-bool plan_wanted(struct site *site, const struct did_record *record, unsigned parts,
-                 struct served_files *wanted, struct error *err)
-{
-    if (!is_served(record))
-        return true;
-    if ((parts & PLAN_WITNESS) && !want_witness(site, record, wanted, err))
-        return false;
-    if ((parts & PLAN_COPIES) && !webplus_record_copies(site, record, 1, wanted, err))
-        return false;
-    if (parts & PLAN_LOG)
-        served_files_add(wanted, file_of(site, record, SERVED_LOG, NULL));
-    if (((parts & PLAN_TWIN) && !want_twin(site, record, wanted, err)) ||
-        ((parts & PLAN_UPLOADS) && !want_uploads(site, record, wanted, err)))
-        return false;
-    if (parts && site->settings.public_pages)
-        served_files_add(wanted, file_of(site, record, SERVED_PAGE, NULL));
-    if (parts && site->settings.public_list && text_equal(record->path, SITE_DID_PATH))
-        served_files_add(wanted, file_of(site, record, SERVED_LIST, NULL));
-    return true;
-}
-
-/* A file with the very bytes that we would write is as good as ours, as after a restore. */
-static bool check_stranger(struct site *site, const struct did_record *record, const struct served_file *file,
-                           struct error *err)
-{
-    AUTO(buffer_free) struct buffer content = { 0 };
-    if (!render_file(site, record, file, &content, err))
-        return false;
-    return docroot_holds(place_file(site, file->name), buffer_view(&content)) ||
-           fail(err, ERR_PATH_UNAVAILABLE,
-                "the document root already has a file %s, which didpress did not write and will not replace; "
-                "the "
-                "site's operator can move it away",
-                file->name);
-}
 
 static bool claim(struct site *site, const struct did_record *record, const struct served_file *file,
                   struct error *err)
 {
-    /* Whose a page is shows in the page itself, so that is decided when it is written. */
-    if (pages_has_kind(file->kind))
+    /* A page names its author, so flush decides whether to replace it. */
+    if (served_is(file->kind, IS_PAGE))
         return served_claim(site->store, file, err);
     AUTO(served_file_free) struct served_file held = { 0 };
     enum presence presence;
@@ -126,25 +29,18 @@ static bool claim(struct site *site, const struct did_record *record, const stru
             "a symbolic link, or something else that didpress did not write, is in the way of %s in the "
             "document root; the site's operator can move it away",
             file->name);
-    if (presence == PRESENCE_FILE && !ours && !check_stranger(site, record, file, err))
-        return false;
-    return served_claim(site->store, file, err);
-}
-
-static bool withdraw(struct store *store, int64_t did_id, unsigned parts, struct error *err)
-{
-    static const struct {
-        enum plan_part part;
-        enum served_kind kind;
-    } kinds[] = {
-        { PLAN_WITNESS, SERVED_WITNESS }, { PLAN_LOG, SERVED_LOG },      { PLAN_TWIN, SERVED_TWIN },
-        { PLAN_UPLOADS, SERVED_WHOIS },   { PLAN_UPLOADS, SERVED_FILE }, { PLAN_COPIES, SERVED_COPY },
-        { PLAN_ALL, SERVED_PAGE },        { PLAN_ALL, SERVED_LIST },
-    };
-    for (size_t i = 0; i < COUNT_OF(kinds); i++)
-        if ((parts & kinds[i].part) && !served_withdraw(store, did_id, kinds[i].kind, NULL, err))
+    if (presence == PRESENCE_FILE && !ours) {
+        /* A file with the very bytes that we would write is as good as ours, as after a restore. */
+        AUTO(buffer_free) struct buffer content = { 0 };
+        if (!render_file(site, record, file, &content, err))
             return false;
-    return true;
+        if (!docroot_holds(place_file(site, file->name), buffer_view(&content)))
+            return fail(err, ERR_PATH_UNAVAILABLE,
+                        "the document root already has a file %s, which didpress did not write and will not "
+                        "replace; the site's operator can move it away",
+                        file->name);
+    }
+    return served_claim(site->store, file, err);
 }
 
 /* Tells what becomes of a did:web that is being served at a place which its DID has left. */
@@ -153,7 +49,7 @@ static bool warn_of_old_name(struct site *site, const struct did_record *record,
 {
     bool held = false;
     AUTO(place_twin_free) struct place_twin twin = { 0 };
-    if (!warnings || !is_served(record) || webplus_record_format(record))
+    if (!warnings || !record_is_served(record) || !did_method_of(record->did)->can_move)
         return true;
     if (!place_twin_is_held(site, record, &held, err) || (held && !place_twin_find(site, record, &twin, err)))
         return false;
@@ -195,12 +91,15 @@ static bool plan_place(struct change *change, const struct did_record *record, u
     struct site *site = change->site;
     AUTO(served_files_free) struct served_files wanted = { 0 };
     change_touch(change, record->id);
-    if ((parts & PLAN_LOG) && is_served(record))
+    if ((parts & PLAN_LOG) && record_is_served(record))
         website_warn_of_folder(place_file(site, record->path), warnings);
 
     /* Claiming takes back the withdrawal, so only what is no longer wanted stays marked for removal. */
-    if (!plan_wanted(site, record, parts, &wanted, err) || !withdraw(site->store, record->id, parts, err))
+    if (!served_wanted(site, record, parts, &wanted, err))
         return false;
+    for (const struct served_type *type = served_types; type->kind; type++)
+        if ((parts & type->parts) && !served_withdraw(site->store, record->id, type->kind, NULL, err))
+            return false;
     for (size_t i = 0; i < wanted.count; i++) {
         if (claim(site, record, &wanted.items[i], err))
             continue;
@@ -229,10 +128,10 @@ static bool plan_other_places(struct change *change, const struct did_record *re
 bool plan_files(struct change *change, const struct did_record *record, unsigned parts, json_t *warnings,
                 struct error *err)
 {
-    if (!(parts & PLAN_TWIN) || !record->scid || webplus_record_format(record))
+    if (!(parts & PLAN_TWIN) || !record->scid || !did_method_of(record->did)->can_move)
         return plan_place(change, record, parts, warnings, err);
 
-    /* The answer to an ordinary update does not pay for looking. */
+    /* Only a DID that has moved away is looked at for warnings, which spares an ordinary update. */
     bool is_here = place_is_named_by(change->site, record->path, record->did);
     return (is_here || warn_of_old_name(change->site, record, warnings, err)) &&
            plan_place(change, record, parts, warnings, err) &&
@@ -252,7 +151,7 @@ bool plan_deletion(struct change *change, const struct did_record *record, struc
     change_touch(change, record->id);
     if (!others || !served_withdraw_all(site->store, record->id, err))
         return false;
-    if (record->served_count == 0 || webplus_record_format(record))
+    if (record->served_count == 0 || !did_method_of(record->did)->can_move)
         return dids_delete(site->store, record->id, err);
 
     /* An old name must not fall back to an older log. It is claimed again if the DID lives on elsewhere. */
@@ -272,12 +171,13 @@ bool plan_deletion(struct change *change, const struct did_record *record, struc
 bool plan_upload(struct change *change, const struct did_record *record, const char *name, struct error *err)
 {
     struct site *site = change->site;
-    AUTO(served_file_free) struct served_file file = file_of(site, record, plan_kind_of(name), name);
+    AUTO(served_file_free) struct served_file file =
+        served_file_of(site, record, served_upload_kind(name), name);
     change_touch(change, record->id);
 
     /* The file that this one replaces may have had its name in another case. */
     return served_withdraw(site->store, record->id, file.kind, name, err) &&
-           (!is_served(record) || claim(site, record, &file, err)) &&
+           (!record_is_served(record) || claim(site, record, &file, err)) &&
            (file.kind != SERVED_WHOIS || plan_files(change, record, PLAN_PAGE, NULL, err));
 }
 
@@ -289,7 +189,7 @@ bool plan_list(struct change *change, struct error *err)
         return true;
     if (!dids_find(site->store, SITE_DID_PATH, change->now, &own, err))
         return false;
-    AUTO(served_file_free) struct served_file file = file_of(site, &own, SERVED_LIST, NULL);
+    AUTO(served_file_free) struct served_file file = served_file_of(site, &own, SERVED_LIST, NULL);
     change_touch(change, own.id);
     return claim(site, &own, &file, err);
 }
@@ -297,7 +197,9 @@ bool plan_list(struct change *change, struct error *err)
 bool plan_copies(struct change *change, const struct did_record *record, int64_t first, struct error *err)
 {
     AUTO(served_files_free) struct served_files wanted = { 0 };
-    if (is_served(record) && !webplus_record_copies(change->site, record, first, &wanted, err))
+    struct serving job = { change->site, record, .wanted = &wanted, .err = err, .first = first };
+    bool has_copies = record_is_served(record) && (did_method_of(record->did)->parts & PLAN_COPIES);
+    if (has_copies && !webplus_record_copies(&job))
         return false;
     for (size_t i = 0; i < wanted.count; i++)
         if (!claim(change->site, record, &wanted.items[i], err))

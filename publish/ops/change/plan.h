@@ -2,22 +2,7 @@
 #pragma once
 
 #include "ops/change/change.h"
-#include "store/dids/dids.h"
-#include "store/dids/served.h"
-
-enum plan_part {
-    PLAN_WITNESS = 1,
-    PLAN_LOG = 2,
-    PLAN_TWIN = 4,
-    PLAN_UPLOADS = 8, /* the whois and the DID-URL files */
-    PLAN_COPIES = 16, /* of every version of a draft did:webplus */
-    PLAN_PAGE = 32,   /* it tells of all the rest, so any other part brings it along */
-    PLAN_ALL = 63,
-};
-
-/* The files that these parts call for, as the database stands. */
-MUST_CHECK bool plan_wanted(struct site *site, const struct did_record *record, unsigned parts,
-                            struct served_files *wanted, struct error *err);
+#include "ops/records/served_type.h"
 
 /*
  * Marks those for writing, and the parts' other files for removal. A name that holds something we did not
@@ -44,6 +29,3 @@ MUST_CHECK bool plan_copies(struct change *change, const struct did_record *reco
 
 /* Marks the list of the site's DIDs, if the operator wants one. */
 MUST_CHECK bool plan_list(struct change *change, struct error *err);
-
-/* The kind of a stored file. */
-enum served_kind plan_kind_of(const char *name);

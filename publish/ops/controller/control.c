@@ -1,16 +1,14 @@
-/* The operations of ops/controller/control.h that add an entry in the same place. */
+/* The operations of ops/controller/control.h that add an entry in the same place, for each method. */
 #include <strings.h>
 
 #include "base/json.h"
 #include "base/text.h"
 #include "methods/document.h"
 #include "methods/twin.h"
-#include "ops/controller/control_webplus.h"
+#include "ops/controller/control_method.h"
 #include "ops/controller/control_whois.h"
 #include "ops/controller/publish_entry.h"
-
-/* One entry is taken each second, so this is about how many may queue for one DID. */
-#define MAX_ATTEMPTS 32
+#include "ops/records/path.h"
 
 static bool keeps_key(const struct draft *draft, const char *relationship, const char *id)
 {
@@ -52,22 +50,6 @@ static bool check_still_here(const struct control_host *host, const struct loade
            fail(err, ERR_CONFLICT, "%s has moved to %s; use that path", loaded->path, path);
 }
 
-static void warn_if_elsewhere(const struct control_host *host, const struct draft *draft, json_t *result)
-{
-    const char *did = json_text(draft->state.did);
-    AUTO(text_free) char *path = loaded_log_path_of(host, did);
-    if (!path)
-        warning_add(json_object_get(result, "warnings"),
-                    "the DID now lives on another site, as %.300s; publish this log there too", did);
-}
-
-static bool changes_anything(const struct draft *draft, struct key_plan plan)
-{
-    return plan.rotate || plan.deactivate || json_object_size(draft->parameters) > 0 ||
-           plan.pre_rotation != (json_array_size(draft->state.next_key_hashes) > 0) ||
-           !json_same(draft->document, draft->former->document);
-}
-
 static json_t *append(struct control_host *host, struct loaded_log *loaded,
                       const struct control_request *request, struct key_plan plan, struct error *err)
 {
@@ -84,39 +66,83 @@ static json_t *append(struct control_host *host, struct loaded_log *loaded,
         !compose_document(&draft, request->edit, err) || !compose_parameters(&draft, request->edit, err) ||
         !check_site_can_answer(&draft, plan, err))
         return NULL;
-    bool changes = changes_anything(&draft, plan);
+    bool changes = plan.rotate || plan.deactivate || json_object_size(draft.parameters) > 0 ||
+                   plan.pre_rotation != (json_array_size(draft.state.next_key_hashes) > 0) ||
+                   !json_same(draft.document, draft.former->document);
     if (changes && !compose_sign(&draft, plan, err))
         return NULL;
     if (!changes)
         return publish_entry_preview(&draft, loaded->path, request->dry_run);
 
     json_t *result = control_whois_deliver(host, &draft, request->dry_run, err);
-    if (result && !request->dry_run) {
-        publish_entry_to_former_places(host, &draft, loaded->path, result);
-        warn_if_elsewhere(host, &draft, result);
-    }
+    if (!result || request->dry_run)
+        return result;
+    publish_entry_to_former_places(host, &draft, loaded->path, result);
+    const char *did = json_text(draft.state.did);
+    AUTO(text_free) char *path = loaded_log_path_of(host, did);
+    if (!path)
+        warning_add(json_object_get(result, "warnings"),
+                    "the DID now lives on another site, as %.300s; publish this log there too", did);
     return result;
+}
+
+static json_t *webvh_append(struct control_host *host, const struct control_request *request,
+                            struct key_plan plan, int64_t *tried, struct error *err)
+{
+    AUTO(loaded_log_free) struct loaded_log loaded = { 0 };
+    struct error why;
+    if (!loaded_log_read(&loaded, host, request->path, false, &why)) {
+        *err = why;
+        return NULL;
+    }
+    if (loaded.state.number == *tried)
+        return NULL;
+    *tried = loaded.state.number;
+    return append(host, &loaded, request, plan, err);
+}
+
+static json_t *webvh_current(struct control_host *host, const char *path, struct error *err)
+{
+    AUTO(loaded_log_free) struct loaded_log loaded = { 0 };
+    if (!loaded_log_read(&loaded, host, path, false, err) || !check_still_here(host, &loaded, err) ||
+        !loaded_log_find_key(&loaded, err))
+        return NULL;
+    return json_pack("{s:O, s:s, s:O}", "did", loaded.state.did, "version_id", loaded.state.version_id,
+                     "document", loaded.document);
+}
+
+static const struct signer {
+    signer_create *create;
+    signer_append *append;
+    signer_current *current;
+    signer_adopt *adopt;
+} signers[METHOD_COUNT] = {
+    [METHOD_WEBVH] = { control_webvh_create, webvh_append, webvh_current, control_webvh_adopt },
+    [METHOD_WEBPLUS] = { control_webplus_create, control_webplus_append, control_webplus_current,
+                         control_webplus_adopt },
+};
+
+/* A malformed path gets the signer of did:webvh, which words the refusal. */
+static const struct signer *signer_at(const char *typed_path)
+{
+    struct error ignored;
+    char path[PATH_SIZE];
+    return &signers[did_method_at(path_parse(typed_path, path, &ignored) ? path : "")->id];
+}
+
+json_t *control_create(struct control_host *host, const struct control_request *request, struct error *err)
+{
+    return signers[request->method].create(host, request, err);
 }
 
 /* When another entry got in first, ours is refused as a fork, and is formed again on top of it. */
 static json_t *append_until_taken(struct control_host *host, const struct control_request *request,
                                   struct key_plan plan, struct error *err)
 {
-    if (control_webplus_takes(request->path))
-        return control_webplus_append(host, request, plan, err);
-    int64_t tried = 0;
-    for (int attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
-        AUTO(loaded_log_free) struct loaded_log loaded = { 0 };
-        struct error why;
-        if (!loaded_log_read(&loaded, host, request->path, false, &why)) {
-            *err = why;
-            return NULL;
-        }
-        if (loaded.state.number == tried)
-            return NULL;
-        tried = loaded.state.number;
-        json_t *result = append(host, &loaded, request, plan, err);
-        if (result || err->code != ERR_LOG_INVALID)
+    for (int64_t attempt = 0, tried = -1; attempt < MAX_ATTEMPTS; attempt++) {
+        int64_t before = tried;
+        json_t *result = signer_at(request->path)->append(host, request, plan, &tried, err);
+        if (result || tried == before || err->code != ERR_LOG_INVALID)
             return result;
     }
     error_set(err, ERR_BUSY, "other changes to this DID keep getting in first; try again");
@@ -142,12 +168,11 @@ json_t *control_deactivate(struct control_host *host, const struct control_reque
 
 json_t *control_current(struct control_host *host, const char *path, struct error *err)
 {
-    if (control_webplus_takes(path))
-        return control_webplus_current(host, path, err);
-    AUTO(loaded_log_free) struct loaded_log loaded = { 0 };
-    if (!loaded_log_read(&loaded, host, path, false, err) || !check_still_here(host, &loaded, err) ||
-        !loaded_log_find_key(&loaded, err))
-        return NULL;
-    return json_pack("{s:O, s:s, s:O}", "did", loaded.state.did, "version_id", loaded.state.version_id,
-                     "document", loaded.document);
+    return signer_at(path)->current(host, path, err);
+}
+
+bool site_control_adopt(struct site_control *control, const char *path, bool *controlled, json_t *warnings,
+                        struct error *err)
+{
+    return signer_at(path)->adopt(control, path, controlled, warnings, err);
 }

@@ -2,7 +2,7 @@
 #include "base/json.h"
 #include "methods/edit.h"
 #include "methods/key_form.h"
-#include "ops/controller/control_site.h"
+#include "ops/controller/control_method.h"
 #include "ops/controller/loaded_log.h"
 #include "ops/hosting/managed_index.h"
 #include "ops/keys/webplus_keys.h"
@@ -51,14 +51,6 @@ static bool search_entry(const struct stored_entry *stored, void *context, struc
     return entry != NULL;
 }
 
-/* Its seed may have come only now, after its log. */
-static bool adopt_managed(struct site_control *control, const struct did_record *record, struct error *err)
-{
-    AUTO(change_end) struct change change = { 0 };
-    return change_begin(&change, control->site, control->caller, err) &&
-           managed_index_update_stored(&change, record, err) && change_commit(&change, NULL, err);
-}
-
 static bool record_keys(struct site_control *control, const char *did, const char *path, const json_t *keys,
                         struct error *err)
 {
@@ -69,8 +61,10 @@ static bool record_keys(struct site_control *control, const char *did, const cha
             change_record(&change, "adopt-keys", path, NULL, err) && change_commit(&change, NULL, err));
 }
 
-static bool adopt_webplus(struct site_control *control, const char *path, bool *controlled, struct error *err)
+bool control_webplus_adopt(struct site_control *control, const char *path, bool *controlled, json_t *warnings,
+                           struct error *err)
 {
+    (void)warnings;
     AUTO(did_record_free) struct did_record record = { 0 };
     AUTO(webplus_version_free) struct webplus_version version = { 0 };
     AUTO(derived_key_free) struct derived_key key = { 0 };
@@ -92,11 +86,9 @@ static bool adopt_webplus(struct site_control *control, const char *path, bool *
     return record_keys(control, record.did, record.path, keys, err);
 }
 
-bool site_control_adopt(struct site_control *control, const char *path, bool *controlled, json_t *warnings,
-                        struct error *err)
+bool control_webvh_adopt(struct site_control *control, const char *path, bool *controlled, json_t *warnings,
+                         struct error *err)
 {
-    if (webplus_format_of(path))
-        return adopt_webplus(control, path, controlled, err);
     struct site *site = control->site;
     AUTO(loaded_log_free) struct loaded_log loaded = { 0 };
     AUTO(did_record_free) struct did_record record = { 0 };
@@ -108,8 +100,12 @@ bool site_control_adopt(struct site_control *control, const char *path, bool *co
         !entries_visit(site->store, record.id, 1, record.entry_count, search_entry, &search, err))
         return false;
     *controlled = managed_find_key(&control->keyring, &loaded.state, &loaded.key);
-    if (*controlled)
-        return adopt_managed(control, &record, err);
+    if (*controlled) {
+        /* A managed DID's seed may have come only now, after its log. */
+        AUTO(change_end) struct change change = { 0 };
+        return change_begin(&change, site, control->caller, err) &&
+               managed_index_update_stored(&change, &record, err) && change_commit(&change, NULL, err);
+    }
     struct error why = { 0 };
     *controlled = search.generation >= 0 && loaded_log_find_key(&loaded, &why);
     if (!*controlled && why.code == ERR_FORBIDDEN)

@@ -1,4 +1,4 @@
-#include "ops/controller/control_webplus.h"
+#include "ops/controller/control_method.h"
 
 #include <inttypes.h>
 
@@ -10,9 +10,7 @@
 #include "ops/records/path.h"
 #include "ops/records/record.h"
 
-#define MAX_ATTEMPTS 32
-
-/* One version on its way. The chronicle and the draft hold plain documents, for compose_document. */
+/* One version on its way. The loaded log and the draft hold plain documents, for compose_document. */
 struct writing {
     struct control_host *host;
     const struct control_request *request;
@@ -29,13 +27,6 @@ static void writing_free(struct writing *job)
     webplus_version_free(&job->head);
     draft_free(&job->draft);
     webplus_version_free(&job->next);
-}
-
-bool control_webplus_takes(const char *typed_path)
-{
-    struct error ignored;
-    char path[PATH_SIZE];
-    return path_parse(typed_path, path, &ignored) && webplus_format_of(path);
 }
 
 static int64_t now_at(const struct control_host *host)
@@ -243,26 +234,20 @@ static json_t *try_append(struct writing *job, struct key_plan plan, struct erro
                                                                                  : preview(job, &job->head);
 }
 
-/* When another version got in first, ours is refused as a fork, and is formed again on top of it. */
+/* Every version replaces the update key, so `plan.rotate` only forces one when nothing else changes. */
 json_t *control_webplus_append(struct control_host *host, const struct control_request *request,
-                               struct key_plan plan, struct error *err)
+                               struct key_plan plan, int64_t *tried, struct error *err)
 {
-    int64_t tried = -1;
-    for (int attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
-        AUTO(writing_free) struct writing job = { .host = host, .request = request };
-        struct error why;
-        if (!load(&job, request->path, &why)) {
-            *err = why;
-            return NULL;
-        }
-        if (job.head.number == tried)
-            return NULL;
-        tried = job.head.number;
-        json_t *result = try_append(&job, plan, err);
-        if (result || err->code != ERR_LOG_INVALID)
-            return result;
+    AUTO(writing_free) struct writing job = { .host = host, .request = request };
+    struct error why;
+    if (!load(&job, request->path, &why)) {
+        *err = why;
+        return NULL;
     }
-    return fail_null(err, ERR_BUSY, "other changes to this DID keep getting in first; try again");
+    if (job.head.number == *tried)
+        return NULL;
+    *tried = job.head.number;
+    return try_append(&job, plan, err);
 }
 
 json_t *control_webplus_current(struct control_host *host, const char *path, struct error *err)

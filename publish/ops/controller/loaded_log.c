@@ -2,7 +2,6 @@
 
 #include "base/json.h"
 #include "base/text.h"
-#include "methods/webplus/did.h"
 #include "ops/hosting/managed_index.h"
 #include "ops/records/path.h"
 #include "ops/records/record.h"
@@ -64,9 +63,10 @@ bool loaded_log_read(struct loaded_log *loaded, struct control_host *host, const
     loaded->source.keyring = host->keyring;
     if (!path_parse(path, loaded->path, err))
         return false;
-    if (webplus_format_of(loaded->path))
-        return fail(err, ERR_INVALID, "%s is a did:webplus, which cannot move and has no whois",
-                    loaded->path);
+    const struct did_method *method = did_method_at(loaded->path);
+    if (!method->can_move)
+        return fail(err, ERR_INVALID, "%s is a %s, which cannot move and has no whois", loaded->path,
+                    method->name);
     if (!host->read(host, loaded->path, with_witness, &loaded->hosted, err) ||
         !webvh_log_read(buffer_view(&loaded->hosted.log), &limits, &log, err) ||
         !verify_rest(loaded, &log, err))

@@ -4,70 +4,48 @@
 #include "base/text.h"
 #include "ops/controller/control_site.h"
 
-static bool is_object(const json_t *value)
-{
-    return json_is_object(value);
-}
+enum shape {
+    SHAPE_OBJECT,
+    SHAPE_FLAG,
+    SHAPE_COUNT,
+    SHAPE_TEXT,
+    SHAPE_OBJECTS,
+    SHAPE_TEXTS
+};
 
-static bool is_flag(const json_t *value)
+static bool has_shape(const json_t *value, enum shape shape)
 {
-    return json_is_boolean(value);
-}
-
-static bool is_count(const json_t *value)
-{
-    return json_is_integer(value) && json_integer_value(value) >= 0;
-}
-
-static bool is_text(const json_t *value)
-{
-    return json_text(value) != NULL;
-}
-
-static bool is_list_of(const json_t *value, bool (*fits)(const json_t *))
-{
-    for (size_t i = 0; i < json_array_size(value); i++)
-        if (!fits(json_array_get(value, i)))
-            return false;
-    return json_is_array(value);
-}
-
-static bool is_objects(const json_t *value)
-{
-    return is_list_of(value, is_object);
-}
-
-static bool is_texts(const json_t *value)
-{
-    return is_list_of(value, is_text);
+    switch (shape) {
+    case SHAPE_OBJECT:
+        return json_is_object(value);
+    case SHAPE_FLAG:
+        return json_is_boolean(value);
+    case SHAPE_COUNT:
+        return json_is_integer(value) && json_integer_value(value) >= 0;
+    case SHAPE_TEXT:
+        return json_text(value) != NULL;
+    default:
+        for (size_t i = 0; i < json_array_size(value); i++)
+            if (!has_shape(json_array_get(value, i), shape == SHAPE_TEXTS ? SHAPE_TEXT : SHAPE_OBJECT))
+                return false;
+        return json_is_array(value);
+    }
 }
 
 static const struct {
     const char *names;
-    bool (*fits)(const json_t *value);
-    const char *shape;
+    enum shape shape;
+    const char *wording;
 } members[] = {
-    { " document from ", is_object, "an object" },
-    { " add_services add_keys ", is_objects, "an array of objects" },
+    { " document from ", SHAPE_OBJECT, "an object" },
+    { " add_services add_keys ", SHAPE_OBJECTS, "an array of objects" },
     { " rotate_keys add_aliases add_witnesses add_watchers remove_services remove_keys remove_aliases"
       " remove_witnesses remove_watchers ",
-      is_texts, "an array of strings" },
-    { " threshold ttl ", is_count, "a whole number" },
-    { " pre_rotation portable twin signing_key agreement_key ", is_flag, "true or false" },
-    { " expected_version ", is_text, "a string" },
+      SHAPE_TEXTS, "an array of strings" },
+    { " threshold ttl ", SHAPE_COUNT, "a whole number" },
+    { " pre_rotation portable twin signing_key agreement_key ", SHAPE_FLAG, "true or false" },
+    { " expected_version ", SHAPE_TEXT, "a string" },
 };
-
-/* What is signed cannot be taken back, so a misspelt member is refused here rather than ignored. */
-static bool check_member(const char *name, const json_t *value, struct error *err)
-{
-    AUTO(text_free) char *word = text_format(" %s ", name);
-    for (size_t i = 0; i < COUNT_OF(members) && !strchr(name, ' '); i++)
-        if (strstr(members[i].names, word))
-            return members[i].fits(value) ||
-                   fail(err, ERR_INVALID, "\"%s\" must be %s", name, members[i].shape);
-    return fail(err, ERR_INVALID,
-                "an edit has no member \"%.80s\"; /api/openapi.json lists those that it has", name);
-}
 
 static bool check_edit(const struct caller *caller, json_t *edit, struct error *err)
 {
@@ -75,9 +53,19 @@ static bool check_edit(const struct caller *caller, json_t *edit, struct error *
     json_t *value;
     if (edit && !json_is_null(edit) && !json_is_object(edit))
         return fail(err, ERR_INVALID, "\"edit\" must be an object");
-    json_object_foreach (edit, name, value)
-        if (!check_member(name, value, err))
-            return false;
+
+    /* What is signed cannot be taken back, so a misspelt member is refused here rather than ignored. */
+    json_object_foreach (edit, name, value) {
+        AUTO(text_free) char *word = text_format(" %s ", name);
+        size_t i = 0;
+        while (i < COUNT_OF(members) && !strstr(members[i].names, word))
+            i++;
+        if (i == COUNT_OF(members) || strchr(name, ' '))
+            return fail(err, ERR_INVALID,
+                        "an edit has no member \"%.80s\"; /api/openapi.json lists those that it has", name);
+        if (!has_shape(value, members[i].shape))
+            return fail(err, ERR_INVALID, "\"%s\" must be %s", name, members[i].wording);
+    }
 
     /* An upgrade takes over a did.json of the website's. */
     return !json_object_get(edit, "from") || caller_require_admin(caller, err);
@@ -100,8 +88,7 @@ json_t *signing_create(struct site *site, const struct caller *caller, const jso
         !json_optional_text(body, "owner", &request.owner, err) ||
         !json_optional_text(body, "method", &method, err))
         return NULL;
-    request.webplus = text_equal(method, "webplus");
-    if (!request.webplus && !text_equal(method, "webvh"))
+    if (!did_method_named(method, &request.method))
         return fail_null(err, ERR_INVALID, "\"method\" must be webvh or webplus");
     AUTO(site_control_close) struct site_control control = { 0 };
     return site_control_open_for_host(&control, site, caller, true, err)

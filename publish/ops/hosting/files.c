@@ -13,7 +13,6 @@
 #include "ops/records/path.h"
 #include "ops/records/place.h"
 #include "ops/records/record.h"
-#include "ops/records/render.h"
 #include "ops/records/website.h"
 #include "store/dids/files.h"
 

@@ -5,14 +5,12 @@
 #include "base/json.h"
 #include "base/text.h"
 #include "methods/document.h"
-#include "ops/change/plan.h"
 #include "ops/hosting/hosting.h"
 #include "ops/jobs/approvals.h"
 #include "ops/records/pages.h"
 #include "ops/records/pending.h"
 #include "ops/records/place.h"
 #include "ops/records/record.h"
-#include "ops/records/webplus_record.h"
 #include "ops/stats/counts.h"
 #include "store/dids/entries.h"
 #include "store/dids/files.h"
@@ -29,31 +27,13 @@ static const char *status_of(bool disabled, bool deactivated, int64_t served_cou
     return served_count > 0 ? "published" : "reserved";
 }
 
-static json_t *describe_log(const struct webvh_state *state)
-{
-    if (state->number == 0)
-        return json_null();
-    json_int_t witness_count = (json_int_t)json_array_size(json_object_get(state->witness, "witnesses"));
-    json_int_t watcher_count = (json_int_t)json_array_size(state->watchers);
-    int64_t threshold = 0;
-    bool witnessed = json_whole_number(json_object_get(state->witness, "threshold"), &threshold);
-    return json_pack("{s:I, s:s, s:O, s:s, s:b, s:b, s:b, s:o, s:b, s:I, s:I, s:b, s:I, s:O}",
-                     "log_entry_count", (json_int_t)state->number, "latest_version_id", state->version_id,
-                     "latest_version_time", state->version_time, "method", "did:webvh:1.0", "portable",
-                     state->portable, "pre_rotation", json_array_size(state->next_key_hashes) > 0,
-                     "deactivated", state->deactivated, "ttl",
-                     state->has_ttl ? json_integer(state->ttl) : json_null(), "witnesses", witnessed,
-                     "witness_count", witness_count, "witness_threshold", (json_int_t)threshold, "watchers",
-                     watcher_count > 0, "watcher_count", watcher_count, "watcher_urls", state->watchers);
-}
-
 static json_t *describe_files(struct site *site, const struct did_record *record, struct error *err)
 {
     json_t *files = stored_files_list(site->store, record->id, err);
     for (size_t i = 0; i < json_array_size(files); i++) {
         json_t *file = json_array_get(files, i);
         const char *name = json_member_text(file, "name");
-        AUTO(text_free) char *url = place_url(site, record->path, plan_kind_of(name), name);
+        AUTO(text_free) char *url = place_url(site, record->path, served_upload_kind(name), name);
         json_set_text(file, "url", url);
     }
     return files;
@@ -96,20 +76,15 @@ json_t *hosting_info(struct site *site, const struct caller *caller, const char 
     freshen_counts(site);
     AUTO(snapshot_end) struct snapshot snapshot = snapshot_begin(site->store);
     AUTO(did_record_free) struct did_record record = { 0 };
-    AUTO(webvh_state_free) struct webvh_state state = { 0 };
     if (!record_find_own(site, caller, path, &record, err))
-        return NULL;
-    bool is_webplus = webplus_record_format(&record);
-    if (!is_webplus && !record_load_state(site, &record, &state, err))
         return NULL;
     json_auto_t *info = describe_record(site, &record);
     bool managed = false;
     bool whole = stored_managed_has(site->store, record.id, &managed, err) &&
                  attach(info, "managed", json_boolean(managed)) &&
                  attach(info, "stats", counts_totals(site, record.id, err)) &&
-                 attach(info, "log",
-                        is_webplus ? webplus_record_describe(site, &record, err) : describe_log(&state)) &&
-                 attach(info, "pending", pending_describe(site, &record, &state, err)) &&
+                 attach(info, "log", did_method_of(record.did)->describe(site, &record, err)) &&
+                 attach(info, "pending", pending_describe(site, &record, err)) &&
                  approvals_describe(site, &record, json_object_get(info, "pending"), err) &&
                  attach(info, "files", describe_files(site, &record, err)) &&
                  attach(info, "page_url", pages_url(site, &record, err));
@@ -138,15 +113,6 @@ static char *search_term(const char *typed)
     return record_scid_of(did);
 }
 
-static void set_search(struct dids_page *page, const char *term)
-{
-    /* No path holds what a pattern would take for its own, and no SCID does either. */
-    if (term && (multihash_is_valid(bytes_of_text(term)) || strpbrk(term, "%\\")))
-        page->scid = term;
-    else
-        page->search = term;
-}
-
 json_t *hosting_list(struct site *site, const struct caller *caller, const struct listing *listing,
                      struct error *err)
 {
@@ -158,7 +124,11 @@ json_t *hosting_list(struct site *site, const struct caller *caller, const struc
     AUTO(text_free) char *search = search_term(listing->search);
     struct dids_page page = { owner,          listing->after, listing->offset,
                               listing->limit, clock_now(),    .pending = listing->pending };
-    set_search(&page, search);
+    /* A path holds no character with a meaning in a search pattern, so such a term is matched whole. */
+    if (search && (multihash_is_valid(bytes_of_text(search)) || strpbrk(search, "%\\")))
+        page.scid = search;
+    else
+        page.search = search;
     struct usage usage;
     AUTO(snapshot_end) struct snapshot snapshot = snapshot_begin(site->store);
     json_t *rows =

@@ -15,7 +15,7 @@ struct attempt {
     struct site *site;
     const struct caller *caller;
     const struct upload *upload;
-    char path[PATH_SIZE];
+    const char *path;
     const char *owner;
     bool stale; /* the record moved under us, so the outcome says nothing */
 };
@@ -30,16 +30,6 @@ static bool find_target(const struct attempt *attempt, struct did_record *record
         return record_require_own(attempt->caller, record, err);
     text_store(record->path, sizeof record->path, attempt->path);
     return ownership_check_allowed(attempt->caller, attempt->path, err);
-}
-
-/* Whether an admin is registering, for one owner, a path that another has. */
-static bool is_takeover(const struct attempt *attempt, const struct did_record *record)
-{
-    const struct upload *upload = attempt->upload;
-
-    /* The operator publishes on behalf of whoever owns the path, unless they name someone. */
-    bool names_owner = upload->reserve && (upload->owner || !caller_is_operator(attempt->caller));
-    return record->id && names_owner && !text_equal(record->owner, attempt->owner);
 }
 
 static bool lock_if_current(struct attempt *attempt, struct change *change,
@@ -111,8 +101,12 @@ static json_t *try_upload(struct attempt *attempt, struct error *err)
     struct did_record *record = &verified.record;
     if (!find_target(attempt, record, err))
         return NULL;
-    bool takeover = is_takeover(attempt, record);
-    if (takeover && !attempt->upload->force)
+    const struct upload *upload = attempt->upload;
+
+    /* The operator publishes on behalf of whoever owns the path, unless they name someone. */
+    bool names_owner = upload->reserve && (upload->owner || !caller_is_operator(attempt->caller));
+    bool takeover = record->id && names_owner && !text_equal(record->owner, attempt->owner);
+    if (takeover && !upload->force)
         return fail_null(err, ERR_FORBIDDEN,
                          "%s belongs to another owner; an admin may take it by force, or change its owner",
                          record->path);
@@ -129,23 +123,14 @@ static json_t *try_upload(struct attempt *attempt, struct error *err)
         (!record->id && !ownership_take(&change, attempt->path, attempt->owner, record, err)) ||
         (takeover && !ownership_seize(&change, record, attempt->owner, err)))
         return NULL;
-    json_auto_t *result = store_upload(attempt->upload, &verified, &change, err);
+    json_auto_t *result = store_upload(upload, &verified, &change, err);
     return change_conclude(&change, result, err);
 }
 
-json_t *hosting_upload(struct site *site, const struct caller *caller, const struct upload *upload,
-                       struct error *err)
+static json_t *webvh_upload(struct site *site, const struct caller *caller, const struct upload *upload,
+                            const char *path, const char *owner, struct error *err)
 {
-    struct attempt attempt = { .site = site, .caller = caller, .upload = upload };
-    if (!caller_require_host(caller, err) || !path_parse(upload->path, attempt.path, err))
-        return NULL;
-    AUTO(text_free) char *owner = ownership_choose_owner(site, caller, upload->owner, err);
-    if (!owner)
-        return NULL;
-    if (webplus_format_of(attempt.path))
-        return webplus_upload(site, caller, upload, attempt.path, owner, err);
-    attempt.owner = owner;
-
+    struct attempt attempt = { site, caller, upload, path, .owner = owner };
     for (int count = 0; count < MAX_ATTEMPTS; count++) {
         attempt.stale = false;
         json_t *result = try_upload(&attempt, err);
@@ -153,7 +138,20 @@ json_t *hosting_upload(struct site *site, const struct caller *caller, const str
             return result;
     }
     error_set(err, ERR_BUSY, "other writes keep changing %s; nothing of this one was stored, so try again",
-              attempt.path);
+              path);
     err->retry_after = 1;
     return NULL;
+}
+
+json_t *hosting_upload(struct site *site, const struct caller *caller, const struct upload *upload,
+                       struct error *err)
+{
+    static uploader *const uploaders[METHOD_COUNT] = {
+        [METHOD_WEBVH] = webvh_upload, [METHOD_WEBPLUS] = webplus_upload
+    };
+    char path[PATH_SIZE];
+    if (!caller_require_host(caller, err) || !path_parse(upload->path, path, err))
+        return NULL;
+    AUTO(text_free) char *owner = ownership_choose_owner(site, caller, upload->owner, err);
+    return owner ? uploaders[did_method_at(path)->id](site, caller, upload, path, owner, err) : NULL;
 }

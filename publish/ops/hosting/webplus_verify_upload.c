@@ -26,7 +26,8 @@ static bool load(struct webplus_verified_upload *verified, struct error *err)
     AUTO(snapshot_end) struct snapshot snapshot = snapshot_begin(site->store);
     if (!dids_find(site->store, verified->path, clock_now(), record, err))
         return false;
-    if (record->id && (!text_equal(record->path, verified->path) || !webplus_record_format(record)))
+    if (record->id && (!text_equal(record->path, verified->path) ||
+                       did_method_of(record->did) != did_method_at(record->path)))
         return fail(err, ERR_PATH_INVALID,
                     "another DID has the path %s, and paths are unique without regard to case", record->path);
     return !record->id || webplus_record_read(site, record, record->served_count - 1, &verified->head, err);

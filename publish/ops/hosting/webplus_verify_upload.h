@@ -16,7 +16,7 @@ struct webplus_verified_upload {
     bool stale; /* another write got in first, so the outcome says nothing */
 };
 
-/* Does one attempt, on an intake that has the record and its head. */
+/* Does one attempt, on an upload that has the record and its head. */
 typedef json_t *webplus_attempt(struct webplus_verified_upload *verified, const void *context,
                                 struct error *err);
 
@@ -28,7 +28,7 @@ json_t *webplus_upload_run(struct site *site, const char *path, webplus_attempt 
 MUST_CHECK bool webplus_upload_verify(struct webplus_verified_upload *verified, const struct bytes *documents,
                                       size_t count, struct error *err);
 
-/* change_begin. It also fails when the intake has gone stale. */
+/* change_begin. It also fails when the upload has gone stale. */
 MUST_CHECK bool webplus_upload_lock(struct webplus_verified_upload *verified, struct change *change,
                                     const struct caller *caller, struct error *err);
 
@@ -36,6 +36,7 @@ MUST_CHECK bool webplus_upload_lock(struct webplus_verified_upload *verified, st
 json_t *webplus_upload_conclude(struct webplus_verified_upload *verified, struct change *change,
                                 struct error *err);
 
-/* hosting_upload, for a path that ends in a root hash. `owner` is who a new DID will belong to. */
-json_t *webplus_upload(struct site *site, const struct caller *caller, const struct upload *upload,
-                       const char *path, const char *owner, struct error *err);
+/* One method's hosting_upload, with the path parsed. `owner` is who a new DID will belong to. */
+typedef json_t *uploader(struct site *site, const struct caller *caller, const struct upload *upload,
+                         const char *path, const char *owner, struct error *err);
+uploader webplus_upload;

@@ -16,17 +16,12 @@
 
 #define LINEAGE_PREFIX "m/26'/3'/"
 
-/* NULL unless `did` starts as a did:webvh or a did:webplus does, whose root hash serves as one. */
+/* NULL unless `did` is of a method that the site hosts. A root hash serves as an SCID. */
 static char *scid_of(const char *did)
 {
-    if (text_starts_with(did, WEBPLUS_PREFIX)) {
-        AUTO(text_free) char *bare = text_of_bytes(bytes_of(did, strcspn(did, "#?/")));
-        return text_copy(webplus_root_hash(bare));
-    }
-    if (!text_starts_with(did, WEBVH_PREFIX))
-        return NULL;
-    const char *scid = did + strlen(WEBVH_PREFIX);
-    return text_of_bytes(bytes_of(scid, strcspn(scid, ":#")));
+    AUTO(text_free) char *bare = text_of_bytes(bytes_of(did, strcspn(did, "#?/")));
+    AUTO(text_free) char *prefix = text_format("%s:", did_method_of(bare)->name);
+    return text_starts_with(bare, prefix) ? record_scid_of(bare) : NULL;
 }
 
 static bool is_login_path(const char *path)
@@ -40,21 +35,15 @@ bool key_use_is_site_path(const char *path)
            text_starts_with(path, WITNESS_PATH_PREFIX);
 }
 
-/* Leaves the record empty unless the id lies under a did:web that this site would serve. */
-static bool find_twin(struct site *site, const char *id, struct did_record *record, struct error *err)
-{
-    struct error ignored;
-    AUTO(text_free) char *did = text_of_bytes(bytes_of(id, strcspn(id, "#?/")));
-    AUTO(location_free) struct location place = { 0 };
-    return !text_starts_with(did, "did:web:") || !location_of_did(did, &place, &ignored) ||
-           place_find_record(site, &place, record, err);
-}
-
 bool key_use_is_site_id(struct site *site, const char *id, bool *reserved, struct error *err)
 {
+    struct error ignored;
     AUTO(text_free) char *scid = scid_of(id);
+    AUTO(text_free) char *did = text_of_bytes(bytes_of(id, strcspn(id, "#?/")));
+    AUTO(location_free) struct location place = { 0 };
     AUTO(did_record_free) struct did_record twin = { 0 };
-    return find_twin(site, id, &twin, err) &&
+    bool is_twin = text_starts_with(did, "did:web:") && location_of_did(did, &place, &ignored);
+    return (!is_twin || place_find_record(site, &place, &twin, err)) &&
            keys_exist_for_scid(site->store, scid ? scid : twin.scid, reserved, err);
 }
 
@@ -122,6 +111,11 @@ static bool find_webplus_dependence(struct site *site, const struct did_record *
     return true;
 }
 
+static bool (*const finders[METHOD_COUNT])(struct site *, const struct did_record *, const char *public_key,
+                                           enum dependence *, struct error *) = {
+    [METHOD_WEBVH] = find_dependence, [METHOD_WEBPLUS] = find_webplus_dependence
+};
+
 static char *cure_for(enum dependence dependence, const json_t *key, const char *path)
 {
     if (is_login_path(json_member_text(key, "path")))
@@ -154,8 +148,8 @@ bool key_use_require_unused(struct site *site, const json_t *key, const char *de
         (scid && !dids_find_by_scid(site->store, scid, &record, err)))
         return false;
     if (record.id && !record.deactivated &&
-        !(webplus_record_format(&record) ? find_webplus_dependence : find_dependence)(
-            site, &record, json_member_text(key, "public_key"), &dependence, err))
+        !finders[did_method_of(record.did)->id](site, &record, json_member_text(key, "public_key"),
+                                                &dependence, err))
         return false;
     if (dependence == UNUSED)
         return true;

@@ -4,7 +4,7 @@
 #include "base/text.h"
 #include "ops/records/current_place.h"
 #include "ops/records/place.h"
-#include "ops/records/webplus_record.h"
+#include "ops/records/record.h"
 
 /* `behind` lacks entries that `ahead` serves. */
 static bool refuse(struct site *site, const struct did_record *ahead, const char *behind, const char *fault,
@@ -59,7 +59,7 @@ static bool check_arrival(struct site *site, const struct current_place *where, 
 bool move_check_finished(struct site *site, const struct did_record *record, json_t *warnings,
                          struct error *err)
 {
-    if (record->served_count == 0 || record->disabled || webplus_record_format(record))
+    if (!record_is_served(record) || !did_method_of(record->did)->can_move)
         return true;
     AUTO(snapshot_end) struct snapshot snapshot = snapshot_begin(site->store);
     AUTO(did_record_free) struct did_record now = { 0 };

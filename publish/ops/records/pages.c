@@ -1,22 +1,16 @@
 #include "ops/records/pages.h"
 
+#include "base/json.h"
 #include "base/text.h"
 #include "docroot/page.h"
-#include "methods/webplus/plain.h"
 #include "ops/records/path.h"
 #include "ops/records/place.h"
 #include "ops/records/record.h"
 #include "ops/records/timeline.h"
-#include "ops/records/webplus_record.h"
 #include "store/dids/files.h"
 
 #define SHOWN_VERSIONS 10
 #define LISTED_DIDS 1000
-
-bool pages_has_kind(enum served_kind kind)
-{
-    return kind == SERVED_PAGE || kind == SERVED_LIST;
-}
 
 static bool is_served(struct site *site, const struct did_record *record, const char *name, bool *served,
                       struct error *err)
@@ -28,27 +22,14 @@ static bool is_served(struct site *site, const struct did_record *record, const 
     return true;
 }
 
-static const char *leaf_of(const char *name)
-{
-    const char *slash = strrchr(name, '/');
-    return slash ? slash + 1 : name;
-}
-
 /* Links are relative, so that they hold in an export and behind a proxy. */
 static json_t *list_files(struct site *site, const struct did_record *record, struct error *err)
 {
-    static const struct {
-        enum served_kind kind;
-        const char *about;
-    } kinds[] = {
-        { SERVED_LOG, "The signed history, which resolvers read" },
-        { SERVED_WITNESS, "The witnesses' approvals" },
-        { SERVED_TWIN, "The latest document as a did:web, with no proof of its history" },
-        { SERVED_WHOIS, "The credentials that it presents" },
-    };
     json_auto_t *files = json_array();
-    for (size_t i = 0; i < (webplus_record_format(record) ? 1 : COUNT_OF(kinds)); i++) {
-        AUTO(text_free) char *name = place_file_name(site, record->path, kinds[i].kind, NULL);
+    for (const struct served_type *type = NULL; (type = served_type_after(type, LIST_NAMES));) {
+        if (!type->about || !(type->parts & did_method_of(record->did)->parts))
+            continue;
+        AUTO(text_free) char *name = place_file_name(site, record->path, type->kind, NULL);
         bool served = false;
         if (!is_served(site, record, name, &served, err))
             return NULL;
@@ -57,73 +38,60 @@ static json_t *list_files(struct site *site, const struct did_record *record, st
         bool is_above = !strchr(name, '/') && !*site_location(site)->path;
         if (served)
             json_array_append_new(files,
-                                  json_pack("{s:s+, s:s, s:s}", "link", is_above ? "../" : "", leaf_of(name),
-                                            "name", leaf_of(name), "about", kinds[i].about));
+                                  json_pack("{s:s+, s:s, s:s}", "link", is_above ? "../" : "",
+                                            path_leaf(name), "name", path_leaf(name), "about", type->about));
     }
     return json_incref(files);
-}
-
-static json_t *read_webplus_document(struct site *site, const struct did_record *record, struct error *err)
-{
-    AUTO(webplus_version_free) struct webplus_version version = { 0 };
-    return webplus_record_read(site, record, record->served_count - 1, &version, err)
-               ? webplus_plain(version.document)
-               : NULL;
-}
-
-static const char *status_of(const struct site *site, const struct did_record *record)
-{
-    if (record->deactivated)
-        return "Deactivated";
-    return webplus_record_format(record) || place_is_named_by(site, record->path, record->did) ? "Active"
-                                                                                               : "Moved";
 }
 
 /* The place, less the root hash of a did:webplus. */
 static char *title_of(const struct site *site, const struct did_record *record)
 {
     const char *path = path_is_root(record->path) ? "" : record->path;
-    size_t length = webplus_record_format(record) ? (size_t)(leaf_of(path) - path) : strlen(path) + 1;
+    size_t length =
+        did_method_of(record->did)->can_move ? strlen(path) + 1 : (size_t)(path_leaf(path) - path);
     return text_format("%s%s%.*s", strstr(site_url(site), "//") + 2, length > 1 ? "/" : "",
                        length ? (int)length - 1 : 0, path);
 }
 
-bool pages_render(struct site *site, const struct did_record *record, struct buffer *content,
-                  struct error *err)
+bool pages_render(const struct serving *job)
 {
-    bool is_webplus = webplus_record_format(record);
+    struct site *site = job->site;
+    const struct did_record *record = job->record;
+    struct error *err = job->err;
+    const struct did_method *method = did_method_of(record->did);
     AUTO(webvh_state_free) struct webvh_state state = { 0 };
     AUTO(buffer_free) struct buffer whois = { 0 };
-    if ((!is_webplus && !record_load_state(site, record, &state, err)) ||
+    if ((method->has_state && !record_load_state(site, record, &state, err)) ||
         (!stored_files_read(site->store, record->id, WHOIS_NAME, &whois, err) && err->code != ERR_NOT_FOUND))
         return false;
-    json_auto_t *document =
-        is_webplus ? read_webplus_document(site, record, err) : record_document(site, record, err);
+    json_auto_t *document = method->document(site, record, err);
     json_auto_t *files = document ? list_files(site, record, err) : NULL;
     json_auto_t *versions =
         files ? timeline_read(site, record, record->served_count, SHOWN_VERSIONS, err) : NULL;
     if (!versions)
         return false;
     AUTO(text_free) char *title = title_of(site, record);
-    page_write(content, &(struct page_facts){
-                            .title = title,
-                            .did = record->did,
-                            .status = status_of(site, record),
-                            .is_webplus = is_webplus,
-                            .document = document,
-                            .witness = state.witness,
-                            .watchers = state.watchers,
-                            .whois = buffer_view(&whois),
-                            .versions = versions,
-                            .version_count = record->served_count,
-                            .files = files,
-                        });
+    bool moved = method->can_move && !place_is_named_by(site, record->path, record->did);
+    const char *status = moved ? "Moved" : "Active";
+    page_write(job->content, &(struct page_facts){ .title = title,
+                                                   .did = record->did,
+                                                   .status = record->deactivated ? "Deactivated" : status,
+                                                   .method = method->name,
+                                                   .document = document,
+                                                   .witness = state.witness,
+                                                   .watchers = state.watchers,
+                                                   .whois = buffer_view(&whois),
+                                                   .versions = versions,
+                                                   .version_count = record->served_count,
+                                                   .files = files });
     return true;
 }
 
-bool pages_render_list(struct site *site, struct buffer *content, struct error *err)
+bool pages_render_list(const struct serving *job)
 {
-    json_auto_t *dids = dids_list_served(site->store, LISTED_DIDS + 1, err);
+    struct site *site = job->site;
+    json_auto_t *dids = dids_list_served(site->store, LISTED_DIDS + 1, job->err);
     if (!dids)
         return false;
     bool has_more = json_array_remove(dids, LISTED_DIDS) == 0;
@@ -134,7 +102,7 @@ bool pages_render_list(struct site *site, struct buffer *content, struct error *
                             site->settings.public_pages ? SERVED_PAGE : SERVED_LOG, NULL);
         json_object_set_new(row, "link", json_sprintf("../%s", name));
     }
-    page_write_list(content, site_url(site), dids, has_more);
+    page_write_list(job->content, site_url(site), dids, has_more);
     return true;
 }
 

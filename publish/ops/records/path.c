@@ -8,7 +8,7 @@
 #include "base/text.h"
 #include "crypto/seed.h"
 #include "methods/webplus/did.h"
-#include "ops/site/site.h"
+#include "ops/records/served_type.h"
 
 #define MAX_SEGMENT 63
 #define SEGMENT_CHARACTERS "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_"
@@ -16,6 +16,12 @@
 bool path_is_root(const char *path)
 {
     return text_equal(path, ROOT_DID_PATH);
+}
+
+const char *path_leaf(const char *path)
+{
+    const char *slash = strrchr(path, '/');
+    return slash ? slash + 1 : path;
 }
 
 /* What is wrong with '/'-separated segments, or NULL. */
@@ -54,15 +60,7 @@ bool path_parse(const char *typed, char path[PATH_SIZE], struct error *err)
     return !fault || fail(err, ERR_PATH_INVALID, "\"%s\" is not a valid path: %s", path, fault);
 }
 
-static bool is_among(const char *text, size_t len, const char *const *list, size_t count)
-{
-    for (size_t i = 0; i < count; i++)
-        if (strlen(list[i]) == len && strncasecmp(text, list[i], len) == 0)
-            return true;
-    return false;
-}
-
-/* Those names are kept for did:webplus, in every case, so that nothing else can stand at or below one. */
+/* Refuses a segment that looks like a root hash, in any case, so that only a did:webplus can have one. */
 static bool check_no_root_hash(const char *path, enum error_code code, struct error *err)
 {
     for (size_t len; (len = strcspn(path, "/.")) > 0; path += len + (path[len] == '/'))
@@ -79,9 +77,10 @@ bool path_check_unreserved(const char *path, struct error *err)
     static const char *const reserved[] = { "api",    "auth",        "dids",    "stats", "acl",
                                             "health", SITE_DID_PATH, "console", "files" };
     size_t len = strcspn(path, "/");
-    if (is_among(path, len, reserved, COUNT_OF(reserved)))
-        return fail(err, ERR_PATH_INVALID, "a path cannot begin with \"%.*s\", which the site itself uses",
-                    (int)len, path);
+    for (size_t i = 0; i < COUNT_OF(reserved); i++)
+        if (strlen(reserved[i]) == len && strncasecmp(path, reserved[i], len) == 0)
+            return fail(err, ERR_PATH_INVALID,
+                        "a path cannot begin with \"%.*s\", which the site itself uses", (int)len, path);
     return check_no_root_hash(path, ERR_PATH_INVALID, err);
 }
 
@@ -120,25 +119,23 @@ void path_random(char path[PATH_SIZE])
 
 bool path_check_file_name(const char *name, struct error *err)
 {
-    static const char *const ours[] = { "did.json", "did.jsonl", "did-witness.json", "did-documents.jsonl",
-                                        "whois.vp" };
-    static const char *const inert[] = { "json", "jsonld", "jwt",  "txt", "pdf",
-                                         "png",  "jpg",    "jpeg", "gif", "webp" };
     if (strlen(name) >= PATH_SIZE)
         return fail(err, ERR_INVALID, "the file's name is longer than %d bytes", PATH_SIZE - 1);
-    const char *slash = strrchr(name, '/');
-    const char *leaf = slash ? slash + 1 : name;
-    if (is_among(leaf, strlen(leaf), ours, COUNT_OF(ours)))
-        return fail(err, ERR_INVALID, "the site writes %s itself, so no file may take that name", leaf);
+    const char *leaf = path_leaf(name);
+    for (const struct served_type *type = NULL; (type = served_type_after(type, LIST_NAMES));)
+        if (type->leaf && strcasecmp(leaf, type->leaf) == 0)
+            return fail(err, ERR_INVALID, "the site writes %s itself, so no file may take that name", leaf);
 
     /* Apache runs x.php.json as PHP, hence the one dot. */
     const char *dot = strchr(name, '.');
-    if (!dot || dot <= leaf || !is_among(dot + 1, strlen(dot + 1), inert, COUNT_OF(inert)))
+    if (!dot || dot <= leaf || strchr(dot + 1, '.') || !served_upload_type(name)) {
+        AUTO(buffer_free) struct buffer list = { 0 };
+        for (const struct upload_type *type = upload_types; type->extension; type++)
+            buffer_format(&list, "%s%s", !list.len ? "" : type[1].extension ? ", " : " or ", type->extension);
         return fail(err, ERR_INVALID,
-                    "\"%s\" cannot be served safely: a file's name has exactly one dot, followed by json, "
-                    "jsonld, jwt, "
-                    "txt, pdf, png, jpg, jpeg, gif or webp",
-                    name);
+                    "\"%s\" cannot be served safely: a file's name has exactly one dot, followed by %s", name,
+                    list.text);
+    }
     AUTO(text_free) char *stem = text_of_bytes(bytes_of(name, (size_t)(dot - name)));
     const char *fault = segments_fault(stem);
     if (fault)

@@ -15,10 +15,10 @@ MUST_CHECK bool path_parse_prefix(const char *typed, char prefix[PATH_SIZE], str
 MUST_CHECK bool path_check_webplus(const char *path, struct error *err);
 
 bool path_is_root(const char *path);
+const char *path_leaf(const char *path);
 
 /* Two words of the BIP-39 list: "apple-banana". */
 void path_random(char path[PATH_SIZE]);
 
-/* Refuses, with ERR_INVALID, a name that a web server could run, or that would pass for one of our own files.
- */
+/* ERR_INVALID for a name that a web server could run, or that would pass for one of our own files. */
 MUST_CHECK bool path_check_file_name(const char *name, struct error *err);

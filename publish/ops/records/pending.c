@@ -1,7 +1,6 @@
 #include "ops/records/pending.h"
 
 #include "base/json.h"
-#include "base/text.h"
 #include "methods/did_key.h"
 #include "ops/records/record.h"
 #include "store/dids/entries.h"
@@ -72,25 +71,24 @@ static json_t *describe_first_lacking(const struct webvh_run *run, const json_t 
     return describe_step(&run->steps[run->count - 1], reach);
 }
 
-/* From the state after the served entries, which `replay` holds. */
+/* Verifies the pending entries, from the state after the served ones. */
 static bool replay_pending(struct site *site, const struct did_record *record, struct replay *replay,
                            struct error *err)
 {
     int64_t first = record->served_count + 1;
-    if (!entries_visit(site->store, record->id, first, record->entry_count, replay_entry, replay, err) ||
+    if (!record_load_state(site, record, &replay->state, err) ||
+        !entries_visit(site->store, record->id, first, record->entry_count, replay_entry, replay, err) ||
         !proofs_read(site->store, record->id, first, record->entry_count, &replay->held, err))
         return false;
     return replay->run.count > 0 ||
            fail(err, ERR_INTERNAL, "the pending entries of %s are missing", record->path);
 }
 
-json_t *pending_describe(struct site *site, const struct did_record *record, const struct webvh_state *served,
-                         struct error *err)
+json_t *pending_describe(struct site *site, const struct did_record *record, struct error *err)
 {
     if (record->entry_count == record->served_count)
         return json_null();
     AUTO(replay_free) struct replay replay = { 0 };
-    webvh_state_copy(&replay.state, served);
     if (!replay_pending(site, record, &replay, err))
         return NULL;
     json_auto_t *reach = find_reach(&replay.run, &replay.held);
@@ -126,7 +124,7 @@ json_t *pending_wanted(struct site *site, const struct did_record *record, struc
     if (record->entry_count == record->served_count)
         return json_object();
     AUTO(replay_free) struct replay replay = { 0 };
-    if (!record_load_state(site, record, &replay.state, err) || !replay_pending(site, record, &replay, err))
+    if (!replay_pending(site, record, &replay, err))
         return NULL;
     return pending_wanted_in(&replay.run, 0, &replay.held);
 }

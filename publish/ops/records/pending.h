@@ -7,10 +7,9 @@
 
 /*
  * {did, version_id, threshold, approved, waiting} for the first pending entry that lacks approvals, or JSON
- * null when nothing is pending. `served` is the state after the served entries.
+ * null when nothing is pending.
  */
-json_t *pending_describe(struct site *site, const struct did_record *record, const struct webvh_state *served,
-                         struct error *err);
+json_t *pending_describe(struct site *site, const struct did_record *record, struct error *err);
 
 /*
  * {witness DID: {first, number, version_id}} for each witness whose proof is still of use: the version to ask

@@ -3,10 +3,9 @@
 #include "base/clock.h"
 #include "base/json.h"
 #include "base/text.h"
-#include "docroot/page.h"
 #include "methods/webplus/did.h"
+#include "ops/records/did_method.h"
 #include "ops/records/path.h"
-#include "store/dids/files.h"
 
 /* A DID's path or a file's name, within its origin. */
 struct place {
@@ -67,40 +66,16 @@ char *place_webplus_did(const struct site *site, const char *path)
     return webplus_did_at(&here);
 }
 
-static const char *leaf_of(enum served_kind kind, const char *source)
-{
-    switch (kind) {
-    case SERVED_WITNESS:
-        return "did-witness.json";
-    case SERVED_LOG:
-        return "did.jsonl";
-    case SERVED_TWIN:
-        return "did.json";
-    case SERVED_WHOIS:
-        return WHOIS_NAME;
-    case SERVED_PAGE:
-        return PAGE_NAME;
-    default:
-        return source;
-    }
-}
-
 char *place_file_name(const struct site *site, const char *path, enum served_kind kind, const char *source)
 {
     struct place place = place_of(site, path);
-    const char *prefix = place.origin->prefix;
-    if (kind == SERVED_LIST)
-        return text_format("%sdids/" PAGE_NAME, prefix);
-    enum webplus_format format = kind == SERVED_LOG ? webplus_format_of(path) : WEBPLUS_NONE;
-    const char *leaf = format ? webplus_file_name(format) : leaf_of(kind, source);
-    if (!path_is_root(place.path))
-        return text_format("%s/%s", path, leaf);
-
-    /* The top of the site is everyone's, so the root DID's files have a folder of their own. */
-    if (kind == SERVED_FILE)
-        return text_format("%sfiles/%s", prefix, leaf);
-    bool well_known = kind != SERVED_WHOIS && !*place.origin->location.path;
-    return text_format("%s%s%s", prefix, well_known ? ROOT_DID_PATH "/" : "", leaf);
+    const struct served_type *type = served_type_of(kind);
+    const char *leaf = kind == SERVED_LOG ? did_method_at(path)->log_name : type->leaf;
+    if (!path_is_root(place.path) && !(type->traits & IS_SITES))
+        return text_format("%s/%s", path, leaf ? leaf : source);
+    const char *beside_log = *place.origin->location.path ? "" : ROOT_DID_PATH "/";
+    return text_format("%s%s%s", place.origin->prefix, type->top_folder ? type->top_folder : beside_log,
+                       leaf ? leaf : source);
 }
 
 struct docroot_file place_file(const struct site *site, const char *name)

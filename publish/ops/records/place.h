@@ -26,7 +26,7 @@ bool place_is_named_by(const struct site *site, const char *path, const char *di
 /* The did:webplus whose path this is. The caller frees it. */
 char *place_webplus_did(const struct site *site, const char *path);
 
-/* A file's name in the document root. `source` is the name of a SERVED_FILE, and is otherwise unused. */
+/* A file's name in the document root. `source` names it when its kind has no leaf. */
 char *place_file_name(const struct site *site, const char *path, enum served_kind kind, const char *source);
 char *place_url(const struct site *site, const char *path, enum served_kind kind, const char *source);
 

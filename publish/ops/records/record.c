@@ -6,7 +6,6 @@
 #include "base/text.h"
 #include "ops/records/path.h"
 #include "ops/records/place.h"
-#include "ops/records/webplus_record.h"
 #include "store/dids/entries.h"
 
 bool record_find(struct site *site, const char *typed_path, struct did_record *record, struct error *err)
@@ -40,6 +39,11 @@ bool record_require_ordinary(const struct did_record *record, const char *deed, 
                 record->path, deed);
 }
 
+bool record_is_served(const struct did_record *record)
+{
+    return record->served_count > 0 && !record->disabled;
+}
+
 bool record_require_published(const struct did_record *record, struct error *err)
 {
     return record->served_count > 0 ||
@@ -49,9 +53,9 @@ bool record_require_published(const struct did_record *record, struct error *err
 
 bool record_require_webvh(const struct did_record *record, struct error *err)
 {
-    return !webplus_record_format(record) ||
-           fail(err, ERR_INVALID, "%s is a did:webplus, and only a did:webvh can do or have that",
-                record->path);
+    const struct did_method *method = did_method_of(record->did);
+    return method->has_state || fail(err, ERR_INVALID, "%s is a %s, and only a did:webvh can do or have that",
+                                     record->path, method->name);
 }
 
 bool record_load_state(struct site *site, const struct did_record *record, struct webvh_state *state,

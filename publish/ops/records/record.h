@@ -2,8 +2,8 @@
 #pragma once
 
 #include "methods/webvh/verify.h"
+#include "ops/records/did_method.h"
 #include "ops/site/caller.h"
-#include "store/dids/dids.h"
 
 /* Takes a path as typed. ERR_PATH_INVALID or ERR_NOT_FOUND. */
 MUST_CHECK bool record_find(struct site *site, const char *typed_path, struct did_record *record,
@@ -18,10 +18,12 @@ MUST_CHECK bool record_require_own(const struct caller *caller, const struct did
 /* Refuses the site's own DID, which every login depends on. `deed` completes "it cannot be …". */
 MUST_CHECK bool record_require_ordinary(const struct did_record *record, const char *deed, struct error *err);
 
+bool record_is_served(const struct did_record *record);
+
 /* ERR_NOT_PUBLISHED unless an entry is served. */
 MUST_CHECK bool record_require_published(const struct did_record *record, struct error *err);
 
-/* ERR_INVALID for a did:webplus, which ops/records/webplus_record.h reads. */
+/* ERR_INVALID for a DID of another method. */
 MUST_CHECK bool record_require_webvh(const struct did_record *record, struct error *err);
 
 /* The verifier's state after the last served entry of a did:webvh. */
@@ -36,9 +38,6 @@ char *record_scid_of(const char *did);
 
 /* A stored entry, parsed. */
 json_t *record_entry(struct site *site, const struct did_record *record, int64_t number, struct error *err);
-
-/* The document of the last served entry. */
-json_t *record_document(struct site *site, const struct did_record *record, struct error *err);
 
 /* For verifying again what is stored: limits and settings may have changed since, and the clock gone back. */
 struct webvh_options record_stored_options(void);

@@ -1,13 +1,11 @@
 #include "ops/records/resolving.h"
 
-#include <strings.h>
-
 #include "base/text.h"
 #include "methods/resolver/resolve.h"
 #include "methods/webvh/versions.h"
 #include "ops/records/place.h"
 #include "ops/records/record.h"
-#include "ops/records/render.h"
+#include "ops/records/served_type.h"
 #include "ops/records/webplus_record.h"
 
 struct stored_log {
@@ -15,21 +13,16 @@ struct stored_log {
     const struct did_record *record;
 };
 
-static bool has_scid(const char *did, const char *scid)
-{
-    AUTO(text_free) char *prefix = text_format("did:webvh:%s:", scid);
-    return text_starts_with(did, prefix);
-}
-
 /* A served log names its place in some entry, so a DID with that place and its SCID is one of its own. */
 bool resolving_find_served(struct site *site, const char *did, struct did_record *record, struct error *err)
 {
     AUTO(location_free) struct location location = { 0 };
     if (!location_of_did(did, &location, err) || !place_find_record(site, &location, record, err))
         return false;
-    return (record->served_count > 0 && !record->disabled && !webplus_record_format(record) &&
+    AUTO(text_free) char *own = text_format("did:webvh:%s:", record->scid ? record->scid : "");
+    return (record_is_served(record) && did_method_of(record->did)->has_state &&
             place_is_named_by(site, record->path, did) &&
-            (text_starts_with(did, "did:web:") || has_scid(did, record->scid))) ||
+            (text_starts_with(did, "did:web:") || text_starts_with(did, own))) ||
            fail(err, ERR_NOT_FOUND, "%.250s is not hosted here", did);
 }
 
@@ -58,27 +51,14 @@ static bool resolve_stored(void *site, const struct did_url *url, struct resolut
     return resolving_choose_version(site, &record, url, resolution);
 }
 
+/* The resolver goes by the extension alone, so a did.json is plain JSON here. */
 static const char *media_type_of(const char *name)
 {
-    static const char *const types[][2] = {
-        { ".vp", "application/vp" },
-        { ".json", "application/json" },
-        { ".jsonld", "application/ld+json" },
-        { ".jsonl", "text/jsonl" },
-        { ".jwt", "application/jwt" },
-        { ".txt", "text/plain; charset=utf-8" },
-        { ".pdf", "application/pdf" },
-        { ".png", "image/png" },
-        { ".jpg", "image/jpeg" },
-        { ".jpeg", "image/jpeg" },
-        { ".gif", "image/gif" },
-        { ".webp", "image/webp" },
-    };
-    const char *extension = strrchr(name, '.');
-    for (size_t i = 0; extension && i < COUNT_OF(types); i++)
-        if (strcasecmp(extension, types[i][0]) == 0)
-            return types[i][1];
-    return "application/octet-stream";
+    const char *found = served_upload_type(name);
+    for (const struct served_type *type = NULL; !found && (type = served_type_after(type, LIST_NAMES));)
+        if (type->leaf && text_ends_with(name, strrchr(type->leaf, '.')))
+            found = type->media_type;
+    return found ? found : "application/octet-stream";
 }
 
 /* Gives what the web server would for this URL, as far as it is a file that we wrote. */

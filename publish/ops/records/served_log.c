@@ -7,7 +7,6 @@
 #include "docroot/docroot.h"
 #include "ops/records/place.h"
 #include "ops/records/record.h"
-#include "ops/records/render.h"
 #include "ops/records/webplus_record.h"
 #include "store/dids/tombstones.h"
 
@@ -17,75 +16,16 @@ void served_log_free(struct served_log *log)
     buffer_free(&log->text);
 }
 
-/* The first entries of a file that verify. It has none unless it is the log of a DID at this place. */
-struct history {
-    struct log_file file;
-    json_t *version_ids; /* as the database has them */
-    char *scid;
-};
-
-static void history_free(struct history *history)
+static void history_free(struct log_history *history)
 {
     log_file_free(&history->file);
     json_decref(history->version_ids);
     text_free(&history->scid);
 }
 
-/* In both of these a fault only ends the part that verifies. */
-static void verify_webvh(struct site *site, const char *path, struct bytes text, struct history *history)
-{
-    struct error ignored;
-    struct webvh_options options = record_stored_options();
-    AUTO(webvh_state_free) struct webvh_state state = { 0 };
-    AUTO(webvh_run_free) struct webvh_run run = { 0 };
-    bool whole = log_file_cut(text, &options.limits, &history->file, &ignored);
-    whole = webvh_verify(&state, history->file.lines, history->file.count, &options, &run, &ignored) && whole;
-    (void)whole;
-    if (!record_run_names_place(site, path, &run))
-        return;
-    history->scid = text_copy(state.scid);
-    for (size_t i = 0; i < run.count; i++)
-        json_array_append_new(history->version_ids, json_string(run.steps[i].version_id));
-}
-
-static void note_version(void *version_ids, const struct webplus_version *version,
-                         const struct webplus_version *previous)
-{
-    (void)previous;
-    char version_id[STORED_VERSION_SIZE];
-    json_array_append_new(version_ids, json_string(webplus_record_version_id(version, version_id)));
-}
-
-static void verify_webplus(const struct did_record *record, struct bytes text, struct history *history)
-{
-    struct error ignored;
-    struct webplus_options options = { .limits = record_stored_options().limits,
-                                       .visit = note_version,
-                                       .context = history->version_ids };
-    AUTO(webplus_version_free) struct webplus_version head = { 0 };
-    bool whole = webplus_log_read(text, &options.limits, &history->file, &ignored);
-    whole = webplus_log_extend(&head, history->file.lines, history->file.count, &options, &ignored) && whole;
-    (void)whole;
-    if (text_equal(head.did, record->did))
-        history->scid = text_copy(record->scid);
-    else
-        json_array_clear(history->version_ids);
-}
-
-/* The draft of did:webplus serves only its newest version under the log's name, and the rest as copies. */
-static bool read_file(struct site *site, const struct did_record *record, const char *name,
-                      struct buffer *text, struct error *err)
-{
-    int64_t limit = record_stored_options().limits.log_bytes;
-    AUTO(text_free) char *folder = place_on_disk(site, record->path);
-    bool read = webplus_record_format(record) == WEBPLUS_DRAFT
-                    ? webplus_record_gather_files(folder, limit, text, err)
-                    : docroot_read(place_file(site, name), limit, text, err);
-    return read || err->code == ERR_NOT_FOUND;
-}
-
 /* The files of a deleted DID may still be there, when they could not be removed. */
-static bool was_deleted(struct site *site, const struct history *history, bool *deleted, struct error *err)
+static bool was_deleted(struct site *site, const struct log_history *history, bool *deleted,
+                        struct error *err)
 {
     const json_t *last = json_array_get(history->version_ids, json_array_size(history->version_ids) - 1);
     json_auto_t *tombstones = tombstones_of_scid(site->store, history->scid, err);
@@ -94,8 +34,9 @@ static bool was_deleted(struct site *site, const struct history *history, bool *
     return tombstones != NULL;
 }
 
-static bool find_standing(struct site *site, const struct did_record *record, const struct history *history,
-                          enum served_standing *standing, struct error *err)
+static bool find_standing(struct site *site, const struct did_record *record,
+                          const struct log_history *history, enum served_standing *standing,
+                          struct error *err)
 {
     int64_t count = (int64_t)json_array_size(history->version_ids);
     int64_t common = count < record->served_count ? count : record->served_count;
@@ -118,20 +59,6 @@ static bool find_standing(struct site *site, const struct did_record *record, co
     return true;
 }
 
-static void keep_entries(const struct did_record *record, const struct history *history,
-                         struct served_log *log)
-{
-    bool separated = webplus_record_format(record) == WEBPLUS_DRAFT;
-    log->count = (int64_t)json_array_size(history->version_ids);
-    for (int64_t i = 0; i < log->count; i++) {
-        if (separated)
-            buffer_add_char(&log->text, WEBPLUS_SEPARATOR);
-        buffer_add(&log->text, history->file.lines[i]);
-        if (!separated)
-            buffer_add_char(&log->text, '\n');
-    }
-}
-
 bool served_log_read(struct site *site, const struct did_record *record, struct served_log *log,
                      struct error *err)
 {
@@ -143,20 +70,28 @@ bool served_log_read(struct site *site, const struct did_record *record, struct 
         return false;
     if (docroot_holds_start(place_file(site, log->name), buffer_view(&stored)))
         return true;
-    if (!read_file(site, record, log->name, &text, err))
+    const struct did_method *method = did_method_of(record->did);
+    int64_t limit = record_stored_options().limits.log_bytes;
+    AUTO(text_free) char *folder = place_on_disk(site, record->path);
+    bool read = method->read_copies ? method->read_copies(folder, limit, &text, err)
+                                    : docroot_read(place_file(site, log->name), limit, &text, err);
+    if (!read && err->code != ERR_NOT_FOUND)
         return false;
     if (text.len == 0)
         return true;
 
-    AUTO(history_free) struct history history = { .version_ids = json_array() };
-    if (webplus_record_format(record))
-        verify_webplus(record, buffer_view(&text), &history);
-    else
-        verify_webvh(site, record->path, buffer_view(&text), &history);
+    AUTO(history_free) struct log_history history = { .version_ids = json_array() };
+    method->verify_file(site, record, buffer_view(&text), &history);
     if (!find_standing(site, record, &history, &log->standing, err))
         return false;
-    if (log->standing != SERVED_LOG_KNOWN)
-        keep_entries(record, &history, log);
+    log->count = log->standing == SERVED_LOG_KNOWN ? 0 : (int64_t)json_array_size(history.version_ids);
+    for (int64_t i = 0; i < log->count; i++) {
+        if (method->read_copies)
+            buffer_add_char(&log->text, WEBPLUS_SEPARATOR);
+        buffer_add(&log->text, history.file.lines[i]);
+        if (!method->read_copies)
+            buffer_add_char(&log->text, '\n');
+    }
     return true;
 }
 
@@ -196,7 +131,7 @@ bool served_log_guard(struct site *site, const struct did_record *record, bool o
     if (!served_log_read(site, record, &log, err))
         return false;
 
-    /* A file that we never wrote is safe from us already. */
+    /* A file that we never wrote is never replaced, so it needs no guard. */
     if (log.standing == SERVED_LOG_ANOTHER && (only_own || !ours))
         return true;
     return served_log_require_known(record, &log, err);

@@ -15,3 +15,13 @@ json_t *timeline_read(struct site *site, const struct did_record *record, int64_
 /* For its owner: {path, versions, next}. `before` is 0 for the newest, or the `next` of the page before. */
 json_t *timeline_page(struct site *site, const struct caller *caller, const char *path, int64_t before,
                       struct error *err);
+
+/* The entries that a method's `tell` is to describe. It hands over each with its `changes`. */
+struct timeline_window {
+    struct site *site;
+    const struct did_record *record;
+    int64_t first, last;
+    json_t *versions;
+};
+void timeline_add(const struct timeline_window *window, int64_t entry, const char *id, const char *time,
+                  json_t *changes);

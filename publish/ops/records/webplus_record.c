@@ -5,14 +5,12 @@
 
 #include "base/text.h"
 #include "docroot/docroot.h"
+#include "methods/webplus/history.h"
+#include "methods/webplus/plain.h"
 #include "methods/webplus/versions.h"
 #include "ops/records/place.h"
 #include "ops/records/record.h"
-
-enum webplus_format webplus_record_format(const struct did_record *record)
-{
-    return text_starts_with(record->did, WEBPLUS_PREFIX) ? webplus_format_of(record->did) : WEBPLUS_NONE;
-}
+#include "ops/records/timeline.h"
 
 char *webplus_record_version_id(const struct webplus_version *version, char version_id[STORED_VERSION_SIZE])
 {
@@ -63,15 +61,10 @@ bool webplus_record_gather_files(const char *folder, int64_t limit, struct buffe
     return fail(err, ERR_TOO_LARGE, "the history is larger than the limit of %" PRId64 " bytes", limit);
 }
 
-struct copying {
-    const struct did_record *record;
-    struct served_files *wanted;
-};
-
 static bool add_copies(const struct stored_entry *entry, void *context, struct error *err)
 {
-    const struct copying *copying = context;
-    const struct did_record *record = copying->record;
+    const struct serving *job = context;
+    const struct did_record *record = job->record;
     const char *dash = strchr(entry->version_id, '-');
     if (!dash || !webplus_hash_parse(bytes_of_text(dash + 1), NULL))
         return fail(err, ERR_INTERNAL, "stored entry %" PRId64 " of %s is damaged", entry->number,
@@ -80,29 +73,24 @@ static bool add_copies(const struct stored_entry *entry, void *context, struct e
                       text_format("%s/" WEBPLUS_BY_NUMBER "%" PRId64 ".json", record->path,
                                   entry->number - 1) };
     for (size_t i = 0; i < COUNT_OF(names); i++)
-        served_files_add(copying->wanted,
-                         (struct served_file){ .name = names[i],
-                                               .did_id = record->id,
-                                               .kind = SERVED_COPY,
+        served_files_add(job->wanted,
+                         (struct served_file){ names[i], record->id, SERVED_COPY,
                                                .source = text_format("%" PRId64, entry->number) });
     return true;
 }
 
-bool webplus_record_copies(struct site *site, const struct did_record *record, int64_t first,
-                           struct served_files *wanted, struct error *err)
+bool webplus_record_copies(const struct serving *job)
 {
-    return webplus_record_format(record) != WEBPLUS_DRAFT ||
-           entries_visit(site->store, record->id, first, record->served_count, add_copies,
-                         &(struct copying){ record, wanted }, err);
+    return entries_visit(job->site->store, job->record->id, job->first, job->record->served_count, add_copies,
+                         (void *)job, job->err);
 }
 
-bool webplus_record_render(struct site *site, const struct did_record *record, const struct served_file *file,
-                           struct buffer *content, struct error *err)
+bool webplus_record_render(const struct serving *job)
 {
-    int64_t number = record->served_count;
-    if (file->kind == SERVED_COPY && !text_to_count(file->source, &number))
-        return fail(err, ERR_INTERNAL, "%s is a copy of no stored entry", file->name);
-    return entries_visit(site->store, record->id, number, number, add_bare, content, err);
+    int64_t number = job->record->served_count;
+    if (job->file->kind == SERVED_COPY && !text_to_count(job->file->source, &number))
+        return fail(job->err, ERR_INTERNAL, "%s is a copy of no stored entry", job->file->name);
+    return entries_visit(job->site->store, job->record->id, number, number, add_bare, job->content, job->err);
 }
 
 json_t *webplus_record_describe(struct site *site, const struct did_record *record, struct error *err)
@@ -138,6 +126,54 @@ bool webplus_record_check(struct site *site, const struct did_record *record, st
             record->entry_count == record->served_count && record->deactivated == head.deactivated) ||
            fail(err, ERR_INTERNAL,
                 "the database's summary of the history disagrees with the history; restore a backup");
+}
+
+json_t *webplus_record_document(struct site *site, const struct did_record *record, struct error *err)
+{
+    AUTO(webplus_version_free) struct webplus_version version = { 0 };
+    return webplus_record_read(site, record, record->served_count - 1, &version, err)
+               ? webplus_plain(version.document)
+               : NULL;
+}
+
+bool webplus_record_tell(const struct timeline_window *window, struct error *err)
+{
+    AUTO(webplus_version_free) struct webplus_version before = { 0 };
+    for (int64_t number = window->first > 1 ? window->first - 1 : 1; number <= window->last; number++) {
+        AUTO(webplus_version_free) struct webplus_version after = { 0 };
+        if (!webplus_record_read(window->site, window->record, number - 1, &after, err))
+            return false;
+        if (number >= window->first)
+            timeline_add(window, number, after.self_hash, after.valid_from, webplus_changes(&before, &after));
+        webplus_version_move(&before, &after);
+    }
+    return true;
+}
+
+static void note_version(void *version_ids, const struct webplus_version *version,
+                         const struct webplus_version *previous)
+{
+    (void)previous;
+    char version_id[STORED_VERSION_SIZE];
+    json_array_append_new(version_ids, json_string(webplus_record_version_id(version, version_id)));
+}
+
+void webplus_record_verify_file(struct site *site, const struct did_record *record, struct bytes text,
+                                struct log_history *history)
+{
+    (void)site;
+    struct error ignored;
+    struct webplus_options options = { .limits = record_stored_options().limits,
+                                       .visit = note_version,
+                                       .context = history->version_ids };
+    AUTO(webplus_version_free) struct webplus_version head = { 0 };
+    bool whole = webplus_log_read(text, &options.limits, &history->file, &ignored);
+    whole = webplus_log_extend(&head, history->file.lines, history->file.count, &options, &ignored) && whole;
+    (void)whole;
+    if (text_equal(head.did, record->did))
+        history->scid = text_copy(record->scid);
+    else
+        json_array_clear(history->version_ids);
 }
 
 struct stored_history {

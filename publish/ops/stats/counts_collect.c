@@ -6,13 +6,11 @@
 #include "base/clock.h"
 #include "base/json.h"
 #include "base/text.h"
-#include "methods/webplus/did.h"
+#include "ops/records/served_type.h"
 #include "ops/stats/access_log.h"
 #include "ops/stats/counts.h"
 #include "ops/stats/log_follow.h"
 #include "store/dids/counts.h"
-#include "store/dids/dids.h"
-#include "store/dids/served.h"
 
 /*
  * Storing a tally costs far more than reading a line, so batches are added up until this many files or
@@ -58,10 +56,8 @@ static const char *resolved_name(const struct site *site, const char *path)
     if (prefix > 0 && (!text_starts_with(path, site_location(site)->path) || path[prefix] != '/'))
         return NULL;
     const char *name = prefix > 0 ? path + prefix + 1 : path;
-    return text_ends_with(name, "did.jsonl") || text_ends_with(name, "did.json") ||
-                   text_ends_with(name, WEBPLUS_LOG_NAME)
-               ? name
-               : NULL;
+    const struct served_type *type = served_type_named(name);
+    return type && (type->traits & IS_RESOLVED) ? name : NULL;
 }
 
 static struct asked_file *look_up(struct site *site, struct tallies *tallies, const char *name,
@@ -78,7 +74,7 @@ static struct asked_file *look_up(struct site *site, struct tallies *tallies, co
     AUTO(did_record_free) struct did_record record = { 0 };
     if (!served_find(site->store, name, &file, err))
         return NULL;
-    bool resolves = file.name && (file.kind == SERVED_LOG || file.kind == SERVED_TWIN);
+    bool resolves = file.name && served_is(file.kind, IS_RESOLVED);
     if (resolves && !dids_get(site->store, file.did_id, &record, err))
         return NULL;
     tallies->files =

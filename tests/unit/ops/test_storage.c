@@ -10,6 +10,7 @@
 #include "ops/change/idempotency.h"
 #include "ops/change/open.h"
 #include "ops/records/place.h"
+#include "ops/records/served_type.h"
 #include "ops/site/vault.h"
 #include "store/connection.h"
 #include "store/query.h"
@@ -212,6 +213,22 @@ static void each_origin_has_its_own_places(void **state)
     assert_text(place_path_at(site, &location), "example.net/alice");
 }
 
+/* An export writes in the table's order, and a gap in a list's numbers would cut that list short. */
+static void the_served_kinds_are_in_order_and_their_lists_are_whole(void **state)
+{
+    (void)state;
+    for (const struct served_type *type = served_types; type[1].kind; type++)
+        assert_true(type->kind <= type[1].kind);
+    for (enum served_listing listing = LIST_NAMES; listing < LISTING_COUNT; listing++) {
+        int missing = 0;
+        for (const struct served_type *type = served_types; type->kind; type++)
+            missing += type->order[listing] > 0;
+        for (const struct served_type *type = NULL; (type = served_type_after(type, listing));)
+            missing--;
+        assert_int_equal(missing, 0);
+    }
+}
+
 int main(void)
 {
     runtime_start();
@@ -226,6 +243,7 @@ int main(void)
         site_test(of_two_copies_in_flight_one_takes_effect),
         site_test(each_origin_has_its_own_places),
         site_test(every_table_has_a_restore_rule),
+        cmocka_unit_test(the_served_kinds_are_in_order_and_their_lists_are_whole),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -1,0 +1,195 @@
+#include "ops/records/served_type.h"
+
+#include <strings.h>
+
+#include "base/json.h"
+#include "base/text.h"
+#include "docroot/page.h"
+#include "ops/records/pages.h"
+#include "ops/records/path.h"
+#include "ops/records/place.h"
+#include "ops/records/place_twin.h"
+#include "ops/records/record.h"
+#include "ops/records/webplus_record.h"
+#include "store/dids/files.h"
+#include "store/dids/proofs.h"
+
+static bool want_one(const struct serving *job)
+{
+    served_files_add(job->wanted, served_file_of(job->site, job->record, job->file->kind, NULL));
+    return true;
+}
+
+static bool want_witness(const struct serving *job)
+{
+    bool exist = false;
+    return proofs_exist(job->site->store, job->record->id, job->record->served_count, &exist, job->err) &&
+           (!exist || want_one(job));
+}
+
+static bool render_witness(const struct serving *job)
+{
+    AUTO(webvh_approvals_free) struct webvh_approvals approvals = { 0 };
+    if (!proofs_read(job->site->store, job->record->id, 1, job->record->served_count, &approvals, job->err))
+        return false;
+    webvh_approvals_write(job->content, &approvals);
+    return true;
+}
+
+static bool render_log(const struct serving *job)
+{
+    if (did_method_of(job->record->did)->read_copies)
+        return webplus_record_render(job);
+    return webvh_record_read(job->site, job->record, job->content, job->err);
+}
+
+/* Serves as both of the twin's functions, since only finding it tells whether it is wanted. */
+static bool serve_twin(const struct serving *job)
+{
+    AUTO(place_twin_free) struct place_twin twin = { 0 };
+    if (!place_twin_find(job->site, job->record, &twin, job->err))
+        return false;
+    if (job->wanted)
+        return twin.status != TWIN_SERVED || want_one(job);
+    json_auto_t *document = place_twin_render(&twin, twin.document);
+    json_write_indented(job->content, document);
+    return true;
+}
+
+/* Adds the whois too, which is stored among the uploads. */
+static bool want_uploads(const struct serving *job)
+{
+    json_auto_t *files = stored_files_list(job->site->store, job->record->id, job->err);
+    for (size_t i = 0; i < json_array_size(files); i++) {
+        const char *name = json_member_text(json_array_get(files, i), "name");
+        served_files_add(job->wanted, served_file_of(job->site, job->record, served_upload_kind(name), name));
+    }
+    return files != NULL;
+}
+
+static bool render_upload(const struct serving *job)
+{
+    return stored_files_read(job->site->store, job->record->id, job->file->source, job->content, job->err);
+}
+
+static bool want_page(const struct serving *job)
+{
+    const struct settings *settings = &job->site->settings;
+    return !(job->file->kind == SERVED_LIST ? settings->public_list : settings->public_pages) ||
+           want_one(job);
+}
+
+const struct served_type served_types[] = {
+    { SERVED_WITNESS, PLAN_WITNESS, IS_WATCHED | IS_RESERVED, "did-witness.json", "application/json",
+      want_witness, render_witness, .order = { 2, 3, 3 }, .pattern = "did-witness\\.json",
+      .about = "The witnesses' approvals" },
+    { SERVED_COPY, PLAN_COPIES, IS_MANY, NULL, "application/did+json", webplus_record_copies,
+      webplus_record_render, .order = { 6, 1, 5 }, .pattern = "did/(?:selfHash|versionId)/[\\w-]+\\.json" },
+    { SERVED_LOG, PLAN_LOG, IS_RESOLVED | IS_WATCHED | IS_RESERVED, WEBVH_LOG_NAME, "text/jsonl", want_one,
+      render_log, .order = { 1, 0, 1 }, .pattern = "did\\.jsonl?",
+      .about = "The signed history, which resolvers read", .other_types = { "application/jsonl" } },
+    /* The log's name under did:webplus. The row above writes it. */
+    { SERVED_LOG, 0, IS_RESOLVED, WEBPLUS_LOG_NAME, "application/jsonl", .order = { 5, 0, 4 },
+      .pattern = "did-documents\\.jsonl", .other_types = { "text/jsonl" } },
+    { SERVED_TWIN, PLAN_TWIN, IS_RESOLVED | IS_WATCHED, "did.json", "application/did+json", serve_twin,
+      serve_twin, .order = { 3, 0, 2 },
+      .about = "The latest document as a did:web, with no proof of its history",
+      .other_types = { "application/json", "application/did+ld+json", "application/did" } },
+    { SERVED_WHOIS, PLAN_UPLOADS, IS_WATCHED | IS_RESERVED, WHOIS_NAME, "application/vp", NULL, render_upload,
+      .order = { 4, 2, 6 }, .pattern = "whois\\.vp", .about = "The credentials that it presents",
+      .top_folder = "" },
+    /* The top of the site is everyone's, so the root DID's uploads have a folder of their own. */
+    { SERVED_FILE, PLAN_UPLOADS, IS_MANY, NULL, NULL, want_uploads, render_upload, .top_folder = "files/" },
+    { SERVED_PAGE, PLAN_ALL, IS_PAGE, PAGE_NAME, PAGE_TYPE, want_page, .render = pages_render },
+    { SERVED_LIST, PLAN_ALL, IS_PAGE | IS_SITES, PAGE_NAME, PAGE_TYPE, want_page, pages_render_list,
+      .top_folder = "dids/" },
+    { 0 },
+};
+
+/* No web server runs these as code. */
+const struct upload_type upload_types[] = {
+    { "json", "application/json", NULL },
+    { "jsonld", "application/ld+json", NULL },
+    { "jwt", "application/jwt", NULL },
+    { "txt", "text/plain; charset=utf-8", NULL },
+    { "pdf", "application/pdf", NULL },
+    { "png", "image/png", NULL },
+    { "jpg", "image/jpeg", "jpe?g" },
+    { "jpeg", "image/jpeg", NULL },
+    { "gif", "image/gif", NULL },
+    { "webp", "image/webp", NULL },
+    { 0 },
+};
+
+const struct served_type *served_type_of(enum served_kind kind)
+{
+    const struct served_type *type = served_types;
+    while (type->kind && type->kind != kind)
+        type++;
+    return type;
+}
+
+bool served_is(enum served_kind kind, enum served_trait trait)
+{
+    return served_type_of(kind)->traits & trait;
+}
+
+const struct served_type *served_type_after(const struct served_type *type, enum served_listing listing)
+{
+    for (const struct served_type *next = served_types; next->kind; next++)
+        if (next->order[listing] == (type ? type->order[listing] + 1 : 1))
+            return next;
+    return NULL;
+}
+
+const struct served_type *served_type_named(const char *name)
+{
+    for (const struct served_type *type = served_types; type->kind; type++)
+        if (text_equal(type->leaf, path_leaf(name)))
+            return type;
+    return NULL;
+}
+
+enum served_kind served_upload_kind(const char *name)
+{
+    return text_equal(name, WHOIS_NAME) ? SERVED_WHOIS : SERVED_FILE;
+}
+
+const char *served_upload_type(const char *name)
+{
+    const char *dot = strrchr(name, '.');
+    for (const struct upload_type *type = upload_types; dot && type->extension; type++)
+        if (strcasecmp(dot + 1, type->extension) == 0)
+            return type->media_type;
+    return NULL;
+}
+
+struct served_file served_file_of(const struct site *site, const struct did_record *record,
+                                  enum served_kind kind, const char *source)
+{
+    return (struct served_file){ place_file_name(site, record->path, kind, source), record->id, kind,
+                                 .source = text_copy(source) };
+}
+
+bool served_wanted(struct site *site, const struct did_record *record, unsigned parts,
+                   struct served_files *wanted, struct error *err)
+{
+    for (const struct served_type *type = served_types; type->kind && record_is_served(record); type++) {
+        struct serving job = { site, record, &(struct served_file){ .kind = type->kind }, wanted,
+                               .err = err };
+        bool may_have = (type->parts & did_method_of(record->did)->parts) &&
+                        (!(type->traits & IS_SITES) || text_equal(record->path, SITE_DID_PATH));
+        if (may_have && (parts & type->parts) && type->want && !type->want(&job))
+            return false;
+    }
+    return true;
+}
+
+bool render_file(struct site *site, const struct did_record *record, const struct served_file *file,
+                 struct buffer *content, struct error *err)
+{
+    const struct served_type *type = served_type_of(file->kind);
+    if (!type->render)
+        return fail(err, ERR_INTERNAL, "%s is stored as a kind of file that does not exist", file->name);
+    return type->render(&(struct serving){ site, record, file, .content = content, .err = err });
+}
