@@ -1,4 +1,4 @@
-# The templates become string literals, so that the installed program needs none of these files.
+# NAME.conf becomes the string NAME_template, so that the installed program needs none of these files.
 NGINX_TEMPLATES = \
 	nginx/compress.conf \
 	nginx/edge.conf \
@@ -6,6 +6,8 @@ NGINX_TEMPLATES = \
 	nginx/edge_log.conf \
 	nginx/edge_proofs.conf \
 	nginx/endpoint.conf \
+	nginx/htaccess.conf \
+	nginx/htaccess_script.conf \
 	nginx/http.conf \
 	nginx/json_reply.conf \
 	nginx/pages.conf \
@@ -17,14 +19,15 @@ NGINX_TEMPLATES = \
 	nginx/tls.conf \
 	nginx/uploads.conf \
 	nginx/wallet.conf
-NGINX_LITERALS = $(NGINX_TEMPLATES:nginx/%.conf=publish/webserver/nginx_%.inc)
-
-NGINX_TEMPLATES += nginx/htaccess.conf nginx/htaccess_script.conf
+NGINX_LITERALS = publish/webserver/nginx_templates.inc
 
 EXTRA_DIST += $(NGINX_TEMPLATES)
 BUILT_SOURCES += $(NGINX_LITERALS)
 CLEANFILES += $(NGINX_LITERALS)
 
-publish/webserver/nginx_%.inc: $(srcdir)/nginx/%.conf
+$(NGINX_LITERALS): $(NGINX_TEMPLATES:%=$(srcdir)/%)
 	$(AM_V_GEN)$(MKDIR_P) publish/webserver && \
-	$(SED) -e 's/[\\"?]/\\&/g' -e 's/^/"/' -e 's/$$/\\n"/' $< > $@.new && mv $@.new $@
+	for file in $(NGINX_TEMPLATES); do \
+		echo "static const char $$(basename $$file .conf)_template[] =" && \
+		$(SED) -e 's/[\\"?]/\\&/g' -e 's/^/"/' -e 's/$$/\\n"/' $(srcdir)/$$file && echo ';' || exit 1; \
+	done > $@.new && mv $@.new $@

@@ -293,7 +293,7 @@ void page_write(struct buffer *page, const struct page_facts *facts)
         "and names the hash of the one before, and the DID holds the hash of the first. Give the DID to any "
         "%s resolver, which fetches the files and checks all of that. With didpress:</p>"
         "<pre>didpress resolve %s</pre></section>\n",
-        facts->is_webplus ? "did:webplus" : "did:webvh", facts->did);
+        facts->method, facts->did);
     html_end(page);
 }
 

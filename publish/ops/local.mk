@@ -81,11 +81,11 @@ libdidpress_a_SOURCES += \
 	publish/ops/controller/control.h \
 	publish/ops/controller/control_adopt.c \
 	publish/ops/controller/control_create.c \
+	publish/ops/controller/control_method.h \
 	publish/ops/controller/control_move.c \
 	publish/ops/controller/control_site.c \
 	publish/ops/controller/control_site.h \
 	publish/ops/controller/control_webplus.c \
-	publish/ops/controller/control_webplus.h \
 	publish/ops/controller/control_whois.c \
 	publish/ops/controller/control_whois.h \
 	publish/ops/controller/identity.c \
@@ -172,6 +172,8 @@ libdidpress_a_SOURCES += \
 	publish/ops/records/current_place.h \
 	publish/ops/records/did_faults.c \
 	publish/ops/records/did_faults.h \
+	publish/ops/records/did_method.c \
+	publish/ops/records/did_method.h \
 	publish/ops/records/move_check.c \
 	publish/ops/records/move_check.h \
 	publish/ops/records/pages.c \
@@ -186,18 +188,19 @@ libdidpress_a_SOURCES += \
 	publish/ops/records/place_twin.h \
 	publish/ops/records/record.c \
 	publish/ops/records/record.h \
-	publish/ops/records/render.c \
-	publish/ops/records/render.h \
 	publish/ops/records/resolving.c \
 	publish/ops/records/resolving.h \
 	publish/ops/records/served_log.c \
 	publish/ops/records/served_log.h \
+	publish/ops/records/served_type.c \
+	publish/ops/records/served_type.h \
 	publish/ops/records/timeline.c \
 	publish/ops/records/timeline.h \
 	publish/ops/records/webplus_record.c \
 	publish/ops/records/webplus_record.h \
 	publish/ops/records/website.c \
 	publish/ops/records/website.h \
+	publish/ops/records/webvh_record.c \
 	publish/ops/site/caller.c \
 	publish/ops/site/caller.h \
 	publish/ops/site/clock_jump.c \

@@ -6,7 +6,3 @@
 const char *api_routes_pattern(void);
 
 #define CONSOLE_PATTERN "console(?:/|/[a-z-]+\\.(?:html|css|js|svg))?"
-
-/* The files that did:webplus wallets write to, and the copies of a draft DID's versions. */
-#define WALLET_FILE_PATTERN "did(?:\\.json|-documents\\.jsonl)"
-#define WEBPLUS_COPY_PATTERN "did/(?:selfHash|versionId)/[\\w-]+\\.json"

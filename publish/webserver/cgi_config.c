@@ -6,15 +6,10 @@
 #include "base/text.h"
 #include "webserver/api_routes.h"
 #include "webserver/nginx_template.h"
+#include "webserver/nginx_templates.inc"
+#include "webserver/served_rules.h"
 
 #define SIGNATURE "# Written by `didpress cgi`."
-
-static const char rules_template[] =
-#include "webserver/nginx_htaccess.inc"
-    ;
-static const char folder_template[] =
-#include "webserver/nginx_htaccess_script.inc"
-    ;
 
 static const char cgi_handler[] = "SetHandler cgi-script";
 
@@ -43,24 +38,19 @@ void cgi_write_rules(const struct site *site, bool fcgid, struct buffer *out)
 {
     AUTO(text_free) char *prefix = rewrite_prefix(site_location(site)->path);
     json_auto_t *values = json_object();
+    served_rules_set(values);
     json_set_text(values, "ROUTES", api_routes_pattern());
     json_set_text(values, "CONSOLE", CONSOLE_PATTERN);
-    json_set_text(values, "DID_FILE",
-                  "(?:did\\.jsonl?|did-witness\\.json|whois\\.vp|did-documents\\.jsonl|" WEBPLUS_COPY_PATTERN
-                  ")");
-    json_set_text(values, "COPY", WEBPLUS_COPY_PATTERN);
-    json_set_text(values, "WALLET_FILE", WALLET_FILE_PATTERN);
-    json_set_text(values, "UPLOAD", "[\\w-]+\\.(?:json|jsonld|jwt|txt|pdf|png|jpe?g|gif|webp)");
     json_set_text(values, "ROOT_LOG",
                   site_location(site)->path[0] ? "did.jsonl" : ROOT_DID_PATH "/did.jsonl");
     json_set_text(values, "HANDLER", fcgid ? fcgid_handler : cgi_handler);
     json_set_text(values, "PREFIX", prefix);
-    nginx_expand(rules_template, values, out);
+    nginx_expand(htaccess_template, values, out);
 }
 
 struct bytes cgi_folder_rules(void)
 {
-    return bytes_of_text(folder_template);
+    return bytes_of_text(htaccess_script_template);
 }
 
 static void add_shell_word(struct buffer *out, const char *word)

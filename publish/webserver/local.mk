@@ -10,4 +10,6 @@ libdidpress_a_SOURCES += \
 	publish/webserver/nginx_config.c \
 	publish/webserver/nginx_config.h \
 	publish/webserver/nginx_template.c \
-	publish/webserver/nginx_template.h
+	publish/webserver/nginx_template.h \
+	publish/webserver/served_rules.c \
+	publish/webserver/served_rules.h

@@ -19,6 +19,8 @@ bool rest_authenticate_bearer(struct request *request, struct error *err)
 void rest_refuse_with(struct response *response, int status, const char *text, const struct error *err)
 {
     json_auto_t *body = json_pack("{s:s, s:s}", "error", text, "code", refusal_of(err->code)->name);
+    if (err->entry > 0 && err->code != ERR_INTERNAL)
+        json_object_set_new(body, "entry", json_integer(err->entry));
     response_json(response, status, body);
     if (status == 401)
         response_header(response, "WWW-Authenticate", "Bearer");

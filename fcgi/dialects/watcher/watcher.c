@@ -1,10 +1,9 @@
 /* The did:webvh watcher API, which anyone may call, and the routes by which a host pushes with its token. */
-#include <strings.h>
-
 #include "base/json.h"
 #include "base/text.h"
 #include "dialects/common/rest.h"
 #include "methods/webvh/notice.h"
+#include "ops/records/served_type.h"
 #include "ops/watcher/watch_public.h"
 
 #define STATUS_UNPROCESSABLE 422
@@ -27,23 +26,10 @@ static bool serve(struct response *response, const char *media_type)
 /* By the name alone, and never as the origin labelled it. */
 static const char *inert_type(const char *path, struct bytes content)
 {
-    static const struct {
-        const char *extension;
-        const char *media_type;
-    } types[] = {
-        { ".json", "application/json" }, { ".jsonld", "application/ld+json" },
-        { ".jwt", "application/jwt" },   { ".txt", "text/plain; charset=utf-8" },
-        { ".png", "image/png" },         { ".jpg", "image/jpeg" },
-        { ".jpeg", "image/jpeg" },       { ".gif", "image/gif" },
-        { ".webp", "image/webp" },       { ".pdf", "application/pdf" },
-    };
     if (text_equal(path, WEBVH_WHOIS_RESOURCE))
         return memchr(content.text, '{', content.len) ? "application/vp" : "application/vp+jwt";
-    const char *dot = strrchr(path, '.');
-    for (size_t i = 0; dot && i < COUNT_OF(types); i++)
-        if (strcasecmp(dot, types[i].extension) == 0)
-            return types[i].media_type;
-    return "application/octet-stream";
+    const char *type = served_upload_type(path);
+    return type ? type : "application/octet-stream";
 }
 
 static bool get_log(struct request *request, struct response *response, struct error *err)

@@ -7,6 +7,7 @@
 #include "base/json.h"
 #include "base/text.h"
 #include "cli/doctor/doctor.h"
+#include "ops/records/served_type.h"
 
 /* How long did:webvh lets a resolver keep a log that sets no `ttl`. */
 #define DEFAULT_TTL 3600
@@ -20,20 +21,6 @@
 #define CURE_GITHUB                                                                                       \
     "GitHub Pages does not let a site set this header. If a resolver of yours minds, put a CDN in front " \
     "that does."
-
-static const struct media {
-    const char *ending;
-    const char *type;
-    const char *others[3]; /* which resolvers take too */
-} media[] = {
-    { "/did.jsonl", "text/jsonl", { "application/jsonl" } },
-    { "/did.json",
-      "application/did+json",
-      { "application/json", "application/did+ld+json", "application/did" } },
-    { "/did-witness.json", "application/json", { NULL } },
-    { "/did-documents.jsonl", "application/jsonl", { "text/jsonl" } },
-    { "/whois.vp", "application/vp", { NULL } },
-};
 
 static bool is_www_of(const char *longer, const char *shorter)
 {
@@ -87,13 +74,13 @@ static bool is_github_pages(const struct fetch_reply *reply)
     return text_equal(fetch_header(reply, "server"), "GitHub.com");
 }
 
-static void judge_type(struct doctor *doctor, const char *url, const struct media *wanted,
+static void judge_type(struct doctor *doctor, const char *url, const struct served_type *wanted,
                        const struct fetch_reply *reply)
 {
     const char *sent = fetch_header(reply, "content-type");
-    bool right = type_is(sent, wanted->type);
-    for (size_t i = 0; i < COUNT_OF(wanted->others); i++)
-        right = right || type_is(sent, wanted->others[i]);
+    bool right = type_is(sent, wanted->media_type);
+    for (size_t i = 0; i < COUNT_OF(wanted->other_types); i++)
+        right = right || type_is(sent, wanted->other_types[i]);
     if (right)
         return;
     if (is_github_pages(reply)) {
@@ -104,7 +91,7 @@ static void judge_type(struct doctor *doctor, const char *url, const struct medi
     AUTO(text_free) char *cure = text_format(
         "Serve %s as %s: \"default_type\" or \"types\" in nginx, \"ForceType\" in Apache, Content-Type on a "
         "static host.",
-        wanted->ending + 1, wanted->type);
+        wanted->leaf, wanted->media_type);
     doctor_fault(doctor, "media-type", cure, "%s is served as %.100s", url, sent ? sent : "no type at all");
 }
 
@@ -195,10 +182,7 @@ bool doctor_judge_file(struct doctor *doctor, const char *url, const struct fetc
         judge_refusal(doctor, url, reply->status);
         return false;
     }
-    const struct media *wanted = NULL;
-    for (size_t i = 0; i < COUNT_OF(media); i++)
-        if (text_ends_with(url, media[i].ending))
-            wanted = &media[i];
+    const struct served_type *wanted = served_type_named(url);
 
     /* An uploaded text file may well start with '<'. */
     const char *type = fetch_header(reply, "content-type");

@@ -5,9 +5,8 @@
 #include "cli/doctor/doctor.h"
 #include "cli/term/output.h"
 #include "docroot/docroot.h"
-#include "ops/records/pages.h"
 #include "ops/records/place.h"
-#include "ops/records/render.h"
+#include "ops/records/served_type.h"
 #include "store/dids/dids.h"
 
 /* Of its uploads, or of the copies of its versions. */
@@ -111,8 +110,8 @@ static bool examine_did(struct doctor *doctor, const struct did_record *record, 
     if (record->disabled)
         examine_disabled(doctor, record);
     for (size_t i = 0, extras = 0; i < files.count; i++) {
-        bool is_extra = files.items[i].kind == SERVED_FILE || files.items[i].kind == SERVED_COPY;
-        if (!pages_has_kind(files.items[i].kind) && (!is_extra || extras++ < EXTRAS_PER_DID) &&
+        bool is_extra = served_is(files.items[i].kind, IS_MANY);
+        if (!served_is(files.items[i].kind, IS_PAGE) && (!is_extra || extras++ < EXTRAS_PER_DID) &&
             !examine_file(doctor, files.items[i].name, err))
             return false;
     }

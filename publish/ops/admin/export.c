@@ -12,10 +12,8 @@
 #include "docroot/page.h"
 #include "ops/admin/check.h"
 #include "ops/admin/setup.h"
-#include "ops/change/plan.h"
-#include "ops/records/pages.h"
 #include "ops/records/place.h"
-#include "ops/records/render.h"
+#include "ops/records/served_type.h"
 #include "ops/records/webplus_record.h"
 #include "ops/records/website.h"
 #include "ops/site/report.h"
@@ -111,14 +109,14 @@ static bool step_through_did(struct export *export, const struct did_record *rec
                              struct error *err)
 {
     AUTO(served_files_free) struct served_files files = { 0 };
-    if (!plan_wanted(export->site, record, PLAN_ALL, &files, err))
+    if (!served_wanted(export->site, record, PLAN_ALL, &files, err))
         return false;
     if (files.count > 0)
         website_warn_of_folder(docroot_file(export->folder, record->path),
                                json_object_get(export->result, "warnings"));
     for (size_t i = 0; i < files.count; i++) {
         AUTO(buffer_free) struct buffer content = { 0 };
-        if (pages_has_kind(files.items[i].kind) &&
+        if (served_is(files.items[i].kind, IS_PAGE) &&
             html_author(docroot_file(export->folder, files.items[i].name)) == PAGE_FOREIGN) {
             json_object_del(export->former, files.items[i].name);
             continue;
@@ -156,20 +154,14 @@ static bool step_through_site(struct export *export, file_step *step, progress_c
  * twice. */
 static void write_header_rules(const struct site *site, struct buffer *rules)
 {
-    static const char *const kinds[][2] = {
-        { "did.jsonl", "text/jsonl" },
-        { "did-witness.json", "application/json" },
-        { "did.json", "application/did+json" },
-        { "whois.vp", "application/vp" },
-        { WEBPLUS_LOG_NAME, "application/jsonl" },
-    };
     const char *path = strchr(strstr(site_url(site), "//") + 2, '/');
-    for (size_t i = 0; i < COUNT_OF(kinds); i++)
-        buffer_format(
-            rules,
-            "%s/*%s\n  Content-Type: %s\n  Access-Control-Allow-Origin: *\n  Cache-Control: no-cache\n"
-            "  X-Content-Type-Options: nosniff\n",
-            path ? path : "", kinds[i][0], kinds[i][1]);
+    for (const struct served_type *type = NULL; (type = served_type_after(type, LIST_NAMES));)
+        if (type->leaf)
+            buffer_format(
+                rules,
+                "%s/*%s\n  Content-Type: %s\n  Access-Control-Allow-Origin: *\n  Cache-Control: no-cache\n"
+                "  X-Content-Type-Options: nosniff\n",
+                path ? path : "", type->leaf, type->media_type);
 }
 
 static bool step_through_extras(struct export *export, file_step *step, struct error *err)

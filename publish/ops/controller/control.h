@@ -8,6 +8,7 @@
 #include "methods/location.h"
 #include "methods/webvh/state.h"
 #include "ops/hosting/hosting.h"
+#include "ops/records/did_method.h"
 #include "ops/site/keyring.h"
 
 /* AUTO(hosted_free) struct hosted hosted = { 0 }; */
@@ -82,9 +83,9 @@ struct control_host {
 struct control_request {
     const char *path; /* may be NULL with `from`, which says where it is */
     const json_t *edit;
-    const char *owner; /* of a new DID, as in struct upload */
-    bool dry_run;      /* everything but publishing */
-    bool webplus;      /* a new DID is a did:webplus, whose root hash will follow `path` */
+    const char *owner;     /* of a new DID, as in struct upload */
+    bool dry_run;          /* everything but publishing */
+    enum method_id method; /* of a new DID; the root hash of a did:webplus will follow `path` */
 };
 
 /*

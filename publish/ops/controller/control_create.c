@@ -3,7 +3,7 @@
 #include "base/text.h"
 #include "methods/document_check.h"
 #include "methods/upgrade.h"
-#include "ops/controller/control_webplus.h"
+#include "ops/controller/control_method.h"
 #include "ops/controller/publish_entry.h"
 #include "ops/records/path.h"
 
@@ -77,10 +77,9 @@ static bool check_twin_place(struct control_host *host, const char *path, const 
                 path);
 }
 
-json_t *control_create(struct control_host *host, const struct control_request *request, struct error *err)
+json_t *control_webvh_create(struct control_host *host, const struct control_request *request,
+                             struct error *err)
 {
-    if (request->webplus)
-        return control_webplus_create(host, request, err);
     char path[PATH_SIZE];
     if (!find_path(host, request, path, err) || !check_vacant(host, path, err) ||
         !check_twin_place(host, path, request->edit, err))

@@ -13,8 +13,6 @@
 #include "ops/keys/key_use.h"
 #include "ops/records/place.h"
 #include "ops/records/record.h"
-#include "ops/records/render.h"
-#include "ops/records/webplus_record.h"
 #include "ops/site/clock_jump.h"
 #include "ops/site/vault.h"
 #include "store/access/keys.h"
@@ -50,9 +48,8 @@ static bool read_log(struct control_host *host, const char *path, bool with_witn
     if (!hosting_read_log(site, control_of(host)->caller, path, true, &hosted->log, err) ||
         !record_find(site, path, &record, err) || !check_signed_for(control_of(host), &record, err))
         return false;
-    if (webplus_record_format(&record))
-        hosted->known.number = record.served_count;
-    else if (!record_load_state(site, &record, &hosted->known, err))
+    hosted->known.number = record.served_count;
+    if (did_method_of(record.did)->has_state && !record_load_state(site, &record, &hosted->known, err))
         return false;
     return !with_witness || json_object_size(hosted->known.known_witnesses) == 0 ||
            render_file(site, &record, &(struct served_file){ .kind = SERVED_WITNESS }, &hosted->witness, err);

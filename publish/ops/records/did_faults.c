@@ -8,7 +8,7 @@
 #include "ops/records/move_check.h"
 #include "ops/records/place.h"
 #include "ops/records/record.h"
-#include "ops/records/webplus_record.h"
+#include "store/dids/entries.h"
 #include "store/dids/files.h"
 
 /* Each is ERR_CONFLICT for its fault. */
@@ -40,8 +40,7 @@ static bool check_whois(struct site *site, const struct did_record *record, json
     (void)warnings;
 
     /* A DID that has ended or moved away can have no new whois here, and no resolver asks for one. */
-    if (record->deactivated || webplus_record_format(record) ||
-        !place_is_named_by(site, record->path, record->did))
+    if (record->deactivated || !place_is_named_by(site, record->path, record->did))
         return true;
     AUTO(buffer_free) struct buffer whois = { 0 };
     AUTO(buffer_free) struct buffer clean = { 0 };
