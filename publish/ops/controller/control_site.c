@@ -19,6 +19,7 @@
 #include "store/dids/files.h"
 #include "store/dids/signed_for.h"
 #include "store/dids/tombstones.h"
+#include "ops/records/stray_log.h"
 
 static struct site_control *control_of(struct control_host *host)
 {
@@ -192,7 +193,10 @@ static bool serves_did_web(struct control_host *host, const char *path)
     struct error ignored;
     AUTO(text_free) char *name = place_file_name(site, path, SERVED_TWIN, NULL);
     AUTO(buffer_free) struct buffer content = { 0 };
-    return docroot_read(place_file(site, name), site->settings.limits.log_bytes, &content, &ignored);
+
+    /* Beside a log it is that DID's twin, and publishing will refuse with the cure for the log. */
+    return docroot_read(place_file(site, name), site->settings.limits.log_bytes, &content, &ignored) &&
+           stray_log_refuse(site, path, &ignored);
 }
 
 static bool read_whois(struct control_host *host, const char *path, struct buffer *whois, struct error *err)
