@@ -5,6 +5,7 @@
 #include "base/text.h"
 #include "docroot/docroot.h"
 #include "ops/controller/control_site.h"
+#include "ops/records/disabled_log.h"
 #include "ops/records/place.h"
 #include "ops/records/record.h"
 #include "ops/records/served_log.h"
@@ -38,6 +39,8 @@ static bool take_in(struct site *site, const struct caller *caller, const struct
     AUTO(buffer_free) struct buffer whois = { 0 };
     if (!read_beside(site, record, SERVED_WITNESS, &witness, err) ||
         !read_beside(site, record, SERVED_WHOIS, &whois, err))
+        return false;
+    if (!witness.text && !disabled_log_read(site, record, SERVED_WITNESS, &witness, err))
         return false;
     struct upload upload = { .path = record->path,
                              .log = buffer_view(&log->text),

@@ -15,6 +15,7 @@
 #include "ops/change/plan.h"
 #include "ops/hosting/ownership.h"
 #include "ops/managed/managed_sweep.h"
+#include "ops/records/disabled_log.h"
 #include "ops/site/report.h"
 #include "ops/site/spare_room.h"
 #include "ops/stats/counts.h"
@@ -33,8 +34,18 @@ static bool rebuild_one(struct site *site, const struct did_record *walked, json
     if (!check_stored_log(site, walked->id, err) || !take_in_served_log(site, walked->id, warnings, err) ||
         !change_begin(&change, site, NULL, err) || !dids_get(site->store, walked->id, &record, err))
         return false;
-    return !record.id ||
-           (plan_files(&change, &record, PLAN_ALL, warnings, err) && change_commit(&change, report, err));
+    if (!record.id)
+        return true;
+    if (!plan_files(&change, &record, PLAN_ALL, warnings, err) || !change_commit(&change, report, err))
+        return false;
+    if (!record.disabled && disabled_log_exists(site, &record)) {
+        warning_add(warnings,
+                    "%s had been disabled, which this database does not know, and is served again; to undo "
+                    "that, run \"didpress disable %s\"",
+                    record.path, record.path);
+        disabled_log_drop(site, &record);
+    }
+    return true;
 }
 
 static bool record_rebuild(struct site *site, const struct caller *caller, struct error *err)

@@ -7,6 +7,7 @@
 #include "ops/hosting/verify_upload.h"
 #include "ops/jobs/approvals.h"
 #include "ops/jobs/notices.h"
+#include "ops/records/disabled_log.h"
 #include "ops/records/record.h"
 #include "store/dids/entries.h"
 #include "store/dids/files.h"
@@ -38,9 +39,19 @@ json_t *hosting_set_disabled(struct site *site, const struct caller *caller, con
     if (!quota_save_record(&change, &record, err) || !pause_or_resume_asking(&change, &record, err) ||
         !plan_files(&change, &record, PLAN_ALL, json_object_get(result, "warnings"), err) ||
         (!disabled && !notices_resume(&change, &record, err)) ||
-        !change_record(&change, disabled ? "disable" : "enable", record.path, NULL, err))
+        !change_record(&change, disabled ? "disable" : "enable", record.path, NULL, err) ||
+        !change_commit(&change, result, err))
         return NULL;
-    return change_conclude(&change, result, err);
+
+    /* Only now is the database known to have all that was served. A full disk must not stop the disabling. */
+    struct error why;
+    if (!disabled)
+        disabled_log_drop(site, &record);
+    else if (!disabled_log_keep(site, &record, &why))
+        warning_add(json_object_get(result, "warnings"),
+                    "the database now has the only copy of the log, since none could be kept in the site's "
+                    "home; disabling the DID again tries once more");
+    return json_incref(result);
 }
 
 /* The proofs for the dropped entries stay: they show which witnesses will sign no rival. */

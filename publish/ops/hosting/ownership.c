@@ -11,6 +11,7 @@
 #include "ops/jobs/gateways.h"
 #include "ops/jobs/notices.h"
 #include "ops/jobs/queue.h"
+#include "ops/records/disabled_log.h"
 #include "ops/records/path.h"
 #include "ops/records/place.h"
 #include "ops/records/record.h"
@@ -195,9 +196,13 @@ bool ownership_release(struct change *change, const struct did_record *record, s
     struct store *store = change->site->store;
 
     /* The tombstone must name the last version that was served. */
-    return record_require_ordinary(record, "deleted", err) &&
-           (record->served_count == 0 || served_log_guard(change->site, record, false, err)) &&
-           (record->served_count == 0 || leave_tombstone(store, record, err)) &&
+    if (!record_require_ordinary(record, "deleted", err) ||
+        (record->served_count > 0 && !served_log_guard(change->site, record, false, err)))
+        return false;
+
+    /* Before the commit, which on a full disk needs the room. */
+    disabled_log_drop(change->site, record);
+    return (record->served_count == 0 || leave_tombstone(store, record, err)) &&
            approvals_cancel(change, record, err) && plan_deletion(change, record, err) &&
            queue_cancel(change, JOB_NOTIFY, record->path, NULL, err) &&
            (!record->did || queue_cancel(change, JOB_GATEWAY, record->did, NULL, err)) &&
