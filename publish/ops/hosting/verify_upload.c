@@ -186,12 +186,21 @@ static void warn_of_stale_whois(const struct verified_upload *verified)
     AUTO(buffer_free) struct buffer whois = { 0 };
     AUTO(buffer_free) struct buffer clean = { 0 };
     bool checked;
-    if (verified->served_document && !verified->has_whois && !verified->served.deactivated &&
-        stored_files_read(verified->site->store, verified->record.id, WHOIS_NAME, &whois, &why) &&
-        !webvh_whois_check(buffer_view(&whois), verified->served_document, &verified->options.limits, &clean,
-                           &checked, NULL, &why))
+    const char *path = verified->record.path;
+    if (!verified->served_document || verified->has_whois || verified->served.deactivated ||
+        !stored_files_read(verified->site->store, verified->record.id, WHOIS_NAME, &whois, &why) ||
+        webvh_whois_check(buffer_view(&whois), verified->served_document, &verified->options.limits, &clean,
+                          &checked, NULL, &why))
+        return;
+    if (place_is_named_by(verified->site, path, json_text(verified->served.did)))
         warning_add(verified->options.warnings,
                     "the whois does not fit the new document, so publish a new one: %s", why.message);
+    else
+        warning_add(verified->options.warnings,
+                    "the whois at %s speaks of the DID's old name, and is not signed again when keys change; "
+                    "remove it with \"didpress whois %s --remove\", and publish a new one, with credentials "
+                    "about the new name, where the DID now lives",
+                    path, path);
 }
 
 static void warn_of_place(const struct verified_upload *verified)

@@ -4,9 +4,11 @@
 
 #include "base/json.h"
 #include "base/text.h"
+#include "methods/edit.h"
 #include "methods/webvh/whois.h"
 #include "ops/records/move_check.h"
 #include "ops/records/place.h"
+#include "ops/records/place_twin.h"
 #include "ops/records/record.h"
 #include "store/dids/entries.h"
 #include "store/dids/files.h"
@@ -34,24 +36,58 @@ static bool check_date(struct site *site, const struct did_record *record, json_
                          NULL, err);
 }
 
+static bool verify_whois(struct bytes whois, const json_t *document, struct error *err)
+{
+    AUTO(buffer_free) struct buffer clean = { 0 };
+    struct limits limits = record_stored_options().limits;
+    bool checked;
+    return webvh_whois_check(whois, document, &limits, &clean, &checked, NULL, err);
+}
+
 static bool check_whois(struct site *site, const struct did_record *record, json_t *warnings,
                         struct error *err)
 {
     (void)warnings;
 
-    /* A DID that has ended or moved away can have no new whois here, and no resolver asks for one. */
+    /* A DID that has ended can have no new whois, and no resolver asks for one. */
     if (record->deactivated || !place_is_named_by(site, record->path, record->did))
         return true;
     AUTO(buffer_free) struct buffer whois = { 0 };
-    AUTO(buffer_free) struct buffer clean = { 0 };
     if (!stored_files_read(site->store, record->id, WHOIS_NAME, &whois, err))
         return err->code == ERR_NOT_FOUND;
     json_auto_t *document = record_document(site, record, err);
-    struct limits limits = record_stored_options().limits;
-    bool checked;
-    return document &&
-           (webvh_whois_check(buffer_view(&whois), document, &limits, &clean, &checked, NULL, err) ||
-            fail_within(err, ERR_CONFLICT, "its whois no longer verifies"));
+    return document && (verify_whois(buffer_view(&whois), document, err) ||
+                        fail_within(err, ERR_CONFLICT, "its whois no longer verifies"));
+}
+
+/* The whois at a place that the DID has left matters for as long as the did:web of that place resolves. */
+static bool check_old_whois(struct site *site, const struct did_record *record, json_t *warnings,
+                            struct error *err)
+{
+    (void)warnings;
+    if (place_is_named_by(site, record->path, record->did))
+        return true;
+    AUTO(buffer_free) struct buffer whois = { 0 };
+    AUTO(place_twin_free) struct place_twin twin = { 0 };
+    if (!stored_files_read(site->store, record->id, WHOIS_NAME, &whois, err))
+        return err->code == ERR_NOT_FOUND;
+    if (!place_twin_find(site, record, &twin, err))
+        return false;
+    if (twin.status != TWIN_SERVED)
+        return true;
+
+    /* It may have been signed before the move or after it. Either way the keys are today's. */
+    AUTO(location_free) struct location place = { 0 };
+    place_of_path(site, record->path, &place);
+    AUTO(text_free) char *suffix = location_did_suffix(&place);
+    AUTO(text_free) char *old_did = text_format("did:webvh:%s:%s", record->scid, suffix);
+    json_auto_t *as_before = edit_renamed(twin.document, twin.where.newest.did, old_did);
+    return verify_whois(buffer_view(&whois), as_before, err) ||
+           verify_whois(buffer_view(&whois), twin.document, err) ||
+           fail(err, ERR_CONFLICT,
+                "%.200s goes on resolving, but the whois that was left there no longer verifies; remove it "
+                "with \"didpress whois %s --remove\", and publish a new one where the DID now lives",
+                twin.name, record->path);
 }
 
 static const struct {
@@ -63,6 +99,7 @@ static const struct {
       "If this computer's clock is behind, set it. If the entry was signed by a clock that was ahead, either "
       "wait, or give the entry up: save the log, delete and purge the DID, and publish the log without it." },
     { "whois", check_whois, "Publish a new one with \"didpress whois\", or remove it." },
+    { "whois", check_old_whois, NULL },
     { "move-unfinished", move_check_finished, NULL },
 };
 
