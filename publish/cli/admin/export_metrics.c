@@ -16,6 +16,24 @@ static void print_export(const json_t *result)
                 json_member_text(result, "folder"),
                 words_count(json_member_integer(result, "written"), "file", "files").text,
                 words_count(json_member_integer(result, "removed"), "file", "files").text);
+    const json_t *problems = json_object_get(result, "problems");
+    for (size_t i = 0; i < json_array_size(problems); i++) {
+        output_part(TONE_BAD, "%s:", json_member_text(json_array_get(problems, i), "path"));
+        output_line(" %s", json_member_text(json_array_get(problems, i), "problem"));
+    }
+}
+
+static void switch_user(bool in_home)
+{
+    if (in_home)
+        run_as_resume(&in_home);
+    else
+        run_as_leave();
+}
+
+static void stay_user(bool in_home)
+{
+    (void)in_home;
 }
 
 static bool run_export(struct invocation *call, struct error *err)
@@ -25,8 +43,16 @@ static bool run_export(struct invocation *call, struct error *err)
 
     /* The copy is for whoever asked, unless its folder is one that the site's own user keeps up to date. */
     AUTO(run_as_resume) bool paused = !run_as_may_write(folder) && run_as_pause();
-    return site &&
-           call_answer(call, export_site(site, &call->caller, folder, output_progress, err), print_export);
+    export_user_switch *become = paused ? switch_user : stay_user;
+    json_t *result = site ? export_site(site, &call->caller, folder, become, output_progress, err) : NULL;
+    int64_t held = json_member_integer(result, "problem_count");
+    if (held == 0)
+        return call_answer(call, result, print_export);
+    call_report(call, result, print_export);
+    return fail(err, ERR_CONFLICT,
+                "served history is never taken back, so the files of %s were left as they are; the rest is "
+                "exported",
+                words_count(held, "DID", "DIDs").text);
 }
 
 const struct command command_export = {
@@ -34,7 +60,8 @@ const struct command command_export = {
     .summary = "Copy the served files into a folder for a static host",
     .description =
         "Writes the files as they stand at one moment, with .nojekyll and _headers. Run again, it brings the "
-        "folder up to date. Files that no export wrote are left alone.",
+        "folder up to date. Files that no export wrote are left alone. So are those of a DID whose log "
+        "there has entries that the database lacks, and the exit status is then 1.",
     .operands = OPERANDS(
         { .name = "DIR", .help = "the folder that will be served at the site's URL", .kind = VALUE_FOLDER }),
     .examples = EXAMPLES({ "Export into a GitHub Pages checkout", "didpress export ~/example.github.io" }),

@@ -11,6 +11,7 @@
 #include "docroot/html.h"
 #include "docroot/page.h"
 #include "ops/admin/check.h"
+#include "ops/admin/export_guard.h"
 #include "ops/admin/setup.h"
 #include "ops/records/place.h"
 #include "ops/records/served_type.h"
@@ -32,6 +33,7 @@ struct export
     json_t *former; /* sets of names */
     json_t *current;
     json_t *result;
+    struct export_guard *guard;
     bool stops_jekyll; /* the export has a .nojekyll */
 };
 
@@ -99,6 +101,8 @@ static bool write_file(struct export *export, const struct did_record *record, c
                        struct bytes content, struct error *err)
 {
     (void)record;
+    if (!export_guard_make_way(export->guard, name, &content, err))
+        return false;
     if (docroot_holds(docroot_file(export->folder, name), content))
         return true;
     report_add(export->result, "written", 1);
@@ -111,6 +115,12 @@ static bool step_through_did(struct export *export, const struct did_record *rec
     AUTO(served_files_free) struct served_files files = { 0 };
     if (!served_wanted(export->site, record, PLAN_ALL, &files, err))
         return false;
+    if (export_guard_holds_did(export->guard, record)) {
+        for (size_t i = 0; i < files.count; i++)
+            if (json_object_get(export->former, files.items[i].name))
+                json_object_set(export->current, files.items[i].name, json_true());
+        return true;
+    }
     if (files.count > 0)
         website_warn_of_folder(docroot_file(export->folder, record->path),
                                json_object_get(export->result, "warnings"));
@@ -181,8 +191,34 @@ static bool step_through_extras(struct export *export, file_step *step, struct e
            (!export->stops_jekyll || step(export, NULL, NO_JEKYLL, bytes_of_text(""), err));
 }
 
-/* Jekyll leaves out .well-known. Switching it off mends that, but only a folder that it does not build can
- * bear it. */
+/* The files of a DID that is left as it is stay the export's own. */
+static void keep_held(struct export *export)
+{
+    const char *name;
+    json_t *value;
+    json_object_foreach (export->former, name, value)
+        if (!text_equal(name, NO_JEKYLL) && export_guard_holds_file(export->guard, name))
+            json_object_set(export->current, name, json_true());
+}
+
+/* A folder of a DID's that Jekyll would leave out, as it does names that begin with a dot or '_'; or NULL. */
+static char *find_dropped_folder(const struct export *export)
+{
+    const char *name;
+    json_t *value;
+    json_object_foreach (export->current, name, value)
+        for (const char *part = name, *slash; (slash = strchr(part, '/')); part = slash + 1) {
+            AUTO(text_free) char *folder = text_of_bytes(bytes_of(part, (size_t)(slash - part)));
+            if ((*folder == '.' || *folder == '_') && !website_includes(export->folder, folder))
+                return text_copy(folder);
+        }
+    return NULL;
+}
+
+/*
+ * Switching Jekyll off keeps such folders, but breaks a website that it builds. A DID that is on the air
+ * counts for more than that website, and any DID for more than a front page made of a README.
+ */
 static bool decide_on_jekyll(struct export *export, struct error *err)
 {
     enum presence presence;
@@ -190,16 +226,33 @@ static bool decide_on_jekyll(struct export *export, struct error *err)
         return false;
     if (presence != PRESENCE_NONE && !json_object_get(export->former, NO_JEKYLL))
         return true;
-    export->stops_jekyll = !website_is_jekyll(export->folder);
+    export->stops_jekyll = !website_is_jekyll(export->folder, true);
     if (export->stops_jekyll)
         return true;
+
     json_t *warnings = json_object_get(export->result, "warnings");
+    AUTO(text_free) char *dropped = find_dropped_folder(export);
+    export->stops_jekyll =
+        dropped && (presence != PRESENCE_NONE || !website_is_jekyll(export->folder, false));
+    if (export->stops_jekyll) {
+        warning_add(warnings,
+                    NO_JEKYLL " keeps Jekyll from making a website of this folder, but a DID needs it, since "
+                              "Jekyll leaves out %s; to have both, add the line include: [\"%s\"] to "
+                              "_config.yml and export again",
+                    dropped, dropped);
+        return true;
+    }
     if (presence != PRESENCE_NONE)
         warning_add(warnings, "the " NO_JEKYLL " of an earlier export is removed, since it kept Jekyll from "
                               "building the website; if you want that, make the file yourself");
-    if (!*site_location(export->site)->path && !website_includes_well_known(export->folder))
-        warning_add(warnings, "Jekyll builds this folder, and leaves out .well-known, where the root DID is; "
-                              "add the line include: [\".well-known\"] to _config.yml");
+    if (dropped)
+        warning_add(warnings,
+                    "Jekyll builds this folder, and leaves out %s, where a DID is; add the line include: "
+                    "[\"%s\"] to _config.yml",
+                    dropped, dropped);
+    else if (!*site_location(export->site)->path && !website_includes(export->folder, ROOT_DID_PATH))
+        warning_add(warnings, "Jekyll builds this folder, and leaves out .well-known, where a root DID would "
+                              "be; add the line include: [\".well-known\"] to _config.yml");
     return true;
 }
 
@@ -213,7 +266,8 @@ static bool remove_stale(struct export *export, bool logs, struct error *err)
             (text_ends_with(name, PAGE_NAME) &&
              html_author(docroot_file(export->folder, name)) == PAGE_FOREIGN))
             continue;
-        if (!docroot_remove(docroot_file(export->folder, name), &stamp, err))
+        if (!export_guard_make_way(export->guard, name, NULL, err) ||
+            !docroot_remove(docroot_file(export->folder, name), &stamp, err))
             return false;
         report_add(export->result, "removed", 1);
     }
@@ -223,8 +277,11 @@ static bool remove_stale(struct export *export, bool logs, struct error *err)
 static bool run(struct export *export, progress_callback *progress, struct error *err)
 {
     AUTO(snapshot_end) struct snapshot snapshot = snapshot_begin(export->site->store);
-    if (!read_manifest(export, err) || !decide_on_jekyll(export, err) ||
-        !step_through_site(export, claim, progress, err) || !step_through_extras(export, claim, err))
+    if (!read_manifest(export, err) || !export_guard_begin(export->guard, export->former, err) ||
+        !step_through_site(export, claim, progress, err))
+        return false;
+    keep_held(export);
+    if (!decide_on_jekyll(export, err) || !step_through_extras(export, claim, err))
         return false;
 
     /* A name is listed before its file is written, so that an export cut short can be run again. */
@@ -236,7 +293,7 @@ static bool run(struct export *export, progress_callback *progress, struct error
 }
 
 json_t *export_site(struct site *site, const struct caller *caller, const char *folder,
-                    progress_callback *progress, struct error *err)
+                    export_user_switch *become, progress_callback *progress, struct error *err)
 {
     if (caller->kind != CALLER_LOCAL)
         return fail_null(err, ERR_FORBIDDEN, "a site is exported on its own machine");
@@ -244,8 +301,8 @@ json_t *export_site(struct site *site, const struct caller *caller, const char *
     if (!settled)
         return NULL;
     AUTO(text_free) char *full = site_file(site, settled);
-    AUTO(descriptor_close) int guard = open(full, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-    flock(guard, LOCK_EX);
+    AUTO(descriptor_close) int lock = open(full, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    flock(lock, LOCK_EX);
 
     /* The document root is the one folder whose files are not an export's to remove, and it has one writer.
      */
@@ -255,6 +312,13 @@ json_t *export_site(struct site *site, const struct caller *caller, const char *
     json_auto_t *current = json_object();
     json_auto_t *result = json_pack("{s:s, s:i, s:i, s:i, s:i, s:[]}", "folder", full, "dids", 0, "files", 0,
                                     "written", 0, "removed", 0, "warnings");
-    struct export export = { site, full, former, current, result, false };
-    return run(&export, progress, err) ? json_incref(result) : NULL;
+    json_object_update_new(result, report_new());
+    AUTO(export_guard_free) struct export_guard guard = {
+        .site = site, .folder = full, .report = result, .become = become
+    };
+    struct export export = { site, full, former, current, result, &guard, false };
+    if (!run(&export, progress, err))
+        return NULL;
+    export_guard_end(&guard);
+    return json_incref(result);
 }

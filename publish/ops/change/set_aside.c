@@ -30,21 +30,27 @@ bool set_aside_unless_ours(struct site *site, const struct served_file *file, ch
         return err->code == ERR_NOT_FOUND;
     if (file->fingerprint == set_aside_fingerprint(file->kind, buffer_view(&content)))
         return true;
+    return set_aside_content(site, name, buffer_view(&content), copy, err);
+}
 
+bool set_aside_content(struct site *site, const char *name, struct bytes content, char **copy,
+                       struct error *err)
+{
     /* "team/alice/did.jsonl" becomes "team.alice.did.HASH.jsonl". */
     AUTO(buffer_free) struct buffer stem = { 0 };
     uint8_t hash[SHA256_SIZE];
-    const char *extension = strrchr(name, '.');
     const char *start = name + (*name == '.');
+    const char *dot = strrchr(start, '.');
+    const char *extension = dot && !strchr(dot, '/') ? dot : start + strlen(start);
     buffer_add_replaced(&stem, bytes_of(start, (size_t)(extension - start)), "/", ".");
-    hash_sha256(buffer_view(&content), hash);
+    hash_sha256(content, hash);
     AUTO(text_free) char *kept =
         text_format(SET_ASIDE_FOLDER "/%.*s.%02x%02x%02x%02x%02x%02x%s", LONGEST_STEM, stem.text, hash[0],
                     hash[1], hash[2], hash[3], hash[4], hash[5], extension);
 
     AUTO(text_free) char *folder = site_file(site, SET_ASIDE_FOLDER);
     AUTO(text_free) char *path = site_file(site, kept);
-    if (!folder_make(folder, 0750, err) || !file_replace(path, buffer_view(&content), 0644, err))
+    if (!folder_make(folder, 0750, err) || !file_replace(path, content, 0644, err))
         return fail_within(err, err->code, "%s may be the only copy, and cannot be set aside", name);
     *copy = text_copy(kept);
     return true;

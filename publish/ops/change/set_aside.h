@@ -15,3 +15,7 @@ int64_t set_aside_fingerprint(enum served_kind kind, struct bytes content);
  */
 MUST_CHECK bool set_aside_unless_ours(struct site *site, const struct served_file *file, char **copy,
                                       struct error *err);
+
+/* The same for what was read from a file of that name in any folder, whoever wrote it. */
+MUST_CHECK bool set_aside_content(struct site *site, const char *name, struct bytes content, char **copy,
+                                  struct error *err);

@@ -115,7 +115,7 @@ static bool has_front_matter(const char *root, const char *name)
            bytes_start_with(buffer_view(&text), "---");
 }
 
-bool website_is_jekyll(const char *root)
+bool website_is_jekyll(const char *root, bool with_readme)
 {
     for (size_t i = 0; i < COUNT_OF(jekyll_settings); i++)
         if (exists(root, jekyll_settings[i], ""))
@@ -124,21 +124,21 @@ bool website_is_jekyll(const char *root)
         return true;
 
     /* GitHub Pages needs no settings to make pages of Markdown, and a front page of the README. */
-    bool has_front_page = exists(root, "index.html", "");
+    bool spares_readme = !with_readme || exists(root, "index.html", "");
     bool has_markdown = false;
     DIR *folder = opendir(root);
     for (const struct dirent *item; folder && !has_markdown && (item = readdir(folder));)
         has_markdown = (text_ends_with(item->d_name, ".md") || text_ends_with(item->d_name, ".markdown")) &&
-                       !(has_front_page && is_about_repository(item->d_name));
+                       !(spares_readme && is_about_repository(item->d_name));
     if (folder)
         closedir(folder);
     return has_markdown || has_front_matter(root, "index.html");
 }
 
-bool website_includes_well_known(const char *root)
+bool website_includes(const char *root, const char *name)
 {
     for (size_t i = 0; i < COUNT_OF(jekyll_settings); i++)
-        if (mentions(root, jekyll_settings[i], ROOT_DID_PATH))
+        if (mentions(root, jekyll_settings[i], name))
             return true;
     return false;
 }

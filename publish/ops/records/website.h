@@ -12,8 +12,11 @@
  */
 void website_warn_of_folder(struct docroot_file place, json_t *warnings);
 
-/* Whether Jekyll makes a website from this folder, so that a .nojekyll there would break it. */
-bool website_is_jekyll(const char *root);
+/*
+ * Whether Jekyll makes a website from this folder, so that a .nojekyll there would break it. `with_readme`
+ * counts a README that it would make the front page of.
+ */
+bool website_is_jekyll(const char *root, bool with_readme);
 
-/* Whether Jekyll's settings there name .well-known, as they must for it to be published. */
-bool website_includes_well_known(const char *root);
+/* Whether Jekyll's settings there name a file or folder, as they must for .well-known to be published. */
+bool website_includes(const char *root, const char *name);

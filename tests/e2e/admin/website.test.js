@@ -68,6 +68,26 @@ test('an export leaves Jekyll to build a website', async (t) => {
   assert.ok(stopsJekyll());
 });
 
+test('an export lets Jekyll take no DID off the air', async (t) => {
+  const site = await createSite(t);
+  const folder = scratchFolder(t);
+  const stopsJekyll = () => existsSync(join(folder, '.nojekyll'));
+  put(folder, 'README.md');
+  await site.command('export', folder);
+  assert.ok(!stopsJekyll());
+  await site.command('create', '/');
+  await site.command('create', 'team/_ops');
+
+  for (const [name, content, dropped] of [['README.md', 'hi', '.well-known'], ['_config.yml', '', '.well-known'], ['_config.yml', 'include: [".well-known"]', '_ops']]) {
+    put(folder, name, content);
+    assert.ok(warningsOf(await site.command('export', folder)).includes(`include: ["${dropped}"]`));
+    assert.ok(stopsJekyll());
+  }
+  put(folder, '_config.yml', 'include: [".well-known", "_ops"]');
+  await site.command('export', folder);
+  assert.ok(!stopsJekyll());
+});
+
 const OWN_FILES = ['.well-known/key.pem', '.well-known/acme-challenge/a-token', '.well-known/apple-app-site-association'];
 
 async function assertOwnFilesServed(front) {

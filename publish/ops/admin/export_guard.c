@@ -1,0 +1,166 @@
+#include "ops/admin/export_guard.h"
+
+#include <inttypes.h>
+
+#include "base/clock.h"
+#include "base/file.h"
+#include "base/json.h"
+#include "base/text.h"
+#include "ops/change/set_aside.h"
+#include "ops/records/path.h"
+#include "ops/records/place.h"
+#include "ops/records/render.h"
+#include "ops/records/stray_log.h"
+#include "ops/site/report.h"
+
+/* The fingerprints are in the home and not in the folder, so that a home that is put back forgets them too.
+ */
+#define FINGERPRINTS_FOLDER "exported"
+
+void export_guard_free(struct export_guard *guard)
+{
+    json_decref(guard->held_paths);
+    json_decref(guard->held_scids);
+    json_decref(guard->written_before);
+    json_decref(guard->written_now);
+}
+
+static int64_t fingerprint_of(struct bytes content)
+{
+    return set_aside_fingerprint(SERVED_FILE, content);
+}
+
+static char *fingerprints_file(const struct export_guard *guard)
+{
+    AUTO(text_free) char *name = text_format(FINGERPRINTS_FOLDER "/%016" PRIx64,
+                                             (uint64_t)fingerprint_of(bytes_of_text(guard->folder)));
+    return site_file(guard->site, name);
+}
+
+/* A line is a fingerprint, a space and a name. */
+static void read_fingerprints(struct export_guard *guard)
+{
+    struct error ignored;
+    AUTO(text_free) char *file = fingerprints_file(guard);
+    AUTO(buffer_free) struct buffer text = { 0 };
+    guard->become(true);
+    bool read = file_read(file, INT32_MAX, &text, &ignored);
+    guard->become(false);
+    for (char *rest = text.text, *line; read && (line = strsep(&rest, "\n"));) {
+        int64_t fingerprint;
+        if (text_to_count(strsep(&line, " "), &fingerprint) && line)
+            json_set_integer(guard->written_before, line, fingerprint);
+    }
+}
+
+void export_guard_end(struct export_guard *guard)
+{
+    struct error why;
+    AUTO(text_free) char *folder = site_file(guard->site, FINGERPRINTS_FOLDER);
+    AUTO(text_free) char *file = fingerprints_file(guard);
+    AUTO(buffer_free) struct buffer text = { 0 };
+    const char *name;
+    json_t *fingerprint;
+    json_object_foreach (guard->written_now, name, fingerprint)
+        buffer_format(&text, "%" PRId64 " %s\n", (int64_t)json_integer_value(fingerprint), name);
+    guard->become(true);
+    if (!folder_make(folder, 0750, &why) || !file_replace(file, buffer_view(&text), 0644, &why))
+        warning_add(json_object_get(guard->report, "warnings"), "%s", why.message);
+    guard->become(false);
+}
+
+static bool examine_log(struct export_guard *guard, const struct did_record *record, struct error *err)
+{
+    struct site *site = guard->site;
+    AUTO(text_free) char *name = place_file_name(site, record->path, SERVED_LOG, NULL);
+    AUTO(buffer_free) struct buffer stored = { 0 };
+    AUTO(served_log_free) struct served_log log = { 0 };
+    if (record->served_count > 0 &&
+        !render_file(site, record, &(struct served_file){ .kind = SERVED_LOG }, &stored, err))
+        return false;
+    if (!docroot_holds_start(docroot_file(guard->folder, name), buffer_view(&stored)) &&
+        !stray_log_read(site, guard->folder, record, &log, err))
+        return false;
+    json_object_set_new(guard->held_paths, record->path, json_boolean(log.standing != SERVED_LOG_KNOWN));
+    if (log.standing == SERVED_LOG_KNOWN)
+        return true;
+
+    /* The did:web of a place that the DID has left would go back to older keys too. */
+    json_object_set(guard->held_scids, log.scid, json_true());
+    AUTO(text_free) char *problem = stray_log_describe(site, guard->folder, record->path, &log);
+    report_problem(guard->report, record->path, problem);
+    return true;
+}
+
+bool export_guard_begin(struct export_guard *guard, json_t *former, struct error *err)
+{
+    struct store *store = guard->site->store;
+    guard->held_paths = json_object();
+    guard->held_scids = json_object();
+    guard->written_before = json_object();
+    guard->written_now = json_object();
+    read_fingerprints(guard);
+
+    /* First the logs that will be replaced, and then those that will be removed. */
+    AUTO(did_record_free) struct did_record record = { 0 };
+    do {
+        if (!dids_get_next(store, record.id, &record, err) ||
+            (record.served_count > 0 && !record.disabled && !examine_log(guard, &record, err)))
+            return false;
+    } while (record.id);
+    const char *name;
+    json_t *value;
+    json_object_foreach (former, name, value) {
+        struct did_record none = { 0 };
+        if (!stray_log_path_of(guard->site, name, none.path) || json_object_get(guard->held_paths, none.path))
+            continue;
+        if (!dids_find(store, none.path, clock_now(), &record, err) ||
+            !examine_log(guard, text_equal(record.path, none.path) ? &record : &none, err))
+            return false;
+    }
+    return true;
+}
+
+bool export_guard_holds_did(const struct export_guard *guard, const struct did_record *record)
+{
+    bool held = json_is_true(json_object_get(guard->held_paths, record->path));
+    return held || (record->scid && json_object_get(guard->held_scids, record->scid));
+}
+
+/* A file belongs to the nearest log above it, and failing that to the root DID. */
+bool export_guard_holds_file(const struct export_guard *guard, const char *name)
+{
+    AUTO(text_free) char *path = text_copy(name);
+    const json_t *held = NULL;
+    for (char *slash; !held && (slash = strrchr(path, '/'));) {
+        *slash = '\0';
+        held = json_object_get(guard->held_paths, path);
+    }
+    return json_is_true(held ? held : json_object_get(guard->held_paths, ROOT_DID_PATH));
+}
+
+bool export_guard_make_way(struct export_guard *guard, const char *name, const struct bytes *content,
+                           struct error *err)
+{
+    struct docroot_file file = docroot_file(guard->folder, name);
+    AUTO(buffer_free) struct buffer found = { 0 };
+    AUTO(text_free) char *copy = NULL;
+    if (content)
+        json_set_integer(guard->written_now, name, fingerprint_of(*content));
+    if (content && docroot_holds_start(file, *content))
+        return true;
+    if (!docroot_read(file, INT32_MAX, &found, err))
+        return err->code == ERR_NOT_FOUND;
+    if (found.len == 0 ||
+        json_member_integer(guard->written_before, name) == fingerprint_of(buffer_view(&found)))
+        return true;
+
+    guard->become(true);
+    bool kept = set_aside_content(guard->site, name, buffer_view(&found), &copy, err);
+    guard->become(false);
+    if (kept)
+        warning_add(json_object_get(guard->report, "warnings"),
+                    "%s was not as this home last exported it; it is kept in the site's home as %s", name,
+                    copy);
+    return kept;
+}
