@@ -4,7 +4,7 @@ import { chmodSync, copyFileSync, cpSync, existsSync, readFileSync, readdirSync,
 import { join } from 'node:path';
 import test from 'node:test';
 import { useCgi } from '../support/cgi.js';
-import { Key, Log, SERVER, assertResolves, createSite, enrol, startSite } from '../support/index.js';
+import { Key, Log, SERVER, assertResolves, createSite, enrol, readTree, scratchFolder, startSite } from '../support/index.js';
 import { sqlite } from '../support/ledger.js';
 import { ManagedDid, newApiKey } from '../support/managed.js';
 import { Current, Draft, openToWallets } from '../support/webplus.js';
@@ -28,6 +28,9 @@ function snapshotOf(site) {
     copyFileSync(copy, database);
   };
 }
+
+/** Runs the didpress command that a message quotes. */
+const followCure = (site, message) => site.command(.../"didpress ([^"]+)"/.exec(message)[1].split(' '), '--yes');
 
 async function assertStopped(site, args, cure) {
   const { status, stdout, stderr } = await site.unchangedBy(() => site.run(args));
@@ -98,6 +101,134 @@ test('a database that is put back shortens no served log', async (t) => {
     assert.deepEqual(['bob', 'managed'].map((path) => entryCount(site, path)), [3, 3]);
     assert.deepEqual(setAside(site), []);
   });
+});
+
+test('an export takes back no history, whatever was put back', async (t) => {
+  const site = useCgi(await createSite(t));
+  const out = scratchFolder(t);
+  const exportProblems = async () => {
+    const { status, stdout } = await site.run(['export', out, '--json']);
+    assert.equal(status, 1);
+    return Object.fromEntries(JSON.parse(stdout).problems.map(({ path, problem }) => [path, problem]));
+  };
+  const filesOf = (pattern) => Object.entries(readTree(out)).filter(([name]) => pattern.test(name));
+  for (const path of ['bob', 'forked', 'plain', '/']) await site.command('create', path);
+  await openToWallets(site, 'wallets');
+  const wallets = [await Draft.create(site, 'wallets').publish(), await Current.create(site, 'wallets').publish()];
+  const older = join(site.folder, 'older');
+  cpSync(site.home, older, { recursive: true });
+
+  for (const path of ['bob', 'forked', '/']) await site.command('rotate', path, '--key', 'key-0');
+  for (const wallet of wallets) await wallet.update().publish();
+  for (const path of ['plain', '/']) await site.command('file', 'add', path, site.file(`only copy of ${path}`), '--name', 'note.txt');
+  const late = await Log.create(site, 'late', { witnesses: [new Key()] });
+  await site.command('publish', 'late', site.file(late.text), '--witness', site.file(JSON.stringify([await late.approval()])));
+  await site.command('export', out);
+  rmSync(site.home, { recursive: true });
+  cpSync(older, site.home, { recursive: true });
+  await site.command('update', 'forked', '--ttl', 60);
+  await site.command('create', 'new');
+
+  const HELD = /^(bob|forked|late|wallets|files|\.well-known)\//;
+  const held = filesOf(HELD);
+  const { forked, ...ahead } = await exportProblems();
+  assert.deepEqual(filesOf(HELD), held);
+  assert.equal(Object.keys(ahead).length, 5);
+  assert.match(forked, /another history/);
+  assert.ok(existsSync(join(out, 'new/did.jsonl')));
+  assert.deepEqual(setAside(site), ['only copy of plain']);
+
+  await t.test('the cure that it names mends each', async () => {
+    for (const problem of Object.values(ahead)) await followCure(site, problem);
+    const copy = site.file(readFileSync(join(out, 'forked/did.jsonl')));
+    await site.command('delete', 'forked', '--yes');
+    assert.deepEqual(Object.keys(await exportProblems()), ['forked']);
+    await followCure(site, forked);
+    await site.command('publish', 'forked', copy);
+    await site.command('export', out);
+    assert.deepEqual(filesOf(HELD), held.filter(([name]) => name !== 'files/note.txt'));
+    assert.deepEqual(setAside(site).sort(), ['only copy of /', 'only copy of plain']);
+  });
+
+  await t.test('a log goes when the database knows why, and only a changed file is set aside', async () => {
+    for (const path of ['bob', 'forked', 'new', 'plain']) await site.command('update', path, '--ttl', 120);
+    await site.command('disable', 'bob');
+    for (const path of ['forked', 'new']) await site.command('delete', path, '--yes');
+    await site.command('delete', 'new', '--purge', '--yes');
+    await site.command('create', 'forked');
+    writeFileSync(join(out, 'plain/did.json'), 'edited');
+    await site.command('export', out);
+    assert.deepEqual(Object.fromEntries(filesOf(/\//)), site.snapshot());
+    assert.deepEqual(setAside(site).sort(), ['edited', 'only copy of /', 'only copy of plain']);
+  });
+});
+
+test('a database that is put back, and DIDs that it has no served log for', async (t) => {
+  const site = useCgi(await createSite(t));
+  const publishApproved = async (log) => site.command('publish', 'witnessed', site.file(log.text), '--witness', site.file(JSON.stringify([await log.approval()])));
+  const first = await Log.create(site, 'witnessed', { witnesses: [new Key()] });
+  await publishApproved(first);
+  await site.command('create', 'a');
+  await openToWallets(site, 'wallets');
+  const wallet = await Draft.create(site, 'wallets').publish();
+  const paths = (await site.command('list')).dids.map(({ path }) => path).filter((path) => path !== 'server');
+  const putBack = snapshotOf(site);
+  await site.command('rotate', 'a', '--key', 'key-0');
+  await publishApproved(await first.update());
+  await wallet.update().publish();
+  await site.command('create', 'late');
+  await site.command('rotate', 'late');
+  const files = site.snapshot();
+  for (const path of paths) await site.command('disable', path);
+  putBack();
+
+  await t.test('the history of one that was disabled is not lost', async () => {
+    assert.equal((await problems(site)).match(/has 2 entries.*"didpress rebuild"/g).length, 3);
+    await assertStopped(site, ['rotate', 'a'], /didpress rebuild/);
+    const { warnings } = await site.command('rebuild');
+    assert.equal(warnings.filter((warning) => warning.includes('had been disabled')).length, 3);
+    assert.deepEqual(site.snapshot(), files);
+
+    for (const path of ['a', 'witnessed']) await site.command('disable', path);
+    assert.equal(readdirSync(join(site.home, 'disabled')).length, 3);
+    await site.command('enable', 'a');
+    await site.command('delete', 'witnessed', '--yes');
+    assert.deepEqual(readdirSync(join(site.home, 'disabled')), []);
+  });
+
+  await t.test('the log of one that was made since is named, with the cure', async () => {
+    const rival = site.file((await Log.create(site, 'late')).text);
+    const upgrade = ['create', '--from', join(site.docroot, 'late/did.json')];
+    for (const args of [['create', 'late'], ['create', 'late', '--no-twin'], upgrade, ['publish', 'late', rival], ['move', 'a', 'late']]) {
+      await assertStopped(site, args, /late\/did\.jsonl.*"didpress publish late"/);
+    }
+    const { warnings } = await site.command('check');
+    assert.equal(warnings.length, 1);
+    await followCure(site, warnings[0]);
+    assert.deepEqual((await site.command('check')).warnings, []);
+    await site.command('rotate', 'late');
+  });
+});
+
+test('a whois that a move leaves behind counts while the old did:web resolves', async (t) => {
+  const site = await createSite(t);
+  const moveWithWhois = async (from, to) => {
+    const { did } = await site.command('create', from);
+    await site.command('whois', from, site.file(JSON.stringify({ type: ['VerifiableCredential'], credentialSubject: { id: did } })));
+    return site.command('move', from, to);
+  };
+  const { warnings } = await moveWithWhois('a', 'b');
+  await followCure(site, warnings.find((warning) => warning.includes('whois')));
+  await site.command('rotate', 'b', '--key', 'key-0');
+  const moved = await moveWithWhois('c', 'd');
+  await site.command('check');
+
+  await site.command('rotate', 'd', '--key', 'key-0');
+  assert.match(await problems(site), /^did:web:\S+:c goes on resolving.*"didpress whois c --remove"[^\n]*$/);
+  const { findings } = JSON.parse((await site.run(['doctor', '--json'])).stdout);
+  assert.deepEqual(findings.filter(({ check }) => check === 'whois').map(({ severity }) => severity), ['fault']);
+  await site.command('update', 'd', '--remove-alias', moved.former_did_web);
+  await site.command('check');
 });
 
 test('a served file that differs from the database', async (t) => {
@@ -186,7 +317,10 @@ test('a site knows when it is not serving', async (t) => {
   await t.test('a change that cannot be written says that it is stored', async () => {
     const next = await plain.update();
     chmodSync(join(site.docroot, 'plain'), 0o555);
-    assert.match((await owner.publish('plain', next)).expect(500).json.error, /the change is stored, and will be served/);
+    assert.equal((await owner.publish('plain', first)).expect(400).headers['didpress-status'], undefined);
+    const { json, headers } = (await owner.publish('plain', next)).expect(500);
+    assert.match(json.error, /the change is stored, and will be served/);
+    assert.equal(headers['didpress-status'], 'stored');
     (await site.get('/api/health')).expect(503);
     chmodSync(join(site.docroot, 'plain'), 0o755);
     (await site.get('/api/health')).expect(200);
