@@ -17,6 +17,8 @@ static void refuse(const struct request *request, const struct dialect *dialect,
     dialect->refuse(request, response, refusal_of(err->code)->http_status, err);
     if (err->retry_after > 0 || err->code == ERR_BUSY || err->code == ERR_RATE_LIMITED)
         response_header(response, "Retry-After", "%d", err->retry_after > 0 ? err->retry_after : 1);
+    if (err->stored)
+        response_header(response, "Didpress-Status", "stored");
 }
 
 void route_refuse(const struct endpoint *endpoint, const struct gateway *gateway, const struct error *err,

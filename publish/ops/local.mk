@@ -22,6 +22,8 @@ libdidpress_a_SOURCES += \
 	publish/ops/admin/config.h \
 	publish/ops/admin/export.c \
 	publish/ops/admin/export.h \
+	publish/ops/admin/export_guard.c \
+	publish/ops/admin/export_guard.h \
 	publish/ops/admin/health.c \
 	publish/ops/admin/health.h \
 	publish/ops/admin/journal.c \
@@ -174,6 +176,8 @@ libdidpress_a_SOURCES += \
 	publish/ops/records/did_faults.h \
 	publish/ops/records/did_method.c \
 	publish/ops/records/did_method.h \
+	publish/ops/records/disabled_log.c \
+	publish/ops/records/disabled_log.h \
 	publish/ops/records/move_check.c \
 	publish/ops/records/move_check.h \
 	publish/ops/records/pages.c \
@@ -194,6 +198,8 @@ libdidpress_a_SOURCES += \
 	publish/ops/records/served_log.h \
 	publish/ops/records/served_type.c \
 	publish/ops/records/served_type.h \
+	publish/ops/records/stray_log.c \
+	publish/ops/records/stray_log.h \
 	publish/ops/records/timeline.c \
 	publish/ops/records/timeline.h \
 	publish/ops/records/webplus_record.c \

@@ -42,7 +42,7 @@ static bool get_metrics(struct request *request, struct response *response, stru
             return false;
         }
         caller_free(&request->caller);
-        caller_local(request->site, &request->caller);
+        caller_of_kind(CALLER_SITE, request->site->did, &request->caller);
     }
     json_auto_t *metrics = metrics_gather(request->site, &request->caller, err);
     if (!metrics)

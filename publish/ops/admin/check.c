@@ -11,6 +11,7 @@
 #include "ops/records/pending.h"
 #include "ops/records/place.h"
 #include "ops/records/served_log.h"
+#include "ops/records/stray_log.h"
 #include "ops/site/report.h"
 #include "ops/site/vault.h"
 
@@ -159,6 +160,8 @@ json_t *upkeep_check(struct site *site, const struct caller *caller, progress_ca
         report_problem(report, NULL, why.message);
     store_watch(site->store, NULL);
     if (!vault_site_keys(site, &why))
+        report_problem(report, NULL, why.message);
+    if (!stray_log_warn_all(site, json_object_get(report, "warnings"), &why))
         report_problem(report, NULL, why.message);
 
     AUTO(did_record_free) struct did_record record = { 0 };

@@ -9,7 +9,7 @@
 #include "ops/change/set_aside.h"
 #include "ops/records/path.h"
 #include "ops/records/place.h"
-#include "ops/records/render.h"
+#include "ops/records/served_type.h"
 #include "ops/records/stray_log.h"
 #include "ops/site/report.h"
 

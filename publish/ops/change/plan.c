@@ -5,6 +5,7 @@
 #include "ops/records/place.h"
 #include "ops/records/place_twin.h"
 #include "ops/records/record.h"
+#include "ops/records/stray_log.h"
 #include "ops/records/webplus_record.h"
 #include "ops/records/website.h"
 #include "store/dids/moves.h"
@@ -35,7 +36,8 @@ static bool claim(struct site *site, const struct did_record *record, const stru
         if (!render_file(site, record, file, &content, err))
             return false;
         if (!docroot_holds(place_file(site, file->name), buffer_view(&content)))
-            return fail(err, ERR_PATH_UNAVAILABLE,
+            return (file->kind != SERVED_LOG || stray_log_refuse(site, record->path, err)) &&
+                   fail(err, ERR_PATH_UNAVAILABLE,
                         "the document root already has a file %s, which didpress did not write and will not "
                         "replace; the site's operator can move it away",
                         file->name);

@@ -5,9 +5,9 @@
 
 #include "base/file.h"
 #include "base/text.h"
+#include "ops/records/did_method.h"
 #include "ops/records/record.h"
-#include "ops/records/render.h"
-#include "ops/records/webplus_record.h"
+#include "ops/records/served_type.h"
 #include "store/dids/proofs.h"
 
 #define FOLDER "disabled"
@@ -26,8 +26,9 @@ static bool keep(struct site *site, const struct did_record *record, enum served
 {
     AUTO(buffer_free) struct buffer content = { 0 };
     AUTO(text_free) char *file = file_of(site, record, kind);
-    bool rendered = webplus_record_format(record) == WEBPLUS_DRAFT
-                        ? webplus_record_gather(site, record, &content, err)
+    const struct did_method *method = did_method_of(record->did);
+    bool rendered = method->read_copies
+                        ? method->read_log(site, record, &content, err)
                         : render_file(site, record, &(struct served_file){ .kind = kind }, &content, err);
     if (!rendered)
         return false;

@@ -5,6 +5,7 @@
 #include "base/json.h"
 #include "base/text.h"
 #include "docroot/docroot.h"
+#include "ops/records/disabled_log.h"
 #include "ops/records/place.h"
 #include "ops/records/record.h"
 #include "ops/records/webplus_record.h"
@@ -13,6 +14,7 @@
 void served_log_free(struct served_log *log)
 {
     text_free(&log->name);
+    text_free(&log->scid);
     buffer_free(&log->text);
 }
 
@@ -77,13 +79,20 @@ bool served_log_read(struct site *site, const struct did_record *record, struct 
                                     : docroot_read(place_file(site, log->name), limit, &text, err);
     if (!read && err->code != ERR_NOT_FOUND)
         return false;
-    if (text.len == 0)
-        return true;
+    if (text.len == 0 && !disabled_log_read(site, record, SERVED_LOG, &text, err))
+        return false;
+    return text.len == 0 || served_log_judge(site, record, buffer_view(&text), log, err);
+}
 
+bool served_log_judge(struct site *site, const struct did_record *record, struct bytes text,
+                      struct served_log *log, struct error *err)
+{
+    const struct did_method *method = did_method_of(record->did);
     AUTO(history_free) struct log_history history = { .version_ids = json_array() };
-    method->verify_file(site, record, buffer_view(&text), &history);
+    method->verify_file(site, record, text, &history);
     if (!find_standing(site, record, &history, &log->standing, err))
         return false;
+    log->scid = text_copy(history.scid);
     log->count = log->standing == SERVED_LOG_KNOWN ? 0 : (int64_t)json_array_size(history.version_ids);
     for (int64_t i = 0; i < log->count; i++) {
         if (method->read_copies)

@@ -19,6 +19,7 @@ enum served_standing {
 struct served_log {
     enum served_standing standing;
     char *name;         /* in the document root */
+    char *scid;         /* NULL for a known log */
     int64_t count;      /* of the entries that verify */
     struct buffer text; /* those entries, as an upload takes them; both are left empty for a known log */
 };
@@ -28,6 +29,10 @@ void served_log_free(struct served_log *log);
 /* Only a file that differs from the database is verified, and the clock plays no part in that. */
 MUST_CHECK bool served_log_read(struct site *site, const struct did_record *record, struct served_log *log,
                                 struct error *err);
+
+/* The same for a log that was read from elsewhere. It leaves the name alone. */
+MUST_CHECK bool served_log_judge(struct site *site, const struct did_record *record, struct bytes text,
+                                 struct served_log *log, struct error *err);
 
 /* ERR_CONFLICT, with the cure, unless the log is known. */
 MUST_CHECK bool served_log_require_known(const struct did_record *record, const struct served_log *log,

@@ -55,13 +55,14 @@ bool stray_log_read(struct site *site, const char *folder, const struct did_reco
     AUTO(text_free) char *own = folder ? text_format("%s/%s", folder, path) : place_on_disk(site, path);
     log->name = place_file_name(site, path, SERVED_LOG, NULL);
     struct docroot_file file = folder ? docroot_file(folder, log->name) : place_file(site, log->name);
-    if (webplus_format_of(path) == WEBPLUS_DRAFT ? !webplus_record_gather_files(own, limit, &text, err)
-                                                 : !docroot_read(file, limit, &text, err))
+    const struct did_method *method = did_method_at(path);
+    if (method->read_copies ? !method->read_copies(own, limit, &text, err)
+                            : !docroot_read(file, limit, &text, err))
         return err->code == ERR_NOT_FOUND;
 
     /* The path of a did:webplus says which DID it is. */
     struct did_record expected = *record;
-    AUTO(text_free) char *did = webplus_format_of(path) ? place_webplus_did(site, path) : NULL;
+    AUTO(text_free) char *did = method->can_move ? NULL : place_webplus_did(site, path);
     if (did) {
         expected.did = did;
         expected.scid = (char *)webplus_root_hash(did);
