@@ -1,6 +1,4 @@
 libdidpress_a_SOURCES += \
-	publish/base/authority.c \
-	publish/base/authority.h \
 	publish/base/base58.c \
 	publish/base/bytes.c \
 	publish/base/bytes.h \
@@ -33,5 +31,7 @@ libdidpress_a_SOURCES += \
 	publish/base/random.h \
 	publish/base/text.c \
 	publish/base/text.h \
+	publish/base/url.c \
+	publish/base/url.h \
 	publish/base/walk.c \
 	publish/base/walk.h

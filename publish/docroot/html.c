@@ -2,9 +2,9 @@
 
 #include <sodium.h>
 
-#include "base/authority.h"
 #include "base/limits.h"
 #include "base/text.h"
+#include "base/url.h"
 #include "docroot/docroot.h"
 
 #define MAX_SHOWN_BYTES 600

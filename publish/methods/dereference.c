@@ -1,9 +1,9 @@
 #include "methods/dereference.h"
 
-#include "base/authority.h"
 #include "base/encoding.h"
 #include "base/json.h"
 #include "base/text.h"
+#include "base/url.h"
 #include "methods/twin.h"
 
 /* What RFC 3986 lets a path segment hold, beside the unreserved characters. */

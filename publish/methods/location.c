@@ -4,10 +4,10 @@
 #include <stdlib.h>
 #include <strings.h>
 
-#include "base/authority.h"
 #include "base/encoding.h"
 #include "base/input.h"
 #include "base/text.h"
+#include "base/url.h"
 
 #define DIGITS "0123456789"
 #define LETTERS_AND_DIGITS "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ" DIGITS

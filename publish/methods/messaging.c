@@ -1,8 +1,8 @@
 #include "methods/messaging.h"
 
-#include "base/authority.h"
 #include "base/json.h"
 #include "base/text.h"
+#include "base/url.h"
 #include "methods/document.h"
 
 #define MAX_URL_BYTES 1024

@@ -6,10 +6,10 @@
 #include <sodium.h>
 #include <unistd.h>
 
-#include "base/authority.h"
 #include "base/encoding.h"
 #include "base/json.h"
 #include "base/text.h"
+#include "base/url.h"
 #include "webserver/api_routes.h"
 #include "webserver/nginx_template.h"
 #include "webserver/nginx_templates.inc"

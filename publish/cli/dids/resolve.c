@@ -1,9 +1,9 @@
 #include "methods/resolver/resolve.h"
-#include "base/authority.h"
 #include "base/input.h"
 #include "base/json.h"
 #include "base/quantity.h"
 #include "base/text.h"
+#include "base/url.h"
 #include "cli/frame/commands.h"
 #include "cli/frame/log_input.h"
 #include "cli/frame/network_flags.h"
@@ -61,7 +61,7 @@ static bool needs_guard(const struct sources *sources, const char *url)
     if (!located || call_has(sources->call, "public-only"))
         return true;
     AUTO(text_free) char *own_url = location_url(&typed);
-    return !authority_same(own_url, url);
+    return !url_same_authority(own_url, url);
 }
 
 static bool download(const struct sources *sources, const struct wanted *wanted, struct resource *resource,

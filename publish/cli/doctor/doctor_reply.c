@@ -3,9 +3,9 @@
 #include <stdlib.h>
 #include <strings.h>
 
-#include "base/authority.h"
 #include "base/json.h"
 #include "base/text.h"
+#include "base/url.h"
 #include "cli/doctor/doctor.h"
 #include "ops/records/served_type.h"
 

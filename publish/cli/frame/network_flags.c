@@ -3,8 +3,8 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "base/authority.h"
 #include "base/text.h"
+#include "base/url.h"
 #include "cli/term/run_as.h"
 
 #define DOH_VARIABLE "DIDPRESS_DOH_URL"
@@ -47,7 +47,7 @@ bool call_guard_policy(const struct invocation *call, struct fetch_policy *polic
     if (*policy->allowed_hosts || !named)
         return true;
     policy->allowed_hosts = named;
-    return authority_list_check(named, err) || fail_within(err, ERR_INVALID, HOSTS_VARIABLE);
+    return url_hosts_check(named, err) || fail_within(err, ERR_INVALID, HOSTS_VARIABLE);
 }
 
 bool call_remote_policy(struct invocation *call, struct fetch_policy *policy, struct error *err)

@@ -2,9 +2,9 @@
 #include <sys/un.h>
 #include <unistd.h>
 
-#include "base/authority.h"
 #include "base/json.h"
 #include "base/text.h"
+#include "base/url.h"
 #include "cli/frame/commands.h"
 #include "cli/frame/invocation.h"
 #include "cli/term/output.h"

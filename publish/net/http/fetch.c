@@ -1,8 +1,8 @@
 #include "net/http/fetch.h"
 
-#include "base/authority.h"
 #include "base/clock.h"
 #include "base/json.h"
+#include "base/url.h"
 #include "net/http/retry_after.h"
 #include "net/http/transfer.h"
 
@@ -34,9 +34,9 @@ static bool narrow_policy(struct fetch_policy *policy, const char *url, struct e
     struct authority authority;
     if (!policy->guarded)
         return true;
-    if (!authority_of_url(url, &authority))
+    if (!url_read_authority(url, &authority))
         return fail(err, ERR_FORBIDDEN, "it is not an https:// URL with a plain ASCII host and no user name");
-    policy->guarded = !authority_list_has(policy->allowed_hosts, &authority);
+    policy->guarded = !url_hosts_has(policy->allowed_hosts, &authority);
     return true;
 }
 

@@ -2,7 +2,7 @@
 
 #include <arpa/inet.h>
 
-#include "base/authority.h"
+#include "base/url.h"
 
 struct range {
     uint8_t start[16];
@@ -78,5 +78,5 @@ bool guard_refuse(const char *url, const char *address, struct error *err)
     return fail(err, ERR_FORBIDDEN,
                 "it leads to the %s address %s; if that is meant, add %.100s to the setting allowed-hosts",
                 guard_objection(address), address,
-                authority_of_url(url, &authority) ? authority.host : "its host");
+                url_read_authority(url, &authority) ? authority.host : "its host");
 }

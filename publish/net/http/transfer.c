@@ -3,8 +3,8 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
-#include "base/authority.h"
 #include "base/text.h"
+#include "base/url.h"
 
 #define DEFAULT_TIMEOUT 30
 

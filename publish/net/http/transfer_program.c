@@ -15,11 +15,11 @@
 #include <time.h>
 #include <unistd.h>
 
-#include "base/authority.h"
 #include "base/clock.h"
 #include "base/file.h"
 #include "base/json.h"
 #include "base/text.h"
+#include "base/url.h"
 #include "net/http/guard.h"
 #include "net/http/transfer.h"
 
@@ -249,7 +249,7 @@ static bool run_curl(struct exchange *exchange, const struct fetch_policy *polic
 static bool look_up(const struct fetch_request *request, struct buffer *lines, struct error *err)
 {
     struct authority authority;
-    if (!authority_of_url(request->url, &authority))
+    if (!url_read_authority(request->url, &authority))
         return fail(err, ERR_FORBIDDEN, "its host cannot be read");
     struct fetch_request bounds = { .max_bytes = MAX_HEADER_BYTES, .timeout = request->timeout };
     AUTO(exchange_free) struct exchange exchange = exchange_of(&bounds);

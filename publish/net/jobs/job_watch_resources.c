@@ -7,10 +7,10 @@
  */
 #include "net/jobs/job_watch_resources.h"
 
-#include "base/authority.h"
 #include "base/clock.h"
 #include "base/json.h"
 #include "base/text.h"
+#include "base/url.h"
 #include "net/jobs/conditional.h"
 
 #define SECONDS_PER_RUN 15
@@ -121,7 +121,7 @@ static bool take_failure(struct sweep *sweep, const json_t *item, const struct c
         return false;
     if (why->retry_after == 0)
         return true;
-    if (!authority_same(file->url, sweep->watched->log_url)) {
+    if (!url_same_authority(file->url, sweep->watched->log_url)) {
         json_set_integer(sweep->notes, "not_before", now + why->retry_after);
         return true;
     }

@@ -13,13 +13,13 @@
 #include "ops/keys/key_use.h"
 #include "ops/records/place.h"
 #include "ops/records/record.h"
+#include "ops/records/stray_log.h"
 #include "ops/site/clock_jump.h"
 #include "ops/site/vault.h"
 #include "store/access/keys.h"
 #include "store/dids/files.h"
 #include "store/dids/signed_for.h"
 #include "store/dids/tombstones.h"
-#include "ops/records/stray_log.h"
 
 static struct site_control *control_of(struct control_host *host)
 {

@@ -1,8 +1,8 @@
 #include "ops/jobs/notices.h"
 
-#include "base/authority.h"
 #include "base/json.h"
 #include "base/text.h"
+#include "base/url.h"
 #include "ops/jobs/queue.h"
 #include "ops/records/place.h"
 #include "ops/records/record.h"

@@ -1,8 +1,8 @@
 #include "ops/jobs/queue.h"
 
-#include "base/authority.h"
 #include "base/json.h"
 #include "base/text.h"
+#include "base/url.h"
 #include "store/outbound/jobs.h"
 
 /* Only for taking turns: what is dialled is judged in net/. */

@@ -97,7 +97,8 @@ static const struct {
 } checks[] = {
     { "clock", check_date,
       "If this computer's clock is behind, set it. If the entry was signed by a clock that was ahead, either "
-      "wait, or give the entry up: save the log, delete and purge the DID, and publish the log without it." },
+      "wait, or give the entry up: save the log, run \"didpress delete PATH --purge\", and publish the log "
+      "without it." },
     { "whois", check_whois, "Publish a new one with \"didpress whois\", or remove it." },
     { "whois", check_old_whois, NULL },
     { "move-unfinished", move_check_finished, NULL },

@@ -120,7 +120,7 @@ bool served_log_require_known(const struct did_record *record, const struct serv
         err, ERR_CONFLICT,
         "the served %s verifies, but is %s than the database has, and is never overwritten; the site's "
         "operator must move it out of the document root, and then either run \"didpress rebuild\" to "
-        "serve the database's, or delete and purge %s and publish that file",
+        "serve the database's, or \"didpress delete %s --purge\" and publish that file",
         log->name, log->standing == SERVED_LOG_FORKED ? "another history" : "the log of another DID",
         record->path);
 }

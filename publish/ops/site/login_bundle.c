@@ -2,11 +2,11 @@
 
 #include <sodium.h>
 
-#include "base/authority.h"
 #include "base/encoding.h"
 #include "base/input.h"
 #include "base/json.h"
 #include "base/text.h"
+#include "base/url.h"
 #include "methods/document.h"
 
 #define MAX_URL 2048

@@ -3,11 +3,11 @@
 #include <ctype.h>
 #include <inttypes.h>
 
-#include "base/authority.h"
 #include "base/input.h"
 #include "base/json.h"
 #include "base/quantity.h"
 #include "base/text.h"
+#include "base/url.h"
 #include "methods/document.h"
 #include "ops/site/login_bundle.h"
 #include "store/settings.h"
@@ -70,7 +70,7 @@ static bool check_public_url(const char *url, struct error *err)
 static bool check_gateway_url(const char *url, struct error *err)
 {
     struct authority authority;
-    return (authority_of_url(url, &authority) && !strpbrk(url, "?#") &&
+    return (url_read_authority(url, &authority) && !strpbrk(url, "?#") &&
             (text_starts_with(url, "https://") || text_equal(authority.host, "localhost"))) ||
            fail(err, ERR_INVALID,
                 "\"%.200s\" is not an https:// URL with no query, such as https://gateway.example.net", url);
@@ -121,7 +121,7 @@ static const struct setting table[] = {
       .default_text = "", .check_text = settings_check_doh_url },
     { "allowed-hosts", SETTING_TEXT, AT(allowed_hosts),
       "Hosts with private addresses that a URL from a log or a caller may lead to", .default_text = "",
-      .check_text = authority_list_check },
+      .check_text = url_hosts_check },
     { "parallel-jobs", SETTING_COUNT, AT(parallel_jobs), "How many hosts a worker dials at once", NULL, 8, 1,
       .most = MAX_PARALLEL_JOBS },
     { "webplus-gateways", SETTING_TEXT, AT(webplus_gateways),

@@ -3,9 +3,9 @@
 #include <ctype.h>
 #include <strings.h>
 
-#include "base/authority.h"
 #include "base/clock.h"
 #include "base/encoding.h"
+#include "base/url.h"
 
 /* In this picture of a time, '9' is a digit and '_' is checked elsewhere. */
 #define TIME_PICTURE "[99/___/9999:99:99:99 _9999] \""

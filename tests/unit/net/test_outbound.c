@@ -4,9 +4,9 @@
 #include <unistd.h>
 
 #include "../support/support.h"
-#include "base/authority.h"
 #include "base/file.h"
 #include "base/text.h"
+#include "base/url.h"
 #include "net/http/fetch.h"
 #include "net/http/guard.h"
 #include "net/http/retry_after.h"
@@ -73,7 +73,7 @@ static void a_url_is_cut_where_every_parser_cuts_it(void **state)
 static bool allows(const char *list, const char *url)
 {
     struct authority authority;
-    return authority_of_url(url, &authority) && authority_list_has(list, &authority);
+    return url_read_authority(url, &authority) && url_hosts_has(list, &authority);
 }
 
 static void a_typed_host_is_trusted_on_its_own_port_alone(void **state)
@@ -81,9 +81,9 @@ static void a_typed_host_is_trusted_on_its_own_port_alone(void **state)
     (void)state;
     static const char *const others[] = { "https://ids.lan:8443/", "http://ids.lan/", "https://a.ids.lan/",
                                           "https://ids.lan@other.example/", "https://ids.lan.example/" };
-    assert_true(authority_same("https://ids.lan/alice", "HTTPS://IDS.lan.:443/files?a"));
+    assert_true(url_same_authority("https://ids.lan/alice", "HTTPS://IDS.lan.:443/files?a"));
     for (size_t i = 0; i < COUNT_OF(others); i++)
-        assert_false(authority_same("https://ids.lan/alice", others[i]));
+        assert_false(url_same_authority("https://ids.lan/alice", others[i]));
 }
 
 static void an_allowed_host_is_matched_whole(void **state)
@@ -121,9 +121,9 @@ static void an_allowed_host_is_matched_whole(void **state)
     static const char *const mistaken[] = {
         "https://a.lan", "10.0.0.0/8", "*.lan", "fd00::5", "a.lan:0", "-x"
     };
-    assert_true(authority_list_check(list, &err));
+    assert_true(url_hosts_check(list, &err));
     for (size_t i = 0; i < COUNT_OF(mistaken); i++)
-        assert_false(authority_list_check(mistaken[i], &err));
+        assert_false(url_hosts_check(mistaken[i], &err));
 }
 
 static void retry_after_is_read_in_every_form(void **state)

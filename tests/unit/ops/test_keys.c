@@ -119,7 +119,7 @@ static void a_key_needs_its_level_and_its_context(void **state)
                 ERR_FORBIDDEN, "must lie under m/26'/2'/1'/");
 
     json_operation *const operations[] = { custody_get_key, custody_rename_key, custody_revoke_key,
-                                              custody_get_key_secret };
+                                           custody_get_key_secret };
     for (size_t i = 0; i < COUNT_OF(operations); i++) {
         refused(call(f, &a, operations[i], "{`key_id`:`b`,`new_key_id`:`c`}"), ERR_FORBIDDEN, "context b");
         refused(call(f, &both, operations[i], "{`key_id`:`loose`,`new_key_id`:`c`}"), ERR_FORBIDDEN,

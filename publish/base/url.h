@@ -34,11 +34,11 @@ struct authority {
 };
 
 /* That of an http:// or https:// URL with no user name. The port is always set. */
-MUST_CHECK bool authority_of_url(const char *url, struct authority *authority);
+MUST_CHECK bool url_read_authority(const char *url, struct authority *authority);
 
 /* Whether two such URLs have one host and one port. False when either cannot be read. */
-bool authority_same(const char *url, const char *other_url);
+bool url_same_authority(const char *url, const char *other_url);
 
 /* A list has commas or spaces between its hosts. One with no port stands for every port, and "*" for all. */
-MUST_CHECK bool authority_list_check(const char *list, struct error *err);
-bool authority_list_has(const char *list, const struct authority *authority);
+MUST_CHECK bool url_hosts_check(const char *list, struct error *err);
+bool url_hosts_has(const char *list, const struct authority *authority);

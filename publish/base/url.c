@@ -1,4 +1,4 @@
-#include "base/authority.h"
+#include "base/url.h"
 
 #include <arpa/inet.h>
 #include <ctype.h>
@@ -80,7 +80,7 @@ static bool authority_parse(struct bytes text, struct authority *authority)
            (*copy == '[' ? read_bracketed(copy, authority) : read_name(copy, authority));
 }
 
-bool authority_of_url(const char *url, struct authority *authority)
+bool url_read_authority(const char *url, struct authority *authority)
 {
     struct url_parts parts = url_split(url);
     if (!url_is_http(bytes_of_text(url)) || !authority_parse(parts.authority, authority))
@@ -104,7 +104,7 @@ static bool is_everything(struct bytes item)
     return item.len == 1 && *item.text == '*';
 }
 
-bool authority_list_check(const char *list, struct error *err)
+bool url_hosts_check(const char *list, struct error *err)
 {
     struct authority listed;
     for (struct bytes item; (item = next_item(&list)).len > 0;)
@@ -116,7 +116,7 @@ bool authority_list_check(const char *list, struct error *err)
     return true;
 }
 
-bool authority_list_has(const char *list, const struct authority *authority)
+bool url_hosts_has(const char *list, const struct authority *authority)
 {
     struct authority listed;
     for (struct bytes item; list && (item = next_item(&list)).len > 0;)
@@ -127,10 +127,10 @@ bool authority_list_has(const char *list, const struct authority *authority)
     return false;
 }
 
-bool authority_same(const char *url, const char *other_url)
+bool url_same_authority(const char *url, const char *other_url)
 {
     struct authority one;
     struct authority other;
-    return authority_of_url(url, &one) && authority_of_url(other_url, &other) &&
+    return url_read_authority(url, &one) && url_read_authority(other_url, &other) &&
            strcmp(one.host, other.host) == 0 && one.port == other.port;
 }
