@@ -49,7 +49,7 @@ check-unit: all
 	@$(MAKE) $(AM_MAKEFLAGS) unit-counts
 
 check-e2e: all $(NODE_MODULES)
-	DIDPRESS_BUILD='$(abs_builddir)' node --test --test-reporter=spec --test-concurrency=$$(($(JOBS) + 1)) \
+	DIDPRESS_BUILD='$(abs_builddir)' node --test --test-reporter=spec $(E2E_FLAGS) --test-concurrency=$$(($(JOBS) + 1)) \
 		$(call e2e_files,$(E2E_TESTS))
 
 check-hosting:
@@ -59,7 +59,8 @@ check-hosting:
 	done
 
 check-first-half:
-	@$(MAKE) $(AM_MAKEFLAGS) check-e2e E2E_TESTS='$(filter-out $(HOSTING_TESTS),$(E2E_TESTS))'
+	@$(MAKE) $(AM_MAKEFLAGS) check-e2e E2E_TESTS='$(filter-out $(HOSTING_TESTS),$(E2E_TESTS))' \
+		E2E_FLAGS='--test-reporter-destination=stdout --test-reporter=tap --test-reporter-destination=first-half.log'
 
 # With -j the halves run at once, each in the time that the other spends waiting, so this one's output is kept.
 check-second-half:
@@ -67,7 +68,7 @@ check-second-half:
 		$(MAKE) $(AM_MAKEFLAGS) check-hosting HOSTING_SERVERS='apache-cgi apache-fcgid' HOSTING_TESTS='$(APACHE_TESTS)' && \
 		$(MAKE) $(AM_MAKEFLAGS) --output-sync check-crash check-power; } >second-half.log 2>&1 || { cat second-half.log; exit 1; }
 
-CLEANFILES += second-half.log
+CLEANFILES += first-half.log second-half.log
 
 check-local: unit-counts
 	@$(MAKE) $(AM_MAKEFLAGS) check-seeds
@@ -75,6 +76,9 @@ if E2E_IN_CHECK
 	@$(MAKE) $(AM_MAKEFLAGS) check-properties
 	@$(MAKE) $(AM_MAKEFLAGS) check-first-half check-second-half
 	@cat second-half.log
+	@{ sed -n 's/^\[ *SKIPPED *\] \([0-9]*\) test.*/\1/p' $(TESTS:=.log); sed -n 's/^\(#\|ℹ\) skipped //p' *-half.log; } | \
+		awk '{ count += $$1 } END { print count + 0 " tests were skipped." }'
+	@test -n "$$DIDPRESS_VECTORS" || echo 'Set DIDPRESS_VECTORS to run those that need the outside vectors.'
 endif
 
 # All of what `make check` and `make check-release` only sample.

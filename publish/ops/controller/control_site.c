@@ -30,10 +30,10 @@ static struct site_control *control_of(struct control_host *host)
 static bool check_signed_for(const struct site_control *control, const struct did_record *record,
                              struct error *err)
 {
-    bool commissioned = false;
+    bool is_theirs = false;
     return !control->only_signed_for ||
-           (signed_for_has(control->site->store, record->scid, control->caller->did, &commissioned, err) &&
-            (commissioned ||
+           (signed_for_has(control->site->store, record->scid, control->caller->did, &is_theirs, err) &&
+            (is_theirs ||
              fail(err, ERR_FORBIDDEN,
                   "the site did not make %s for you, so it will not sign for it; change it where its "
                   "keys are and upload the log",

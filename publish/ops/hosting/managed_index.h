@@ -1,6 +1,6 @@
 /*
  * Which DIDs are managed. The log says so itself: its one update key is on the managing branch of its
- * lineage, where the ordinary controller never looks. The database only remembers the answer.
+ * keys, where the ordinary controller never looks. The database only remembers the answer.
  */
 #pragma once
 

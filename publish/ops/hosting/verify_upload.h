@@ -41,7 +41,7 @@ struct verified_upload {
 
 void verified_upload_free(struct verified_upload *verified);
 
-/* Verifies the upload against intake->record, which the caller has filled in. Waits out an entry a few
+/* Verifies the upload against verified->record, which the caller has filled in. Waits out an entry a few
  * seconds early. */
 MUST_CHECK bool verify_upload(struct verified_upload *verified, struct site *site,
                               const struct upload *upload, struct error *err);
@@ -50,7 +50,7 @@ MUST_CHECK bool verify_upload(struct verified_upload *verified, struct site *sit
 MUST_CHECK bool verified_upload_is_current(const struct verified_upload *verified, bool *current,
                                            struct error *err);
 
-/* Stores it under intake->record, which by now exists, and gives the result of hosting_upload. */
+/* Stores it under verified->record, which by now exists, and gives the result of hosting_upload. */
 json_t *verified_upload_store(struct verified_upload *verified, struct change *change, struct error *err);
 
 /* The steps of verify_upload. */

@@ -42,7 +42,7 @@ char *derivation_update_path(const struct derivation *derivation, int64_t genera
 }
 
 /* m/26'/3'/a'/b'/c'/1'/number', for the document's #key-NUMBER. */
-static char *lineage_document_path(const struct derivation *derivation, int64_t number)
+static char *document_key_path(const struct derivation *derivation, int64_t number)
 {
     return path_of(derivation, 1, number);
 }
@@ -105,7 +105,7 @@ bool derivation_new_document_key(const struct key_source *source, int64_t number
                                  struct derived_key *key, struct error *err)
 {
     struct derived_key wanted = { .seed = source->keyring->active,
-                                  .path = lineage_document_path(&source->derivation, number),
+                                  .path = document_key_path(&source->derivation, number),
                                   .number = number };
     return derive(source, wanted, type, key, err);
 }
@@ -178,7 +178,7 @@ bool derivation_find_document_key(const struct key_source *source, const json_t 
         return false;
     for (size_t seed = source->keyring->count; seed-- > 0;) {
         struct derived_key wanted = { .seed = seed,
-                                      .path = lineage_document_path(&source->derivation, number),
+                                      .path = document_key_path(&source->derivation, number),
                                       .number = number };
         if (derives_as(source, wanted, &public, key))
             return true;

@@ -1,13 +1,14 @@
 // Stored data lasts: every format that there has been still opens, and a migration is all or nothing.
 import assert from 'node:assert/strict';
 import { createHash } from 'node:crypto';
-import { readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import test from 'node:test';
+import { gunzipSync } from 'node:zlib';
 import { useCgi } from '../support/cgi.js';
 import { codeOfLink } from '../support/console-rights.js';
 import { FIXTURE_KEY, fixtureFolder, fixtureFormats, plantFixture } from '../support/fixtures.js';
-import { DIDPRESS, Site, createSite, eventually, launch, readTree, run, withoutPages } from '../support/index.js';
+import { DIDPRESS, SOURCE_DIR, Site, createSite, eventually, launch, readTree, run, withoutPages } from '../support/index.js';
 import { sqlite } from '../support/ledger.js';
 import { ManagedDid } from '../support/managed.js';
 import { watcherPath } from '../support/watcher.js';
@@ -81,6 +82,20 @@ async function assertCommissionKept(site, owner) {
   assert.equal((await site.command('mediator', 'status')).mediator, 'did:web:mediator.invalid');
 }
 
+async function assertAllKept(site, format) {
+  const alice = await site.command('info', 'team/alice');
+  assert.equal(alice.pending_count, 1);
+  assert.ok(JSON.stringify(await site.command('acl', 'list')).includes(alice.owner));
+  assert.equal((await site.command('config', 'max-dids')).value, 7);
+  assert.equal((await site.command('info', 'off')).status, 'disabled');
+  assert.match((await site.command('rotate', 'kept')).version_id, /^3-/);
+  await assertKeysKept(site, format);
+  await assertManagedKept(site, format);
+  if (format >= 5) await assertPeersKept(site, format);
+  if (format >= 6) await assertWebplusKept(site);
+  if (format >= 7) await assertCommissionKept(site, alice.owner);
+}
+
 test('each format up to the present one has a fixture', async (t) => {
   const all = Array.from({ length: await formatOf(await createSite(t)) }, (_, index) => index + 1);
   assert.deepEqual(fixtureFormats(), all, 'make the new one with: node tests/fixtures/make.js');
@@ -101,18 +116,7 @@ for (const format of fixtureFormats()) {
     assert.deepEqual(withoutPages(site.snapshot()), servedIn(format));
     assert.equal(await schemaOf(site), await schemaOf(fresh), 'a migration was changed after its fixture was made');
     await site.command('check');
-
-    const alice = await site.command('info', 'team/alice');
-    assert.equal(alice.pending_count, 1);
-    assert.ok(JSON.stringify(await site.command('acl', 'list')).includes(alice.owner));
-    assert.equal((await site.command('config', 'max-dids')).value, 7);
-    assert.equal((await site.command('info', 'off')).status, 'disabled');
-    assert.match((await site.command('rotate', 'kept')).version_id, /^3-/);
-    await assertKeysKept(site, format);
-    await assertManagedKept(site, format);
-    if (format >= 5) await assertPeersKept(site, format);
-    if (format >= 6) await assertWebplusKept(site);
-    if (format >= 7) await assertCommissionKept(site, alice.owner);
+    await assertAllKept(site, format);
   });
 
   test(`a backup of format ${format} restores`, async (t) => {
@@ -125,6 +129,31 @@ for (const format of fixtureFormats()) {
     await site.command('check');
   });
 }
+
+test('the very files that the first release wrote open with all that they held', async (t) => {
+  const folder = join(SOURCE_DIR, 'tests/fixtures/first-release');
+  const unpacked = (name) => gunzipSync(readFileSync(join(folder, `${name}.gz`)));
+  const restore = (site, ...flags) => site.command('restore', site.file(unpacked('site.backup')), ...flags);
+  async function openHome(site) {
+    mkdirSync(join(site.home, 'www'), { recursive: true });
+    writeFileSync(join(site.home, 'didpress.db'), unpacked('didpress.db'), { mode: 0o600 });
+    writeFileSync(join(site.home, 'secret.key'), readFileSync(join(folder, 'secret.txt')), { mode: 0o600 });
+    assert.equal(await formatOf(site), 7);
+    await site.command('rebuild');
+  }
+  const restoreOverHome = (site) => openHome(site).then(() => restore(site, '--yes'));
+
+  for (const [name, open] of Object.entries({ 'its home': openHome, 'its backup': restore, 'its backup, over its home': restoreOverHome })) {
+    await t.test(name, async (part) => {
+      const site = emptySite(part);
+      await open(site);
+      assert.deepEqual(withoutPages(site.snapshot()), JSON.parse(unpacked('served.json')));
+      assert.deepEqual([await formatOf(site), (await site.command('config', 'url')).value], [fixtureFormats().at(-1), site.url]);
+      await site.command('check');
+      await assertAllKept(site, 7);
+    });
+  }
+});
 
 for (const journal of ['wal', 'rollback']) {
   test(`with the ${journal} journal, rival processes migrate once, after making a copy`, async (t) => {
