@@ -7,8 +7,9 @@ import { basename, dirname, join, relative, resolve } from 'node:path';
 
 const SECTOR = 512;
 
-// SQLite writes its index of the write-ahead log through a memory map, and makes it anew when it is missing.
-const isVolatile = (name) => name.endsWith('-shm');
+// SQLite writes its index of the write-ahead log through a memory map, and the spare room holds only noise. Each is
+// made anew when it is missing.
+const isVolatile = (name) => name.endsWith('-shm') || name.endsWith('didpress.spare');
 
 /** Everything under a folder, as Map {"a/b" => Buffer, "a" => null}, with each folder before what it holds. */
 export function readImage(root, prefix = '', image = new Map()) {

@@ -1,9 +1,11 @@
 // A scenario made ready to run many times: its old home, and what is served before and after.
 import assert from 'node:assert/strict';
-import { cpSync, existsSync, mkdirSync, rmSync } from 'node:fs';
+import { cpSync, existsSync, mkdirSync, rmSync, statSync, truncateSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { createSite, readTree } from '../e2e/support/index.js';
 import { perform } from './scenarios.js';
+
+const SPARE = 'didpress.spare';
 
 /** The files that a reader can get. The web server refuses names that begin with a dot, other than .well-known. */
 export function servedBy(home) {
@@ -26,7 +28,12 @@ export async function stage(t, scenario, journal = 'wal') {
   }
   const copyTo = (home) => {
     rmSync(home, { recursive: true, force: true });
-    cpSync(site.home, home, { recursive: true, preserveTimestamps: true });
+    cpSync(site.home, home, { recursive: true, preserveTimestamps: true, filter: (path) => !path.endsWith(SPARE) });
+    if (existsSync(join(site.home, SPARE))) {
+      // Only its size matters here, and copying its megabyte would take a good part of each run.
+      writeFileSync(join(home, SPARE), '', { mode: 0o600 });
+      truncateSync(join(home, SPARE), statSync(join(site.home, SPARE)).size);
+    }
     action.freshen?.(home);
     return home;
   };

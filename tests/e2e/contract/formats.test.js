@@ -54,10 +54,11 @@ async function assertManagedKept(site, format) {
 }
 
 /** Witnessing, watching and the queue came with format 5. */
-async function assertPeersKept(site, format) {
+async function assertPeersKept(site, format, restored) {
   const { witnesses } = await site.command('witness', 'list');
   assert.deepEqual(witnesses.map(({ label, proofs_signed }) => [label, proofs_signed]), [['kept', 1]]);
-  assert.deepEqual((await site.command('witness', 'requests')).requests.map(({ status }) => status), ['waiting']);
+  // A restore drops the requests that waited, since they may have been decided since.
+  assert.deepEqual((await site.command('witness', 'requests')).requests.map(({ status }) => status), restored ? [] : ['waiting']);
   assert.deepEqual([...new Set((await site.command('queue', 'list')).jobs.map(({ kind }) => kind))].sort(),
     ['ask-witness', 'notify', ...(format < 6 ? [] : ['notify-gateway']), 'resolve-caller', 'watch']);
 
@@ -82,7 +83,7 @@ async function assertCommissionKept(site, owner) {
   assert.equal((await site.command('mediator', 'status')).mediator, 'did:web:mediator.invalid');
 }
 
-async function assertAllKept(site, format) {
+async function assertAllKept(site, format, restored = false) {
   const alice = await site.command('info', 'team/alice');
   assert.equal(alice.pending_count, 1);
   assert.ok(JSON.stringify(await site.command('acl', 'list')).includes(alice.owner));
@@ -91,7 +92,7 @@ async function assertAllKept(site, format) {
   assert.match((await site.command('rotate', 'kept')).version_id, /^3-/);
   await assertKeysKept(site, format);
   await assertManagedKept(site, format);
-  if (format >= 5) await assertPeersKept(site, format);
+  if (format >= 5) await assertPeersKept(site, format, restored);
   if (format >= 6) await assertWebplusKept(site);
   if (format >= 7) await assertCommissionKept(site, alice.owner);
 }
@@ -150,7 +151,7 @@ test('the very files that the first release wrote open with all that they held',
       assert.deepEqual(withoutPages(site.snapshot()), JSON.parse(unpacked('served.json')));
       assert.deepEqual([await formatOf(site), (await site.command('config', 'url')).value], [fixtureFormats().at(-1), site.url]);
       await site.command('check');
-      await assertAllKept(site, 7);
+      await assertAllKept(site, 7, open !== openHome);
     });
   }
 });

@@ -20,18 +20,19 @@ function anyoneMayRun(path) {
   return (statSync(path).mode & 0o001) !== 0 && (path === '/' || anyoneMayRun(dirname(path)));
 }
 
-let program;
+const copies = new Map();
 
-/** The built `didpress`, or a copy of both programs when the build is in a folder that only root may enter. */
-export function reachableProgram() {
-  if (!IS_ROOT || anyoneMayRun(DIDPRESS)) return DIDPRESS;
-  if (program) return program;
+/** A built `didpress`, or a copy of both programs when the build is in a folder that only root may enter. */
+export function reachableProgram(program = DIDPRESS) {
+  if (!IS_ROOT || anyoneMayRun(program)) return program;
+  if (copies.has(program)) return copies.get(program);
   const folder = newFolder();
   process.on('exit', () => rmSync(folder, { recursive: true, force: true }));
   chmodSync(folder, 0o755);
-  for (const built of [DIDPRESS, DIDPRESS_FCGI]) {
-    copyFileSync(built, join(folder, basename(built)));
-    chmodSync(join(folder, basename(built)), 0o755);
+  for (const name of [DIDPRESS, DIDPRESS_FCGI].map((built) => basename(built))) {
+    copyFileSync(join(dirname(program), name), join(folder, name));
+    chmodSync(join(folder, name), 0o755);
   }
-  return (program = join(folder, basename(DIDPRESS)));
+  copies.set(program, join(folder, basename(DIDPRESS)));
+  return copies.get(program);
 }

@@ -111,6 +111,6 @@ export function expectProblem(answer, code, commentPattern = /\S/) {
 /** Puts a caller on the access list and logs them in. `flags` go to `acl add`. */
 export async function enrol(site, role = 'owner', { identity, flags = [] } = {}) {
   const client = new Client(site, identity);
-  await site.allow(client.did, role, ...flags);
+  await site.setUp('acl', 'add', client.did, '--role', role, ...flags);
   return client.login();
 }

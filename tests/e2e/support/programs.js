@@ -12,6 +12,9 @@ export const BUILD_DIR = resolve(process.env.DIDPRESS_BUILD || join(SOURCE_DIR, 
 export const DIDPRESS = join(BUILD_DIR, 'didpress');
 export const DIDPRESS_FCGI = join(BUILD_DIR, 'didpress-fcgi');
 
+/** Makes the tests' sites. Under the sanitizers that would take a fifth of their time, so CI names a plain build. */
+export const SETUP_DIDPRESS = process.env.DIDPRESS_SETUP_PROGRAM || DIDPRESS;
+
 /** The folder of outside vectors, and the options that skip a test when there is none. */
 export const VECTORS = process.env.DIDPRESS_VECTORS;
 export const NEEDS_VECTORS = { skip: VECTORS ? false : 'DIDPRESS_VECTORS is not set' };

@@ -4,7 +4,7 @@ import { existsSync, mkdirSync, readFileSync, readdirSync, readlinkSync, writeFi
 import { join } from 'node:path';
 import { AS_ORDINARY_USER, handOver, reachableProgram } from './account.js';
 import { checkDescribed } from './described.js';
-import { DIDPRESS, assertNoSanitizerReport, newFolder, removeFolder, run } from './programs.js';
+import { DIDPRESS, SETUP_DIDPRESS, assertNoSanitizerReport, newFolder, removeFolder, run } from './programs.js';
 import { docrootOf } from './servers/apache.js';
 
 /** A module of servers/, whose start(site) gives {port, request, stopEndpoint, stop}. */
@@ -36,6 +36,7 @@ export class Site {
     this.serverName = server || SERVER;
     this.account = server ? AS_ORDINARY_USER : undefined;
     this.program = program ?? (server ? reachableProgram() : DIDPRESS);
+    this.setupProgram = program ?? (server ? reachableProgram(SETUP_DIDPRESS) : SETUP_DIDPRESS);
     this.basePath = new URL(url).pathname.replace(/\/$/, '');
     this.folder = newFolder();
     this.home = join(this.folder, 'home');
@@ -44,13 +45,22 @@ export class Site {
   }
 
   /** Runs a command on this site, whatever comes of it: {status, stdout, stderr}. */
-  run(args, options) {
-    return run(this.program, [...args, '--home', this.home], { ...this.account, ...options });
+  run(args, { program = this.program, ...options } = {}) {
+    return run(program, [...args, '--home', this.home], { ...this.account, ...options });
   }
 
   /** Runs a command that must succeed, and gives its JSON. */
-  async command(...args) {
-    const { status, stdout, stderr } = await this.run([...args.map(String), '--json']);
+  command(...args) {
+    return this.#succeed(args);
+  }
+
+  /** The same for a command that only sets the scene, and that other tests run for its own sake. */
+  setUp(...args) {
+    return this.#succeed(args, { program: this.setupProgram });
+  }
+
+  async #succeed(args, options) {
+    const { status, stdout, stderr } = await this.run([...args.map(String), '--json'], options);
     assert.equal(status, 0, `didpress ${args.join(' ')} failed:\n${stdout}${stderr}`);
     return JSON.parse(stdout);
   }
@@ -142,11 +152,11 @@ export async function createSite(t, options = {}) {
     if (apart) mkdirSync(site.docroot, { recursive: true });
     for (const folder of apart ? [site.folder, site.docroot] : [site.folder]) handOver(folder);
   }
-  site.created = await site.command('init', '--url', site.url, ...(apart ? ['--docroot', site.docroot] : []));
+  site.created = await site.setUp('init', '--url', site.url, ...(apart ? ['--docroot', site.docroot] : []));
   site.did = site.created.did;
   site.document = JSON.parse(readFileSync(join(site.docroot, 'server/did.jsonl'), 'utf8')).state;
   site.twinDid = site.did.replace(/^did:webvh:[^:]+:/, 'did:web:');
-  for (const [name, value] of Object.entries({ outbound: 'off', ...options.config })) await site.config(name, value);
+  for (const [name, value] of Object.entries({ outbound: 'off', ...options.config })) await site.setUp('config', name, value);
   return site;
 }
 
