@@ -1,6 +1,5 @@
 /* The did:webvh hosting protocol, under the type URIs of its document and under their later names. */
 #include "base/json.h"
-#include "base/text.h"
 #include "common/wire.h"
 #include "didcomm/protocol.h"
 

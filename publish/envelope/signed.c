@@ -1,7 +1,6 @@
 /* The signed layer: a JWS in JSON form. */
 #include "base/encoding.h"
 #include "base/json.h"
-#include "base/text.h"
 #include "crypto/jose.h"
 #include "crypto/jws.h"
 #include "crypto/signature.h"

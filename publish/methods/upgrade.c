@@ -1,7 +1,6 @@
 #include "methods/upgrade.h"
 
 #include "base/json.h"
-#include "base/text.h"
 #include "methods/document.h"
 #include "methods/edit.h"
 #include "methods/key_form.h"

@@ -1,6 +1,5 @@
 #include "dialects/common/rest.h"
 
-#include "base/json.h"
 #include "base/text.h"
 #include "common/wire.h"
 #include "ops/access/login.h"

@@ -2,7 +2,6 @@
 #include "ops/managed/managed.h"
 
 #include "base/clock.h"
-#include "base/json.h"
 #include "base/text.h"
 #include "dialects/common/rest.h"
 #include "dialects/managed/managed_dialect.h"

@@ -1,5 +1,4 @@
 /* Resolution results for the DIDs hosted here, as a Universal Resolver driver gives them. */
-#include "base/json.h"
 #include "base/text.h"
 #include "common/log.h"
 #include "dialects/common/rest.h"

@@ -1,8 +1,6 @@
 /* did:webplus: a wallet's POST and PUT to a DID's own URL, and the admin's routes that allow them. */
-#include "base/json.h"
 #include "base/text.h"
 #include "dialects/common/rest.h"
-#include "methods/webplus/did.h"
 #include "ops/hosting/wallet.h"
 #include "ops/site/refusal.h"
 

@@ -1,5 +1,4 @@
 #include "base/json.h"
-#include "base/text.h"
 #include "cli/frame/commands.h"
 #include "cli/frame/confirm.h"
 #include "cli/remote/target.h"

@@ -1,6 +1,5 @@
 /* The commands that keep a site running: export and metrics. */
 #include "base/json.h"
-#include "base/text.h"
 #include "cli/frame/commands.h"
 #include "cli/frame/invocation.h"
 #include "cli/frame/secret_output.h"

@@ -2,7 +2,6 @@
 #include <signal.h>
 
 #include "base/clock.h"
-#include "base/json.h"
 #include "base/text.h"
 #include "cli/admin/after_alarm.h"
 #include "cli/admin/after_change.h"

@@ -1,6 +1,5 @@
 /* The commands that drop entries: delete and rollback. */
 #include "base/json.h"
-#include "base/text.h"
 #include "cli/frame/commands.h"
 #include "cli/frame/confirm.h"
 #include "cli/remote/remote_journal.h"

@@ -1,6 +1,5 @@
 #include "methods/resolver/resolve.h"
 #include "base/input.h"
-#include "base/json.h"
 #include "base/quantity.h"
 #include "base/text.h"
 #include "base/url.h"

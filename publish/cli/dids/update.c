@@ -2,7 +2,6 @@
 #include <unistd.h>
 
 #include "base/json.h"
-#include "base/text.h"
 #include "cli/dids/edit_flags.h"
 #include "cli/dids/outcome.h"
 #include "cli/frame/commands.h"

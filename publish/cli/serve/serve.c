@@ -3,7 +3,6 @@
 
 #include "base/json.h"
 #include "base/quantity.h"
-#include "base/text.h"
 #include "cli/frame/commands.h"
 #include "cli/frame/invocation.h"
 #include "cli/serve/serve_chores.h"

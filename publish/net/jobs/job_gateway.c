@@ -3,7 +3,6 @@
 #include "base/encoding.h"
 #include "base/json.h"
 #include "methods/webplus/did.h"
-#include "ops/jobs/gateways.h"
 
 #define TIMEOUT 15
 #define MAX_REPLY_BYTES (64 * KIB)

@@ -1,6 +1,5 @@
 #include "ops/access/known_documents.h"
 
-#include "base/json.h"
 #include "base/text.h"
 #include "methods/expiry.h"
 #include "ops/access/external_callers.h"

@@ -15,7 +15,6 @@
 #include "ops/admin/setup.h"
 #include "ops/records/place.h"
 #include "ops/records/served_type.h"
-#include "ops/records/webplus_record.h"
 #include "ops/records/website.h"
 #include "ops/site/report.h"
 

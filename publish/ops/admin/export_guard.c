@@ -7,7 +7,6 @@
 #include "base/json.h"
 #include "base/text.h"
 #include "ops/change/set_aside.h"
-#include "ops/records/path.h"
 #include "ops/records/place.h"
 #include "ops/records/served_type.h"
 #include "ops/records/stray_log.h"

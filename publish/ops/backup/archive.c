@@ -7,7 +7,6 @@
 
 #include "base/encoding.h"
 #include "base/file.h"
-#include "base/text.h"
 
 #define MAGIC "didpress backup "
 #define FIRST_LINE MAGIC "1\n"

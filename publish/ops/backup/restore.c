@@ -17,7 +17,6 @@
 #include "ops/backup/archive.h"
 #include "ops/backup/restore_merge.h"
 #include "ops/change/change.h"
-#include "ops/change/flush.h"
 #include "ops/change/open.h"
 #include "ops/site/disk.h"
 #include "ops/site/lock.h"

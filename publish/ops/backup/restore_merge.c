@@ -4,7 +4,6 @@
 #include <stdlib.h>
 
 #include "base/clock.h"
-#include "base/json.h"
 #include "base/text.h"
 #include "docroot/docroot.h"
 #include "ops/admin/check.h"

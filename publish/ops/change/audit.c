@@ -1,7 +1,6 @@
 #include "ops/change/audit.h"
 
 #include "base/input.h"
-#include "base/json.h"
 #include "base/text.h"
 #include "ops/change/change.h"
 #include "ops/records/path.h"

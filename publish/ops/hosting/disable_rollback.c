@@ -1,5 +1,4 @@
 /* The operations of ops/hosting/hosting.h that take something back short of deleting it. */
-#include "base/json.h"
 #include "base/text.h"
 #include "ops/change/plan.h"
 #include "ops/change/quota.h"

@@ -3,7 +3,6 @@
 #include <inttypes.h>
 
 #include "base/input.h"
-#include "base/json.h"
 #include "base/text.h"
 #include "methods/secrets.h"
 #include "methods/twin.h"

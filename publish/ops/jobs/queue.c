@@ -1,6 +1,5 @@
 #include "ops/jobs/queue.h"
 
-#include "base/json.h"
 #include "base/text.h"
 #include "base/url.h"
 #include "store/outbound/jobs.h"

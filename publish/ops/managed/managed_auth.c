@@ -8,7 +8,6 @@
 #include "methods/expiry.h"
 #include "ops/managed/managed_document.h"
 #include "ops/records/place.h"
-#include "ops/records/record.h"
 #include "store/access/sessions.h"
 
 #define ASK_AGAIN "ask for a new challenge at /auth/challenge, and sign that"

@@ -3,7 +3,6 @@
 #include "base/json.h"
 #include "base/text.h"
 #include "methods/did_key.h"
-#include "methods/document.h"
 #include "methods/edit.h"
 #include "methods/expiry.h"
 #include "ops/managed/managed_entry.h"

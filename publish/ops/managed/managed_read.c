@@ -8,7 +8,6 @@
 #include "crypto/hash.h"
 #include "methods/document.h"
 #include "methods/twin.h"
-#include "methods/webvh/parameters.h"
 #include "ops/records/record.h"
 #include "ops/records/resolving.h"
 #include "store/dids/entries.h"

@@ -2,7 +2,6 @@
 
 #include <inttypes.h>
 
-#include "base/json.h"
 #include "base/text.h"
 #include "methods/edit.h"
 #include "methods/webvh/whois.h"

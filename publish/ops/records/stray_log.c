@@ -6,7 +6,6 @@
 #include "base/json.h"
 #include "base/text.h"
 #include "base/walk.h"
-#include "ops/records/path.h"
 #include "ops/records/place.h"
 #include "ops/records/record.h"
 #include "ops/records/webplus_record.h"

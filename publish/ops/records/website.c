@@ -8,7 +8,6 @@
 #include "docroot/docroot.h"
 #include "methods/webplus/did.h"
 #include "ops/records/path.h"
-#include "ops/site/site.h"
 
 static const char *const jekyll_settings[] = { "_config.yml", "_config.yaml", "_config.toml" };
 
