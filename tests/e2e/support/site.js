@@ -51,15 +51,15 @@ export class Site {
 
   /** Runs a command that must succeed, and gives its JSON. */
   command(...args) {
-    return this.#succeed(args);
+    return this.succeed(args);
   }
 
   /** The same for a command that only sets the scene, and that other tests run for its own sake. */
   setUp(...args) {
-    return this.#succeed(args, { program: this.setupProgram });
+    return this.succeed(args, { program: this.setupProgram });
   }
 
-  async #succeed(args, options) {
+  async succeed(args, options) {
     const { status, stdout, stderr } = await this.run([...args.map(String), '--json'], options);
     assert.equal(status, 0, `didpress ${args.join(' ')} failed:\n${stdout}${stderr}`);
     return JSON.parse(stdout);
