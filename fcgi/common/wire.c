@@ -141,13 +141,6 @@ json_t *wire_reserve(struct site *site, const struct caller *caller, const json_
     return hosting_reserve(site, caller, &reservation, err);
 }
 
-/* A member that is there and is not null. */
-static const json_t *member(const json_t *body, const char *name)
-{
-    const json_t *value = json_object_get(body, name);
-    return json_is_null(value) ? NULL : value;
-}
-
 /* A file that came as its text, or as the JSON that it holds. */
 static struct bytes file_of(const json_t *value, struct buffer *storage)
 {
@@ -164,7 +157,7 @@ static bool log_of(const json_t *body, struct buffer *storage, struct bytes *log
     static const char *const names[] = { "did_data", "didData", "did_log", "didLog" };
     const json_t *value = NULL;
     for (size_t i = 0; i < COUNT_OF(names); i++) {
-        const json_t *other = member(body, names[i]);
+        const json_t *other = json_member_given(body, names[i]);
         if (value && other && !json_same(value, other))
             return fail(err, ERR_INVALID, "\"%s\" holds a second, different log; send one", names[i]);
         value = value ? value : other;
@@ -198,11 +191,11 @@ static json_t *upload_log(struct site *site, const struct caller *caller, struct
     AUTO(buffer_free) struct buffer witness = { 0 };
     AUTO(buffer_free) struct buffer whois = { 0 };
     bool keeps_log = !upload.reserve && json_is_null(json_object_get(body, "did_log")) &&
-                     (member(body, "witness") || member(body, "whois"));
+                     (json_member_given(body, "witness") || json_member_given(body, "whois"));
     if (!wire_check_body_place(site, body, err) || (!keeps_log && !log_of(body, &log, &upload.log, err)))
         return NULL;
-    upload.witness = file_of(member(body, "witness"), &witness);
-    upload.whois = file_of(member(body, "whois"), &whois);
+    upload.witness = file_of(json_member_given(body, "witness"), &witness);
+    upload.whois = file_of(json_member_given(body, "whois"), &whois);
     return hosting_upload(site, caller, &upload, err);
 }
 
@@ -215,7 +208,8 @@ json_t *wire_publish(struct site *site, const struct caller *caller, const char 
 json_t *wire_register(struct site *site, const struct caller *caller, const json_t *body, struct error *err)
 {
     struct upload upload = { .reserve = true };
-    const char *name = member(body, "mnemonic") && !member(body, "path") ? "mnemonic" : "path";
+    const char *name =
+        json_member_given(body, "mnemonic") && !json_member_given(body, "path") ? "mnemonic" : "path";
     upload.path = wire_required_path(body, name, err);
     if (!upload.path || !json_optional_flag(body, "force", &upload.force, err) ||
         !json_optional_text(body, "owner", &upload.owner, err))
@@ -227,7 +221,7 @@ json_t *wire_publish_witness(struct site *site, const struct caller *caller, con
                              const json_t *body, struct error *err)
 {
     AUTO(buffer_free) struct buffer storage = { 0 };
-    struct upload upload = { .path = path, .witness = file_of(member(body, "witness"), &storage) };
+    struct upload upload = { .path = path, .witness = file_of(json_member_given(body, "witness"), &storage) };
     if (!upload.witness.text)
         return fail_null(err, ERR_WITNESS_INVALID, "\"witness\" is missing; it holds the witnesses' proofs");
     return hosting_upload(site, caller, &upload, err);
@@ -235,7 +229,7 @@ json_t *wire_publish_witness(struct site *site, const struct caller *caller, con
 
 bool wire_respell_new_owner(json_t *body, struct error *err)
 {
-    if (!member(body, "newOwner"))
+    if (!json_member_given(body, "newOwner"))
         return true;
     if (!json_required_text(body, "newOwner", err))
         return false;

@@ -96,6 +96,11 @@ void error_set_system(struct error *err, const char *format, ...)
     errno = cause;
 }
 
+bool error_is_fault_of_site(const struct error *err)
+{
+    return err->code == ERR_INTERNAL || err->code == ERR_BUSY;
+}
+
 void warning_add(json_t *warnings, const char *format, ...)
 {
     if (!warnings || json_array_size(warnings) >= MAX_WARNINGS)

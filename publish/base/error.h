@@ -64,5 +64,8 @@ PRINTF(3, 4) void error_wrap(struct error *err, enum error_code code, const char
 PRINTF(2, 3) void error_set_system(struct error *err, const char *format, ...);
 #define fail_system(err, ...) (error_set_system(err, __VA_ARGS__), false)
 
+/* A full disk or a held lock is no fault of the input at hand, and would strike any other. */
+bool error_is_fault_of_site(const struct error *err);
+
 /* Adds a line to an array of warnings, or to NULL. Repeats, and all past the twentieth, are dropped. */
 PRINTF(2, 3) void warning_add(json_t *warnings, const char *format, ...);

@@ -5,6 +5,7 @@
 
 #include "base/json_scan.h"
 #include "base/limits.h"
+#include "base/text.h"
 
 /* The offset of the quote that closes a string whose content starts at `at`, or text.len. */
 static size_t string_end(struct bytes text, size_t at)
@@ -182,9 +183,14 @@ size_t json_count_values(const json_t *member)
     return json_is_array(member) ? json_array_size(member) : member != NULL;
 }
 
-json_t *json_value_at(json_t *member, size_t index)
+json_t *json_value_at(const json_t *member, size_t index)
 {
-    return json_is_array(member) ? json_array_get(member, index) : member;
+    return json_is_array(member) ? json_array_get(member, index) : index == 0 ? (json_t *)member : NULL;
+}
+
+bool json_values_have(const json_t *member, const char *text)
+{
+    return text_equal(json_text(member), text) || json_list_has(member, text);
 }
 
 bool json_list_has(const json_t *list, const char *text)
@@ -197,7 +203,7 @@ bool json_list_has(const json_t *list, const char *text)
     return false;
 }
 
-static const json_t *given(const json_t *object, const char *name)
+const json_t *json_member_given(const json_t *object, const char *name)
 {
     const json_t *value = json_object_get(object, name);
     return json_is_null(value) ? NULL : value;
@@ -205,7 +211,7 @@ static const json_t *given(const json_t *object, const char *name)
 
 bool json_optional_text(const json_t *object, const char *name, const char **out, struct error *err)
 {
-    const json_t *value = given(object, name);
+    const json_t *value = json_member_given(object, name);
     if (value && !json_text(value))
         return fail(err, ERR_INVALID, "\"%s\" must be a string", name);
     if (value)
@@ -215,7 +221,7 @@ bool json_optional_text(const json_t *object, const char *name, const char **out
 
 bool json_optional_count(const json_t *object, const char *name, int64_t *out, struct error *err)
 {
-    const json_t *value = given(object, name);
+    const json_t *value = json_member_given(object, name);
     int64_t number = 0;
     if (value && (!json_whole_number(value, &number) || number < 0))
         return fail(err, ERR_INVALID, "\"%s\" must be a whole number, 0 or more", name);
@@ -226,7 +232,7 @@ bool json_optional_count(const json_t *object, const char *name, int64_t *out, s
 
 bool json_optional_flag(const json_t *object, const char *name, bool *out, struct error *err)
 {
-    const json_t *value = given(object, name);
+    const json_t *value = json_member_given(object, name);
     if (value && !json_is_boolean(value))
         return fail(err, ERR_INVALID, "\"%s\" must be true or false", name);
     if (value)

@@ -34,12 +34,16 @@ MUST_CHECK bool json_whole_number(const json_t *value, int64_t *number);
 /* An integer member of an object that we made ourselves; 0 when absent. */
 int64_t json_member_integer(const json_t *object, const char *name);
 
+/* A member that is there and is not null, or NULL. */
+const json_t *json_member_given(const json_t *object, const char *name);
+
 /* Whether `list` is an array that holds the string `text`. */
 bool json_list_has(const json_t *list, const char *text);
 
-/* For a member that may be a list or one value: how many values it has, and each of them. NULL has none. */
+/* For a member that may be a list or one value. NULL has no values, and past the last there is NULL. */
 size_t json_count_values(const json_t *member);
-json_t *json_value_at(json_t *member, size_t index);
+json_t *json_value_at(const json_t *member, size_t index);
+bool json_values_have(const json_t *member, const char *text);
 
 /* Members of a request. Absent and null both leave *out as it was; a wrong type is refused by name. */
 MUST_CHECK bool json_optional_text(const json_t *object, const char *name, const char **out,

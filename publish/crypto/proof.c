@@ -85,18 +85,10 @@ bool proof_signature_verify(const struct proof_signature *signature, struct erro
     return vet_once(&signature->key, err);
 }
 
-/* A lone context stands for a list of one. */
-static const json_t *context_at(const json_t *context, size_t index)
-{
-    if (json_is_array(context))
-        return json_array_get(context, index);
-    return index == 0 ? context : NULL;
-}
-
 static bool context_starts_with(const json_t *context, const json_t *start)
 {
-    for (size_t i = 0; context_at(start, i); i++)
-        if (!json_same(context_at(context, i), context_at(start, i)))
+    for (size_t i = 0; json_value_at(start, i); i++)
+        if (!json_same(json_value_at(context, i), json_value_at(start, i)))
             return false;
     return true;
 }

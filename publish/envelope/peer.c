@@ -25,7 +25,7 @@ static json_t *resolve(const struct identity *identity, const char *did, struct 
                          did);
     json_auto_t *document = identity->resolve(identity->context, did, err);
     if (!document) {
-        if (err->code != ERR_INTERNAL && err->code != ERR_BUSY)
+        if (!error_is_fault_of_site(err))
             err->code = ERR_INVALID;
         return NULL;
     }

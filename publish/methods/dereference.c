@@ -139,12 +139,6 @@ char *dereference_locate(const json_t *document, const char *service, const char
     return endpoint && is_fetchable(endpoint) ? dereference_join(endpoint, reference, &ignored) : NULL;
 }
 
-static bool has_type(const json_t *service, const char *type)
-{
-    const json_t *types = json_object_get(service, "type");
-    return text_equal(json_text(types), type) || json_list_has(types, type);
-}
-
 /* `name` is a fragment, with or without its '#', or a whole id. Either it or `type` may be NULL. */
 static json_t *select_services(const char *name, const char *type, struct resolution *resolution)
 {
@@ -161,7 +155,7 @@ static json_t *select_services(const char *name, const char *type, struct resolu
         json_t *service = json_value_at(services, i);
         bool named = !name || has_id(service, relative, full) ||
                      (strchr(name, ':') && text_equal(json_member_text(service, "id"), name));
-        if (named && (!type || has_type(service, type)))
+        if (named && (!type || json_values_have(json_object_get(service, "type"), type)))
             json_array_append(selected, service);
     }
     if (json_array_size(selected) > 0)

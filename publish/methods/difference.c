@@ -90,19 +90,11 @@ static void inventory_put(struct inventory *inventory, const char *name, const j
     document_append(inventory->items, name, json_incref((json_t *)item));
 }
 
-/* A lone value counts as a list of one. */
-static const json_t *item_at(const json_t *list, size_t index)
-{
-    if (json_is_array(list))
-        return json_array_get(list, index);
-    return index == 0 ? list : NULL;
-}
-
 static void inventory_add(struct inventory *inventory, const json_t *list)
 {
-    for (size_t i = 0; item_at(list, i); i++) {
-        AUTO(text_free) char *name = name_of(inventory, item_at(list, i));
-        inventory_put(inventory, name, item_at(list, i));
+    for (size_t i = 0; json_value_at(list, i); i++) {
+        AUTO(text_free) char *name = name_of(inventory, json_value_at(list, i));
+        inventory_put(inventory, name, json_value_at(list, i));
     }
 }
 
@@ -111,8 +103,8 @@ static void inventory_add_keys(struct inventory *inventory, const json_t *docume
     inventory_add(inventory, json_object_get(document, "verificationMethod"));
     for (size_t purpose = 0; purpose < COUNT_OF(purposes); purpose++) {
         const json_t *list = json_object_get(document, purposes[purpose].member);
-        for (size_t i = 0; item_at(list, i); i++) {
-            const json_t *item = item_at(list, i);
+        for (size_t i = 0; json_value_at(list, i); i++) {
+            const json_t *item = json_value_at(list, i);
             AUTO(text_free) char *name = name_of(inventory, item);
             if (json_is_object(item) || !json_object_get(inventory->items, name))
                 inventory_put(inventory, name, item);
@@ -234,9 +226,9 @@ static void tell_part(json_t *sentences, const json_t *before, const json_t *aft
 /* A list is a set here, so that a repeat is not news. */
 static void inventory_add_set(struct inventory *inventory, const json_t *list)
 {
-    for (size_t i = 0; item_at(list, i); i++) {
-        AUTO(text_free) char *name = name_of(inventory, item_at(list, i));
-        json_object_set(inventory->items, name, (json_t *)item_at(list, i));
+    for (size_t i = 0; json_value_at(list, i); i++) {
+        AUTO(text_free) char *name = name_of(inventory, json_value_at(list, i));
+        json_object_set(inventory->items, name, json_value_at(list, i));
     }
 }
 

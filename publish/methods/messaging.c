@@ -8,30 +8,14 @@
 #define MAX_URL_BYTES 1024
 #define HOST_CHARACTERS "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789.-"
 
-/* Most members may be one value or a list of them. */
-static size_t count_of(const json_t *value)
-{
-    return json_is_array(value) ? json_array_size(value) : value != NULL;
-}
-
-static const json_t *item_of(const json_t *value, size_t index)
-{
-    return json_is_array(value) ? json_array_get(value, index) : value;
-}
-
-static bool has(const json_t *value, const char *text)
-{
-    return text_equal(json_text(value), text) || json_list_has(value, text);
-}
-
 static const char *uri_in(const json_t *service, const char *prefix)
 {
     const json_t *endpoints = json_object_get(service, "serviceEndpoint");
-    for (size_t i = 0; i < count_of(endpoints); i++) {
-        const json_t *endpoint = item_of(endpoints, i);
+    for (size_t i = 0; i < json_count_values(endpoints); i++) {
+        const json_t *endpoint = json_value_at(endpoints, i);
         const json_t *accepted = json_object_get(endpoint, "accept");
         const char *uri = json_is_string(endpoint) ? json_text(endpoint) : json_member_text(endpoint, "uri");
-        if (uri && text_starts_with(uri, prefix) && (!accepted || has(accepted, "didcomm/v2")))
+        if (uri && text_starts_with(uri, prefix) && (!accepted || json_values_have(accepted, "didcomm/v2")))
             return uri;
     }
     return NULL;
@@ -40,10 +24,11 @@ static const char *uri_in(const json_t *service, const char *prefix)
 static const char *find_uri(const json_t *document, const char *prefix, const char **service_id)
 {
     const json_t *services = json_object_get(document, "service");
-    for (size_t i = 0; i < count_of(services); i++) {
-        const json_t *service = item_of(services, i);
-        const char *uri =
-            has(json_object_get(service, "type"), "DIDCommMessaging") ? uri_in(service, prefix) : NULL;
+    for (size_t i = 0; i < json_count_values(services); i++) {
+        const json_t *service = json_value_at(services, i);
+        const char *uri = json_values_have(json_object_get(service, "type"), "DIDCommMessaging")
+                              ? uri_in(service, prefix)
+                              : NULL;
         if (uri && service_id)
             *service_id = json_member_text(service, "id");
         if (uri)
@@ -61,10 +46,10 @@ const char *messaging_mediator_of(const json_t *document, const char **service_i
 static const char *find_login(const json_t *document)
 {
     const json_t *services = json_object_get(document, "service");
-    for (size_t i = 0; i < count_of(services); i++) {
-        const char *id = json_member_text(item_of(services, i), "id");
+    for (size_t i = 0; i < json_count_values(services); i++) {
+        const char *id = json_member_text(json_value_at(services, i), "id");
         if (id && text_ends_with(id, "#auth"))
-            return uri_in(item_of(services, i), "http");
+            return uri_in(json_value_at(services, i), "http");
     }
     return NULL;
 }

@@ -26,15 +26,10 @@ static bool find_signing_key(struct site *site, const char *did, const char *kid
     return document && document_find_key(document, FOR_AUTHENTICATION, kid, key, err);
 }
 
-static bool names_audience(const json_t *audience, const char *did)
-{
-    return text_equal(json_text(audience), did) || json_list_has(audience, did);
-}
-
 static bool check_claims(const struct site *site, const json_t *claims, struct error *err)
 {
     const json_t *audience = json_object_get(claims, "aud");
-    if (!names_audience(audience, site->did) && !names_audience(audience, site->twin_did))
+    if (!json_values_have(audience, site->did) && !json_values_have(audience, site->twin_did))
         return fail(err, ERR_LOGIN_FAILED, "the ID token's \"aud\" must be this site, %s", site->did);
 
     int64_t now = clock_now();

@@ -187,7 +187,7 @@ json_t *edit_read_document(struct invocation *call, const char *file, struct err
     if (!limits || !call_read(call, file, limits->entry_bytes, &raw, err))
         return NULL;
     json_auto_t *value = input_read_json(buffer_view(&raw), name, limits->json_depth, err);
-    const json_t *first = json_is_array(value) ? json_array_get(value, 0) : value;
+    const json_t *first = json_value_at(value, 0);
     if (value ? json_object_get(first, "versionId") && json_object_get(first, "state")
               : memmem(buffer_view(&raw).text, raw.len, "\"versionId\"", strlen("\"versionId\"")) &&
                     memmem(buffer_view(&raw).text, raw.len, "\"scid\"", strlen("\"scid\"")))

@@ -108,7 +108,7 @@ bool webvh_notice_check(struct bytes body, const struct webvh_notice_terms *term
     if (count == 0 || count > MAX_PROOFS)
         return fail(err, ERR_PROOF_INVALID, "the request must have from 1 to %d proofs", MAX_PROOFS);
     for (size_t i = 0; i < count; i++) {
-        const json_t *proof = json_is_array(proofs) ? json_array_get(proofs, i) : proofs;
+        const json_t *proof = json_value_at(proofs, i);
         if (check_proof(is_bare ? nothing : value, proof, terms, err)) {
             *signer = text_copy(json_member_text(proof, "verificationMethod"));
             return true;

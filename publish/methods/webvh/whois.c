@@ -33,8 +33,7 @@ static const json_t *value_at(const json_t *member, size_t index)
 
 static bool has_type(const json_t *object, const char *type)
 {
-    const json_t *types = json_object_get(object, "type");
-    return text_equal(json_text(types), type) || json_list_has(types, type);
+    return json_values_have(json_object_get(object, "type"), type);
 }
 
 /* `party` is an id, or an object with one. */

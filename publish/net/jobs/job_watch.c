@@ -89,7 +89,7 @@ static bool try_claimed_place(struct visit *visit, struct error *err)
     if (!conditional_fetch(visit->site, &visit->log, NULL, err))
         return true;
     fetch_witness(visit, NULL);
-    return take(visit, true, err) || (err->code != ERR_BUSY && err->code != ERR_INTERNAL);
+    return take(visit, true, err) || !error_is_fault_of_site(err);
 }
 
 static int64_t behind_since(const struct visit *visit)

@@ -90,7 +90,7 @@ static bool take_fetched(struct sweep *sweep, const json_t *item, const struct c
     json_auto_t *memo = settled_memo(sweep, file->mark);
     if (store(sweep, item, file->unchanged ? NULL : &content, memo, err))
         return true;
-    if (err->code == ERR_BUSY || err->code == ERR_INTERNAL)
+    if (error_is_fault_of_site(err))
         return false;
     note_fault(sweep, item, err->message);
     json_object_del(memo, "mark");

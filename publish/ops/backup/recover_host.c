@@ -34,12 +34,6 @@ static void restoring_free(struct restoring *job)
     json_decref(job->warnings);
 }
 
-/* A full disk or a held lock is no fault of the log at hand, and would strike every other. */
-static bool is_fault_of_site(const struct error *err)
-{
-    return err->code == ERR_INTERNAL || err->code == ERR_BUSY;
-}
-
 /* Leaves `content` with no text when the file is not there. */
 static void read_beside(const char *folder, const char *name, int64_t limit, struct buffer *content,
                         json_t *warnings)
@@ -129,7 +123,7 @@ static bool host_log(struct restoring *job, const struct found_log *log, struct 
         return false;
     struct upload upload = { .path = job->path, .witness = bytes_of(witness.text, witness.len) };
     if (held)
-        return !witness.text || send_upload(job, &upload, err) || !is_fault_of_site(err);
+        return !witness.text || send_upload(job, &upload, err) || !error_is_fault_of_site(err);
     upload.log = buffer_view(&text);
     upload.reserve = true;
     upload.may_extend_managed = true;
@@ -153,7 +147,7 @@ static bool restore_whois(struct restoring *job, const char *folder, struct erro
         return true;
     warning_add(job->warnings, "%s/" WHOIS_NAME " was not taken, so remove it and sign another: %s", folder,
                 err->message);
-    return !is_fault_of_site(err);
+    return !error_is_fault_of_site(err);
 }
 
 static bool restore_file(struct restoring *job, const char *name, struct error *err)
@@ -166,7 +160,7 @@ static bool restore_file(struct restoring *job, const char *name, struct error *
     json_auto_t *result = files_put(job->site, job->caller, job->path, name, buffer_view(&content), err);
     if (!result)
         warning_add(job->warnings, "%s/%s was left out: %s", job->folder, name, err->message);
-    return result || !is_fault_of_site(err);
+    return result || !error_is_fault_of_site(err);
 }
 
 static enum walk_turn visit_file(void *context, const struct walk_item *item, struct error *err)
@@ -234,7 +228,7 @@ static bool restore_claim(struct restoring *job, const struct claim *claim, stru
         error_set(err, ERR_CONFLICT, "another DID is hosted there, and stays");
     else if (host_log(job, log, err))
         return restore_companions(job, claim, err);
-    if (is_fault_of_site(err))
+    if (error_is_fault_of_site(err))
         return false;
     survey_add_problem(job->survey, log->file, job->path, err->message);
     return true;
@@ -245,7 +239,7 @@ static bool add_row(struct restoring *job, struct site_control *control, json_t 
     const struct did_record *record = &job->record;
     bool controlled = false;
     if (!site_control_adopt(control, job->path, &controlled, job->warnings, err)) {
-        if (is_fault_of_site(err))
+        if (error_is_fault_of_site(err))
             return false;
         warning_add(job->warnings, "its keys were not looked for: %s", err->message);
     }

@@ -46,11 +46,6 @@ static void later_log_free(struct later_log *log)
     buffer_free(&log->witness);
 }
 
-static bool is_fault_of_site(const struct error *err)
-{
-    return err->code == ERR_INTERNAL || err->code == ERR_BUSY;
-}
-
 static bool find(struct merge *merge, const char *path, struct did_record *record, struct error *err)
 {
     return dids_find(merge->draft->store, path, clock_now(), record, err);
@@ -210,7 +205,7 @@ static bool keep_former_log(struct merge *merge, const struct did_record *record
         return !witnessed ||
                upload(merge, merge->caller,
                       &(struct upload){ .path = log.path, .witness = buffer_view(&log.witness) }, err) ||
-               !is_fault_of_site(err);
+               !error_is_fault_of_site(err);
     if (!check_stored_log(former, record->id, err)) {
         warning_add(merge->warnings, "%s was not taken from the displaced database: %s", log.path,
                     err->message);
@@ -328,7 +323,7 @@ static bool keep_served_log(struct merge *merge, const struct survey *survey, co
         return log.witness.len == 0 ||
                upload(merge, merge->caller,
                       &(struct upload){ .path = log.path, .witness = buffer_view(&log.witness) }, err) ||
-               !is_fault_of_site(err);
+               !error_is_fault_of_site(err);
     return (survey_read(survey, found, &log.text, err) && keep_log(merge, &log, err)) ||
            fail_within(err, err->code, "%s cannot be joined to the backup; to do without it, move it away",
                        found->file);
@@ -371,7 +366,7 @@ static bool adopt_grown(struct merge *merge, struct site_control *control, struc
             json_array_clear(rows);
         } else if ((added || text_equal(change, "extended")) &&
                    !site_control_adopt(control, path, &controlled, merge->warnings, err) &&
-                   is_fault_of_site(err)) {
+                   error_is_fault_of_site(err)) {
             return false;
         }
     }

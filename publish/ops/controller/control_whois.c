@@ -20,7 +20,7 @@
 static bool is_version_1(const json_t *credential)
 {
     const json_t *context = json_object_get(credential, "@context");
-    return text_equal(json_text(json_is_array(context) ? json_array_get(context, 0) : context), CONTEXT_V1);
+    return text_equal(json_text(json_value_at(context, 0)), CONTEXT_V1);
 }
 
 /* Version 2 of the data model has no bare JWTs in a presentation. */

@@ -187,8 +187,8 @@ json_t *managed_append(struct site *site, const struct did_record *record, const
         AUTO(job_free) struct job job = { .site = site, .record = record, .deed = deed, .body.value = body };
         int64_t revision = record->revision;
         json_t *result = try_append(&job, proof, err);
-        if (result || !proof || err->code == ERR_INTERNAL || err->code == ERR_BUSY ||
-            !managed_find(site, did, &latest, err) || latest.revision == revision)
+        if (result || !proof || error_is_fault_of_site(err) || !managed_find(site, did, &latest, err) ||
+            latest.revision == revision)
             return result;
         record = &latest;
     }

@@ -99,7 +99,7 @@ bool watch_take_resource(struct site *site, const char *scid, const json_t *item
     if ((!content || check_content(site, &watched, path, *content, err)) &&
         settle(site, &watched, item, content, memo, err))
         return true;
-    if (!content || err->code == ERR_BUSY || err->code == ERR_INTERNAL)
+    if (!content || error_is_fault_of_site(err))
         return false;
     return settle(site, &watched, item, NULL, NULL, err) &&
            fail_within(err, err->code, "/%.200s is not kept", path);
