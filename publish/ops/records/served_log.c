@@ -67,7 +67,10 @@ bool served_log_read(struct site *site, const struct did_record *record, struct 
     AUTO(buffer_free) struct buffer stored = { 0 };
     AUTO(buffer_free) struct buffer text = { 0 };
     log->name = place_file_name(site, record->path, SERVED_LOG, NULL);
-    if (record->served_count > 0 &&
+    enum presence presence = PRESENCE_NONE;
+    if (!docroot_probe(place_file(site, log->name), &presence, err))
+        return false;
+    if (presence == PRESENCE_FILE && record->served_count > 0 &&
         !render_file(site, record, &(struct served_file){ .kind = SERVED_LOG }, &stored, err))
         return false;
     if (docroot_holds_start(place_file(site, log->name), buffer_view(&stored)))
