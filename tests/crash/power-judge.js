@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import { didpress } from '../e2e/support/index.js';
 import { readImage, writeImage } from './power-disk.js';
-import { perform } from './scenarios.js';
+import { perform } from './scenarios/shared.js';
 import { assertCopiesServed } from './verdict.js';
 
 const TEMPORARY = /(\.didpress-tmp(-\w+)?|\.draft(-\w+)?|\.key\.\w+)$/;

@@ -3,7 +3,7 @@ import assert from 'node:assert/strict';
 import { cpSync, existsSync, mkdirSync, rmSync, statSync, truncateSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { createSite, readTree } from '../e2e/support/index.js';
-import { perform } from './scenarios.js';
+import { perform } from './scenarios/shared.js';
 
 const SPARE = 'didpress.spare';
 

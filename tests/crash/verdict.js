@@ -5,7 +5,7 @@ import { dirname, join } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import { gunzipSync } from 'node:zlib';
 import { didpress } from '../e2e/support/index.js';
-import { perform } from './scenarios.js';
+import { perform } from './scenarios/shared.js';
 import { servedBy } from './stage.js';
 
 // These come and go with any use of the database.
