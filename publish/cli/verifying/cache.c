@@ -167,7 +167,15 @@ static bool supply_log(struct visit *visit, const struct fetch_policy *policy, c
 static bool supply_witness(struct visit *visit, const struct fetch_policy *policy,
                            const struct wanted *wanted, struct buffer *content, struct error *err)
 {
-    struct copy copy = { .old = &visit->old.witness,
+    /*
+     * A pruned witness file keeps its size as it changes, and so may keep an ETag that is made of the size
+     * and a time. Its ETag counts only while the log is the one that it was seen to approve: a fault leaves
+     * no ttl.
+     */
+    struct cached_file old = visit->old.witness;
+    if (visit->old.ttl == 0 || memcmp(visit->new.log.hash, visit->old.log.hash, SHA256_SIZE) != 0)
+        *old.tag = '\0';
+    struct copy copy = { .old = &old,
                          .new = &visit->new.witness,
                          .offset = visit->log_offset + visit->old.log.len };
     return (visit->is_fresh && take_cached(visit, &copy, content)) ||

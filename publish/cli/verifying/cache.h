@@ -1,8 +1,8 @@
 /*
  * Resolving a did:webvh with the help of the user's cache, which docs/guide/resolve-a-did.md describes.
  *
- * Without --within-ttl the result is the same as with no cache, so long as the host changes a file's ETag
- * with the file. What was verified is kept under the hash of its bytes, and counts only for a log that begins
+ * Without --within-ttl the result is the same as with no cache, so long as the host changes a log's ETag
+ * with the log. What was verified is kept under the hash of its bytes, and counts only for a log that begins
  * with those bytes. The witness file is asked for and counted each time, and the clock is checked. --log,
  * --witness and --offline leave the cache out.
  */

@@ -110,6 +110,28 @@ test('approvals are counted anew each time', async (t) => {
   assert.equal((await agreed()).status, 1, 'a proof that held for one version does not hold for another');
 });
 
+test('a witness file that changes under the same ETag spoils no verdict', async (t) => {
+  // A pruned file keeps its size, and nginx makes its ETag of that and a time, which a build tool may have fixed.
+  const { origin, log, serve, agreed } = await begin(t, { witnesses: [new Key()] });
+  const approve = async (version) => {
+    const text = JSON.stringify([await version.approval()]);
+    origin.files['/alice/did-witness.json'] = (request, response) =>
+      response.writeHead(request.headers['if-none-match'] ? 304 : 200, { etag: '"1-1f4"' }).end(text);
+  };
+  await approve(log);
+  await agreed();
+  const second = await log.update();
+  serve(second.text);
+  await approve(second);
+  assert.equal((await agreed()).status, 0);
+
+  const third = await second.update();
+  serve(third.text);
+  assert.equal((await agreed()).status, 1);
+  await approve(third);
+  assert.equal((await agreed()).status, 0);
+});
+
 test('--within-ttl spares the request, and no refusal', async (t) => {
   const { resolve, file } = await begin(t);
   await resolve();
