@@ -6,6 +6,7 @@
 #include "base/file.h"
 #include "base/json.h"
 #include "base/text.h"
+#include "docroot/compressed_copy.h"
 #include "docroot/html.h"
 #include "docroot/page.h"
 #include "ops/change/served_resource.h"
@@ -229,6 +230,10 @@ bool export_guard_make_way(struct export_guard *guard, const char *name, const s
     struct docroot_file file = docroot_file(guard->folder, name);
     AUTO(buffer_free) struct buffer found = { 0 };
     AUTO(text_free) char *copy = NULL;
+
+    /* The folder may once have been a document root, and nginx would send the copy in place of the log. */
+    if (!compressed_copy_drop(file, content, err))
+        return false;
     if (content)
         json_set_integer(guard->written_now, name, fingerprint_of(*content));
     if (content && docroot_holds_start(file, *content))

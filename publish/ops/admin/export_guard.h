@@ -38,7 +38,7 @@ bool export_guard_holds_file(const struct export_guard *guard, const char *name)
 
 /*
  * Before a file gets `content`, or with NULL is removed: sets it aside in the home, unless this home wrote it
- * as it is or nothing of it is lost.
+ * as it is or nothing of it is lost. A log loses its compressed copy.
  */
 MUST_CHECK bool export_guard_make_way(struct export_guard *guard, const char *name,
                                       const struct bytes *content, struct error *err);

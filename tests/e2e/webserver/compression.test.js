@@ -127,6 +127,18 @@ async function checkCopy(t, site, log) {
     assert.deepEqual([PATH, `${PATH}.gz`].map((name) => existsSync(join(folder, name))), [true, false]);
   });
 
+  await t.test('an export into a former document root leaves no stale copy', async () => {
+    const folder = join(site.folder, 'exported');
+    const stale = join(folder, `${PATH}.gz`);
+    for (const change of [grow, () => site.command('disable', 'long')]) {
+      writeFileSync(stale, gzipSync(log.text));
+      await change();
+      await site.command('export', folder);
+      assert.ok(!existsSync(stale));
+    }
+    await site.command('enable', 'long');
+  });
+
   await t.test('after a restore it is still the log that is sent', async () => {
     const backup = join(site.folder, 'site.backup');
     await site.command('backup', backup);
