@@ -4,6 +4,7 @@
 #include "base/limits.h"
 #include "base/text.h"
 #include "store/dids/files.h"
+#include "store/dids/past_whois.h"
 #include "store/query.h"
 
 #define SELECT_RECORD                                                                              \
@@ -149,6 +150,8 @@ bool dids_save(struct store *store, struct did_record *record, struct error *err
 
 bool dids_delete(struct store *store, int64_t id, struct error *err)
 {
+    if (!past_whois_retire(store, id, err))
+        return false;
     AUTO(query_close) struct query query = query_open(store, "DELETE FROM dids WHERE id = ?");
     query_bind_integer(&query, id);
     return query_run(&query, err);

@@ -36,7 +36,7 @@ bool past_whois_retire(struct store *store, int64_t did_id, struct error *err)
         "INSERT OR IGNORE INTO agent_whois SELECT dids.scid, node.atom FROM dids JOIN files ON did_id = "
         "dids.id,"
         " json_tree(iif(json_valid(CAST(content AS TEXT)), CAST(content AS TEXT), '{}'), '$.proof') AS node"
-        " WHERE dids.id = ?1 AND name = '" WHOIS_NAME "' AND EXISTS (SELECT 1 FROM agents)"
+        " WHERE dids.id = ?1 AND name = '" WHOIS_NAME "'"
         " AND node.key = 'proofValue' AND node.type = 'text' AND length(node.atom) <= 200"
         " AND rtrim(substr(node.fullkey, 1, length(node.fullkey) - length('.proofValue')), '[0123456789]') = "
         "'$.proof'"

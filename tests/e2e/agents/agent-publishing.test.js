@@ -8,6 +8,25 @@ import { assertSameState, sqlite, stateOf } from '../support/ledger.js';
 
 const templatePath = (path) => `/?namespace=${path.replace('/', '&identifier=')}`;
 
+test('a whois that went before the site had an agent, or with its DID, is not brought back', async (t) => {
+  const site = await createSite(t);
+  const owner = new Key().did;
+  await site.allow(owner);
+  const log = await Log.create(site, 'issuers/one');
+  const bodies = await Promise.all([1, 2, 3].map((n) => whoisBody(log, { more: { id: `urn:whois:${n}` } })));
+  const publish = ({ verifiablePresentation }, ...flags) =>
+    site.command('publish', 'issuers/one', site.file(log.text), '--whois', site.file(JSON.stringify(verifiablePresentation)), ...flags);
+  await publish(bodies[0], '--owner', owner);
+  await publish(bodies[1]);
+  await new Agent(site).add(owner, '--namespace', 'issuers');
+  await site.command('delete', 'issuers/one', '--yes');
+  await publish(bodies[2], '--owner', owner, '--yes');
+  await site.start();
+  const changed = [];
+  for (const json of bodies.slice(0, 2)) changed.push((await site.request('POST', '/issuers/one/whois', { json })).expect(200).json.changed);
+  assert.deepEqual(changed, [false, false]);
+});
+
 test('agents', async (t) => {
   const site = await startSite(t);
   const [owner, other] = [new Key().did, new Key().did];
