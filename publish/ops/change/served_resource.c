@@ -39,8 +39,9 @@ static bool verify_in_history(struct attester *attester, const struct attested *
     return false;
 }
 
-bool attester_verify(struct attester *attester, const struct attested *resource, enum attested_keys keys,
-                     struct error *err)
+/* Also reads the current document. */
+static bool check_name(struct attester *attester, const struct attested *resource, enum attested_keys keys,
+                       struct error *err)
 {
     const struct did_record *record = attester->record;
     AUTO(text_free) char *start = text_format("did:webvh:%s:", record->scid);
@@ -55,8 +56,21 @@ bool attester_verify(struct attester *attester, const struct attested *resource,
           (keys == ATTESTED_EVER && is_other_name)))
         return fail(err, ERR_INVALID, "the resource is of %.200s, which is not the DID at %s", resource->did,
                     path_local(record->path));
-    return attested_verify(resource, attester->document, keys, err) ||
-           (keys == ATTESTED_EVER && verify_in_history(attester, resource, err));
+    return true;
+}
+
+bool attester_verify(struct attester *attester, const struct attested *resource, enum attested_keys keys,
+                     struct error *err)
+{
+    return check_name(attester, resource, keys, err) &&
+           (attested_verify(resource, attester->document, keys, err) ||
+            (keys == ATTESTED_EVER && verify_in_history(attester, resource, err)));
+}
+
+bool attester_verify_listed(struct attester *attester, const struct attested *resource, struct error *err)
+{
+    return check_name(attester, resource, ATTESTED_EVER, err) &&
+           attested_verify(resource, attester->document, ATTESTED_EVER, err);
 }
 
 bool attester_load(struct attester *attester, const char *name, struct attested *held, struct error *err)

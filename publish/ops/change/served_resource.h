@@ -23,6 +23,10 @@ void attester_free(struct attester *attester);
 MUST_CHECK bool attester_verify(struct attester *attester, const struct attested *resource,
                                 enum attested_keys keys, struct error *err);
 
+/* As ATTESTED_EVER, but only by a key of the current document, so that it costs one signature check. */
+MUST_CHECK bool attester_verify_listed(struct attester *attester, const struct attested *resource,
+                                       struct error *err);
+
 /* The stored resource of that name. Leaves `held` empty when there is none. */
 MUST_CHECK bool attester_load(struct attester *attester, const char *name, struct attested *held,
                               struct error *err);

@@ -109,6 +109,8 @@ static bool judge(struct arrival *arrival, struct error *err)
         return false;
     bool is_old = arrival->source == RESOURCE_FROM_BEFORE || (held->json && attested_covers(held, sent));
     arrival->replaces = false;
+    if (held->json && json_same(held->json, sent->json))
+        return true;
     if (!attester_verify(attester, sent, is_old ? ATTESTED_EVER : ATTESTED_IN_USE, err) ||
         !(held->json ? judge_copy(arrival, err) : judge_new(arrival, err)))
         return false;
@@ -149,15 +151,26 @@ static json_t *describe(struct site *site, const struct arrival *arrival)
                                     kept->json, "warnings", warnings));
 }
 
-/* Only the verdict under the lock counts. This one keeps a stranger's forgeries from waiting for it. */
+static bool is_stored_already(struct site *site, const struct arrival *arrival)
+{
+    AUTO(buffer_free) struct buffer stored = { 0 };
+    struct error ignored;
+    return resource_rows_read(site->store, arrival->record.id, arrival->sent.name, &stored, &ignored) &&
+           bytes_equal(buffer_view(&stored), buffer_view(&arrival->text));
+}
+
+/*
+ * Only the verdict under the lock counts. This one keeps a stranger's forgeries from waiting for it, and from
+ * having the whole log searched for their key.
+ */
 static bool screen(struct site *site, const struct caller *caller, const char *path, const json_t *resource,
                    struct arrival *arrival, struct error *err)
 {
     AUTO(snapshot_end) struct snapshot snapshot = snapshot_begin(site->store);
     return find_did(site, caller, path, arrival, err) &&
            resources_read(site, resource, &arrival->sent, &arrival->text, err) &&
-           (!is_anonymous(arrival) ||
-            attester_verify(&arrival->attester, &arrival->sent, ATTESTED_EVER, err));
+           (!is_anonymous(arrival) || attester_verify_listed(&arrival->attester, &arrival->sent, err) ||
+            is_stored_already(site, arrival));
 }
 
 json_t *resources_put(struct site *site, const struct caller *caller, const char *path,

@@ -108,6 +108,18 @@ test("an agent's resources", async (t) => {
     (await post(copy(1))).expect(400, /older copy/);
     (await post(copy(2))).expect(201);
   });
+
+  await t.test('once their key has gone the served copy may be repeated, and nobody makes the site search the log', async () => {
+    const [first, second] = log.document.verificationMethod;
+    const next = await log.update({ verificationMethods: [{ ...first, publicKeyMultibase: new Key().multikey }, second], assertionMethod: log.document.assertionMethod });
+    await site.command('publish', PATH, site.file(next.text));
+    await site.unchangedBy(async () => {
+      (await post(copy(2))).expect(201);
+      (await put(copy(2))).expect(200);
+      (await post(copy(1))).expect(400, /proof/);
+    });
+    assert.equal((await add(site, copy(1))).changed, false);
+  });
 });
 
 test('no link is lost to a restore, a rebuild, an export or a recovery', async (t) => {
