@@ -76,7 +76,7 @@ static bool check_parties(struct exchange *exchange, struct error *err)
                       "the document's recipient is not this site, which is %s", site->did);
     if (sender && document->issuer && !text_equal(sender, document->issuer))
         return refuse(exchange, "identityMismatch", err, ERR_FORBIDDEN,
-                      "the envelope is from %.200s, who is not the document's issuer", sender);
+                      "the envelope's sender is not the document's issuer");
     return true;
 }
 
@@ -270,5 +270,9 @@ json_t *task_dispatch(struct site *site, struct task_delivery *delivery)
     delivery->refusal = err;
     summary->refusal = refusal_of(err.code)->name;
     log_fault("a Trust Task", &err);
+
+    /* The issuer that an envelope's document names may have had no part in it. */
+    if (delivery->sender && document->issuer)
+        exchange.document.issuer = delivery->sender;
     return task_reply_refuse(document, call->task, call->code, &err, &delivery->status);
 }

@@ -82,7 +82,8 @@ json_t *task_reply_sign(struct site *site, const char *signer, const struct task
         return NULL;
     int64_t now = clock_now();
     json_auto_t *reply = start_reply(request, signer, now);
-    json_object_set_new(reply, "type", json_sprintf("%s#response", request->type));
+    json_object_set_new(reply, "type",
+                        json_sprintf("%.*s#response", (int)strcspn(request->type, "#"), request->type));
     json_object_set_new(reply, "payload", json_deep_copy(payload));
     drop_nulls(json_object_get(reply, "payload"));
     AUTO(text_free) char *key_id = text_format("%s#key-0", signer);

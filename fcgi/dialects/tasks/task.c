@@ -3,6 +3,9 @@
 #include "base/json.h"
 #include "base/text.h"
 
+/* A type means the same with this as without. */
+#define REQUEST_FRAGMENT "#request"
+
 static const struct task *const tables[] = {
     did_tasks, name_tasks, domain_tasks, access_tasks, witness_tasks, server_tasks, discovery_tasks,
 };
@@ -18,15 +21,19 @@ const struct task *task_at(size_t index)
 
 const struct task *task_of_type(const char *type)
 {
+    size_t len = strlen(type) - (text_ends_with(type, REQUEST_FRAGMENT) ? strlen(REQUEST_FRAGMENT) : 0);
     for (size_t i = 0; i < COUNT_OF(tables); i++)
         for (const struct task *task = tables[i]; task->type; task++)
-            if (text_equal(task->type, type))
+            if (bytes_equal(bytes_of_text(task->type), bytes_of(type, len)))
                 return task;
     return NULL;
 }
 
 bool task_has_other_version(const char *type)
 {
+    const char *fragment = strchr(type, '#');
+    if (fragment && !text_equal(fragment, REQUEST_FRAGMENT))
+        return false;
     const char *version = strrchr(type, '/');
     const struct task *task;
     for (size_t i = 0; version && (task = task_at(i)); i++)

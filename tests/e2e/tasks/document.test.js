@@ -62,6 +62,14 @@ test('documents', async (t) => {
     assertSameState(before, await stateOf(site), 'a refused document');
   });
 
+  await t.test('a type may end in #request, and in no other fragment', async () => {
+    const type = taskType('did/list');
+    const document = owner.document(`${type}#request`);
+    checkResponse(site, { ...document, type }, (await owner.post(document)).expect(200).json);
+    await owner.refused(`${type}#response`, {}, 'unsupportedType');
+    await owner.refused(`${taskType('did/list/9.0')}#request`, {}, 'unsupportedVersion');
+  });
+
   await t.test('the type and the payload are checked last', async () => {
     await owner.refused('did/nothing', {}, 'unsupportedType');
     await owner.refused('did/info/9.0', {}, 'unsupportedVersion');
@@ -119,7 +127,9 @@ test('documents', async (t) => {
 
   await t.test("an envelope is authcrypted by the document's issuer, and needs no token", async () => {
     const document = owner.document(...reserving);
-    checkRefusal(document, await inEnvelope(stranger, document), 'identityMismatch');
+    const mismatch = await inEnvelope(stranger, document);
+    assert.doesNotMatch(checkRefusal(document, mismatch, 'identityMismatch').message, /did:/);
+    assert.equal(mismatch.recipient, stranger.did);
     const client = new Client(site, owner.identity);
     (await client.post(await client.pack(client.message(TASK_ENVELOPE, document), 'signed'))).expect(401, /authcrypt/);
     const message = client.message(TASK_ENVELOPE, document, { id: document.id, thid: 'earlier' });
