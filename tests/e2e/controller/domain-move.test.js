@@ -1,6 +1,7 @@
 // Moving DIDs between a site's domains, and the old names afterwards.
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
+import { codeOfLink } from '../support/console-rights.js';
 import { DomainFiles, assertMoved } from '../support/domain-files.js';
 import { startLocalSite } from '../support/guide.js';
 import { Client, Key, Log, createSite, enrol, freePort, hostedIdentity, newLaptop, placeOf, readTree, startDistantSite, startSite } from '../support/index.js';
@@ -13,6 +14,7 @@ async function addDomain(site) {
   return { from, to, move: (...flags) => site.command('domain', 'move', site.url, NEW_URL, '--yes', ...flags) };
 }
 
+const credentialOf = (id) => ({ '@context': ['https://www.w3.org/ns/credentials/v2'], 'type': ['VerifiableCredential'], 'issuer': id, 'credentialSubject': { id } });
 const reasonsOf = (rows) => Object.fromEntries(rows.map(({ path, reason }) => [path, reason]));
 
 test('a domain moves with all that its DIDs have, and says what stays', async (t) => {
@@ -21,8 +23,7 @@ test('a domain moves with all that its DIDs have, and says what stays', async (t
   await site.allow(owner, 'owner', '--max-dids', 1);
   const alice = await site.setUp('create', 'alice', '--owner', owner, '--watcher', 'https://watcher.example.org');
   await site.setUp('file', 'add', 'alice', site.file('a note'), '--name', 'notes/one.txt');
-  const credential = { '@context': ['https://www.w3.org/ns/credentials/v2'], 'type': ['VerifiableCredential'], 'issuer': alice.did, 'credentialSubject': { id: alice.did } };
-  await site.setUp('whois', 'alice', site.file(JSON.stringify(credential)));
+  await site.setUp('whois', 'alice', site.file(JSON.stringify(credentialOf(alice.did))));
   for (const path of ['/', 'off', 'ended', 'taken', 'first']) await site.setUp('create', path);
   await site.setUp('create', 'fixed', '--no-portable');
   await site.setUp('disable', 'off');
@@ -55,7 +56,7 @@ test('a domain moves with all that its DIDs have, and says what stays', async (t
   assert.doesNotMatch(JSON.stringify(own.state.service), /did\.example\.org/);
   assert.equal(to.read('alice/notes/one.txt'), 'a note');
   const whois = JSON.parse(to.read('alice/whois.vp'));
-  assert.deepEqual([whois.holder, whois.verifiableCredential[0]], [to.head('alice').state.id, credential]);
+  assert.deepEqual([whois.holder, whois.verifiableCredential[0]], [to.head('alice').state.id, credentialOf(alice.did)]);
   assert.equal((await site.command('info', 'alice')).owner, owner);
   assert.equal((await site.command('info', 'second')).owner, result.site_did);
   assert.ok(!to.has('off/did.jsonl'));
@@ -200,6 +201,40 @@ test('a move waits for a witness on another site, and tells the watchers', async
   assert.deepEqual([second.moved, second.waiting], [2, []]);
   await assertMoved(from, to, 'alice');
   assert.ok(await notice());
+});
+
+test("in the console's steps, the site's own DID still waits for a witness that an earlier step asked", async (t) => {
+  const [site, partner] = await Promise.all([startLocalSite(t), startLocalSite(t)]);
+  const witness = await partner.setUp('witness', 'create');
+  await site.setUp('witness', 'register', witness.did, '--url', partner.url);
+  const alice = await site.setUp('create', 'alice', '--witness', witness.did);
+  await partner.setUp('witness', 'allow', alice.did, '--asker', site.did);
+  await partner.setUp('work', '--once');
+  await site.setUp('work', '--once');
+  await site.setUp('whois', 'alice', site.file(JSON.stringify(credentialOf(alice.did))));
+  await site.setUp('create', 'bob');
+  const { from, to } = await addDomain(site);
+  const { token } = (await site.request('POST', '/api/console/session', { json: { code: codeOfLink(await site.command('console')) } })).expect(200).json;
+  async function inSteps() {
+    const steps = [];
+    let next = null;
+    do {
+      const json = { from: site.url, to: NEW_URL, limit: 1, next };
+      const step = (await site.request('POST', '/api/console/domains/move', { token, json })).expect(200).json;
+      steps.push([...step.moving, ...[...step.waiting, ...step.not_moved, ...step.whois_left].map(({ code }) => code)].join());
+      ({ next } = step);
+    } while (next);
+    return steps;
+  }
+
+  assert.deepEqual(await inSteps(), ['witnesses', 'bob', 'goes-last']);
+  assert.deepEqual(await inSteps(), ['witnesses', '', 'goes-last']);
+  assert.deepEqual([from.head('alice').state.id, to.has('alice/did.jsonl'), to.has('alice/whois.vp')], [alice.did, false, false]);
+  await site.setUp('work', '--once');
+  const { state } = await assertMoved(from, to, 'alice');
+  assert.equal(JSON.parse(to.read('alice/whois.vp')).holder, state.id);
+  assert.deepEqual(await inSteps(), ['', '', 'server']);
+  await site.command('check');
 });
 
 test('a strict site leaves localhost, and a saved login to it still works', async (t) => {
