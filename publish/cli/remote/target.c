@@ -259,8 +259,14 @@ struct control_host *target_host(struct invocation *call, struct error *err)
                          "no scoped token may do this; log in, and leave DIDPRESS_TOKEN unset");
 
     /* A credential logs in, but the keys of DIDs derive from the user's own phrase. */
-    if (!need_identity(reach, err))
-        return NULL;
+    if (!need_identity(reach, err)) {
+        if (err->code != ERR_UNAUTHENTICATED)
+            return NULL;
+        return fail_null(
+            err, ERR_UNAUTHENTICATED,
+            "a login key holds no keys for DIDs; let the site hold a new DID's keys with \"create "
+            "--site-keys\", or keep keys on this computer by running \"didpress login\" with no file");
+    }
     if (!reach->change.command)
         remote_change_begin(&reach->change, describe_command(call), call_has(call, "dry-run"));
     reach->control.remote = remote;

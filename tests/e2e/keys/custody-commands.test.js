@@ -127,6 +127,9 @@ test('holding keys from the command line', async (t) => {
     const elsewhere = altered(bundle, { vtaUrl: site.urlOf('keys') });
     assert.equal((await new Laptop(t).command('login', elsewhere)).server, site.url);
     assert.match((await admin.refusal('create', 'alice')).message, /didpress login/);
+    assert.match((await admin.refusal('create', 'alice')).message, /login key holds no keys for DIDs.*--site-keys.*"didpress login"/);
+    await admin.command('create', 'held', '--site-keys');
+    await admin.command('update', 'held', '--add-service', 'home,LinkedDomains,https://example.org');
     const own = await admin.command('login');
     assert.deepEqual([own.created, own.credential_did], [true, decoded(bundle).did]);
     await admin.command('create', 'alice');
