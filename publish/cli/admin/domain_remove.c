@@ -73,7 +73,7 @@ static void print_removed(const json_t *result)
     print_losses(result);
     output_line("Removed %s. A path with no --domain is on %s.", json_member_text(result, "url"),
                 json_member_text(result, "default"));
-    output_line("Restart \"didpress serve\", or run \"didpress nginx\" or \"didpress cgi\" again.");
+    output_line("Unless \"didpress serve\" runs the site, run \"didpress nginx\" or \"didpress cgi\" again.");
 }
 
 static bool run_remove(struct invocation *call, struct error *err)

@@ -29,7 +29,8 @@ test('a removal says what it ends, asks, and leaves nothing of the domain', asyn
   assert.deepEqual(readTree(docroot), before);
 
   const log = site.snapshot()['alice/did.jsonl'];
-  assert.equal((await site.command('domain', 'remove', `https://${NET}`, '--yes')).default, site.url);
+  const { stdout } = await site.run(['domain', 'remove', `https://${NET}`, '--yes']);
+  assert.ok(stdout.includes(`is on ${site.url}.\nUnless "didpress serve" runs the site`), stdout);
   assert.deepEqual(readTree(docroot), {});
   assert.deepEqual(await urlsOf(site), [`${site.url} default`]);
   assert.equal(site.snapshot()['alice/did.jsonl'], log);
