@@ -4,6 +4,7 @@
 #include "base/json.h"
 #include "base/text.h"
 #include "docroot/compressed_copy.h"
+#include "ops/change/set_aside.h"
 #include "ops/records/place.h"
 #include "ops/site/lock.h"
 #include "store/dids/served.h"
@@ -21,6 +22,19 @@ static bool set_mark(struct store *store, struct served_file *log, enum served_m
     return false;
 }
 
+static bool keep_foreign_copy(struct site *site, const char *name, struct error *err)
+{
+    AUTO(text_free) char *packed = text_format("%s" COMPRESSED_SUFFIX, name);
+    AUTO(text_free) char *kept = NULL;
+    if (!set_aside_compressed(site, name, &kept, err))
+        return false;
+    if (!kept || (store_begin(site->store, err) && set_aside_record(site, packed, kept, err) &&
+                  store_commit(site->store, err)))
+        return true;
+    store_rollback(site->store);
+    return false;
+}
+
 /* The log is marked meanwhile, so that the next start clears away what a crash leaves in its folder. */
 static bool put_in_place(struct site *site, const char *name, const struct compressed_copy *copy,
                          struct error *err)
@@ -30,7 +44,7 @@ static bool put_in_place(struct site *site, const char *name, const struct compr
         return false;
     if (!log.name || log.mark != MARK_NONE)
         return true;
-    return set_mark(site->store, &log, MARK_WRITE, err) &&
+    return keep_foreign_copy(site, name, err) && set_mark(site->store, &log, MARK_WRITE, err) &&
            compressed_copy_write(place_file(site, name), copy, err) &&
            set_mark(site->store, &log, MARK_NONE, err);
 }

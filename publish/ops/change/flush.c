@@ -17,7 +17,6 @@
 #include "ops/records/tails_file.h"
 #include "ops/site/lock.h"
 #include "ops/site/turns.h"
-#include "store/audit.h"
 
 /* A batch ends at this many files, or as soon as another process waits for the lock. */
 #define BATCH_FILES 64
@@ -83,6 +82,20 @@ static bool make_way(struct flush *flush, const struct served_file *file, const 
     return true;
 }
 
+/* A compressed copy that is dated as its log is ours, so an ordinary write unpacks nothing. */
+static bool clear_foreign_copy(struct flush *flush, const struct served_file *log, struct error *err)
+{
+    struct docroot_file place = place_file(flush->site, log->name);
+    AUTO(text_free) char *copy = NULL;
+    if (compressed_copy_is_due(place) && !set_aside_compressed(flush->site, log->name, &copy, err))
+        return false;
+    if (!copy)
+        return true;
+    AUTO(text_free) char *name = text_format("%s" COMPRESSED_SUFFIX, log->name);
+    json_set_text(flush->set_aside, name, copy);
+    return compressed_copy_drop(place, NULL, err);
+}
+
 static bool carry_out(struct flush *flush, struct served_file *file, const struct ready_log *ready,
                       struct error *err)
 {
@@ -92,6 +105,8 @@ static bool carry_out(struct flush *flush, struct served_file *file, const struc
         file->mark = MARK_GONE;
         return true;
     }
+    if (file->kind == SERVED_LOG && !clear_foreign_copy(flush, file, err))
+        return false;
     if (file->mark == MARK_REMOVE) {
         file->mark = MARK_GONE;
         return make_way(flush, file, NULL, err) &&
@@ -137,12 +152,12 @@ static bool clear_marks(const struct flush *flush, size_t count, struct error *e
     struct store *store = flush->site->store;
     bool removed = flush->files.items[count - 1].mark == MARK_GONE;
     bool sound = removed ? store_begin(store, err) : store_begin_unsynced(store, err);
-    for (size_t i = 0; sound && i < count; i++) {
-        const struct served_file *file = &flush->files.items[i];
-        const char *copy = json_member_text(flush->set_aside, file->name);
-        struct audit_record note = { clock_now(), "site", "set-aside", file->name, copy, NULL };
-        sound = served_update(store, file, err) && (!copy || audit_insert(store, &note, err));
-    }
+    for (size_t i = 0; sound && i < count; i++)
+        sound = served_update(store, &flush->files.items[i], err);
+    const char *name;
+    json_t *copy;
+    json_object_foreach (flush->set_aside, name, copy)
+        sound = sound && set_aside_record(flush->site, name, json_text(copy), err);
     if (sound && store_commit(store, err))
         return true;
     store_rollback(store);

@@ -1,10 +1,13 @@
 #include "ops/change/set_aside.h"
 
+#include "base/clock.h"
 #include "base/file.h"
 #include "base/text.h"
 #include "crypto/hash.h"
+#include "docroot/compressed_copy.h"
 #include "docroot/docroot.h"
 #include "ops/records/place.h"
+#include "store/audit.h"
 
 #define LONGEST_STEM 200
 
@@ -40,6 +43,15 @@ bool set_aside_unless_ours(struct site *site, const struct served_file *file, ch
     return set_aside_content(site, name, buffer_view(&content), copy, err);
 }
 
+bool set_aside_compressed(struct site *site, const char *name, char **copy, struct error *err)
+{
+    AUTO(text_free) char *packed = text_format("%s" COMPRESSED_SUFFIX, name);
+    *copy = NULL;
+    return !compressed_copy_differs(place_file(site, name)) ||
+           set_aside_unless_ours(site, &(struct served_file){ .name = packed, .kind = SERVED_FILE }, copy,
+                                 err);
+}
+
 bool set_aside_content(struct site *site, const char *name, struct bytes content, char **copy,
                        struct error *err)
 {
@@ -61,4 +73,10 @@ bool set_aside_content(struct site *site, const char *name, struct bytes content
         return fail_within(err, err->code, "%s may be the only copy, and cannot be set aside", name);
     *copy = text_copy(kept);
     return true;
+}
+
+bool set_aside_record(struct site *site, const char *name, const char *copy, struct error *err)
+{
+    struct audit_record note = { clock_now(), "site", "set-aside", name, copy, NULL };
+    return audit_insert(site->store, &note, err);
 }

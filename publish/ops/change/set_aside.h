@@ -22,6 +22,12 @@ int64_t set_aside_log_fingerprint(size_t before, struct bytes end);
 MUST_CHECK bool set_aside_unless_ours(struct site *site, const struct served_file *file, char **copy,
                                       struct error *err);
 
+/* The same for the compressed copy of the log `name`, unless it is missing or unpacks to that log. */
+MUST_CHECK bool set_aside_compressed(struct site *site, const char *name, char **copy, struct error *err);
+
 /* The same for what was read from a file of that name in any folder, whoever wrote it. */
 MUST_CHECK bool set_aside_content(struct site *site, const char *name, struct bytes content, char **copy,
                                   struct error *err);
+
+/* Within a transaction: the audit record of a file that was set aside as `copy`. */
+MUST_CHECK bool set_aside_record(struct site *site, const char *name, const char *copy, struct error *err);

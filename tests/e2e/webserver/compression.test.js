@@ -1,6 +1,6 @@
 // Long logs are compressed for clients that ask, by each kind of server, and everyone else gets the exact bytes.
 import assert from 'node:assert/strict';
-import { existsSync, mkdirSync, readFileSync, rmSync, statSync, utimesSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readFileSync, readdirSync, rmSync, statSync, utimesSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import { gunzipSync, gzipSync } from 'node:zlib';
@@ -119,6 +119,23 @@ async function checkCopy(t, site, log) {
     await site.command('rebuild');
     assert.deepEqual(readFileSync(copy), good);
     await site.command('check');
+  });
+
+  await t.test('a copy that someone else put there is set aside, and ours never is', async () => {
+    const folder = join(site.home, 'replaced');
+    const kept = () => readdirSync(folder).map((name) => readFileSync(join(folder, name), 'utf8'));
+    assert.equal(kept().length, 1, 'rebuild kept the copy that differed');
+    rmSync(folder, { recursive: true });
+    writeFileSync(copy, 'before a change');
+    assert.match((await grow()).warnings.join(), /did\.jsonl\.gz was not as didpress had written it/);
+    writeFileSync(copy, 'before the worker');
+    await compress();
+    utimesSync(copy, 1, 1);
+    await grow();
+    await compress();
+    assert.deepEqual(kept().sort(), ['before a change', 'before the worker']);
+    const { records } = await site.command('audit', '--action', 'set-aside');
+    assert.deepEqual(records.map(({ subject }) => subject), Array(3).fill('long/did.jsonl.gz'));
   });
 
   await t.test('an export has no copy', async () => {
