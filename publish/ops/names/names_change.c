@@ -105,8 +105,7 @@ static bool sign_entry(const struct job *job, struct error *err)
 {
     /* A DID that has left for another domain signs there. */
     AUTO(current_place_free) struct current_place where = { 0 };
-    if (!record_require_published(&job->record, err) ||
-        !current_place_find(job->site, &job->record, &where, err))
+    if (!current_place_find(job->site, &job->record, &where, err))
         return false;
     const struct did_record *record = &where.newest;
     if (record->deactivated)
@@ -191,7 +190,9 @@ static json_t *carry_out(struct job *job, const char *path, const json_t *body, 
         !json_optional_text(body, "expected_version", &job->expected_version, err))
         return NULL;
     json_auto_t *row = find_row(job, &job->record, err);
-    if (!row)
+
+    /* Names outlive their DID, and only a path that was once served still counts in a quota after that. */
+    if (!row || !record_require_published(&job->record, err))
         return NULL;
     job->inner = *job->caller;
     job->inner.idempotency = NULL;

@@ -111,6 +111,10 @@ describe('agent names', { concurrency: true }, () => {
     const waiting = await Log.create(site, 'waits', { witnesses: [new Key()], document: claims(site, 'waits') });
     (await bob.register('waits', waiting)).expect(200);
     assert.equal((await states(site)).waits, undefined);
+    // Deleting it now would leave no tombstone, so no quota would count a path that held names.
+    const early = { mnemonic: 'waits', name: 'early', state: 'parked', didData: waiting.text };
+    assert.match((await bob.rest('POST', '/agent-names/update', { json: early })).text, /no published log yet/);
+    assert.equal((await states(site)).early, undefined);
     (await bob.witness('waits', await waiting.approval())).expect(204);
     assert.equal(leadsTo(site, 'waits'), waiting.did);
     await site.command('check');
