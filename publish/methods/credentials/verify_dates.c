@@ -39,19 +39,34 @@ static bool read_time(const json_t *value, struct instant *time)
     return instant_parse(bytes_of_text(zoned), time, NULL);
 }
 
+enum reading {
+    READING_ABSENT,
+    READING_MALFORMED,
+    READING_TIME
+};
+
+static enum reading read_bound(const struct bound *bound, const struct secured *secured, struct instant *time)
+{
+    const json_t *body = secured_has_vct(secured) ? NULL : secured->body;
+    const json_t *value = json_member_given(bound->is_claim ? secured->claims : body, bound->name);
+    if (!value)
+        return READING_ABSENT;
+    bool is_time = bound->is_claim ? verify_numeric_date(value, time) : read_time(value, time);
+    return is_time ? READING_TIME : READING_MALFORMED;
+}
+
 bool verify_dates(const struct secured *secured, struct instant now, char until[TIME_TEXT_SIZE],
                   struct error *err)
 {
     char text[TIME_TEXT_SIZE];
     int64_t earliest = INT64_MAX;
-    const json_t *body = secured_has_vct(secured) ? NULL : secured->body;
     *until = '\0';
     for (const struct bound *bound = bounds; bound < bounds + COUNT_OF(bounds); bound++) {
-        const json_t *value = json_member_given(bound->is_claim ? secured->claims : body, bound->name);
         struct instant time;
-        if (!value)
+        enum reading reading = read_bound(bound, secured, &time);
+        if (reading == READING_ABSENT)
             continue;
-        if (!(bound->is_claim ? verify_numeric_date(value, &time) : read_time(value, &time)))
+        if (reading == READING_MALFORMED)
             return fail(err, ERR_INVALID, "its \"%s\" is not %s", bound->name,
                         bound->is_claim ? "a time in seconds since 1970"
                                         : "a date and time such as 2025-01-23T04:12:36Z");
@@ -70,13 +85,12 @@ bool verify_dates(const struct secured *secured, struct instant now, char until[
 struct date_span verify_dates_span(const struct secured *secured)
 {
     struct date_span span = { INT64_MIN, INT64_MAX, false };
-    const json_t *body = secured_has_vct(secured) ? NULL : secured->body;
     for (const struct bound *bound = bounds; bound < bounds + COUNT_OF(bounds); bound++) {
-        const json_t *value = json_member_given(bound->is_claim ? secured->claims : body, bound->name);
         struct instant time;
-        if (!value)
+        enum reading reading = read_bound(bound, secured, &time);
+        if (reading == READING_ABSENT)
             continue;
-        if (!(bound->is_claim ? verify_numeric_date(value, &time) : read_time(value, &time)))
+        if (reading == READING_MALFORMED)
             span.is_unreadable = true;
         else if (bound->is_end && time.seconds < span.until)
             span.until = time.seconds;

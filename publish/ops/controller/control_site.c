@@ -293,6 +293,16 @@ bool site_control_open(struct site_control *control, struct site *site, const st
     return caller_require_admin(caller, err) && site_control_open_for_host(control, site, caller, false, err);
 }
 
+json_t *site_control_open_own_did(struct site_control *control, struct site *site,
+                                  const struct caller *caller, struct error *err)
+{
+    struct caller on_primary = *caller;
+    on_primary.domain = NULL;
+    return site_control_open(control, site, &on_primary, err)
+               ? control_current(&control->host, SITE_DID_PATH, err)
+               : NULL;
+}
+
 void site_control_close(struct site_control *control)
 {
     keyring_wipe(&control->keyring);

@@ -26,6 +26,10 @@ MUST_CHECK bool site_control_open_for_host(struct site_control *control, struct 
  * within. */
 const char *site_control_enter(struct site_control *control, const char *stored_path);
 
+/* Opens it for an admin on the primary domain, and gives control_current of the site's own DID. */
+json_t *site_control_open_own_did(struct site_control *control, struct site *site,
+                                  const struct caller *caller, struct error *err);
+
 void site_control_close(struct site_control *control);
 
 /*

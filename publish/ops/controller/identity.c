@@ -151,11 +151,7 @@ json_t *identity_advertise(struct site *site, const struct caller *caller, struc
     if (caller->kind != CALLER_LOCAL)
         return fail_null(err, ERR_FORBIDDEN, "the site's services are listed on its own machine");
     AUTO(site_control_close) struct site_control control = { 0 };
-    struct caller on_primary = *caller;
-    on_primary.domain = NULL;
-    json_auto_t *current = site_control_open(&control, site, &on_primary, err)
-                               ? control_current(&control.host, SITE_DID_PATH, err)
-                               : NULL;
+    json_auto_t *current = site_control_open_own_did(&control, site, caller, err);
     if (!current)
         return NULL;
     json_auto_t *missing = identity_missing_services(site, json_object_get(current, "document"));

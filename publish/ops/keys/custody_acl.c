@@ -33,17 +33,24 @@ static bool read_rights(const json_t *body, struct grant *grant, struct error *e
            json_optional_text(body, "label", &grant->label, err);
 }
 
-json_t *custody_create_acl(struct site *site, const struct caller *caller, const json_t *body,
-                           struct error *err)
+static json_t *save_entry(struct site *site, const struct caller *caller, const json_t *body, bool is_new,
+                          struct error *err)
 {
     struct grant grant = EMPTY_GRANT;
     grant.did = read_did(caller, body, err);
     AUTO(change_end) struct change change = { 0 };
     if (!grant.did || !read_rights(body, &grant, err) || !change_begin(&change, site, caller, err))
         return NULL;
-    json_auto_t *entry = access_edit_add(&change, &grant, "add-access", err);
+    json_auto_t *entry = is_new ? access_edit_add(&change, &grant, "add-access", err)
+                                : access_edit_update(&change, &grant, err);
     json_auto_t *result = describe(entry);
     return change_conclude(&change, result, err);
+}
+
+json_t *custody_create_acl(struct site *site, const struct caller *caller, const json_t *body,
+                           struct error *err)
+{
+    return save_entry(site, caller, body, true, err);
 }
 
 json_t *custody_get_acl(struct site *site, const struct caller *caller, const json_t *body, struct error *err)
@@ -75,14 +82,7 @@ json_t *custody_list_acl(struct site *site, const struct caller *caller, const j
 json_t *custody_update_acl(struct site *site, const struct caller *caller, const json_t *body,
                            struct error *err)
 {
-    struct grant grant = EMPTY_GRANT;
-    grant.did = read_did(caller, body, err);
-    AUTO(change_end) struct change change = { 0 };
-    if (!grant.did || !read_rights(body, &grant, err) || !change_begin(&change, site, caller, err))
-        return NULL;
-    json_auto_t *entry = access_edit_update(&change, &grant, err);
-    json_auto_t *result = describe(entry);
-    return change_conclude(&change, result, err);
+    return save_entry(site, caller, body, false, err);
 }
 
 json_t *custody_delete_acl(struct site *site, const struct caller *caller, const json_t *body,
