@@ -88,11 +88,10 @@ struct date_span verify_dates_span(const struct secured *secured)
     for (const struct bound *bound = bounds; bound < bounds + COUNT_OF(bounds); bound++) {
         struct instant time;
         enum reading reading = read_bound(bound, secured, &time);
-        if (reading == READING_ABSENT)
+        span.is_unreadable |= reading == READING_MALFORMED;
+        if (reading != READING_TIME)
             continue;
-        if (reading == READING_MALFORMED)
-            span.is_unreadable = true;
-        else if (bound->is_end && time.seconds < span.until)
+        if (bound->is_end && time.seconds < span.until)
             span.until = time.seconds;
         else if (!bound->is_end && time.seconds > span.from)
             span.from = time.seconds;
