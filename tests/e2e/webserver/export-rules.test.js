@@ -47,11 +47,11 @@ test('the .htaccess of an export', async (t) => {
   const written = readFileSync(rules, 'utf8');
   const names = Object.keys(readTree(folder));
 
-  async function serve(each, without = []) {
+  async function serve(each, without = [], directives = '') {
     const host = Object.assign(Object.create(site), { docroot: folder });
-    const server = await startApache(host, { setUp: false, without: ['cgid', ...without], allowOverride: 'FileInfo' });
+    const server = await startApache(host, { setUp: false, without: ['cgid', ...without], allowOverride: 'FileInfo', directives });
     each.after(() => server.stop());
-    return (path, method = 'GET') => server.request(method, `/${path}`);
+    return (path, method = 'GET', headers = {}) => server.request(method, `/${path}`, { headers });
   }
 
   async function assertServed(get, { cors, charset = true }) {
@@ -86,6 +86,18 @@ test('the .htaccess of an export', async (t) => {
     assert.match((await get('.well-known/jwt-vc-issuer')).expect(301).headers.location, /issuer\/$/);
     assert.equal((await get('.well-known/jwt-vc-issuer/')).expect(200).json.issuer, site.url);
     assert.equal((await get('about')).expect(200, /the website/).headers['cache-control'], 'max-age=600');
+  });
+
+  await t.test('on a host that compresses everything, and redirects for what is missing', async (each) => {
+    const get = await serve(each, [], 'SetOutputFilter DEFLATE\nErrorDocument 404 http://localhost/');
+    const name = names.find((one) => one.endsWith('did-documents.jsonl'));
+    const log = readFileSync(join(folder, name), 'utf8');
+    const from = (start) => get(name, 'GET', { 'accept-encoding': 'gzip', range: `bytes=${start}-` });
+    assert.equal((await get(name, 'GET', { 'accept-encoding': 'gzip' })).expect(200).text, log);
+    assert.equal((await from(10)).expect(206).text, log.slice(10));
+    assert.equal((await from(log.length)).expect(416).headers['content-range'], `bytes */${log.length}`);
+    assert.equal((await get('alice/did.jsonl', 'GET', { 'accept-encoding': 'gzip', range: 'bytes=10-' })).expect(206).headers['content-encoding'], undefined);
+    (await get('nobody/did.jsonl')).expect(404);
   });
 
   for (const without of [['rewrite'], ['headers'], ['rewrite', 'headers', 'setenvif']]) {
