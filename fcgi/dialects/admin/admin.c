@@ -5,10 +5,13 @@
 #include "dialects/common/rest.h"
 #include "ops/access/console.h"
 
-#define POLICY                                                                                          \
-    "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; "     \
-    "base-uri 'none'; form-action 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'; " \
-    "trusted-types 'none'"
+#define PAGE_POLICY                                                                                 \
+    "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; " \
+    "base-uri 'none'; form-action 'none'; require-trusted-types-for 'script'; trusted-types 'none'"
+#define POLICY PAGE_POLICY "; frame-ancestors 'none'"
+
+/* A website's own header can replace ours, so index.html has as much of the policy as a page may state. */
+#define POLICY_PLACEHOLDER "@POLICY@"
 
 /* In openapi.json, where the site's URL belongs. */
 #define URL_PLACEHOLDER "\"https://site.invalid\""
@@ -49,7 +52,7 @@ static bool send_file(const char *name, struct response *response, struct error 
     if (!text || !response->media_type)
         return fail(err, ERR_NOT_FOUND, "the console has no such file");
     response->status = 200;
-    buffer_add_text(&response->body, text);
+    buffer_add_replaced(&response->body, bytes_of_text(text), POLICY_PLACEHOLDER, PAGE_POLICY);
     response_header(response, "Content-Security-Policy", POLICY);
     response_header(response, "Cross-Origin-Opener-Policy", "same-origin");
     response_header(response, "Referrer-Policy", "no-referrer");

@@ -1,6 +1,9 @@
 // The console's links and files, and the limits of what the site signs.
 import assert from 'node:assert/strict';
+import { appendFileSync } from 'node:fs';
+import { join } from 'node:path';
 import test from 'node:test';
+import { launchBrowser, originOf } from '../support/browser.js';
 import { codeOfLink } from '../support/console-rights.js';
 import { Client, enrol, eventually, keyIdentity, now, startSite } from '../support/index.js';
 import { ManagedDid } from '../support/managed.js';
@@ -15,11 +18,20 @@ async function logIn(site, ...flags) {
 test('the console is served with a strict policy', async (t) => {
   const site = await startSite(t, { url: 'https://example.org/ids' });
   const page = (await site.get('/console/')).expect(200, /<script type="module"/);
-  assert.match(page.headers['content-security-policy'], /^default-src 'none'; script-src 'self';.*frame-ancestors 'none'; require-trusted-types-for/);
+  assert.match(page.headers['content-security-policy'], /^default-src 'none'; script-src 'self';.*require-trusted-types-for.*frame-ancestors 'none'/);
   assert.doesNotMatch(page.headers['content-security-policy'], /unsafe|\*|https?:/);
   assert.equal((await site.get('/console/main.js')).expect(200).headers['content-type'], 'text/javascript; charset=utf-8');
   assert.match((await site.get('/console')).expect(308).headers.location, /console\/$/);
   (await site.get('/console/nothing.js')).expect(404);
+});
+
+test('the policy holds beside a website that sets its own', async (t) => {
+  const site = await startSite(t, { server: 'apache-cgi' });
+  appendFileSync(join(site.docroot, '.htaccess'), 'Header always set Content-Security-Policy "img-src *"\n');
+  const page = await (await launchBrowser(t)).newPage();
+  await page.goto(`${originOf(site)}/console/`);
+  await page.getByRole('heading', { name: 'Log in' }).waitFor();
+  await assert.rejects(page.evaluate(() => { globalThis.document.body.innerHTML = '<b>markup</b>'; }), /TrustedHTML/);
 });
 
 test('a link logs in once, soon, and only as whom it was made for', async (t) => {
