@@ -14,6 +14,7 @@ import { badge, card, facts, items, link, message, pageHeading } from './widgets
  */
 
 const LARGEST_FILE = 1024 * 1024;
+const COMMON_TYPES = ['VerifiableCredential', 'VerifiablePresentation'];
 
 /** @type {Record<string, [import('./widgets.js').Tone, string, string]>} */
 const VERDICTS = {
@@ -55,7 +56,7 @@ function reportCard(report, title) {
       fault && `${sentence(fault.detail)} `, meaning),
     report.warnings.length > 0 && message('warn', bullets(report.warnings)),
     facts([
-      ['Type', report.types?.map(textOf).filter((type) => !type.startsWith('Verifiable')).join(', ')],
+      ['Type', report.types?.map(textOf).filter((type) => !COMMON_TYPES.includes(type)).join(', ')],
       [isValid ? 'Issued by' : 'Names as issuer', issuer && code(issuer)],
       [isValid ? 'Presented by' : 'Names as holder', holder && code(holder)],
       [isValid ? 'Says' : 'Says, unproven', claimsOf(report.claims)],

@@ -128,6 +128,9 @@ async function verifying(tab, site, { lines }) {
   await tab.press('Verify');
   await tab.sees('over 100 credentials');
 
+  await verify(tab, lines[1].replace('MembershipCredential', 'VerifiableDiploma'), 'Not valid');
+  assert.equal(await tab.page.locator('.answer dd').first().textContent(), 'VerifiableDiploma');
+
   await tab.visit('verify');
   await tab.page.getByText('If you asked the holder').press('Enter');
   const planted = JSON.stringify({ ...JSON.parse(lines[1]), issuer: MARKUP, type: ['VerifiableCredential', MARKUP] });
