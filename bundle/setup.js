@@ -113,7 +113,9 @@ function makePasskey(more) {
     more && paragraph(more), name.node,
   ], {
     async 'Make a passkey'() {
-      const credential = await createPasskey(await send('passkey-options', { origin: location.origin }));
+      // The device replaces a passkey that it has for this site, so a bad name must be refused first.
+      const options = await send('passkey-options', { origin: location.origin, name: name.input.value });
+      const credential = await createPasskey(options);
       keepLogin((await send('passkey', { name: name.input.value, credential })).token);
       return true;
     },

@@ -254,6 +254,16 @@ test('the bundle', async (t) => {
     await prove(device, host);
     await device.press('Make a passkey');
     await device.press('Open the console');
+    await device.heading('Overview');
+
+    // A device replaces its passkey with a new one, so a name must be refused before the device is asked.
+    await openSetup(device, host, 'didpress is already set up here');
+    await prove(device, host);
+    await device.enter({ 'A name for this passkey': ' ' });
+    await device.press('Make a passkey');
+    await device.sees('is one line of 1 to');
+    await device.press('Not now');
+    await device.press('Open the console');
     await device.press('Log out');
     await device.press('Log in with a passkey');
     await device.heading('Overview');
