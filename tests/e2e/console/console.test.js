@@ -4,7 +4,7 @@ import { writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { join } from 'node:path';
 import test from 'node:test';
-import { Tab, launchBrowser, originOf } from '../support/browser.js';
+import { MARKUP, Tab, launchBrowser, originOf } from '../support/browser.js';
 import { makeBusy } from '../support/busy-site.js';
 import { Key, LOOPBACK, Log, assertEveryVersionResolves, entriesAt, eventually, keyIdentity, plantMediator, startSite, closeServer } from '../support/index.js';
 import { sqlite } from '../support/ledger.js';
@@ -148,7 +148,12 @@ async function attention(tab, site) {
   const [approved, refused] = (await site.command('witness', 'requests')).requests;
   await tab.visit('witnessing');
   await tab.decide(`Review ${approved.version_id}`, { action: 'Approve', warns: /never a rival/, notice: 'Approved' });
-  await tab.decide(`Refuse ${refused.version_id}`, { action: 'Refuse', values: { Reason: 'unexpected' }, notice: 'Refused' });
+  await tab.decide(`Refuse ${refused.version_id}`, { action: 'Refuse', values: { Reason: MARKUP }, notice: 'Refused' });
+  await tab.sees(MARKUP);
+  await tab.press(`Review ${refused.version_id}`);
+  await tab.sees(`An admin has refused this version: “${MARKUP}”`);
+  await tab.assertInert('a refusal’s reason');
+  await tab.press('Cancel');
   assert.deepEqual((await site.command('witness', 'requests')).requests.map(({ status }) => status), ['approved', 'refused']);
 
   await tab.visit('watching');

@@ -102,6 +102,21 @@ async function removals(tab, site) {
 }
 
 async function files(tab, site) {
+  // With no name typed, the file's own is used.
+  for (const [own, Name] of [['a.json', `${MARKUP}.json`], [`${MARKUP}.json`, '']]) {
+    await tab.visit('did?path=library');
+    await tab.press('Add a file');
+    await choose(tab, 'File', own, '{}');
+    await tab.enter({ Name });
+    await tab.press('Preview');
+    await tab.sees(`Publish ${MARKUP}.json?`);
+    await site.unchangedBy(async () => {
+      await tab.press('Publish');
+      await tab.page.getByRole('alert').waitFor();
+    });
+    await tab.assertInert('a file’s name');
+  }
+
   await tab.visit('did?path=library');
   await withFile(tab, 'Add a file', ['File', `a${extra}.json`, '{"days":21}'], { Name: 'terms/loans.json' }, 'Publish', 'Published terms/loans.json');
   assert.equal((await site.get('/library/terms/loans.json')).text, '{"days":21}');

@@ -188,7 +188,13 @@ async function removing(tab, site, ask) {
   (await ask('domains/remove', { url: site.url }, { host: 'did.example.org' })).expect(409, /another domain/);
   await tab.visit('domains');
   await tab.decide('Close spare.example', { action: 'Close', notice: 'Closed' });
-  await tab.decide('Remove spare.example', { warns: /This ends 1 DID/, values: { 'Type spare.example to confirm': 'spare.example' }, action: 'Remove', notice: 'Removed' });
+  await tab.decide('Remove spare.example', { warns: /This ends 1 DID/, values: { 'Type spare.example to confirm': MARKUP }, action: 'Remove' });
+  await tab.sees('That is not spare.example');
+  await tab.assertInert('a name that is typed to confirm');
+  assert.ok(existsSync(join(folder, 'stall')));
+  await tab.enter({ 'Type spare.example to confirm': 'spare.example' });
+  await tab.press('Remove');
+  await tab.notice('Removed');
   assert.deepEqual(['stall', '.htaccess', 'didpress.d'].filter((name) => existsSync(join(folder, name))), []);
 }
 
