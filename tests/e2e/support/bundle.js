@@ -6,9 +6,11 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { parseOutput, variablesOf } from './cgi.js';
 import { encodeRequest } from './http.js';
+import { Passkey } from './passkeys.js';
 import { DIDPRESS_FCGI, run } from './programs.js';
 
 export const BUNDLE = 'didpress.setup';
+const PIECE_BYTES = 384 * 1024;
 export const WEBSITE_RULES = '# The website’s own\r\nRewriteEngine On\r\nRewriteCond %{REQUEST_FILENAME} !-f\r\n'
   + 'RewriteCond %{REQUEST_FILENAME} !-d\r\nRewriteRule . /index.html [L]\r\n';
 
@@ -67,20 +69,33 @@ export class Account {
     return (await this.take('phrase')).phrase.split(' ');
   }
 
-  /** Does what the page would, from wherever set-up stands. `before` is told of each step that is about to be taken. */
-  async complete(before = async () => {}) {
+  /**
+   * Does what the page would, from wherever set-up stands. `before` is told of each step that is about to be taken.
+   * With the bytes of a `backup` it restores that. Gives the passkey that it made.
+   */
+  async complete(before = async () => {}, backup = undefined) {
     const step = async (name, json) => {
       await before(name, json);
       return name === 'install' ? (await this.judge(this.send(name))).expect(200) : this.take(name, json);
     };
-    if ((await this.prove().take('state')).stage === 'new') await step('site', { url: 'https://example.org' });
+    const isNew = (await this.prove().take('state')).stage === 'new';
+    if (isNew && !backup) await step('site', { url: 'https://example.org' });
+    if (isNew && backup) {
+      for (let offset = 0; offset < backup.length; offset += PIECE_BYTES) {
+        await step('piece', { offset, data: backup.toString('hex', offset, offset + PIECE_BYTES) });
+      }
+      await step('restore');
+    }
     const state = await this.take('state');
     if (state.install_due) {
       await step('rehearse');
       await step('install');
     }
     if (state.stage === 'unfinished' && !state.phrase_confirmed) await step('confirm', { words: await this.words() });
+    const passkey = new Passkey({ url: 'https://example.org' });
+    await step('passkey', { name: 'Laptop', credential: passkey.create(await this.take('passkey-options')) });
     if (state.stage === 'unfinished' && !state.has_did) await step('did', { upgrade: state.has_did_web });
     assert.match((await step('finish', { link: true })).url, /^https:\/\/example\.org\/console\/#/);
+    return passkey;
   }
 }
