@@ -138,16 +138,15 @@ bool attested_verify(const struct attested *resource, const json_t *document, en
     AUTO(text_free) char *kid =
         text_format("%s#%s", json_bytes(json_object_get(document, "id")).text, resource->key);
     struct public_key key;
-    struct instant end;
     if (!document_find_key(document, FOR_ASSERTION, kid, &key, err))
         return fail(err, ERR_PROOF_INVALID,
                     "the resource is signed by #%.100s, which the DID's document does not list as a key for "
                     "assertions",
                     resource->key);
     const json_t *method = edit_find_key(document, kid);
-    if (keys != ATTESTED_EVER && method && expiry_of(method, &end) && end.seconds <= clock_now())
-        return fail(err, ERR_PROOF_INVALID, "the resource is signed by #%.100s, which has expired",
-                    resource->key);
+    if (keys != ATTESTED_EVER && expiry_has_ended(method, clock_now()))
+        return fail(err, ERR_PROOF_INVALID,
+                    "the resource is signed by #%.100s, which has expired or was revoked", resource->key);
     if (keys == ATTESTED_IN_USE && method && expiry_is_retired(document, method))
         return fail(err, ERR_PROOF_INVALID,
                     "the resource is signed by #%.100s, which is retired; use another key", resource->key);

@@ -9,6 +9,13 @@ bool expiry_of(const json_t *method, struct instant *end)
     return instant_parse(json_bytes(json_object_get(method, EXPIRES)), end, NULL);
 }
 
+bool expiry_has_ended(const json_t *method, int64_t now)
+{
+    struct instant end;
+    return (expiry_of(method, &end) && end.seconds <= now) ||
+           (instant_parse(json_bytes(json_object_get(method, "revoked")), &end, NULL) && end.seconds <= now);
+}
+
 bool expiry_earliest(const json_t *document, struct instant *end)
 {
     json_auto_t *methods = edit_all_keys(document);

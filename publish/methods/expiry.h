@@ -10,6 +10,9 @@
 /* Whether the method expires, and when. */
 bool expiry_of(const json_t *method, struct instant *end);
 
+/* Whether the method has expired by `now`, or its document says that it was `revoked` by then. */
+bool expiry_has_ended(const json_t *method, int64_t now);
+
 /* Whether any key of the document expires, and when the first does. */
 bool expiry_earliest(const json_t *document, struct instant *end);
 

@@ -55,16 +55,17 @@ static const char *why_silent(const struct job *job)
                                             : NULL;
 }
 
-/* The DID's own keys for assertions, retired ones included. */
-static json_t *assertion_keys(const json_t *document)
+/* The DID's own keys for assertions, retired ones included. A JWK cannot say that its key has ended. */
+static json_t *assertion_keys(const struct job *job)
 {
+    const json_t *document = job->twin->document;
     json_t *keys = json_array();
     json_auto_t *methods = edit_all_keys(document);
     for (size_t i = 0; i < json_array_size(methods); i++) {
         json_t *method = json_array_get(methods, i);
         const char *id = json_bytes(json_object_get(method, "id")).text;
         json_auto_t *purposes = edit_purposes_of(document, id);
-        if (strchr(id, '#') && json_list_has(purposes, FOR_ASSERTION))
+        if (strchr(id, '#') && json_list_has(purposes, FOR_ASSERTION) && !expiry_has_ended(method, job->now))
             json_array_append(keys, method);
     }
     return keys;
@@ -100,7 +101,7 @@ static json_t *list_jwks(const struct job *job)
     AUTO(text_free) char *did = job->twin->moved ? text_format("did:webvh:%s:%s", job->record->scid, suffix)
                                                  : text_copy(job->twin->where.newest.did);
     const char *names[] = { did, job->twin->status == TWIN_SERVED ? job->twin->name : NULL, NULL };
-    json_auto_t *methods = assertion_keys(job->twin->document);
+    json_auto_t *methods = assertion_keys(job);
     json_t *jwks = json_array();
     for (size_t i = 0; i < json_array_size(methods); i++) {
         const json_t *method = json_array_get(methods, i);
@@ -208,7 +209,7 @@ static void refresh_linkage(const struct job *job)
     bool has_twin = !job->twin->moved && job->twin->status == TWIN_SERVED;
     json_auto_t *names =
         json_pack("[s, s*]", did, has_twin ? job->twin->name : webvh_listed_twin(document, did));
-    json_auto_t *methods = assertion_keys(document);
+    json_auto_t *methods = assertion_keys(job);
     AUTO(buffer_free) struct buffer facts = { 0 };
     char basis[MULTIHASH_TEXT_SIZE];
     json_write(&facts, names);

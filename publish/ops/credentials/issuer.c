@@ -90,12 +90,6 @@ static bool asserts(const json_t *document, const char *id)
     return json_list_has(purposes, FOR_ASSERTION);
 }
 
-static bool has_expired(const json_t *method)
-{
-    struct instant end;
-    return expiry_of(method, &end) && end.seconds <= clock_now();
-}
-
 static bool is_known_at_place(const struct issuer *issuer, const struct issuer_key *key)
 {
     const json_t *method = edit_find_public_key(issuer->own_document, &key->derived.private.public);
@@ -134,7 +128,8 @@ static bool search(const struct issuer *issuer, unsigned demands, struct issuer_
     for (size_t i = 0; i < json_array_size(methods); i++) {
         const json_t *method = json_array_get(methods, i);
         if (asserts(issuer->document, json_bytes(json_object_get(method, "id")).text) &&
-            !has_expired(method) && !(demands & IN_USE && expiry_is_retired(issuer->document, method)) &&
+            !expiry_has_ended(method, clock_now()) &&
+            !(demands & IN_USE && expiry_is_retired(issuer->document, method)) &&
             derive(issuer, method, key) && (!(demands & KNOWN_AT_PLACE) || is_known_at_place(issuer, key)) &&
             (!(demands & STAYING) || stays(issuer, key)))
             return true;
@@ -159,8 +154,9 @@ bool issuer_find_key(const struct issuer *issuer, const char *id, struct issuer_
     if (!method)
         return fail(err, ERR_NOT_FOUND, "%s has no key %.200s; \"didpress info %s\" shows its keys", path, id,
                     path);
-    if (!asserts(issuer->document, whole) || expiry_is_retired(issuer->document, method) ||
-        has_expired(method))
+    if (expiry_has_ended(method, clock_now()))
+        return fail(err, ERR_INVALID, "%.200s has expired or was revoked; choose another key", id);
+    if (!asserts(issuer->document, whole) || expiry_is_retired(issuer->document, method))
         return fail(err, ERR_INVALID, "%.200s is retired or is not listed for assertions; choose another key",
                     id);
     return derive(issuer, method, key)

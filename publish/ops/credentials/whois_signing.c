@@ -30,7 +30,7 @@ static bool search_signer(const struct key_source *source, const json_t *documen
     json_auto_t *methods = edit_all_keys(document);
     for (size_t i = 0; i < json_array_size(methods); i++) {
         const json_t *method = json_array_get(methods, i);
-        if (expiry_is_retired(document, method) ||
+        if (expiry_is_retired(document, method) || expiry_has_ended(method, clock_now()) ||
             !derivation_find_document_key(source, method, &signer->key) ||
             signer->key.private.public.type != KEY_ED25519)
             continue;
@@ -101,7 +101,7 @@ static bool is_leaving(const json_t *proof, const struct whois_step *step)
     json_auto_t *purposes = edit_purposes_of(step->after, id);
     return !key_form_same(edit_find_key(step->before, id), method) ||
            !json_list_has(purposes, json_bytes(json_object_get(proof, "proofPurpose")).text) ||
-           expiry_is_retired(step->after, method);
+           expiry_is_retired(step->after, method) || expiry_has_ended(method, step->time);
 }
 
 bool whois_renew_own_words(json_t *credentials, const struct whois_step *step)
@@ -144,6 +144,7 @@ bool whois_step_matters(const struct whois_step *step)
         json_auto_t *after = edit_purposes_of(step->after, id);
         const json_t *now = edit_find_key(step->after, id);
         bool kept = key_form_same(now, method) &&
+                    expiry_has_ended(now, step->time) == expiry_has_ended(method, step->time) &&
                     expiry_is_retired(step->after, now) == expiry_is_retired(step->before, method);
         for (size_t j = 0; j < COUNT_OF(purposes); j++)
             if (json_list_has(before, purposes[j]) && !(kept && json_list_has(after, purposes[j])))
