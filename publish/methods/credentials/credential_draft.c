@@ -1,6 +1,7 @@
 #include "methods/credentials/credential_draft.h"
 
 #include <math.h>
+#include <stdlib.h>
 
 #include "base/clock.h"
 #include "base/json.h"
@@ -12,6 +13,7 @@
 #define UNDEFINED_TERMS_CONTEXT "https://www.w3.org/ns/credentials/undefined-terms/v2"
 #define UUID_PREFIX "urn:uuid:"
 #define MAX_NAME_BYTES 1000
+#define MAX_ZONE_MINUTES (14 * 60)
 #define MAX_EXACT_INTEGER (INT64_C(1) << 53)
 
 void credential_template_start(struct credential_template *template, const char *issuer, int64_t now)
@@ -54,13 +56,18 @@ static bool is_name(const char *text)
     return len > 0 && len <= MAX_NAME_BYTES && (ascii || utf8_valid_length(bytes_of(text, len)) == len);
 }
 
-static bool is_url(const char *text)
+static bool has_scheme(const char *text)
 {
-    if (!is_name(text) || !is_letter(*text))
+    if (!text || !is_letter(*text))
         return false;
     while (is_letter(*text) || (*text >= '0' && *text <= '9') || *text == '+' || *text == '-' || *text == '.')
         text++;
     return text[0] == ':' && text[1] != '\0';
+}
+
+static bool is_url(const char *text)
+{
+    return is_name(text) && has_scheme(text);
 }
 
 /* Canonical JSON and most verifiers hold a number as a double, which would change the digits of a long one.
@@ -145,6 +152,11 @@ static bool fill_types(struct credential_template *template, json_t *document, c
     if (!sound)
         return fail(err, ERR_INVALID,
                     "a type must be one word with no spaces, such as MembershipCredential, or a URL");
+    static const char *const others[] = { "VerifiablePresentation", "EnvelopedVerifiableCredential",
+                                          "EnvelopedVerifiablePresentation" };
+    for (size_t i = 0; i < COUNT_OF(others); i++)
+        if (text_equal(added, others[i]) || json_values_have(given, others[i]))
+            return fail(err, ERR_INVALID, "a credential cannot have the type %s; choose another", others[i]);
     if (given) {
         json_object_set_new_nocheck(document, "type", types_new(given, added));
         return true;
@@ -236,7 +248,9 @@ static bool read_date(const json_t *document, const char *name, int64_t *seconds
 {
     const json_t *given = json_object_get(document, name);
     struct instant instant = { .seconds = *seconds };
-    if (given && !instant_parse(json_bytes(given), &instant, NULL))
+    struct time_form form = { 0 };
+    if (given &&
+        (!instant_parse(json_bytes(given), &instant, &form) || abs(form.offset_minutes) > MAX_ZONE_MINUTES))
         return fail(err, ERR_INVALID, "its \"%s\" must be a date and time such as 2030-01-23T04:12:36Z",
                     name);
     *seconds = instant.seconds;
@@ -271,18 +285,78 @@ static bool fill_dates(struct credential_template *template, int64_t expires, st
                 json_string_value(until), json_member_text(document, "validFrom"));
 }
 
-/* The members that the data model gives a type each, and that verifiers refuse without. */
-static bool check_typed_members(const json_t *document, struct error *err)
+static bool is_context(const json_t *value)
 {
-    static const char *const names[] = { "credentialSchema", "credentialStatus", "evidence", "refreshService",
-                                         "termsOfUse" };
-    for (size_t i = 0; i < COUNT_OF(names); i++) {
-        const json_t *member = json_object_get(document, names[i]);
+    return json_is_object(value) || has_scheme(json_text(value));
+}
+
+static bool is_word(const json_t *value)
+{
+    return json_bytes(value).len > 0;
+}
+
+static bool is_text(const json_t *value)
+{
+    return json_is_string(value) || json_is_string(json_object_get(value, "@value"));
+}
+
+static bool has_sound_id(const json_t *value)
+{
+    const json_t *id = json_member_given(value, "id");
+    return !id || has_scheme(json_text(id));
+}
+
+static bool is_subject(const json_t *value)
+{
+    return json_object_size(value) > 0 && has_sound_id(value);
+}
+
+static bool is_typed(const json_t *value)
+{
+    return json_member_given(value, "type") && has_sound_id(value);
+}
+
+static bool is_schema(const json_t *value)
+{
+    return is_typed(value) && json_member_given(value, "id");
+}
+
+static bool is_related(const json_t *value)
+{
+    return has_scheme(json_member_text(value, "id")) &&
+           (json_member_given(value, "digestSRI") || json_member_given(value, "digestMultibase"));
+}
+
+#define TYPED "an object with a \"type\", and a URL in any \"id\""
+
+bool credential_check_members(const json_t *document, struct error *err)
+{
+    static const struct {
+        const char *name;
+        bool (*fits)(const json_t *value);
+        const char *form;
+    } members[] = {
+        { "@context", is_context, "a URL or an object" },
+        { "type", is_word, "a word or a URL" },
+        { "name", is_text, "text" },
+        { "description", is_text, "text" },
+        { "credentialSubject", is_subject, "an object with a claim, and a URL in any \"id\"" },
+        { "credentialSchema", is_schema, "an object with a \"type\", and a URL in \"id\"" },
+        { "relatedResource", is_related, "an object with a digest, and a URL in \"id\"" },
+        { "credentialStatus", is_typed, TYPED },
+        { "evidence", is_typed, TYPED },
+        { "refreshService", is_typed, TYPED },
+        { "termsOfUse", is_typed, TYPED },
+        { "confidenceMethod", is_typed, TYPED },
+        { "renderMethod", is_typed, TYPED },
+    };
+    for (size_t i = 0; i < COUNT_OF(members); i++) {
+        const json_t *member = json_member_given(document, members[i].name);
         for (size_t at = 0; at < json_count_values(member); at++)
-            if (!json_member_given(json_value_at(member, at), "type"))
-                return fail(err, ERR_INVALID, "each \"%s\" must be an object with a \"type\"", names[i]);
+            if (!members[i].fits(json_value_at(member, at)))
+                return fail(err, ERR_INVALID, "each \"%s\" must be %s", members[i].name, members[i].form);
     }
-    return true;
+    return has_sound_id(document) || fail(err, ERR_INVALID, "its \"id\" must be a URL");
 }
 
 static bool check_own_members(const json_t *document, const struct credential_terms *terms, struct error *err)
@@ -297,7 +371,7 @@ static bool check_own_members(const json_t *document, const struct credential_te
             err, ERR_INVALID,
             "verifiers of version 2.0 of the data model ignore \"issuanceDate\" and \"expirationDate\"; "
             "write \"validFrom\" and \"validUntil\"");
-    return check_typed_members(document, err);
+    return true;
 }
 
 bool credential_draft_make(struct credential_template *template, const json_t *claims,
@@ -311,5 +385,6 @@ bool credential_draft_make(struct credential_template *template, const json_t *c
            (!has_more_than_claims || check_own_members(document, terms, err)) &&
            fill_types(template, document, terms->type, err) && fill_id(template, document, terms->id, err) &&
            fill_issuer(template, document, err) && fill_subject(document, terms->subject, err) &&
-           fill_dates(template, terms->expires, draft, err);
+           fill_dates(template, terms->expires, draft, err) &&
+           (!has_more_than_claims || credential_check_members(document, err));
 }

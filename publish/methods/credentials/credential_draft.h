@@ -20,6 +20,9 @@ struct credential_terms {
     int64_t status_index;
 };
 
+/* The forms that VC 2.0 gives the members of a credential or a presentation, for those that it has. */
+MUST_CHECK bool credential_check_members(const json_t *document, struct error *err);
+
 /* The rest is for the signer. */
 
 /* Values that the credentials of a batch share, so that each is made once. */

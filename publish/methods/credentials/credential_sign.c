@@ -187,10 +187,21 @@ static void set_bitstring_status(struct credential_signer *signer, const struct 
     json_object_set_nocheck(signer->draft.document, "credentialStatus", signer->status);
 }
 
+static bool check_sub(const json_t *document, struct error *err)
+{
+    const json_t *sub = json_object_get(document, "sub");
+    const json_t *subjects = json_object_get(document, "credentialSubject");
+    for (size_t i = 0; sub && json_value_at(subjects, i); i++)
+        if (text_equal(json_text(sub), json_member_text(json_value_at(subjects, i), "id")))
+            return true;
+    return !sub ||
+           fail(err, ERR_INVALID, "in a JWT, \"sub\" must be the \"id\" of its subject; leave it out");
+}
+
 static bool write_w3c(struct credential_signer *signer, const struct credential_terms *terms,
                       struct buffer *out, struct error *err)
 {
-    static const char *const token_names[] = { "vc", "vp", "iss", "iat", "nbf", "exp" };
+    static const char *const token_names[] = { "vc", "vp", "iss", "iat", "nbf", "exp", "status" };
     json_t *document = signer->draft.document;
     if (terms->holder)
         return fail(err, ERR_INVALID, "only an SD-JWT can be bound to a holder's key; use the format sd-jwt");
@@ -205,6 +216,8 @@ static bool write_w3c(struct credential_signer *signer, const struct credential_
         return fail(err, ERR_INVALID,
                     "a JWT with \"sub\" and \"nonce\" would pass for a login by its issuer; put them in "
                     "\"credentialSubject\"");
+    if (signer->format == CREDENTIAL_JWT && !check_sub(document, err))
+        return false;
     if (terms->status_url)
         set_bitstring_status(signer, terms);
     write_secured(signer, document, signer->draft.expires, out);
@@ -229,6 +242,10 @@ static bool hide_claims(struct disclosures *disclosures, json_t *document, struc
     if (!json_is_object(subject))
         return fail(err, ERR_INVALID,
                     "an SD-JWT has one subject, so \"credentialSubject\" must be an object");
+    if (json_object_get(document, "credentialStatus"))
+        return fail(err, ERR_INVALID,
+                    "the holder of an SD-JWT could withhold its \"credentialStatus\"; remove that, or use "
+                    "another format");
     disclosures_clear(disclosures);
     const char *name;
     json_t *value;
@@ -273,7 +290,8 @@ static bool write_sd_jwt(struct credential_signer *signer, const struct credenti
     set_registered_claims(signer, draft->expires, claims);
     json_object_set_nocheck(claims, "jti", json_object_get(draft->document, "id"));
     json_object_set_nocheck(claims, "vct", most_specific_type(draft->document));
-    json_object_set_new_nocheck(claims, "_sd", disclosures_list(&signer->disclosures));
+    if (signer->disclosures.text.len > 0)
+        json_object_set_new_nocheck(claims, "_sd", disclosures_list(&signer->disclosures));
     json_set_text(claims, "_sd_alg", "sha-256");
     json_t *subject = json_object_get(json_object_get(draft->document, "credentialSubject"), "id");
     if (subject)

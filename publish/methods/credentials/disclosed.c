@@ -145,8 +145,30 @@ static json_t *unfold(struct unfolding *unfolding, json_t *value, int depth)
     return json_is_object(value) ? unfold_object(unfolding, value, depth + 1) : json_incref(value);
 }
 
+/* A holder could otherwise withhold what would tell against the credential. Decoys within one do no harm. */
+static bool check_plain(const json_t *payload, const json_t *claims, struct error *err)
+{
+    static const char *const plain[] = { "iss", "nbf",           "exp",      "cnf",
+                                         "vct", "vct#integrity", "aka_vcts", "status" };
+    for (size_t i = 0; i < COUNT_OF(plain); i++) {
+        const json_t *shown = json_object_get(claims, plain[i]);
+        if (!shown)
+            continue;
+        json_auto_t *seen = json_object();
+        struct unfolding undisclosed = { NULL, seen, err };
+        json_auto_t *bare = unfold(&undisclosed, json_object_get(payload, plain[i]), 0);
+        if (!bare || !json_same(bare, shown))
+            return fail(err, ERR_INVALID, "\"%s\" may not be selectively disclosed", plain[i]);
+    }
+    return true;
+}
+
 json_t *disclosed_claims(const json_t *payload, struct bytes disclosures, struct error *err)
 {
+    /* The hash must be known even where nothing is disclosed. */
+    AUTO(buffer_free) struct buffer unused = { 0 };
+    if (!disclosed_digest(payload, bytes_of_text(""), &unused, err))
+        return NULL;
     if ((int64_t)disclosures.len > MAX_DISCLOSED_BYTES)
         return fail_null(err, ERR_UNCHECKED, "its disclosures are larger than the limit of %d MiB",
                          (int)(MAX_DISCLOSED_BYTES / MIB));
@@ -166,12 +188,8 @@ json_t *disclosed_claims(const json_t *payload, struct bytes disclosures, struct
         return fail_null(
             err, ERR_INVALID,
             "it has a disclosure that no digest names, so that was altered or added after signing");
-
-    /* A holder could otherwise withhold what would tell against the credential. */
-    static const char *const plain[] = { "iss", "nbf", "exp", "cnf", "vct", "vct#integrity", "status" };
-    for (size_t i = 0; i < COUNT_OF(plain); i++)
-        if (json_object_get(claims, plain[i]) && !json_object_get(payload, plain[i]))
-            return fail_null(err, ERR_INVALID, "\"%s\" may not be selectively disclosed", plain[i]);
+    if (!check_plain(payload, claims, err))
+        return NULL;
     json_object_del(claims, "_sd_alg");
     return json_incref(claims);
 }

@@ -25,8 +25,9 @@ void disclosures_clear(struct disclosures *disclosures)
 
 static bool is_reserved(const char *name)
 {
-    static const char *const names[] = { "...", "_sd", "_sd_alg", "cnf", "exp", "iat",          "iss",
-                                         "jti", "nbf", "status",  "sub", "vct", "vct#integrity" };
+    static const char *const names[] = { "...", "_sd",    "_sd_alg", "aka_vcts", "aud",
+                                         "cnf", "exp",    "iat",     "iss",      "jti",
+                                         "nbf", "status", "sub",     "vct",      "vct#integrity" };
     for (size_t i = 0; i < COUNT_OF(names); i++)
         if (name[0] == names[i][0] && text_equal(name, names[i]))
             return true;
@@ -44,7 +45,8 @@ static bool holds_digest_names(const json_t *value)
         const char *name;
         json_t *member;
         json_object_foreach ((json_t *)value, name, member)
-            if (text_equal(name, "_sd") || text_equal(name, "...") || holds_digest_names(member))
+            if (text_equal(name, "_sd") || text_equal(name, "_sd_alg") || text_equal(name, "...") ||
+                holds_digest_names(member))
                 return true;
     }
     return false;
@@ -58,7 +60,8 @@ bool disclosures_add(struct disclosures *disclosures, const char *name, const js
                     "\"%s\" has a meaning of its own in an SD-JWT; give that claim another name", name);
     if (holds_digest_names(value))
         return fail(err, ERR_INVALID,
-                    "the claim \"%.60s\" has a member called \"_sd\" or \"...\", which an SD-JWT keeps for "
+                    "the claim \"%.60s\" has a member called \"_sd\", \"_sd_alg\" or \"...\", which an "
+                    "SD-JWT keeps for "
                     "itself; give it another name",
                     name);
 

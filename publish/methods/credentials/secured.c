@@ -31,6 +31,10 @@ static bool read_token(struct bytes token, struct secured *secured, struct error
     secured->form = first ? SECURED_SD_JWT : SECURED_JWT;
     if (!jws_parse(bytes_of(token.text, len), DEFAULT_JSON_DEPTH, &secured->jws, err))
         return false;
+    /* Its issuer took an "_sd" for a claim like any other, so a holder could add claims through it. */
+    if (first &&
+        (secured_has_typ(secured->jws.header, "vc+jwt") || secured_has_typ(secured->jws.header, "vp+jwt")))
+        return fail(err, ERR_INVALID, "it has a '~' after its signature, but its \"typ\" is not an SD-JWT's");
     if (first) {
         const char *last = memrchr(token.text, '~', token.len);
         secured->bound = bytes_of(token.text, (size_t)(last + 1 - token.text));
@@ -60,6 +64,11 @@ static bool read_envelope(const json_t *envelope, struct secured *secured, struc
     const char *comma = text_starts_with(url, "data:") ? strchr(url, ',') : NULL;
     if (!comma)
         return fail(err, ERR_INVALID, "the \"id\" of an envelope must be a data: URL");
+    /* Whoever reads the file after a verdict would take anything more for a part of what was verified. */
+    if (json_object_size(envelope) > (json_object_get(envelope, "@context") ? 3U : 2U) ||
+        json_count_values(json_object_get(envelope, "type")) > 1)
+        return fail(err, ERR_INVALID,
+                    "nobody signs an envelope, so it may hold only \"@context\", \"id\" and one \"type\"");
     size_t len = (size_t)(comma - url);
     if (!memmem(url, len, "jwt", strlen("jwt")) || memmem(url, len, ";base64", strlen(";base64")))
         return fail(err, ERR_UNCHECKED, "cannot check an envelope of the type %.*s",

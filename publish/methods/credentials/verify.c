@@ -2,6 +2,7 @@
 
 #include "base/json.h"
 #include "base/text.h"
+#include "methods/credentials/credential_draft.h"
 #include "methods/credentials/party.h"
 #include "methods/credentials/verify_dates.h"
 #include "methods/credentials/verify_holder.h"
@@ -16,17 +17,39 @@
 /* Each may cost several fetches. */
 #define MAX_PRESENTED 100
 
-static bool check_context(const struct secured *secured, struct error *err)
+/* VC 1.1 has the body in "vc" or "vp", and some issuers repeat parts of it outside. Only one copy is read. */
+static bool check_one_copy(const struct secured *secured, struct error *err)
+{
+    static const char *const deciding[] = { "credentialStatus", "validFrom", "validUntil", "expirationDate" };
+    const json_t *other = secured->claims;
+    if (secured->body == secured->claims)
+        other = json_object_get(other, json_object_get(other, "vc") ? "vc" : "vp");
+    for (size_t i = 0; i < COUNT_OF(deciding); i++) {
+        const json_t *given = json_member_given(other, deciding[i]);
+        if (given && !json_same(given, json_object_get(secured->body, deciding[i])))
+            return fail(err, ERR_UNCHECKED, "the token and the body within it disagree on \"%s\"",
+                        deciding[i]);
+    }
+    return true;
+}
+
+/* An SD-JWT may withhold any member, and a body within "vc" has given some of its own to the token. */
+static bool check_model(const struct secured *secured, struct error *err)
 {
     const char *first = json_text(json_value_at(json_object_get(secured->body, "@context"), 0));
-    return text_equal(first, CONTEXT_2) || text_equal(first, CONTEXT_1) ||
-           fail(err, ERR_INVALID, "its \"@context\" must begin with " CONTEXT_2 " or " CONTEXT_1);
+    if (!text_equal(first, CONTEXT_2) && !text_equal(first, CONTEXT_1))
+        return fail(err, ERR_INVALID, "its \"@context\" must begin with " CONTEXT_2 " or " CONTEXT_1);
+    if (text_equal(first, CONTEXT_1) || (secured->claims && secured->body != secured->claims))
+        return check_one_copy(secured, err);
+    if (json_object_get(secured->claims, "vc") || json_object_get(secured->claims, "vp"))
+        return fail(err, ERR_INVALID, "a token of VC 2.0 may have no \"vc\" or \"vp\"");
+    return secured->form == SECURED_SD_JWT || credential_check_members(secured->body, err);
 }
 
 static bool check_credential_form(const struct secured *secured, struct error *err)
 {
-    if (secured_has_vct(secured)) {
-        const json_t *header = secured->jws.header;
+    const json_t *header = secured->jws.header;
+    if (secured_has_vct(secured) || secured_has_typ(header, "dc+sd-jwt")) {
         return (json_member_text(secured->claims, "vct") &&
                 (secured_has_typ(header, "dc+sd-jwt") || secured_has_typ(header, "vc+sd-jwt"))) ||
                fail(err, ERR_INVALID,
@@ -36,12 +59,12 @@ static bool check_credential_form(const struct secured *secured, struct error *e
         return fail(err, ERR_INVALID, "it is not a credential: its \"type\" does not include " CREDENTIAL);
     const json_t *subject = json_value_at(json_object_get(secured->body, "credentialSubject"), 0);
     const char *sub = json_member_text(secured->claims, "sub");
-    if (!json_is_object(subject) && !sub)
+    if (!json_is_object(subject) && (!sub || secured_has_typ(header, "vc+jwt")))
         return fail(err, ERR_INVALID, "it has no \"credentialSubject\"");
     json_auto_t *subjects = verify_subjects(secured);
     if (sub && !json_list_has(subjects, sub))
         return fail(err, ERR_INVALID, "its \"sub\", %.200s, is not the id of its subject", sub);
-    return check_context(secured, err);
+    return check_model(secured, err);
 }
 
 static void describe(const struct secured *secured, const char *kind, json_t *report)
@@ -118,6 +141,22 @@ static bool report_issuers_proof(struct verifier *verifier, const struct secured
     return proven;
 }
 
+/* Only SD-JWT VC forbids an issuer to make these withholdable, and a digest does not say what it stands for.
+ */
+static void warn_of_withheld(const struct secured *secured, json_t *report)
+{
+    if (secured->form != SECURED_SD_JWT || secured_has_vct(secured))
+        return;
+    const char *name;
+    json_t *value;
+    size_t shown = 0;
+    json_object_foreach (secured->claims, name, value)
+        shown += !json_object_get(secured->jws.claims, name);
+    if (shown < json_array_size(json_object_get(secured->jws.claims, "_sd")))
+        warning_add(verdict_warnings(report),
+                    "its holder may have withheld a status or an expiry, if its issuer allowed that");
+}
+
 static bool check_credential(struct verifier *verifier, const struct secured *secured,
                              const struct presenter *presenter, json_t *report, struct error *err)
 {
@@ -144,6 +183,7 @@ static bool check_credential(struct verifier *verifier, const struct secured *se
                                         : report_issuers_proof(verifier, secured, issuer, report);
     report_dates(verifier, secured, report);
     verify_status(verifier, secured, issuer, proven, report);
+    warn_of_withheld(secured, report);
     verify_holder_of_credential(verifier, secured, presenter, report);
     return true;
 }
@@ -200,7 +240,7 @@ static bool check_presentation(struct verifier *verifier, const struct secured *
     static const char *const answering[] = { FOR_AUTHENTICATION, NULL };
     static const char *const publishing[] = { FOR_AUTHENTICATION, FOR_ASSERTION, NULL };
     const char *named = NULL;
-    if (!check_context(secured, err) || !secured_author(secured, "holder", &named, err))
+    if (!check_model(secured, err) || !secured_author(secured, "holder", &named, err))
         return false;
     AUTO(text_free) char *holder = named ? text_copy(named) : signer_named(secured);
     const json_t *credentials = json_member_given(secured->body, "verifiableCredential");

@@ -72,6 +72,10 @@ static bool check_presenter(struct verifier *verifier, const struct secured *sec
                     verifier->holder);
     if (!presenter->is_proven)
         return fail(err, ERR_UNCHECKED, "its proof has not been shown to hold");
+    /* Data Integrity wants the same set of domains, where a JWT's audience need only include ours. */
+    if (verifier->audience && json_count_values(json_object_get(proof, "domain")) > 1)
+        return fail(err, ERR_INVALID, "it was made for several domains, not for \"%.200s\" alone",
+                    verifier->audience);
     return check_request(
         verifier, json_object_get(proof ? proof : secured->claims, proof ? "challenge" : "nonce"),
         json_object_get(proof ? proof : secured->claims, proof ? "domain" : "aud"), report, err);
@@ -95,6 +99,8 @@ static json_t *confirmed_method(struct verifier *verifier, const struct secured 
     const char *kid = json_member_text(confirmation, "kid");
     if (!confirmation)
         return fail_null(err, ERR_INVALID, "its issuer bound it to no holder's key");
+    if (json_member_given(jwk, "d"))
+        return fail_null(err, ERR_INVALID, "its \"cnf\" gives away the holder's private key");
     if (jwk)
         return json_pack("{s:O}", "publicKeyJwk", jwk);
     if (!text_starts_with(kid, "did:") || !strchr(kid, '#'))
@@ -110,8 +116,8 @@ static bool check_binding_time(const struct verifier *verifier, const json_t *cl
     struct instant made;
     char text[TIME_TEXT_SIZE];
     if (!verify_numeric_date(json_object_get(claims, "iat"), &made) || !json_member_text(claims, "nonce") ||
-        !json_member_given(claims, "aud"))
-        return fail(err, ERR_INVALID, "it must have \"iat\", \"nonce\" and \"aud\"");
+        !json_member_text(claims, "aud"))
+        return fail(err, ERR_INVALID, "it must have \"iat\", and one string each in \"nonce\" and \"aud\"");
     if (made.seconds > verifier->now.seconds + VERIFIER_CLOCK_TOLERANCE)
         return fail(err, ERR_INVALID, "it is dated %s, which is yet to come",
                     time_format(made.seconds, text));
@@ -193,11 +199,27 @@ static bool check_held(struct verifier *verifier, const struct secured *secured,
     return true;
 }
 
+/* An issuer may say which verifiers the credential is for. */
+static void report_audience(const struct verifier *verifier, const struct secured *secured, json_t *report)
+{
+    struct error why;
+    const json_t *audience = json_member_given(secured->claims, "aud");
+    if (!audience || (verifier->audience && json_values_have(audience, verifier->audience)))
+        return;
+    error_set(&why, ERR_INVALID, "its issuer meant it for \"%.200s\"",
+              json_bytes(json_value_at(audience, 0)).text);
+    if (verifier->audience)
+        verdict_fault(report, CHECK, &why);
+    else
+        warning_add(verdict_warnings(report), "%s, and no audience was given to check", why.message);
+}
+
 void verify_holder_of_credential(struct verifier *verifier, const struct secured *secured,
                                  const struct presenter *presenter, json_t *report)
 {
     struct error why;
     bool asked = verifier_asks_binding(verifier) || (verifier->holder && !verifier->is_whois);
+    report_audience(verifier, secured, report);
     if (asked || secured->key_binding.len > 0) {
         if (!check_held(verifier, secured, presenter, report, &why))
             verdict_fault(report, CHECK, &why);

@@ -49,17 +49,26 @@ static json_t *read_value(struct bytes text, struct error *err)
     return json_stringn(token.text, len);
 }
 
-/* What `vc issue --json` and the VC API wrap a credential in. A credential itself has a type. */
+/*
+ * What `vc issue --json` and the VC API wrap a credential in. Beside a second one, or a credential's own
+ * members, it stays wrapped: the verdict would be taken to cover those too.
+ */
 static json_t *unwrapped(json_t *value)
 {
     static const char *const wrappers[] = { "credential", "credentials", "verifiableCredential",
                                             "verifiablePresentation" };
-    if (json_object_get(value, "type") || json_object_get(value, "@context"))
-        return value;
-    for (size_t i = 0; i < COUNT_OF(wrappers); i++)
-        if (json_object_get(value, wrappers[i]))
-            return json_object_get(value, wrappers[i]);
-    return value;
+    static const char *const own[] = { "type", "@context", "credentialSubject", "issuer", "holder", "proof" };
+    json_t *inner = NULL;
+    for (size_t i = 0; i < COUNT_OF(own); i++)
+        if (json_object_get(value, own[i]))
+            return value;
+    for (size_t i = 0; i < COUNT_OF(wrappers); i++) {
+        json_t *member = json_object_get(value, wrappers[i]);
+        if (member && inner)
+            return value;
+        inner = member ? member : inner;
+    }
+    return inner ? inner : value;
 }
 
 static bool take_values(struct verify_input *input, struct bytes text, struct error *err)

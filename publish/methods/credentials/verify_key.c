@@ -84,8 +84,15 @@ static bool check_counts(const struct verifier *verifier, const json_t *method, 
             return fail(err, ERR_PROOF_INVALID, "the key %.300s %s at %.40s", id, endings[i][1],
                         json_text(given));
     }
-    const json_t *use = json_object_get(json_object_get(method, "publicKeyJwk"), "use");
-    return !use || text_equal(json_text(use), "sig") ||
+    const json_t *jwk = json_object_get(method, "publicKeyJwk");
+    if (json_member_given(jwk, "d"))
+        return fail(err, ERR_PROOF_INVALID, "the private half of %.300s is published, so anyone can sign",
+                    id);
+    const json_t *use = json_object_get(jwk, "use");
+    const json_t *operations = json_member_given(jwk, "key_ops");
+    return ((!use || text_equal(json_text(use), "sig")) &&
+            (!operations || json_values_have(operations, "verify") ||
+             json_values_have(operations, "sign"))) ||
            fail(err, ERR_PROOF_INVALID, "the key %.300s is not for signing", id);
 }
 

@@ -86,6 +86,9 @@ static bool read_entries(const struct lookup *lookup, const struct secured *list
     if (!lookup->kind->entry_type) {
         const json_t *body = json_object_get(list->claims, "status_list");
         int64_t bits = 0;
+        struct instant made;
+        if (!verify_numeric_date(json_object_get(list->claims, "iat"), &made))
+            return fail(err, ERR_INVALID, "it does not say in \"iat\" when it was made");
         if (!json_whole_number(json_object_get(body, "bits"), &bits))
             return fail(err, ERR_INVALID, "it has no \"status_list\" with \"bits\" and \"lst\"");
         return status_list_decode(json_bytes(json_object_get(body, "lst")), STATUS_TOKEN, bits,
@@ -211,18 +214,25 @@ static bool check_entry(struct lookup lookup, const json_t *entry, json_t *repor
             err, ERR_INVALID,
             "a status entry must have a \"statusListCredential\", a \"statusPurpose\" and a whole number "
             "in \"statusListIndex\"");
-    if (text_equal(lookup.purpose, "refresh") || text_equal(lookup.purpose, "message")) {
+    if (text_equal(lookup.purpose, "refresh")) {
         verdict_pass(report, CHECK, "its %s entry has no bearing on whether it holds", lookup.purpose);
         return true;
     }
     bool revokes = text_equal(lookup.purpose, "revocation");
-    if (!revokes && !text_equal(lookup.purpose, "suspension"))
+    bool is_message = text_equal(lookup.purpose, "message");
+    if (!revokes && !is_message && !text_equal(lookup.purpose, "suspension"))
         return fail(err, ERR_UNCHECKED, "cannot check a status of the purpose \"%.60s\"", lookup.purpose);
     if (lookup.bits > 8)
         return fail(err, ERR_UNCHECKED, "cannot check a status of more than 8 bits");
     int value = 0;
     if (!look_up(&lookup, &value, err))
         return false;
+    if (is_message && value != 0)
+        return fail(err, ERR_UNCHECKED, "its status is %d, whose meaning is its issuer's own", value);
+    if (is_message) {
+        verdict_pass(report, CHECK, "its issuer has set no message for it");
+        return true;
+    }
     if (value != 0)
         return fail(err, ERR_INVALID, "its issuer has %s it", revokes ? "revoked" : "suspended");
     verdict_pass(report, CHECK, "it is not %s", revokes ? "revoked" : "suspended");

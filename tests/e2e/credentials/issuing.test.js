@@ -60,6 +60,44 @@ test('a credential is as it was asked for, and the site keeps no claim', async (
   ]) await assertRefused(site, ['vc', 'issue', ...args], status, message);
 });
 
+test('nothing is issued that the standards forbid', async (t) => {
+  const site = await createSite(t);
+  await site.command('create', 'club');
+  const file = (value) => site.file(JSON.stringify(value));
+  const whole = (more) => ({ credentialSubject: { name: 'Ada' }, ...more });
+  const bare = await site.command('vc', 'issue', 'club', file({ id: 'did:x:1' }), '--format', 'sd-jwt');
+  assert.equal(bodyOf(bare.credential)._sd, undefined);
+  for (const [format, value, message] of [
+    ['sd-jwt', { aud: 'x' }, /"aud" has a meaning/],
+    ['sd-jwt', { inner: { _sd_alg: 'x' } }, /keeps for itself/],
+    ['sd-jwt', whole({ credentialStatus: { type: 'Own' } }), /could withhold/],
+    ['jwt', whole({ status: 'active' }), /"status" has a meaning/],
+    ['jwt', whole({ sub: 'did:x:1' }), /"sub" must be the "id"/],
+    ['di', whole({ type: 'VerifiablePresentation' }), /cannot have the type/],
+    ['di', whole({ credentialSchema: { type: 'JsonSchema' } }), /each "credentialSchema"/],
+    ['di', whole({ validFrom: '2020-01-01T00:00:00+23:00' }), /"validFrom" must be/],
+  ]) await assertRefused(site, ['vc', 'issue', 'club', file(value), '--format', format, '--no-status'], 1, message);
+});
+
+test('a key that its document calls revoked signs nothing more, and leaves the key sets', async (t) => {
+  const site = await createSite(t);
+  await site.command('create', 'club');
+  for (const name of ['jwt-vc-issuer', 'did-configuration']) await site.command('well-known', 'add', name, 'club');
+  await site.command('whois', 'club', '--name', 'Club');
+  const served = (name) => readFileSync(join(site.docroot, name), 'utf8');
+  const issue = (...flags) => site.command('vc', 'issue', 'club', site.file('{"name": "Ada"}'), ...flags);
+  const byUrl = await issue('--format', 'sd-jwt', '--as-url');
+  const { document } = await site.command('update', 'club', '--add-key', 'signing');
+  document.verificationMethod[0].revoked = '2020-01-01T00:00:00Z';
+  await site.command('update', 'club', '--document', site.file(JSON.stringify(document)), '--yes');
+
+  const [linkage] = JSON.parse(served('.well-known/did-configuration.json')).linked_dids;
+  const all = [byUrl, await issue(), linkage, JSON.parse(served('club/whois.vp'))];
+  const { stdout } = await site.run(['vc', 'verify', site.file(JSON.stringify(all)), '--offline', '--json']);
+  assert.deepEqual(JSON.parse(stdout).results.map(({ verdict }) => verdict), ['invalid', 'valid', 'valid', 'valid']);
+  await assertRefused(site, ['vc', 'issue', 'club', site.file('{"name": "Ada"}'), '--key', 'key-0'], 1, /was revoked/);
+});
+
 test('a batch is all or none', async (t) => {
   const site = await createSite(t);
   await site.command('create', 'club');

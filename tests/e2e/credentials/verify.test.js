@@ -85,6 +85,17 @@ test('JWTs, with every kind of key', async () => {
     [headed({ alg: 'none' }), 'invalid', /it is not signed/],
     [headed({ alg: 'HS256', kid: issuer.kid }), 'invalid', /not a signature/],
     [headed({ alg: 'ML-DSA-44', kid: issuer.kid }), 'unchecked', /cannot check this kind of proof/],
+    [{ ...unsigned(stranger), ...enveloped(good) }, 'invalid', /nobody signs an envelope/],
+    [{ ...enveloped(good), type: ['Diploma', 'EnvelopedVerifiableCredential'] }, 'invalid', /nobody signs an envelope/],
+    [{ credential: good, credentialSubject: { name: 'Eve' } }, 'invalid', /it is not a credential/],
+    [{ credential: good, verifiableCredential: unsigned(issuer) }, 'invalid', /it is not a credential/],
+    [`${good}~`, 'invalid', /"typ" is not an SD-JWT's/],
+    [issueJwt(issuer, { vc: oldBody }), 'invalid', /may have no "vc"/],
+    [issueJwt(issuer, { '@context': [V1], vc: { ...oldBody, expirationDate: PAST } }), 'unchecked', /disagree on "expirationDate"/],
+    [signJwt(issuer, { iss: issuer.did, credentialStatus: statusEntry('https://lists.invalid/1', 1), vc: oldBody }), 'unchecked', /disagree on "credentialStatus"/],
+    [issueJwt(issuer, { credentialSubject: undefined, sub: holder.did }), 'invalid', /has no "credentialSubject"/],
+    ...Object.entries({ id: 'no URL', type: ['VerifiableCredential', 7], credentialSubject: [{ name: 'Zoë' }, {}], evidence: {} })
+      .map(([name, value]) => [issueJwt(issuer, { [name]: value }), 'invalid', new RegExp(`^form failed: \\w+ "${name}" must be`)]),
     [enveloped('AAAA', 'Credential', 'vc+cose;base64'), 'unchecked', /cannot check an envelope/],
   ]);
 });
@@ -128,9 +139,16 @@ test('SD-JWTs and their key binding', async (t) => {
     [byHand(['_sd', []]), 'invalid', /a name that no claim may have/],
     [byHand(['an item']), 'invalid', /stands where one of a claim belongs/],
     [byHand(['exp', now() + 60]), 'invalid', /"exp" may not be selectively disclosed/],
+    [byHand(['aka_vcts', ['urn:x:other']]), 'invalid', /"aka_vcts" may not be selectively disclosed/],
+    [byHand(['jwk', {}], { _sd: [], cnf: { _sd: [digestOf(base64url(['salt', 'jwk', {}]))] } }), 'invalid', /"cnf" may not be selectively disclosed/],
+    [byHand(['name', 'Zoë'], { cnf: { _sd: ['a decoy'] } }), 'valid'],
+    [byHand(['name', 'Zoë'], { ...unsigned(issuer), vct: undefined }), 'invalid', /a string in "vct"/],
+    [`${withClaims(token, { _sd_alg: 'md5' })}~`, 'unchecked', /hashed with "md5"/],
   ], [], allowing(origin));
   assert.deepEqual(Object.keys(claims).map((name) => whole.claims[name]), Object.values(claims));
   assert.deepEqual([none.claims.name, none.claims.cards, none.claims._sd], [undefined, ['a'], undefined]);
+  const withheld = await runVerify(`${await issueJwt(issuer, { _sd: ['a digest'] }, { typ: 'vc+sd-jwt' })}~`);
+  assert.match(withheld.stderr, /may have withheld a status/);
 
   const present = (more, by = library, what = good) =>
     by.present(what, { name: true }, { kb: { payload: { iat: now(), nonce: 'c1', aud: 'https://shop.example', ...more } } });
@@ -140,6 +158,10 @@ test('SD-JWTs and their key binding', async (t) => {
     [good, 'invalid', /^holder failed: .* has no key-binding JWT/],
     [present({ nonce: 'c0' }), 'invalid', /answers the challenge "c0", not "c1"/],
     [present({ aud: 'https://other.example' }), 'invalid', /was made for "https:\/\/other.example"/],
+    [present({ aud: ['https://shop.example', 'https://other.example'] }), 'invalid', /one string each/],
+    [present({}, library, await issue({ aud: ['https://shop.example'] })), 'valid'],
+    [present({}, library, await issue({ aud: 'https://other.example' })), 'invalid', /meant it for "https:\/\/other.example"/],
+    [present({}, library, await issue({ cnf: { jwk: holder.key.privateJwk } })), 'invalid', /gives away the holder's private key/],
     [present({ iat: now() - 3600 }), 'invalid', /more than 15 minutes ago/],
     [present({}, sdJwt(issuer.key, stranger.key)), 'invalid', /key-binding JWT: the signature does not verify/],
     [good + shown.split('~').at(-1), 'invalid', /for other disclosures/],
@@ -172,6 +194,8 @@ test('presentations', async () => {
     [presentDi({ ...stranger, did: holder.did }, [own], request), 'invalid', /not a key of its holder/],
     [presentDi(holder, [own], { ...request, challenge: 'c0' }), 'invalid', /answers the challenge "c0"/],
     [presentDi(holder, [own], { challenge: 'c1' }), 'invalid', /names no audience/],
+    [presentDi(holder, [own], { purpose: { update: (proof) => ({ ...proof, ...request, proofPurpose: 'authentication', domain: [request.domain, 'other'] }) } }),
+      'invalid', /made for several domains/],
     [{ ...good, verifiableCredential: [] }, 'invalid', /^proof failed/],
     [own, 'invalid', /is not in a presentation/],
   ], ASKED);
@@ -197,6 +221,7 @@ test('status lists', async (t) => {
   const lists = {
     r: revocations,
     s: await issueJwt(issuer, await list('s', 'suspension')),
+    m: await issueJwt(issuer, await list('m', 'message')),
     swapped: revocations,
     altered: { ...await issueDi(issuer, await list('altered')), credentialSubject: (await bitstringList(at('altered'), 'revocation')).credentialSubject },
     foreign: await issueDi(stranger, await list('foreign')),
@@ -208,6 +233,7 @@ test('status lists', async (t) => {
     t: await tokenList('t'),
     tforeign: await tokenList('tforeign', stranger),
     tstale: await tokenList('tstale', issuer, { exp: now() - 1 }),
+    tundated: await tokenList('tundated', issuer, { iat: undefined }),
     tswapped: await tokenList('t'),
   };
   await Promise.all(Object.entries(lists).map(([name, each]) => serve(name, each)));
@@ -228,6 +254,9 @@ test('status lists', async (t) => {
     }).map(([name, pattern]) => [on(statusEntry(at(name), 0)), 'unchecked', pattern]),
     [on(statusEntry(at('r'), 131072)), 'unchecked', /has no entry 131072/],
     [on({ type: 'RevocationList2020Status' }), 'unchecked', /cannot check this kind of status/],
+    [on(statusEntry(at('m'), 0, 'message')), 'valid'],
+    [on(statusEntry(at('m'), 7, 'message')), 'unchecked', /its status is 1/],
+    [onToken('tundated', 0), 'unchecked', /"iat"/],
     [onToken('t', 0), 'valid'],
     [onToken('t', 1), 'invalid', /has revoked it/],
     [onToken('t', 2), 'invalid', /has suspended it/],
@@ -264,7 +293,8 @@ test('issuers on the web', async (t) => {
   const document = {
     id: web,
     verificationMethod: [method('good', { expires: FUTURE }), method('login'), method('old', { expires: PAST }), method('lost', { revoked: PAST })],
-    assertionMethod: [`${web}#good`, '#old', '#lost', method('embedded')],
+    assertionMethod: [`${web}#good`, '#old', '#lost', method('embedded'), method('leaked', { publicKeyJwk: issuer.key.privateJwk }),
+      method('wraps', { publicKeyJwk: { ...publicJwk(issuer.key), key_ops: ['wrapKey'] } })],
     authentication: ['#login'],
   };
   origin.files['/web/did.json'] = JSON.stringify(document);
@@ -286,6 +316,8 @@ test('issuers on the web', async (t) => {
     [issueDi(partyOfLog(ended)), 'invalid', /has been deactivated/],
     [issueDi({ ...partyOfLog(mover), did: log.did }), 'invalid', /not a key of its issuer/],
     [byWeb('login'), 'invalid', /does not list .*#login under assertionMethod/],
+    [byWeb('leaked'), 'invalid', /private half of #leaked is published/],
+    [byWeb('wraps'), 'invalid', /#wraps is not for signing/],
     [byWeb('old'), 'invalid', /#old expired at 2020/],
     [byWeb('lost'), 'invalid', /#lost was revoked at 2020/],
     [issueDi(partyOfLog(forged)), 'unchecked', /cannot resolve/],
@@ -412,7 +444,7 @@ test('the published vectors', NEEDS_VECTORS, async (t) => {
   const [cases, flags] = [[], ['--offline']];
   for (const [number, { bits, lst, statuses }] of read('token-status-lists.json').entries()) {
     const uri = `https://lists.invalid/${number}`;
-    flags.push('--status-list', save(`${number}.jwt`, await signJwt(issuer, { sub: uri, status_list: { bits, lst } }, { typ: 'statuslist+jwt' })));
+    flags.push('--status-list', save(`${number}.jwt`, await signJwt(issuer, { sub: uri, iat: now(), status_list: { bits, lst } }, { typ: 'statuslist+jwt' })));
     for (const [index, value] of [...Object.entries(statuses).slice(0, 12), [1, statuses[1] ?? 0]]) {
       const outcomes = [['valid'], ['invalid', /revoked/], ['invalid', /suspended/]];
       cases.push([issueJwt(issuer, { status: { status_list: { uri, idx: Number(index) } } }), ...outcomes[value] ?? ['unchecked', new RegExp(`status is ${value},`)]]);
