@@ -58,7 +58,7 @@ export async function showBackup() {
       run: download,
     })),
     card('Recovery phrases', null,
-      paragraph('If every backup is lost, these and the published files bring the keys back.'),
+      paragraph('If every backup is lost, these and the published files bring back all but imported keys.'),
       table(seeds, {
         Seed: ({ id, status }) => `Seed ${id}, ${status}`,
         Made: (seed) => time(seed.created_at),

@@ -9,7 +9,7 @@ import { badge, button, card, pageHeading, pager, rowButton, table } from './wid
 /** @typedef {{id: string, name: string, description: string | null, base_path: string}} Context */
 /**
  * @typedef {{key_id: string, label: string | null, key_type: string, status: string, public_key: string,
- *   context_id: string | null}} Key
+ *   context_id: string | null, origin: string}} Key
  */
 
 const PAGE_SIZE = 25;
@@ -105,7 +105,10 @@ const contextsCard = (contexts) => card('Contexts', button('Add a context', crea
 
 /** @param {Key[]} keys */
 const keyTable = (keys) => table(keys, {
-  Key: (key) => [code(key.key_id), key.label !== key.key_id && soft(key.label)],
+  Key: (key) => [
+    code(key.key_id), key.label !== key.key_id && soft(key.label),
+    key.origin === 'imported' && soft('Imported, so only a backup brings it back'),
+  ],
   Context: (key) => key.context_id,
   'Public key': (key) => [brief(key.public_key), soft(key.key_type)],
   Status: ({ status }) => (status === 'active' ? badge('good', 'Active') : badge('bad', 'Revoked')),
@@ -126,7 +129,7 @@ export async function showKeys({ query }) {
     { value: context, choices: [['', 'All'], ...choicesOf(contexts)] });
   const create = () => createKey(contexts, chooser.querySelector('select')?.value);
   return [
-    pageHeading('Keys', 'Every key derives from the site’s recovery phrase. Private keys are never shown here.'),
+    pageHeading('Keys', 'Keys that are made here derive from the recovery phrase. Private keys are never shown.'),
     contextsCard(contexts),
     card(counted(total, 'key'), button('Make a key', create, { class: 'primary' }),
       filters('keys', 'Filter', [chooser]),

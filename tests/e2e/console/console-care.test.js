@@ -1,5 +1,6 @@
 // The console loses no work, acts on no old page, and finds what is pasted.
 import assert from 'node:assert/strict';
+import { generateKeyPairSync } from 'node:crypto';
 import test from 'node:test';
 import { MARKUP, Tab, launchBrowser } from '../support/browser.js';
 import { enrol } from '../support/client.js';
@@ -179,6 +180,11 @@ async function keyContext(tab, site) {
   await tab.decide('Make a key', { action: 'Make', values: { Id: 'here' }, notice: 'Made the key here in second' });
   await tab.decide('Make a key', { action: 'Make', values: { Id: 'there', Context: { choose: 'first' } }, notice: 'Made the key there in first' });
   assert.equal(await tab.page.getByLabel('In the context').inputValue(), 'first');
+
+  const pem = generateKeyPairSync('ed25519').privateKey.export({ type: 'pkcs8', format: 'pem' });
+  await site.command('key', 'import', 'legacy', site.file(pem), '--context', 'first');
+  await tab.visit('keys?context=first');
+  assert.deepEqual(await tab.page.locator('tr', { hasText: 'only a backup brings it back' }).locator('td:first-child code').allTextContents(), ['legacy']);
 }
 
 async function uploads(tab, site) {
