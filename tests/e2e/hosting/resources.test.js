@@ -122,6 +122,21 @@ test("an agent's resources", async (t) => {
   });
 });
 
+test('a key signs no resource from the time at which its document calls it revoked', async (t) => {
+  const site = await createSite(t);
+  let log = await hosted(site);
+  const revokeAt = async (revoked) => {
+    const [first, ...rest] = log.document.verificationMethod;
+    log = await log.update({ verificationMethods: [{ ...first, revoked }, ...rest], assertionMethod: log.document.assertionMethod });
+    await site.command('publish', PATH, site.file(log.text));
+  };
+  await revokeAt('2999-01-01T00:00:00Z');
+  await add(site, attest(log, REGISTRY));
+  await revokeAt('2025-06-01T00:00:00Z');
+  await refused(site, adding(site, attest(log, { tag: 'later' })), /#key-0, which has expired or was revoked/);
+  await refused(site, adding(site, attest(log, REGISTRY, { links: 1 })), /was revoked/);
+});
+
 test('no link is lost to a restore, a rebuild, an export or a recovery', async (t) => {
   const site = await createSite(t);
   const log = await hosted(site);
