@@ -18,6 +18,7 @@
 #include "ops/stats/counts.h"
 #include "store/dids/entries.h"
 #include "store/dids/files.h"
+#include "store/dids/past_whois.h"
 #include "store/dids/pending.h"
 #include "store/dids/proofs.h"
 #include "store/outbound/approvals.h"
@@ -123,6 +124,16 @@ static bool renew_whois(struct verified_upload *verified, struct change *change,
     return true;
 }
 
+/* Its signatures are kept for good. They count now, so that no removal is refused for them. */
+static bool charge_whois(struct change *change, int64_t did_id, struct error *err)
+{
+    int64_t cost = 0;
+    if (!past_whois_cost(change->site->store, did_id, &cost, err))
+        return false;
+    change->recorded += cost;
+    return true;
+}
+
 /* A whois that waited beside a pending log is not that of another DID which took the log's place. */
 static bool store_whois(const struct verified_upload *verified, struct change *change, struct error *err)
 {
@@ -130,7 +141,8 @@ static bool store_whois(const struct verified_upload *verified, struct change *c
     const struct did_record *record = &verified->record;
     if (verified->has_whois)
         return stored_files_put(store, record->id, WHOIS_NAME, buffer_view(&verified->whois), change->now,
-                                err);
+                                err) &&
+               charge_whois(change, record->id, err);
     if (!record->scid || text_equal(record->scid, verified->head.scid))
         return true;
     return stored_files_delete(store, record->id, WHOIS_NAME, err) || err->code == ERR_NOT_FOUND;

@@ -6,6 +6,7 @@ import test from 'node:test';
 import { MIB } from '../../limits/rig.js';
 import { Writer, times } from '../../limits/writer.js';
 import { Key, Log, assertResolves, enrol, startSite } from '../support/index.js';
+import { enveloped, signJwt } from '../support/issuers.js';
 import { plantFiles, sqlite } from '../support/ledger.js';
 
 const QUOTA = MIB;
@@ -76,6 +77,28 @@ test('no sequence grows the site by more than twice the quota', async (t) => {
     (await cycle('gone-0')).expect(204);
     await site.command('delete', 'gone-1', '--purge', '--yes');
     (await cycle('gone-new')).expect(204);
+  });
+
+  // Nothing checks the proofs of an envelope, so it may have any number.
+  await sequence('the past whois of one DID after another', async (owner) => {
+    const proof = times(4000, (n) => ({ proofValue: `z${n}`.padEnd(200, 'x') }));
+    for (let count = 0; count < 3; count++) {
+      const log = await owner.host('envelopes');
+      const token = await signJwt({ kid: `${log.did}#key-0`, key: log.signingKey }, log.presentation());
+      const body = JSON.stringify({ ...enveloped(token, 'Presentation', 'vp+jwt'), proof });
+      (await owner.rest('PUT', '/whois/envelopes', { body })).expect(204);
+      (await owner.rest('DELETE', '/dids/envelopes')).expect(204);
+    }
+  });
+
+  await sequence('a whois that is replaced again and again', async (owner) => {
+    const log = await owner.host('replaced');
+    const refused = await untilRefused(80, (count) => {
+      const proof = times(16, (n) => ({ type: 'Unknown', proofValue: `z${count}-${n}`.padEnd(200, 'x') }));
+      return owner.rest('PUT', '/whois/replaced', { body: JSON.stringify({ ...log.presentation(), proof }) });
+    });
+    refused.expect(429, /records today/);
+    (await owner.rest('DELETE', '/whois/replaced')).expect(204);
   });
 
   await sequence('the audit record', async (owner) => {
