@@ -120,6 +120,8 @@ static json_t *grant_entry(struct task_call *call, struct error *err)
     if (!check_members(entry, "entry",
                        "subject role label scopes ext createdAt createdBy updatedAt updatedBy", err))
         return NULL;
+    if (json_member_given(entry, "ext") && !json_is_object(json_object_get(entry, "ext")))
+        return fail_null(err, ERR_INVALID, "the entry's \"ext\" must be an object");
     grant.did = json_required_text(entry, "subject", err);
     grant.role = grant.did ? read_role(call, entry, "role", err) : NULL;
     if (!grant.role || !json_optional_text(entry, "label", &grant.label, err) ||
@@ -181,16 +183,18 @@ static json_t *show(struct task_call *call, struct error *err)
 }
 
 struct filter {
+    const struct site *site;
     const char *role, *scope, *prefix, *after;
 };
 
-/* One who is held to no domain may act on each. */
-static bool has_scope(const json_t *listed, const char *scope)
+/* One who is held to no domain may act on each that the site has. */
+static bool has_scope(const struct site *site, const json_t *listed, const char *scope)
 {
     const json_t *domains = json_object_get(listed, "domains");
-    if (text_starts_with(scope, DOMAIN_SCOPE))
-        return !domains || json_list_has(domains, scope + strlen(DOMAIN_SCOPE));
-    return json_list_has(json_object_get(listed, "contexts"), scope);
+    if (!text_starts_with(scope, DOMAIN_SCOPE))
+        return json_list_has(json_object_get(listed, "contexts"), scope);
+    const struct origin *origin = domain_named(site, scope + strlen(DOMAIN_SCOPE));
+    return origin && (!domains || json_list_has(domains, origin->name));
 }
 
 static bool passes(const struct filter *filter, const json_t *listed)
@@ -199,14 +203,14 @@ static bool passes(const struct filter *filter, const json_t *listed)
     return (!filter->after || strcmp(did, filter->after) > 0) &&
            (!filter->prefix || text_starts_with(did, filter->prefix)) &&
            (!filter->role || text_equal(json_member_text(listed, "role"), filter->role)) &&
-           (!filter->scope || has_scope(listed, filter->scope));
+           (!filter->scope || has_scope(filter->site, listed, filter->scope));
 }
 
 /* Scopes are not nested here, so every `direction` means the same. */
 static json_t *list(struct task_call *call, struct error *err)
 {
     const json_t *payload = call->payload;
-    struct filter filter = { 0 };
+    struct filter filter = { .site = call->site };
     int64_t limit;
     if (!task_read_limit(payload, "pageSize", &limit, err) ||
         !json_optional_text(payload, "role", &filter.role, err) ||

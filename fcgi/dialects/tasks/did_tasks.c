@@ -250,17 +250,30 @@ static bool add_entries(json_t *entries, struct bytes log, size_t *size, struct 
     return true;
 }
 
+/* The specification has one answer for a path that is free, another's, or only reserved. */
+static json_t *describe_with_log(struct task_call *call, struct error *err)
+{
+    json_auto_t *info = describe(call, err);
+    if (json_member_integer(info, "version_count") + json_member_integer(info, "pending_count") > 0)
+        return json_incref(info);
+    if (!info && err->code != ERR_NOT_FOUND && err->code != ERR_FORBIDDEN)
+        return NULL;
+    return fail_null(err, ERR_NOT_FOUND,
+                     "there is no log at %.255s that you may read; did/list shows your DIDs",
+                     json_member_text(call->payload, "mnemonic"));
+}
+
 static json_t *read_log(struct task_call *call, struct error *err)
 {
     AUTO(buffer_free) struct buffer log = { 0 };
     AUTO(buffer_free) struct buffer proofs = { 0 };
     bool raw = false;
-    json_auto_t *info = json_optional_flag(call->payload, "raw", &raw, err) ? describe(call, err) : NULL;
+    json_auto_t *info =
+        json_optional_flag(call->payload, "raw", &raw, err) ? describe_with_log(call, err) : NULL;
     if (!info)
         return NULL;
     const char *path = mnemonic_of(call, err);
-    if ((!hosting_read_log(call->site, call->caller, path, true, &log, err) &&
-         err->code != ERR_NOT_PUBLISHED) ||
+    if (!hosting_read_log(call->site, call->caller, path, true, &log, err) ||
         (raw && !hosting_read_proofs(call->site, call->caller, path, &proofs, err)))
         return NULL;
 

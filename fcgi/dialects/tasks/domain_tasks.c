@@ -25,6 +25,15 @@ static json_t *present_entry(const struct task_call *call, const json_t *domain)
                      json_object_get(domain, "previous"));
 }
 
+static void insert_by_name(json_t *entries, json_t *entry)
+{
+    const char *name = json_member_text(entry, "name");
+    size_t at = json_array_size(entries);
+    while (at > 0 && strcmp(json_member_text(json_array_get(entries, at - 1), "name"), name) > 0)
+        at--;
+    json_array_insert(entries, at, entry);
+}
+
 static json_t *present_list(const struct task_call *call, const json_t *result)
 {
     const char *status = json_member_text(call->payload, "status");
@@ -35,7 +44,7 @@ static json_t *present_list(const struct task_call *call, const json_t *result)
         if (json_is_true(json_object_get(entry, "defaultDomain")))
             json_set_text(payload, "default", json_member_text(entry, "name"));
         if (!status || text_equal(status, json_member_text(entry, "status")))
-            json_array_append(json_object_get(payload, "domains"), entry);
+            insert_by_name(json_object_get(payload, "domains"), entry);
     }
     return payload;
 }

@@ -45,7 +45,7 @@ export const TASKS = [
   ['did/register', OWNER, { note: 'by force', given: ['hosted', 'update'], send: (scene) => ({ ...registration(scene), force: true }), held: 'hostMismatch',
     records: { owner: ['publish'], admin: ['change-owner', 'publish'] } }],
   ['did/info', OWNER, ofDid(null, { held: 'notFound' })],
-  ['did/log', OWNER, ofDid(() => ({ raw: true }), { held: 'notFound' })],
+  ['did/log', OWNER, ofDid(() => ({ raw: true }), { own: 'notFound', held: 'notFound' })],
   ['did/list', HOSTS, { held: null }],
   ['did/list/0.2', HOSTS, { held: null }],
   ['did/delete', OWNER, ofDid(null, changing(['delete'], 'alreadyDeleted'))],

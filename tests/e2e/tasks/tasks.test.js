@@ -50,9 +50,10 @@ test('tasks', async (t) => {
     assert.deepEqual(Object.keys(await owner.ask('did/log', { mnemonic: 'wit' })).sort(), ['entries', 'method', 'mnemonic']);
   });
 
-  await t.test('a reservation has an empty log, and bad values are named', async () => {
+  await t.test('a reservation has no log, and bad values are named', async () => {
     await owner.ask('did/check-name', { path: 'empty', reserve: true });
-    assert.deepEqual(await owner.ask('did/log', { mnemonic: 'empty', raw: true }), { mnemonic: 'empty', method: 'webvh', entries: [], logContent: '' });
+    const told = async (caller, mnemonic) => (await caller.refused('did/log', { mnemonic }, 'notFound')).message.replace(mnemonic, '');
+    for (const [caller, mnemonic] of [[other, 'alice'], [owner, 'empty']]) assert.equal(await told(caller, mnemonic), await told(owner, 'absent'));
     assert.deepEqual(Object.keys(await owner.ask('did/info', { mnemonic: 'empty' })), ['record']);
     await owner.refused('did/set-state', { mnemonic: 'empty', state: 'off' }, 'malformedRequest', /"active" or "suspended"/);
     await owner.refused('did/change-owner', { mnemonic: 'empty', newOwner: new Key().did }, 'targetNotAuthorized');
@@ -127,6 +128,7 @@ test('tasks', async (t) => {
   await t.test('a grant that would give more than it says is refused', async () => {
     await admin.refused(acl('grant'), grant({ expiresAt: '2040-01-01T00:00:00Z' }), 'malformedRequest', /expiresAt/);
     await admin.refused(acl('grant'), grant({ ext: { [EXT]: { domains: { kind: 'allowed', domains: [] } } } }), 'malformedRequest');
+    await admin.refused(acl('grant'), grant({ ext: [{ [EXT]: { quota: { maxDidCount: 1 } } }] }), 'malformedRequest', /"ext" must be an object/);
     await admin.refused(acl('grant'), grant({ role: 'admin' }), 'permissionDenied', /change its role/);
     await admin.refused(acl('grant'), grant({ role: 'service' }), 'roleNotRecognized');
     await admin.refused(acl('change-role'), { subject: guest.did, fromRole: 'admin', toRole: 'reader' }, 'stateMismatch');
@@ -141,6 +143,8 @@ test('tasks', async (t) => {
     assert.deepEqual([first.truncated, second.truncated], [true, false]);
     assert.deepEqual([...subjects(first), ...subjects(second)], [owner.did, other.did, guest.did].sort());
     assert.ok(!subjects(await admin.ask(acl('list'), { scope: `domain:${HOST}` })).includes(guest.did));
+    assert.deepEqual(subjects(await admin.ask(acl('list'), { scope: 'domain:nowhere.example.org' })), []);
+    assert.ok(subjects(await admin.ask(acl('list'), { scope: `domain:${SECOND.toUpperCase()}` })).includes(guest.did));
     assert.deepEqual(subjects(await admin.ask(acl('list'), { subjectPrefix: guest.did })), [guest.did]);
   });
 
@@ -177,6 +181,14 @@ test('tasks', async (t) => {
     const reply = await admin.post(admin.document('did/list/0.2', {}, { issuedAt: new Date(Date.now() + 5000).toISOString() }));
     assert.ok(reply.expect(200).text.length < 600_000);
     assert.equal(reply.json.payload.nextCursor, `after:${reply.json.payload.records.at(-1).mnemonic}`);
+  });
+
+  await t.test('domains are listed by name', async () => {
+    await site.command('domain', 'add', 'https://a.example.net');
+    for (const task of ['me/domains', 'domain/list']) {
+      const reply = await admin.post(admin.document(task, {}, { issuedAt: new Date(Date.now() + 5000).toISOString() }));
+      assert.deepEqual(reply.expect(200).json.payload.domains.map(({ name }) => name), ['a.example.net', HOST]);
+    }
   });
 
   await t.test('discovery goes by patterns', async () => {
