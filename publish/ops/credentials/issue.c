@@ -187,6 +187,9 @@ static bool start_list(struct issuing *job, struct error *err)
     list->did = text_copy(job->did);
     list->format = text_copy(credential_format_name(job->options.format));
     list->room = LIST_ROOM;
+
+    /* A list outlives its DID, and is then outside the quota. */
+    job->change.recorded += (int64_t)LIST_COST;
     return list_files_sign(&job->issuer, list, job->change.now, err) &&
            list_files_publish(&job->change, &job->record, list, err);
 }

@@ -8,6 +8,9 @@
 #define LIST_BYTES (LIST_INDEXES / 8)
 #define LIST_TOKEN_LENGTH 16
 
+/* What a list counts for, in bytes. dids_save has the same figure in its SQL. */
+#define LIST_COST (3 * LIST_BYTES)
+
 /* AUTO(stored_list_free) struct stored_list list = { 0 }; an empty token means that there is none. */
 struct stored_list {
     char token[LIST_TOKEN_LENGTH + 1];

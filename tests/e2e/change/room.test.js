@@ -101,6 +101,21 @@ test('no sequence grows the site by more than twice the quota', async (t) => {
     (await owner.rest('DELETE', '/whois/replaced')).expect(204);
   });
 
+  await sequence('the status lists of one DID after another', async (owner) => {
+    const path = 'lists';
+    const issueEach = async () => {
+      (await owner.rest('POST', '/signing/create', { json: { path } })).expect(200);
+      const statuses = [];
+      for (const format of ['di', 'jwt', 'sd-jwt']) {
+        const json = { credential: { name: 'Ada' }, options: { path, format, type: 'Member' } };
+        statuses.push((await owner.rest('POST', '/credentials/issue', { json })).status);
+      }
+      (await owner.rest('DELETE', `/dids/${path}`)).expect(204);
+      return statuses;
+    };
+    assert.deepEqual([await issueEach(), await issueEach()], [[201, 201, 201], [201, 201, 429]]);
+  });
+
   await sequence('the audit record', async (owner) => {
     const path = times(4, () => 'p'.repeat(60)).join('/');
     const log = await owner.host(path);
