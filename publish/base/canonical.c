@@ -13,26 +13,30 @@ struct member {
     const json_t *value;
 };
 
-static void write_escape(struct buffer *out, uint8_t byte)
+/* A signed log inside a string has an escape every dozen bytes, so each costs one look at the buffer. */
+static void write_plain_and_escape(struct buffer *out, struct bytes plain, uint8_t byte)
 {
-    static const char characters[] = "\"\\\b\f\n\r\t";
-    static const char letters[] = "\"\\bfnrt";
-    const char *found = memchr(characters, byte, sizeof characters - 1);
-    if (!found) {
+    static const char letters[UINT8_MAX + 1] = {
+        ['"'] = '"', ['\\'] = '\\', ['\b'] = 'b', ['\f'] = 'f', ['\n'] = 'n', ['\r'] = 'r', ['\t'] = 't',
+    };
+    if (!letters[byte]) {
+        buffer_add(out, plain);
         buffer_format(out, "\\u%04x", byte);
         return;
     }
-    buffer_add_char(out, '\\');
-    buffer_add_char(out, letters[found - characters]);
+    char *end = buffer_reserve(out, plain.len + 2);
+    memcpy(end, plain.data, plain.len);
+    end[plain.len] = '\\';
+    end[plain.len + 1] = letters[byte];
+    buffer_advance(out, plain.len + 2);
 }
 
 static void write_escaped(struct buffer *out, struct bytes text)
 {
+    buffer_reserve(out, text.len + 2);
     buffer_add_char(out, '"');
-    for (size_t plain; (plain = json_plain_length(text)) < text.len; text = bytes_after(text, plain + 1)) {
-        buffer_add(out, bytes_of(text.data, plain));
-        write_escape(out, text.data[plain]);
-    }
+    for (size_t plain; (plain = json_plain_length(text)) < text.len; text = bytes_after(text, plain + 1))
+        write_plain_and_escape(out, bytes_of(text.data, plain), text.data[plain]);
     buffer_add(out, text);
     buffer_add_char(out, '"');
 }
