@@ -39,25 +39,42 @@ export function writeImage(root, image) {
   }
 }
 
-function resized(content, size) {
-  return Buffer.concat([content], size);
+/**
+ * A file's content after some changes, each a write {offset, data} or a new {size}. A write's `sectors` says of each
+ * one whether it got to the disk. One that did not keeps what it held, or reads as zeros.
+ */
+function contentAfter(content, changes) {
+  const endOf = ({ offset, data, size }) => size ?? offset + data.length;
+  const result = Buffer.concat([content], changes.reduce((most, change) => Math.max(most, endOf(change)), content.length));
+  let length = content.length;
+  for (const change of changes) {
+    const { offset, data, size, sectors } = change;
+    if (size < length) result.fill(0, size, length);
+    length = size ?? Math.max(length, endOf(change));
+    if (data && !sectors) data.copy(result, offset);
+    for (let start = 0; data && sectors && start < data.length;) {
+      const end = Math.min(data.length, start + SECTOR - (offset + start) % SECTOR);
+      if (sectors()) data.copy(result, offset + start, start, end);
+      start = end;
+    }
+  }
+  return result.subarray(0, length);
 }
 
-/** `sectors` says of each one whether it got to the disk. One that did not keeps what it held, or reads as zeros. */
-function written(content, offset, data, sectors) {
-  const result = resized(content, Math.max(content.length, offset + data.length));
-  for (let start = 0; start < data.length;) {
-    const end = Math.min(data.length, start + SECTOR - (offset + start) % SECTOR);
-    if (sectors()) data.copy(result, offset + start, start, end);
-    start = end;
+/** A folder's names after some changes, each a list of `entries` [name, node]. A node of null removes its name. */
+function namesAfter(names, changes) {
+  const result = new Map(names);
+  for (const [name, node] of changes.flatMap(({ entries }) => entries)) {
+    if (node) result.set(name, node);
+    else result.delete(name);
   }
   return result;
 }
 
-const always = () => true;
 const newFile = (content = Buffer.alloc(0)) => ({ safe: content, now: content });
 const newFolder = () => ({ safe: new Map(), now: new Map() });
 const isFolder = (node) => node.safe instanceof Map;
+const stateAfter = (state, changes) => (state instanceof Map ? namesAfter : contentAfter)(state, changes);
 
 export class Disk {
   #top = newFolder();
@@ -118,11 +135,15 @@ export class Disk {
    * of "name" or "data", and gives true to keep it, false to lose it, or a function that decides sector by sector.
    */
   image(fate) {
-    const states = new Map();
-    for (const [index, { node, apply }] of this.#unsynced.entries()) {
+    const survivors = new Map(this.#unsynced.map(({ node }) => [node, []]));
+    const harmed = new Set();
+    for (const [index, { node, change }] of this.#unsynced.entries()) {
       const kept = fate({ kind: isFolder(node) ? 'name' : 'data', index, count: this.#unsynced.length });
-      if (kept) states.set(node, apply(states.get(node) ?? node.safe, kept === true ? always : kept));
+      if (kept) survivors.get(node).push(kept === true ? change : { ...change, sectors: kept });
+      if (kept !== true) harmed.add(node);
     }
+    const states = new Map([...survivors].filter(([, changes]) => changes.length > 0)
+      .map(([node, changes]) => [node, harmed.has(node) ? stateAfter(node.safe, changes) : node.now]));
     const image = new Map();
     const list = (folder, prefix) => {
       for (const [name, node] of [...states.get(folder) ?? folder.safe].sort(([a], [b]) => (a < b ? -1 : 1))) {
@@ -143,21 +164,14 @@ export class Disk {
     return relative(this.root, path).split('/').filter(Boolean).reduce((node, name) => node?.now.get(name), this.#top);
   }
 
-  #change(node, apply) {
-    node.now = apply(node.now, always);
-    this.#unsynced.push({ node, apply });
+  #change(node, change) {
+    node.now = stateAfter(node.now, [change]);
+    this.#unsynced.push({ node, change });
   }
 
-  /** Changes some names of one folder at a stroke. A node of null removes its name. */
+  /** Changes some names of one folder at a stroke. */
   #setNames(folder, entries) {
-    this.#change(this.#find(folder), (names) => {
-      const result = new Map(names);
-      for (const [path, node] of entries) {
-        if (node) result.set(basename(path), node);
-        else result.delete(basename(path));
-      }
-      return result;
-    });
+    this.#change(this.#find(folder), { entries: entries.map(([path, node]) => [basename(path), node]) });
   }
 
   #name(path, node) {
@@ -190,12 +204,12 @@ export class Disk {
   }
 
   #write({ node, path }, offset, data) {
-    this.#change(node, (content, sectors) => written(content, offset, data, sectors));
+    this.#change(node, { offset, data });
     return path;
   }
 
   #truncate({ node, path }, size) {
-    this.#change(node, (content) => resized(content, size));
+    this.#change(node, { size });
     return path;
   }
 

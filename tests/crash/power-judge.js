@@ -22,7 +22,7 @@ export class Judge {
 
   /** `after` is what the recorded run left served, and `said` is its result. */
   constructor({ scenario, site, action, before }, after, said) {
-    Object.assign(this, { scenario, site, action, before, after, said, home: join(site.folder, 'rebooted') });
+    Object.assign(this, { scenario, site, action, before, after, said });
   }
 
   /** Before any didpress has run. */
@@ -40,29 +40,30 @@ export class Judge {
     assert.ok(!answered || isDeepStrictEqual(served, after), 'an answered write is not served');
   }
 
-  /** Makes the disk real, in a fresh folder. */
-  boot(image) {
-    rmSync(this.home, { recursive: true, force: true });
-    mkdirSync(this.home);
-    writeImage(this.home, image);
-    return this.home;
+  /** Makes the disk real, in a fresh folder. Disks that are in use at once each have their own `place`. */
+  boot(image, place = 'traced') {
+    const home = join(this.site.folder, `rebooted-${place}`);
+    rmSync(home, { recursive: true, force: true });
+    mkdirSync(home);
+    writeImage(home, image);
+    return home;
   }
 
   /** From the next start on. */
-  async asOperator(image, answered) {
-    const { before, after, home } = this;
-    this.boot(image);
+  async asOperator(image, answered, place) {
+    const { before, after } = this;
+    const home = this.boot(image, place);
     // `check` takes the lock on seeing a fault, which heals; a command that only reads must do so too.
     if (!this.scenario.noSite && !this.#isWhole(image)) {
       await didpress(['list', '--home', home]);
       assert.ok(this.#isWhole(readImage(home)), 'the next start does not heal');
     }
-    let checked = await this.#check();
+    let checked = await this.#check(home);
     const again = checked.status !== 0 && (this.scenario.noSite || this.scenario.mends) && !answered;
     if (again) {
       const result = await perform(this.action, home);
       assert.ok(await this.action.succeeded(result), `running it again fails: ${result.stderr}`);
-      checked = await this.#check();
+      checked = await this.#check(home);
     }
     assert.equal(checked.status, 0, `check is not clean: ${checked.stdout}${checked.stderr}`);
 
@@ -85,8 +86,8 @@ export class Judge {
     return [this.before, this.after].some((state) => isDeepStrictEqual(servedIn(image), state));
   }
 
-  #check() {
-    return didpress(['check', '--json', '--home', this.home]);
+  #check(home) {
+    return didpress(['check', '--json', '--home', home]);
   }
 
   #verify(log, proofs = '[]') {

@@ -14,7 +14,9 @@
 //
 // `make check-power` starts didpress again on only a sample of the disks. It cuts once for a row of writes to one file,
 // cuts a write of over 30 syncs only at some steps, and kills only `update` or runs it with the rollback journal.
-// `make power` restarts on every disk, and kills every write before every sync.
+// `make power` cuts each write after every call, restarts on every disk, and kills the writer before every sync. Kills
+// times cuts grow as a square, so it cuts the start that heals as briefly as `check-power` does, and spreads at most 30
+// kills over a write.
 import assert from 'node:assert/strict';
 import { createHash } from 'node:crypto';
 import { join } from 'node:path';
@@ -24,6 +26,7 @@ import { Disk, readImage } from './power-disk.js';
 import { Judge, servedIn } from './power-judge.js';
 import { record } from './power-trace.js';
 import { SCENARIOS } from './scenarios.js';
+import { useShells } from './shells.js';
 import { stage } from './stage.js';
 
 const SEED = process.env.POWER_SEED ?? '1';
@@ -35,6 +38,8 @@ const ALL_LOST = 'nothing unsynced kept';
 const TORN = 'names kept and data torn';
 
 const totals = { cuts: 0, disks: 0, restarts: 0 };
+
+useShells();
 
 const digest = (...parts) => parts.reduce((hash, part) => hash.update(part).update('\0'), createHash('sha1')).digest('hex');
 
@@ -83,24 +88,27 @@ function cutter(judge) {
   const isFirst = (key) => !met.has(key) && met.add(key);
   return async (disk, label, answered, beforeCommit) => {
     totals.cuts++;
-    for (const [fateName, fate] of fatesAt(label)) {
+    const verdicts = await Promise.allSettled(fatesAt(label).map(async ([fateName, fate], place) => {
       const image = disk.image(fate);
       const name = `${answered} ${fingerprint([...image])}`;
       const served = servedIn(image);
       const chosen = THOROUGH || (beforeCommit && fateName === TORN) ||
         isFirst(`served ${answered} ${fateName === ALL_LOST} ${digest(JSON.stringify(served))}`);
+      const [reads, starts] = [isFirst(`read ${name}`), chosen && isFirst(`started ${name}`)];
       try {
-        if (isFirst(`read ${name}`)) {
+        if (reads) {
           totals.disks++;
           await judge.asReader(served, answered);
         }
-        if (!chosen || !isFirst(`started ${name}`)) continue;
+        if (!starts) return;
         totals.restarts++;
-        await judge.asOperator(image, answered);
+        await judge.asOperator(image, answered, place);
       } catch (error) {
         throw new Error(`${error.message}\ncut ${label}, with ${fateName} (POWER_SEED=${SEED})`, { cause: error });
       }
-    }
+    }));
+    const failure = verdicts.find(({ status }) => status === 'rejected');
+    if (failure) throw failure.reason;
   };
 }
 
@@ -109,17 +117,20 @@ const isDatabaseSync = (call) => isSync(call) && call.args[0].path.includes('did
 const isWrite = (call) => call?.name === 'pwrite64';
 const isAnswer = ({ name, args }) => name === 'write' && args[0].fd === 1;
 
+/** Odd, so that it does not fall in step with calls that come in pairs. */
+const strideOf = (calls) => Math.ceil(calls.filter(isSync).length / SYNCS_CUT_WHOLE) | 1;
+
 /** Cuts after each call. The first byte of output counts as the answer; with none, the exit does. */
-async function cutThrough(cut, disk, calls, { prefix = '', answers = true } = {}) {
+async function cutThrough(cut, disk, calls, { prefix = '', answers = true, brief = !THOROUGH } = {}) {
   let answered = false;
   let chances = 0;
-  const stride = THOROUGH ? 1 : Math.ceil(calls.filter(isSync).length / SYNCS_CUT_WHOLE) | 1;
+  const stride = brief ? strideOf(calls) : 1;
   for (const [index, call] of calls.entries()) {
     const answer = answers && !answered && isAnswer(call);
     answered ||= answer;
     const step = answer ? 'the answer' : disk.play(call);
     // A brief run cuts only at the end of a row of writes to one file.
-    const goesOn = !THOROUGH && !answer && isWrite(call) && isWrite(calls[index + 1]) && call.args[0].path === calls[index + 1].args[0].path;
+    const goesOn = brief && !answer && isWrite(call) && isWrite(calls[index + 1]) && call.args[0].path === calls[index + 1].args[0].path;
     const beforeCommit = answers && isDatabaseSync(calls[index + 1]);
     if (!step || goesOn || !(answer || beforeCommit || chances++ % stride === 0)) continue;
     await cut(disk, `${prefix}after call ${index}, ${step}`, answered, beforeCommit);
@@ -150,7 +161,7 @@ async function killThenCut({ judge, calls, newDisk }, index) {
   disk.endProcess();
   disk.root = judge.boot(disk.image(() => true));
   const next = await record(DIDPRESS, ['list', '--home', disk.root]);
-  await cutThrough(cutter(judge), disk, next.calls, { prefix: `in the next start after a kill at call ${index}, `, answers: false });
+  await cutThrough(cutter(judge), disk, next.calls, { prefix: `in the next start after a kill at call ${index}, `, answers: false, brief: true });
 }
 
 for (const journal of ['wal', 'rollback']) {
@@ -161,10 +172,10 @@ for (const journal of ['wal', 'rollback']) {
       await cutThrough(cutter(write.judge), disk, write.calls);
       assertModelMatches(disk);
       if (!THOROUGH && scenario.name !== 'update') return;
-      for (const [index, call] of write.calls.entries()) {
-        // A brief run kills only the syncs in the home itself, which make a commit safe.
-        if (isSync(call) && (THOROUGH || !call.args[0].path.includes('/www'))) await killThenCut(write, index);
-      }
+      // A brief run kills only the syncs in the home itself, which make a commit safe.
+      const syncs = write.calls.filter((call) => isSync(call) && (THOROUGH || !call.args[0].path.includes('/www')));
+      const stride = strideOf(syncs);
+      for (const call of syncs.filter((_, number) => number % stride === 0)) await killThenCut(write, write.calls.indexOf(call));
     });
   }
 }

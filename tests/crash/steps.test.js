@@ -21,6 +21,7 @@ import { join } from 'node:path';
 import test from 'node:test';
 import { BUILD_DIR, run } from '../e2e/support/index.js';
 import { SCENARIOS } from './scenarios.js';
+import { useShells } from './shells.js';
 import { stage } from './stage.js';
 import { inventory, judge } from './verdict.js';
 
@@ -36,6 +37,7 @@ const SAMPLE = 24;
 
 // A mode that is set in a second step, and so can be missed, shows only under a strict mask.
 process.umask(0o077);
+useShells();
 
 /** A folder in memory where there is room, since thousands of runs would otherwise wait on real syncs. */
 function workFolder(t) {

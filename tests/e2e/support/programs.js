@@ -52,9 +52,17 @@ export function launch(program, args, { env, input, ...options } = {}) {
   return { child, output, finished };
 }
 
+let otherRunner;
+
+/** Gives `run` another way to start programs. It gives what `finished` would, or undefined to leave that one to Node. */
+export function runWith(runner) {
+  otherRunner = runner;
+}
+
 /** Runs a program to its end: {status, stdout, stderr}. A crash or a sanitizer report fails the test. */
 export async function run(program, args, options) {
-  const result = await launch(program, args, { timeout: RUN_TIMEOUT_MS, ...options }).finished;
+  const timed = { timeout: RUN_TIMEOUT_MS, ...options };
+  const result = await (otherRunner?.(program, args, timed) ?? launch(program, args, timed).finished);
   const command = [program, ...args].join(' ');
   assertNoSanitizerReport(result.stderr, command);
   assert.equal(result.signal, null, `${command} was ended by ${result.signal}\n${result.stderr}`);
