@@ -103,10 +103,12 @@ static bool read_domains(const struct site *site, const json_t *scope, json_t *d
 
 static bool read_quota(const json_t *quota, struct grant *grant, struct error *err)
 {
+    if (!quota)
+        return true;
     grant->max_dids = grant->max_bytes = QUOTA_DEFAULT;
-    return !quota || (check_members(quota, "quota", "maxDidCount maxTotalSize", err) &&
-                      json_optional_count(quota, "maxDidCount", &grant->max_dids, err) &&
-                      json_optional_count(quota, "maxTotalSize", &grant->max_bytes, err));
+    return check_members(quota, "quota", "maxDidCount maxTotalSize", err) &&
+           json_optional_count(quota, "maxDidCount", &grant->max_dids, err) &&
+           json_optional_count(quota, "maxTotalSize", &grant->max_bytes, err);
 }
 
 /* What a second grant leaves out stays as it is, so that no limit is lifted unasked. */

@@ -116,6 +116,8 @@ test('tasks', async (t) => {
   await t.test('a grant holds someone to a domain, and they learn nothing of another', async () => {
     const ext = { [EXT]: { domains: { kind: 'allowed', domains: [SECOND] }, quota: { maxDidCount: 3 } } };
     assert.deepEqual((await admin.ask(acl('grant'), grant({ ext }))).entry.ext, ext);
+    const domainsOnly = { [EXT]: { domains: ext[EXT].domains } };
+    assert.deepEqual((await admin.ask(acl('grant'), grant({ ext: domainsOnly }))).entry.ext, ext, 'the quota was lifted unasked');
     const { entry } = await admin.ask(acl('grant'), grant({ label: 'Guest' }));
     assert.deepEqual([entry.label, entry.ext], ['Guest', ext]);
     assert.deepEqual(await admin.ask(acl('show'), { subject: guest.did }), { entry });
