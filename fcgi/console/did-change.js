@@ -59,7 +59,7 @@ export const sign = (did, verb, edit, dryRun = false) =>
 
 /** @param {import('./did-record.js').LiveKey} live */
 export const signedBy = ({ count, has_lost: hasLost, resources }) => [
-  hasLost ? 'credentials whose records were lost' : count > 0 && counted(count, 'live credential'),
+  hasLost ? 'credentials whose records may have been lost' : count > 0 && counted(count, 'live credential'),
   resources && counted(resources, 'attested resource'),
 ].filter(Boolean).join(' and ');
 

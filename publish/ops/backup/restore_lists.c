@@ -63,13 +63,47 @@ static bool follow_keys(struct merge *merge, struct change *change, struct error
     return rows != NULL;
 }
 
+/* The tokens of the lists that had room for more credentials, of which no displaced database can tell. */
+static json_t *find_unrecorded(struct merge *merge, struct error *err)
+{
+    json_auto_t *rows = stored_lists_all(merge->draft->store, err);
+    json_auto_t *tokens = rows ? json_array() : NULL;
+    for (size_t i = 0; i < json_array_size(rows); i++) {
+        const char *token = json_member_text(json_array_get(rows, i), "token");
+        AUTO(stored_list_free) struct stored_list list = { 0 };
+        AUTO(stored_list_free) struct stored_list former = { 0 };
+        if (!stored_lists_get(merge->draft->store, token, &list, err) ||
+            (merge->is_joined && !stored_lists_get(merge->former->store, token, &former, err)))
+            return NULL;
+        if (list.room > 0 && !*former.token)
+            json_array_append_new(tokens, json_string(token));
+    }
+    return json_incref(tokens);
+}
+
+static bool note_unrecorded(struct store *store, const json_t *tokens, struct error *err)
+{
+    for (size_t i = 0; i < json_array_size(tokens); i++) {
+        AUTO(stored_list_free) struct stored_list list = { 0 };
+        if (!stored_lists_get(store, json_text(json_array_get(tokens, i)), &list, err) ||
+            !list_merge_note_lost(store, &list, err))
+            return false;
+    }
+    return true;
+}
+
 bool merge_status_lists(struct merge *merge, struct error *err)
 {
+    struct store *store = merge->draft->store;
     AUTO(change_end) struct change change = { 0 };
-    return change_begin(&change, merge->draft, merge->caller, err) &&
+    json_auto_t *unrecorded =
+        change_begin(&change, merge->draft, merge->caller, err) ? find_unrecorded(merge, err) : NULL;
+
+    /* They are noted twice, since the key may have changed after the backup, and both may have signed. */
+    return unrecorded && note_unrecorded(store, unrecorded, err) &&
            (!merge->is_joined || join_former(merge, &change, err)) && join_served(merge, &change, err) &&
-           follow_keys(merge, &change, err) && stored_lists_close(merge->draft->store, NULL, err) &&
-           change_commit(&change, NULL, err);
+           follow_keys(merge, &change, err) && note_unrecorded(store, unrecorded, err) &&
+           stored_lists_close(store, NULL, err) && change_commit(&change, NULL, err);
 }
 
 bool merge_served_resources(struct merge *merge, struct error *err)

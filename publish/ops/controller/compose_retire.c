@@ -66,8 +66,8 @@ static json_t *say_retired(const json_t *live, const json_t *method)
     const char *key = json_member_text(live, "key");
     struct instant end;
     if (json_is_true(json_object_get(live, "has_lost")))
-        return json_sprintf("Retired #%s: it signs nothing more, and stays listed for assertions, since the "
-                            "records of its credentials were lost",
+        return json_sprintf("Retired #%s: it signs nothing more, and stays listed for assertions, since "
+                            "records of its credentials may have been lost",
                             key);
     if (json_member_integer(live, "resources") > 0)
         return json_sprintf("Retired #%s: it signs nothing more, and stays listed for assertions, since it "
@@ -130,8 +130,8 @@ static bool abandon(struct draft *draft, struct control_host *host, const json_t
         json_array_append(json_object_get(draft->retirement, "reissue"), json_array_get(credentials, i));
     }
     if (json_is_true(json_object_get(live, "has_lost")))
-        warning_add(draft->warnings, "records were lost, so #%s signed more credentials than are listed",
-                    key);
+        warning_add(draft->warnings,
+                    "records may have been lost, so #%s may have signed more than are listed", key);
     else if (json_member_integer(live, "count") > MAX_LISTED_CREDENTIALS)
         warning_add(draft->warnings,
                     "only the first %d credentials of #%s are listed; \"didpress vc list %s\" has all",

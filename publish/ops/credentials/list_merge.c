@@ -186,8 +186,7 @@ static void search_free(struct search *search)
     issuer_close(&search->issuer);
 }
 
-/* Its credentials have no record, so the key that signed it counts as having live ones for good. */
-static bool note_lost_records(struct store *store, const struct stored_list *list, struct error *err)
+bool list_merge_note_lost(struct store *store, const struct stored_list *list, struct error *err)
 {
     int64_t id = 0;
     struct credential_group group = { list->scid, list->path,       list->issuer, list->format,
@@ -221,7 +220,7 @@ static bool merge_found(struct search *search, const struct status_name *name, c
     if (!outcome.learned)
         return true;
     ++*search->count;
-    return (!is_new || note_lost_records(site->store, &list, err)) &&
+    return (!is_new || list_merge_note_lost(site->store, &list, err)) &&
            keep(search->change, &search->issuer, &list, &outcome, err);
 }
 

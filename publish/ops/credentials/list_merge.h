@@ -21,3 +21,7 @@ MUST_CHECK bool list_merge_folder(struct change *change, const struct did_record
 /* For a list of another database of this site. Sets *learned when it changes the state of any index. */
 MUST_CHECK bool list_merge_stored(struct change *change, const struct stored_list *other, bool *learned,
                                   struct error *err);
+
+/* Some of its credentials may have no record, so the key that signed it counts as having live ones for good.
+ */
+MUST_CHECK bool list_merge_note_lost(struct store *store, const struct stored_list *list, struct error *err);

@@ -166,6 +166,21 @@ describe('status lists', { concurrency: 4 }, () => {
     await assertKept();
   });
 
+  for (const isLost of [false, true]) {
+    test(`a rotation keeps the key for what was issued after the backup, with the database ${isLost ? 'lost' : 'displaced'}`, async (t) => {
+      const { site, folder } = await club(t);
+      await issueMany(site, 'club', 1, { flags: ['--expires', '1d'] });
+      await backUp(site);
+      const [{ credential }] = await issueMany(site, 'club', 1, { flags: ['--expires', '2100-01-01T00:00:00Z'] });
+      if (isLost) loseDatabase(site);
+      await site.command('restore', backupOf(site), '--yes');
+      await site.command('rotate', 'club', '--key', 'key-0');
+      const { state } = JSON.parse(readFileSync(join(folder, 'did.jsonl'), 'utf8').trimEnd().split('\n').at(-1));
+      const { expires } = state.verificationMethod.find(({ id }) => id === keyIdOf(credential));
+      assert.match(expires, isLost ? /^9999/ : /^2100/);
+    });
+  }
+
   test('a database that was put back writes over no revocation, and rebuild takes them in', async (t) => {
     const { site, folder, early, assertKept } = await outgrow(t, copyDatabase);
     putBack(site);
