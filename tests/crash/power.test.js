@@ -81,18 +81,18 @@ function fingerprint(entries) {
 /**
  * Gives a function that cuts the power in every way, and judges each disk that it has not met. Starting didpress is
  * what costs time, so a brief run does it for two disks with each set of served files, one of which has lost all that
- * it could, and for a torn one before each sync of the database.
+ * it could, for a torn one before each sync of the database, and for every disk after a rename in the home itself.
  */
 function cutter(judge) {
   const met = new Set();
   const isFirst = (key) => !met.has(key) && met.add(key);
-  return async (disk, label, answered, beforeCommit) => {
+  return async (disk, label, answered, { beforeCommit, afterMove } = {}) => {
     totals.cuts++;
     const verdicts = await Promise.allSettled(fatesAt(label).map(async ([fateName, fate], place) => {
       const image = disk.image(fate);
       const name = `${answered} ${fingerprint([...image])}`;
       const served = servedIn(image);
-      const chosen = THOROUGH || (beforeCommit && fateName === TORN) ||
+      const chosen = THOROUGH || afterMove || (beforeCommit && fateName === TORN) ||
         isFirst(`served ${answered} ${fateName === ALL_LOST} ${digest(JSON.stringify(served))}`);
       const [reads, starts] = [isFirst(`read ${name}`), chosen && isFirst(`started ${name}`)];
       try {
@@ -132,8 +132,9 @@ async function cutThrough(cut, disk, calls, { prefix = '', answers = true, brief
     // A brief run cuts only at the end of a row of writes to one file.
     const goesOn = brief && !answer && isWrite(call) && isWrite(calls[index + 1]) && call.args[0].path === calls[index + 1].args[0].path;
     const beforeCommit = answers && isDatabaseSync(calls[index + 1]);
-    if (!step || goesOn || !(answer || beforeCommit || chances++ % stride === 0)) continue;
-    await cut(disk, `${prefix}after call ${index}, ${step}`, answered, beforeCommit);
+    const afterMove = /^rename\w* (?!www\/)/.test(step);
+    if (!step || goesOn || !(answer || beforeCommit || afterMove || chances++ % stride === 0)) continue;
+    await cut(disk, `${prefix}after call ${index}, ${step}`, answered, { beforeCommit, afterMove });
   }
   if (answers) await cut(disk, 'after the exit', true);
 }

@@ -14,7 +14,6 @@
 
 #define NONCE_SIZE crypto_aead_xchacha20poly1305_ietf_NPUBBYTES
 #define TAG_SIZE crypto_aead_xchacha20poly1305_ietf_ABYTES
-#define SECRET_FILE_LIMIT 1024
 
 struct site_secrets {
     struct stat source; /* secret.key, just before it was read */

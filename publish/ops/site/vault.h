@@ -7,6 +7,7 @@
 #include "store/access/seeds.h"
 
 #define VAULT_SECRET_SIZE 32
+#define SECRET_FILE_LIMIT 1024
 #define VAULT_MAC_SIZE 32
 
 /* The first two keys of context 0, from the first seed. */
