@@ -13,10 +13,11 @@
 // message must be acted on once.
 //
 // `make check-power` starts didpress again on only a sample of the disks. It cuts once for a row of writes to one file,
-// cuts a write of over 30 syncs only at some steps, and kills only `update` or runs it with the rollback journal.
+// and cuts a write of over 30 syncs only at some steps. It kills only `update` and `restore-over`, and runs only `update`
+// with the rollback journal.
 // `make power` cuts each write after every call, restarts on every disk, and kills the writer before every sync. Kills
-// times cuts grow as a square, so it cuts the start that heals as briefly as `check-power` does, and spreads at most 30
-// kills over a write.
+// times cuts grow as a square, so it cuts the start that heals as briefly as `check-power` does, and spreads about 30
+// kills over the syncs of served files.
 import assert from 'node:assert/strict';
 import { createHash } from 'node:crypto';
 import { join } from 'node:path';
@@ -165,6 +166,16 @@ async function killThenCut({ judge, calls, newDisk }, index) {
   await cutThrough(cutter(judge), disk, next.calls, { prefix: `in the next start after a kill at call ${index}, `, answers: false, brief: true });
 }
 
+/** The syncs in the home itself make a commit safe, so they come first. Those of served files are much alike. */
+function syncsToKill({ name }, calls) {
+  const syncs = calls.filter(isSync);
+  const isServed = ({ args }) => args[0].path.includes('/www');
+  const stride = strideOf(syncs.filter(isServed));
+  if (THOROUGH) return syncs.filter((call, number) => !isServed(call) || number % stride === 0);
+  if (name === 'restore-over') return syncs.filter(({ args }) => args[0].path.endsWith('recorded/didpress.db-wal'));
+  return name === 'update' ? syncs.filter((call) => !isServed(call)) : [];
+}
+
 for (const journal of ['wal', 'rollback']) {
   for (const scenario of SCENARIOS.filter(({ name }) => THOROUGH || journal === 'wal' || name === 'update')) {
     test(`a power cut during ${scenario.name}, journal ${journal}`, async (t) => {
@@ -172,11 +183,7 @@ for (const journal of ['wal', 'rollback']) {
       const disk = write.newDisk();
       await cutThrough(cutter(write.judge), disk, write.calls);
       assertModelMatches(disk);
-      if (!THOROUGH && scenario.name !== 'update') return;
-      // A brief run kills only the syncs in the home itself, which make a commit safe.
-      const syncs = write.calls.filter((call) => isSync(call) && (THOROUGH || !call.args[0].path.includes('/www')));
-      const stride = strideOf(syncs);
-      for (const call of syncs.filter((_, number) => number % stride === 0)) await killThenCut(write, write.calls.indexOf(call));
+      for (const call of syncsToKill(scenario, write.calls)) await killThenCut(write, write.calls.indexOf(call));
     });
   }
 }

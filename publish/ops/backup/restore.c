@@ -96,7 +96,7 @@ static bool lock_and_clear(struct job *job, struct error *err)
     struct site *former = job->merge.former;
     if (!lock_take(&job->place, former ? former->settings.lock_timeout : LOCK_WAIT, err))
         return false;
-    return former ? site_load_settings(former, err) &&
+    return former ? site_load_settings(former, err) && store_sync(former->store, err) &&
                         restore_folder_settle(former->home, former->restore_id, err)
                   : restore_folder_remove(job->place.home, err);
 }

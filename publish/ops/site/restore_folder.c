@@ -49,7 +49,7 @@ bool restore_folder_settle(const char *home, int64_t restore_id, struct error *e
     bool is_pledged = access(pledged, F_OK) == 0;
     if (!is_pledged && errno != ENOENT)
         return fail_system(err, "cannot read %s", pledged);
-    return (is_pledged ? install_secret(pledged, secret, err) : file_sync_parent(secret, err)) &&
+    return file_sync_parent(secret, err) && (!is_pledged || install_secret(pledged, secret, err)) &&
            restore_folder_remove(home, err);
 }
 

@@ -294,7 +294,8 @@ static void settle_restore(struct site *site)
     struct error ignored;
     if (!restore_folder_exists(site->home) || !lock_take(site, 0, &ignored))
         return;
-    if (site_confirm(site, &ignored) && restore_folder_settle(site->home, site->restore_id, &ignored))
+    if (site_confirm(site, &ignored) && store_sync(site->store, &ignored) &&
+        restore_folder_settle(site->home, site->restore_id, &ignored))
         vault_forget(site);
     lock_release(site);
 }
