@@ -21,13 +21,13 @@ function signalOf(status) {
 
 class Shell {
   #child = spawn('/bin/sh', [], { env: childEnvironment() });
-  #folder = newFolder();
+  #inputFile;
 
-  constructor() {
+  constructor(folder) {
+    this.#inputFile = join(folder, randomUUID());
     for (const stream of [this.#child.stdout, this.#child.stderr]) stream.setEncoding('utf8').unref();
     this.#child.stdin.unref();
     this.#child.unref();
-    process.on('exit', () => removeFolder(this.#folder));
   }
 
   /** The program writes to the shell's own output, so each stream is read up to a mark that carries the status. */
@@ -45,7 +45,7 @@ class Shell {
   }
 
   async run(program, args, { env = {}, input, timeout }) {
-    const source = input ? join(this.#folder, 'input') : '/dev/null';
+    const source = input ? this.#inputFile : '/dev/null';
     if (input) writeFileSync(source, input);
     const settings = Object.entries(env).map(([name, value]) => (value === undefined ? `unset ${name};` : `export ${name}=${quoted(value)};`));
     const streams = Promise.all([this.#child.stdout, this.#child.stderr].map((stream) => this.#readToEnd(stream)));
@@ -62,9 +62,11 @@ class Shell {
 
 /** From now on `run` uses the shells, where it is given no option that only Node has. They keep the present umask. */
 export function useShells() {
+  const folder = newFolder();
+  process.on('exit', () => removeFolder(folder));
   runWith((program, args, options) => {
     if (!Object.keys(options).every((name) => ['env', 'input', 'timeout'].includes(name))) return undefined;
-    const shell = idle.pop() ?? new Shell();
+    const shell = idle.pop() ?? new Shell(folder);
     return shell.run(program, args, options).finally(() => idle.push(shell));
   });
 }
