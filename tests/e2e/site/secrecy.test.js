@@ -103,16 +103,18 @@ test('secrets stay secret', async (t) => {
 
   await t.test('a worker keeps none once it has answered', async (part) => {
     const [worker] = site.server.workers();
-    const memories = [];
+    let memory;
     for (const use of [exportKeys, makeCredentials, rotateSeeds]) {
       await use(admin, secrets);
       // One worker answers in turn, so by now it has finished with the request before.
       (await site.get('/api/vta/health')).expect(200);
-      memories.push([`the worker after ${use.name}`, memoryOf(worker)]);
+      memory = memoryOf(worker);
+      if (!memory) continue;
+      assert.ok(memory.includes(site.did), 'this is not the memory of a worker');
+      // Only the secrets so far: from glibc 2.41 a process holds its next random bytes, and so a key that is yet to be made.
+      secrets.assertAbsent({ [`the worker after ${use.name}`]: memory });
     }
-    if (!memories[0][1]) return part.skip('only root may read the memory of a worker');
-    assert.ok(memories[0][1].includes(site.did), 'this is not the memory of a worker');
-    return secrets.assertAbsent(Object.fromEntries(memories));
+    if (!memory) part.skip('only root may read the memory of a worker');
   });
 
   await t.test('no refusal quotes one', async () => {
