@@ -6,6 +6,7 @@ import { test } from 'node:test';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Key, LOOPBACK, assertResolves, enrol, eventually, startSite } from '../support/index.js';
 import { Machine, certify, codeOf, socketOf } from '../support/machine.js';
+import { childrenOf } from '../support/programs.js';
 import { attest, nameOf } from '../support/resources.js';
 
 const EXPIRY_MS = 2100;
@@ -82,6 +83,23 @@ for (const url of ['https://example.org', 'https://example.org/~ann/ids']) {
         await assertResolves(edge.front, plain);
         for (const name of ['did.jsonl', 'did.json']) await eventually(async () => (await edge.front.get(`/gone/${name}`)).status === 404, 'a 404');
       }
+    });
+
+    if (url === 'https://example.org') await t.test('no resolver gets an expired copy while the origin answers another', async () => {
+      plain = await plain.update();
+      (await owner.publish('plain', plain)).expect(204);
+      await sleep(EXPIRY_MS);
+
+      // Pausing the origin stands for the distance to it.
+      const workers = childrenOf(origin.nginx.child.pid);
+      for (const { pid } of workers) process.kill(pid, 'SIGSTOP');
+      const replies = Promise.all(['did.jsonl', 'did.jsonl', 'did.json', 'did.json'].map((name) => one.front.get(`/plain/${name}`)));
+      await sleep(300);
+      for (const { pid } of workers) process.kill(pid, 'SIGCONT');
+      const fresh = await replies;
+      assert.deepEqual(fresh.filter(({ headers }) => headers['x-cache-status'] === 'UPDATING').map(({ asked }) => asked), []);
+      assert.deepEqual(fresh.slice(0, 2).map(({ text }) => text), [plain.text, plain.text]);
+      await sees(two, 'plain', plain);
     });
 
     await t.test('proofs are never behind the origin\'s log', async () => {
