@@ -16,6 +16,7 @@ async function startEdge(t, origin, ca = origin.tls.ca) {
   const code = codeOf('operate/scaling.md', 'Edges', 'sh').replace('origin.example.org', `${LOOPBACK}:${origin.port}`);
   await edge.follow(code, () => [...edge.frontFlags, '--origin-ca', ca, '--cache', 'cache']);
   edge.put('conf.d/edge.conf', readFileSync(join(edge.folder, 'edge.conf')));
+  edge.put('conf.d/others.conf', 'expires 1h;');
   return edge.start();
 }
 

@@ -129,6 +129,11 @@ for (const [base, shared] of [['', false], ['', true], ['/v1.0/ids', false], ['/
       const upload = (await front.get(`/alice${index}/schema.json`)).expect(200, /^\{\}$/);
       assert.equal(upload.headers['x-website'], shared ? 'yes' : undefined);
 
+      if (issuer) {
+        const { headers } = (await front.get('/?namespace=issuers&identifier=one')).expect(200, /\{SCID\}/);
+        assert.deepEqual([headers['cache-control'], headers.expires], ['no-store', undefined]);
+      }
+
       // This is more than nginx takes by default.
       const tails = makeTails(12_000);
       if (issuer) (await uploadTails(front, issuer.settings, tails)).expect(201);
