@@ -209,8 +209,8 @@ static void warn_of_inner_rules(struct setup *setup, const char *name)
     if (piece_read(&inner, setup->origin->docroot, file, &ignored) &&
         htaccess_rewrites(buffer_view(&inner.found)))
         warning_add(setup->warnings,
-                    "the rewrite rules in %s hide the API; add \"RewriteOptions InheritBefore\" there and "
-                    "check the website, or give didpress a URL with a path of its own",
+                    "the rewrite rules in %s hide the API; move them to the .htaccess above, with their "
+                    "paths adjusted, or give didpress a URL with a path of its own",
                     inner.path);
 }
 

@@ -183,6 +183,21 @@ test('the limits that the page lists for mod_fcgid and MultiViews, and their cur
   assert.deepEqual((await site.command('cgi')).warnings, []);
 });
 
+test('the cure that is named for rewrite rules in api/ works', async (t) => {
+  const site = await apacheSite(t);
+  const orders = 'orders$ /api/shop.txt [L]\n';
+  plant(site, { 'api/shop.txt': 'the shop', 'api/.htaccess': `RewriteEngine On\nRewriteOptions InheritBefore\nRewriteRule ^${orders}` });
+  await site.start();
+
+  // Inherited rules are matched against the path below api/, so inheriting is no cure.
+  (await site.server.request('GET', '/api/health')).expect(404);
+  assert.match((await site.command('cgi')).warnings.join(), /hide the API; move them/);
+  plant(site, { 'api/.htaccess': '', '.htaccess': `${rulesOf(site)}RewriteRule ^api/${orders}` });
+  (await site.get('/api/health')).expect(200, /"status"/);
+  (await site.get('/api/orders')).expect(200, /the shop/);
+  assert.deepEqual((await site.command('cgi')).warnings, []);
+});
+
 test('--fcgid on a host without the module falls back on CGI', async (t) => {
   const site = await (await apacheSite(t)).start({ flags: ['--fcgid'] });
   (await site.get('/api/health')).expect(200, /"status"/);
