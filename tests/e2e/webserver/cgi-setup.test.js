@@ -92,7 +92,9 @@ for (const server of ['apache-cgi', 'apache-fcgid']) {
     for (const [path, type] of Object.entries({ '/team/alice/did.jsonl': 'text/jsonl', '/.well-known/did.jsonl': 'text/jsonl',
       '/server/did.json': 'application/did+json', '/team/alice/whois.vp': 'application/vp',
       '/team/alice/a/b/note.txt': 'text/plain; charset=utf-8', '/team/alice/terms.jsonld': 'application/ld+json' })) {
-      const reply = (await site.get(path, { headers })).expect(200);
+      const uploaded = /\.(txt|jsonld)$/.test(path);
+      if (uploaded) (await site.get(path, { headers })).expect(301);
+      const reply = (await site.get(path, { headers: { ...headers, ...(uploaded && { host: 'www.example.org' }) } })).expect(200);
       expectFileHeaders(reply, type);
       assert.deepEqual(type === 'text/jsonl' ? gunzipSync(reply.bytes) : reply.bytes, readFileSync(join(site.docroot, path)));
       expectFileHeaders((await site.get(path, { headers: { 'if-none-match': reply.headers.etag } })).expect(304));
@@ -196,6 +198,15 @@ test('the cure that is named for rewrite rules in api/ works', async (t) => {
   (await site.get('/api/health')).expect(200, /"status"/);
   (await site.get('/api/orders')).expect(200, /the shop/);
   assert.deepEqual((await site.command('cgi')).warnings, []);
+});
+
+test('a DID in a folder of the website opens none of the files that its rules guard', async (t) => {
+  const site = await apacheSite(t);
+  plant(site, { '.htaccess': 'RewriteEngine On\nRewriteRule ^(server|members)/ - [F]\n', 'server/config.json': 'private', 'members/2024/list.pdf': 'private' });
+  await site.start();
+  await (await enrol(site)).host('members');
+  for (const path of ['/server/did.jsonl', '/members/did.jsonl']) (await site.get(path)).expect(200);
+  for (const path of ['/members/2024/list.pdf', '/server/config.json']) (await site.get(path)).expect(403);
 });
 
 test('--fcgid on a host without the module falls back on CGI', async (t) => {
