@@ -209,6 +209,20 @@ test('a DID in a folder of the website opens none of the files that its rules gu
   for (const path of ['/members/2024/list.pdf', '/server/config.json']) (await site.get(path)).expect(403);
 });
 
+test('the cure that is named for an upload that the website hides works', async (t) => {
+  const site = await apacheSite(t);
+  const catchAll = 'RewriteRule ^ /front.txt [END]\n';
+  plant(site, { '.htaccess': `RewriteEngine On\n${catchAll}`, 'front.txt': 'the website' });
+  await site.start();
+  const owner = await enrol(site);
+  await owner.host('alice');
+  (await owner.rest('PUT', '/files/alice/note.txt', { body: 'hello' })).expect(204);
+  (await site.get('/alice/note.txt')).expect(200, /the website/);
+
+  plant(site, { '.htaccess': rulesOf(site).replace('# END didpress\n', '$&RewriteRule ^alice/ - [L]\n') });
+  expectFileHeaders((await site.get('/alice/note.txt')).expect(200, /^hello$/), 'text/plain; charset=utf-8');
+});
+
 test('--fcgid on a host without the module falls back on CGI', async (t) => {
   const site = await (await apacheSite(t)).start({ flags: ['--fcgid'] });
   (await site.get('/api/health')).expect(200, /"status"/);
