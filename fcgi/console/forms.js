@@ -156,6 +156,8 @@ export function openDialog(title, build) {
   const dialog = element('dialog', { 'aria-label': title });
   dialog.addEventListener('close', () => dialog.remove());
   dialog.addEventListener('cancel', (event) => {
+    // A file chooser that is closed sends the same event, and that one bubbles.
+    if (event.target !== dialog) return;
     event.preventDefault();
     cancel(dialog);
   });
