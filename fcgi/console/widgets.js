@@ -41,12 +41,24 @@ export const message = (tone, ...content) =>
 export const badge = (tone, text) => element('span', { class: `badge ${tone}` }, text);
 
 /**
+ * It ignores a press until the promise of the one before has settled, so that a double click acts once.
  * @param {string} label
  * @param {() => unknown} click
  * @param {import('./dom.js').Attributes} [more]
  */
-export const button = (label, click, more = {}) =>
-  element('button', { type: 'button', click: () => click(), ...more }, label);
+export function button(label, click, more = {}) {
+  let isBusy = false;
+  async function press() {
+    if (isBusy) return;
+    isBusy = true;
+    try {
+      await click();
+    } finally {
+      isBusy = false;
+    }
+  }
+  return element('button', { type: 'button', click: press, ...more }, label);
+}
 
 /**
  * A button in a table, which tells a screen reader its row.

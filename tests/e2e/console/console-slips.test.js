@@ -42,6 +42,18 @@ async function closedChooser(tab) {
   await tab.page.locator('dialog').waitFor({ state: 'detached' });
 }
 
+async function doubleClicks(tab) {
+  for (const [view, button, url, shows] of [
+    ['access', 'Invite Branch', '**/api/invitations*', 'Whoever opens this first'],
+    ['tokens', 'Make a token', '**/api/dids?*', 'For the DID'],
+  ]) {
+    await tab.visit(view);
+    const release = await hold(tab, url);
+    await tab.page.getByRole('button', { name: button, exact: true }).dblclick();
+    assert.equal(await release(() => tab.sees(shows)), 1, button);
+  }
+}
+
 /** A page that holds edits would ask first. */
 const logIn = (tab, ...flags) => tab.visit('dids').then(() => tab.logIn(...flags));
 
@@ -52,4 +64,5 @@ test('the console bears with slips', async (t) => {
   const tab = await (await Tab.open(t, browser, site)).logIn();
 
   await t.test('closing a file chooser leaves its dialog open', () => closedChooser(tab));
+  await t.test('a double click acts once', () => doubleClicks(tab));
 });
