@@ -60,6 +60,8 @@ export function handOver(page, { credentials, warnings, type, takeBack }) {
     },
   });
 
+  // Someone who was about to leave was asked only about what they had typed, and now has more to lose.
+  /** @type {HTMLDialogElement | null} */ (document.querySelector('dialog.unsaved'))?.close();
   fill(page,
     pageHeading(`Issued ${counted(credentials.length, 'credential')}`, type),
     warnings.length > 0 && message('warn', bullets(warnings)),

@@ -31,8 +31,8 @@ function present(content) {
   scrollTo(0, 0);
 }
 
-function removeDialogs() {
-  for (const dialog of document.querySelectorAll('dialog')) dialog.remove();
+function removeDialogs(which = 'dialog') {
+  for (const dialog of document.querySelectorAll(which)) dialog.remove();
 }
 
 function leave() {
@@ -171,8 +171,11 @@ async function moveOn() {
 addEventListener('hashchange', () => {
   const move = takeMove();
   if (move === 'returned') return;
-  if (move === 'asked') arrive();
-  else if (move !== 'asked over edits' && !hasUnsaved()) moveOn();
+  if (move === 'asked') {
+    // Both are about the view that goes, which has nothing unsaved by now.
+    removeDialogs('dialog.draft, dialog.unsaved');
+    arrive();
+  } else if (move !== 'asked over edits' && !hasUnsaved()) moveOn();
   else {
     askToDiscard(moveOn, () => {
       returnToPlace();

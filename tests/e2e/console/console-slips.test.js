@@ -54,6 +54,44 @@ async function doubleClicks(tab) {
   }
 }
 
+async function leavingMeanwhile(tab) {
+  await tab.visit('create');
+  await tab.enter({ Path: 'annex' });
+  const release = await hold(tab, '**/api/signing/create*');
+  await Promise.all([tab.page.waitForRequest('**/api/signing/create*'), tab.press('Create')]);
+  await tab.press('Access');
+  await tab.sees('You have not saved this');
+  await release(() => tab.page.locator('h1', { hasText: 'annex' }).waitFor());
+  assert.deepEqual(await dialogsOf(tab), []);
+  await tab.notice('Created');
+}
+
+async function leavingWhileIssuing(tab) {
+  await tab.visit('issue');
+  await tab.enter({ Type: 'Member', 'Value 1': 'Ada' });
+  const release = await hold(tab, '**/api/credentials/file*');
+  await Promise.all([tab.page.waitForRequest('**/api/credentials/file*'), tab.press('Issue')]);
+  await tab.press('Cancel');
+  await tab.sees('What you entered here will be lost');
+  await release(() => tab.page.locator('h1', { hasText: 'Issued 1 credential' }).waitFor());
+  assert.equal(await tab.page.locator('dialog[open]').count(), 0);
+  await tab.page.waitForURL(/#\/issue$/);
+  await tab.press('Done');
+  await tab.sees('has not been downloaded');
+  await tab.press('Discard it');
+  await tab.heading('Credentials');
+}
+
+async function staleDraft(tab, site) {
+  await tab.visit('did?path=library');
+  await tab.change('Rotate keys', { action: null });
+  await site.command('update', 'library', '--add-service', 'inbox,Inbox,https://library.example/inbox');
+  await tab.press('Rotate');
+  await tab.press('Show it as it is now');
+  await tab.page.getByText('#inbox', { exact: true }).waitFor();
+  assert.deepEqual(await dialogsOf(tab), []);
+}
+
 /** A page that holds edits would ask first. */
 const logIn = (tab, ...flags) => tab.visit('dids').then(() => tab.logIn(...flags));
 
@@ -65,4 +103,7 @@ test('the console bears with slips', async (t) => {
 
   await t.test('closing a file chooser leaves its dialog open', () => closedChooser(tab));
   await t.test('a double click acts once', () => doubleClicks(tab));
+  await t.test('what is saved meanwhile is not called unsaved', () => leavingMeanwhile(tab));
+  await t.test('credentials that arrive meanwhile are not discarded as mere edits', () => leavingWhileIssuing(tab));
+  await t.test('a form of an old page goes with that page', () => staleDraft(tab, site));
 });
