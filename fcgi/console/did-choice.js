@@ -7,7 +7,7 @@ import { address } from './place.js';
 import { link, state } from './widgets.js';
 
 /** @typedef {{path: string, domain?: string}} Place */
-/** @typedef {Place & {did: string | null, status: string}} Listed */
+/** @typedef {Place & {did: string | null, status: string, version_count: number, moved_to?: string}} Listed */
 
 /** A longer list is no help, and the path is typed instead. */
 const MOST_CHOICES = 200;
@@ -20,11 +20,11 @@ const nameOf = ({ path, domain }) =>
   (path === '.well-known' ? `${domain ?? 'The domain'} itself` : [domain, path].filter(Boolean).join('/'));
 
 /**
- * A place that its DID has left lists that DID under its new name.
+ * One whose next version waits for witnesses is served meanwhile, and can sign.
  * @param {Listed} listed
  */
-const livesThere = ({ did, path, domain }) => (!domain || `${did}:`.includes(`:${encodeURIComponent(domain)}:`))
-  && (path === '.well-known' || Boolean(did?.endsWith(`:${path.replaceAll('/', ':')}`)));
+const livesThere = ({ status, version_count: count, moved_to: movedTo }) =>
+  ['published', 'pending-witness'].includes(status) && count > 0 && !movedTo;
 
 /**
  * Fields that choose a published did:webvh other than the site's own, or false when there is none.
@@ -39,8 +39,8 @@ export async function didFields({ login, query }, label, hint) {
     return [field('path', label, { required: true, value: query.path, hint: `The DID’s path. ${hint ?? ''}` }),
       await domainField({ value: query.domain })];
   }
-  const fit = dids.filter((listed) => listed.status === 'published' && listed.did?.startsWith('did:webvh:')
-    && listed.did !== login.site_did && livesThere(listed));
+  const fit = dids.filter((listed) =>
+    listed.did?.startsWith('did:webvh:') && listed.did !== login.site_did && livesThere(listed));
   return fit.length > 0 && [field('place', label,
     { hint, value: valueOf(query), choices: fit.map((listed) => [valueOf(listed), nameOf(listed)]) })];
 }

@@ -92,6 +92,19 @@ async function staleDraft(tab, site) {
   assert.deepEqual(await dialogsOf(tab), []);
 }
 
+async function issuers(tab, site) {
+  await site.command('move', 'shop', 'team/shop');
+  await site.command('update', 'library', '--add-witness', new Key().did);
+  await site.command('create', 'unborn', '--witness', new Key().did);
+  await tab.visit('issue?path=library');
+  const offered = await tab.page.getByLabel('Issued by').locator('option').allTextContents();
+  assert.deepEqual(offered.filter((path) => path !== 'annex'), ['library', 'team/shop']);
+  await tab.enter({ Type: 'Member', 'Value 1': 'Grace' });
+  await tab.press('Issue');
+  await tab.heading('Issued 1 credential');
+  assert.equal((await site.command('vc', 'list')).credentials[0].path, 'library');
+}
+
 /** A page that holds edits would ask first. */
 const logIn = (tab, ...flags) => tab.visit('dids').then(() => tab.logIn(...flags));
 
@@ -106,4 +119,5 @@ test('the console bears with slips', async (t) => {
   await t.test('what is saved meanwhile is not called unsaved', () => leavingMeanwhile(tab));
   await t.test('credentials that arrive meanwhile are not discarded as mere edits', () => leavingWhileIssuing(tab));
   await t.test('a form of an old page goes with that page', () => staleDraft(tab, site));
+  await t.test('a DID is offered while a change of it is pending, and only where it lives', () => issuers(tab, site));
 });
