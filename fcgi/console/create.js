@@ -15,16 +15,25 @@ function send({ path, domain, method, owner, website }, dryRun = false) {
   return call('POST', 'signing/create', { domain }, { path, method, owner: owner || undefined, edit, dry_run: dryRun });
 }
 
-/** @param {import('./forms.js').Values} values */
-async function createUnlessWarned(values) {
-  const create = async () => announce(await send(values), 'Created. It resolves from now on.');
-
-  // Whatever is wrong with the path, creating it will say.
-  const { warnings: hidden = [] } = await call('POST', 'dids/check', { domain: values.domain }, { path: values.path })
+/**
+ * Gives the warnings. Whatever is wrong with the path, creating it will say.
+ * @param {import('./forms.js').Values} values
+ * @returns {Promise<string[]>}
+ */
+export async function pagesHiddenBy({ path, domain }) {
+  // Creating drops a slash at either end, while the check refuses it.
+  const { warnings = [] } = await call('POST', 'dids/check', { domain }, { path: path.replace(/^\/+|\/+$/g, '') })
     .catch((error) => {
       if (error instanceof Refusal) return {};
       throw error;
     });
+  return warnings;
+}
+
+/** @param {import('./forms.js').Values} values */
+async function createUnlessWarned(values) {
+  const create = async () => announce(await send(values), 'Created. It resolves from now on.');
+  const hidden = await pagesHiddenBy(values);
 
   // What a did:webplus is born with can keep it from resolving for good.
   const lasting = values.method === 'webplus' ? (await send(values, true)).warnings : [];

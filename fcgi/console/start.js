@@ -1,6 +1,6 @@
 // From an empty site to a first DID, for someone who has never heard of one.
-import { Stopped } from './action.js';
 import { call, get } from './api.js';
+import { pagesHiddenBy } from './create.js';
 import { code, element, fill, outsideLink, paragraph, row, soft } from './dom.js';
 import { domainField, listDomains } from './domain-choice.js';
 import { sentence } from './format.js';
@@ -51,14 +51,9 @@ async function make(path, { name, website, domain }) {
 /** @param {import('./forms.js').Values} values */
 async function makeUnlessItHides(values) {
   if (values.scope === 'root') return make('/', values);
-
-  // Whatever is wrong with the short name, making the DID will say.
-  const { domain, path } = values;
-  const { warnings } = await call('POST', 'dids/check', { domain }, { path }).catch((error) => {
-    if (error instanceof Stopped) throw error;
-    return {};
-  });
-  if (!warnings) return make(path, values);
+  const { path } = values;
+  const warnings = await pagesHiddenBy(values);
+  if (warnings.length === 0) return make(path, values);
   return ask({
     title: 'This may hide a page of the website', action: 'Make it anyway',
     content: message('warn', warnings[0]), run: () => make(path, values),

@@ -105,6 +105,21 @@ async function issuers(tab, site) {
   assert.equal((await site.command('vc', 'list')).credentials[0].path, 'library');
 }
 
+async function slashedPath(tab, site) {
+  writeFileSync(join(site.docroot, 'about.html'), 'About us');
+  writeFileSync(join(site.docroot, 'news.html'), 'News');
+  for (const [view, values, action] of [
+    ['create', { Path: '/about' }, 'Create'],
+    ['start', { 'Who is it for?': { choose: 'part' }, Name: 'News', 'Short name': 'news/' }, 'Make my DID'],
+  ]) {
+    await tab.visit(view);
+    await tab.enter(values);
+    await tab.press(action);
+    await tab.sees(/hides the website's page/);
+    assert.deepEqual(await dialogsOf(tab), ['This may hide a page of the website'], view);
+  }
+}
+
 /** A page that holds edits would ask first. */
 const logIn = (tab, ...flags) => tab.visit('dids').then(() => tab.logIn(...flags));
 
@@ -120,4 +135,5 @@ test('the console bears with slips', async (t) => {
   await t.test('credentials that arrive meanwhile are not discarded as mere edits', () => leavingWhileIssuing(tab));
   await t.test('a form of an old page goes with that page', () => staleDraft(tab, site));
   await t.test('a DID is offered while a change of it is pending, and only where it lives', () => issuers(tab, site));
+  await t.test('a path that would hide a page is asked about, even with a slash at its end', () => slashedPath(tab, site));
 });
