@@ -168,7 +168,7 @@ export async function showAccess({ login }) {
       DIDs: ({ usage }) => usage && gauge(usage.dids, usage.max_dids, number, 'DIDs used'),
       Stored: ({ usage }) => usage && gauge(usage.bytes, usage.max_bytes, size, 'Storage used'),
       Actions: (entry) => [
-        entry.usage && rowButton('Login link', nameOf(entry), () => makeLink(entry)),
+        entry.role === 'owner' && rowButton('Login link', nameOf(entry), () => makeLink(entry)),
         (entry.usage || (entry.role === 'admin' && entry.contexts.length === 0)) &&
           rowButton('Invite', nameOf(entry), () => act(() => makeInvitation({ did: entry.did }, sawRights(entry)))),
         rowButton('Edit', nameOf(entry), () => edit(scene, entry)),

@@ -134,7 +134,7 @@ async function move(did) {
     await domainField({ value: did.domain, forNew: true }),
     field('to', 'New path',
       { required: true, hint: 'A path on this site, or the whole address of a place on another.' }),
-  ], async ({ to, domain }) => {
+  ], async ({ to, domain = did.domain }) => {
     if (to.includes('://')) return previewMove(did, to, []);
     const { available, warnings = [] } = to === '/' ? { available: true }
       : await call('POST', 'dids/check', { domain }, { path: to });

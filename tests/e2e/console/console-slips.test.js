@@ -123,6 +123,26 @@ async function slashedPath(tab, site) {
 /** A page that holds edits would ask first. */
 const logIn = (tab, ...flags) => tab.visit('dids').then(() => tab.logIn(...flags));
 
+async function movingBack(tab, site, owner) {
+  await site.command('domain', 'add', 'https://id.example.net');
+  await site.command('acl', 'update', owner.did, '--domain', new URL(site.url).host);
+  await logIn(tab, '--owner', owner.did);
+  await tab.visit('did?path=team/shop');
+  await tab.press('Move');
+  await tab.enter({ 'New path': 'shop' });
+  await tab.press('Preview');
+  await tab.sees(/It becomes|is taken/);
+  assert.deepEqual(await dialogsOf(tab), ['Move team/shop', 'Move team/shop?']);
+}
+
+async function heldAdmin(tab, site) {
+  const { did } = await enrol(site, 'admin', { flags: ['--label', 'Region', '--domain', 'id.example.net'] });
+  assert.match((await site.run(['console', '--owner', did])).stderr, /not on the access list with the role owner/);
+  await logIn(tab);
+  await tab.visit('access');
+  assert.deepEqual(await tab.page.locator('tr', { hasText: 'Region' }).getByRole('button').allTextContents(), ['Invite', 'Edit', 'Remove']);
+}
+
 test('the console bears with slips', async (t) => {
   const site = await startSite(t, { config: { 'rate-limit': 0 } });
   const [browser, owner] = await Promise.all([launchBrowser(t), enrol(site, 'owner', { flags: ['--label', 'Branch'] })]);
@@ -136,4 +156,6 @@ test('the console bears with slips', async (t) => {
   await t.test('a form of an old page goes with that page', () => staleDraft(tab, site));
   await t.test('a DID is offered while a change of it is pending, and only where it lives', () => issuers(tab, site));
   await t.test('a path that would hide a page is asked about, even with a slash at its end', () => slashedPath(tab, site));
+  await t.test('an owner who is held to one domain can move a DID back', () => movingBack(tab, site, owner));
+  await t.test('an admin who is held to a domain is offered no login link', () => heldAdmin(tab, site));
 });
