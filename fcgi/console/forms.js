@@ -62,6 +62,8 @@ const problemOf = (error, discard) => message('bad', sentence(error),
 
 /** @param {unknown} error */
 function showProblem(error) {
+  // The page says by itself that the login has ended.
+  if (error instanceof Refusal && error.status === 401) return;
   openDialog('That did not work', (close) => [problemOf(error, close), row(button('Close', close))]);
 }
 
@@ -111,7 +113,7 @@ export function form({ content, action, run, look = 'primary', beside, unsaved }
     } catch (error) {
       if (error instanceof Stopped) node.closest('dialog')?.close();
       else if (node.isConnected) fill(problem, problemOf(error, discard));
-      else if (!(error instanceof Refusal && error.status === 401)) showProblem(error);
+      else showProblem(error);
     }
     isRunning = false;
     fill(submit, action).ariaDisabled = null;

@@ -185,16 +185,19 @@ addEventListener('hashchange', () => {
 });
 addEventListener('beforeunload', (event) => (hasUnsaved() || isUnderWay()) && event.preventDefault());
 addEventListener('login-ended', () => {
-  forgetLogin();
-  const gate = () => showGate(message('warn', 'Your login has ended.'));
+  // The token is kept as long as the edits are, so that the next try after "Back to it" comes here again.
+  function gate() {
+    forgetLogin();
+    showGate(message('warn', 'Your login has ended.'));
+  }
   if (!hasUnsaved()) gate();
-  else {
+  else if (!document.querySelector('dialog.ended[open]')) {
     openDialog('Your login has ended', (close) => form({
       content: paragraph('What you entered is still here. Log in again to save it, or go back to it and copy it.'),
       action: 'Log in with a passkey',
       run: () => logInByPasskey().then(close),
       beside: [button('Back to it', close), button('Discard it', gate, { class: 'danger' })],
-    }));
+    })).className = 'ended';
   }
 });
 arrive();

@@ -143,6 +143,34 @@ async function heldAdmin(tab, site) {
   assert.deepEqual(await tab.page.locator('tr', { hasText: 'Region' }).getByRole('button').allTextContents(), ['Invite', 'Edit', 'Remove']);
 }
 
+async function endedLogin(tab, site) {
+  await logIn(tab);
+  await tab.visit('tokens');
+  await site.command('console', '--end');
+  const answered = tab.page.waitForResponse('**/api/dids?*').then((response) => response.finished());
+  await tab.press('Make a token');
+  await tab.page.locator('.gate').waitFor();
+  await answered;
+  // One more round trip, so that the page has dealt with the refusal.
+  await tab.page.evaluate(() => fetch('icon.svg'));
+  assert.deepEqual(await dialogsOf(tab), []);
+}
+
+async function backToEdits(tab, site) {
+  await logIn(tab);
+  await tab.visit('create');
+  await tab.enter({ Path: 'kept' });
+  await site.command('console', '--end');
+  for (const way of ['Back to it', 'Discard it']) {
+    await tab.press('Create');
+    await tab.page.locator('main .message.bad').waitFor();
+    assert.deepEqual(await dialogsOf(tab), ['Your login has ended']);
+    await tab.press(way);
+  }
+  await tab.heading('Log in');
+  assert.deepEqual(await tab.page.evaluate(() => Object.values(globalThis.sessionStorage)), []);
+}
+
 test('the console bears with slips', async (t) => {
   const site = await startSite(t, { config: { 'rate-limit': 0 } });
   const [browser, owner] = await Promise.all([launchBrowser(t), enrol(site, 'owner', { flags: ['--label', 'Branch'] })]);
@@ -158,4 +186,6 @@ test('the console bears with slips', async (t) => {
   await t.test('a path that would hide a page is asked about, even with a slash at its end', () => slashedPath(tab, site));
   await t.test('an owner who is held to one domain can move a DID back', () => movingBack(tab, site, owner));
   await t.test('an admin who is held to a domain is offered no login link', () => heldAdmin(tab, site));
+  await t.test('a button that finds the login ended leads straight to logging in', () => endedLogin(tab, site));
+  await t.test('after going back to edits, logging in is offered again', () => backToEdits(tab, site));
 });
