@@ -2,10 +2,11 @@
 import { call, get } from './api.js';
 import { cronCard, switchButton } from './background.js';
 import { difference } from './difference.js';
-import { code, element, paragraph, row, soft } from './dom.js';
+import { code, paragraph, row, soft } from './dom.js';
 import { counted, number, sentence, size, time } from './format.js';
 import { act, ask, field, openDialog, showOnce } from './forms.js';
 import { address, go } from './place.js';
+import { saveFile } from './save-file.js';
 import { badge, button, card, copyButton, facts, link, pageHeading, pager, rowButton, table } from './widgets.js';
 
 /**
@@ -50,16 +51,6 @@ function entryIn(log, entry) {
   }
 }
 
-/**
- * @param {string} name
- * @param {string} text
- */
-function save(name, text) {
-  const href = URL.createObjectURL(new Blob([text], { type: 'application/octet-stream' }));
-  element('a', { href, download: name }).click();
-  URL.revokeObjectURL(href);
-}
-
 /** @param {Alarm} alarm */
 const showEvidence = ({ id, number: entry, message }) => act(async () => {
   const { held_log: held, held_witness: heldProofs, seen_log: seen, seen_witness: seenProofs, ...alarm } =
@@ -74,7 +65,7 @@ const showEvidence = ({ id, number: entry, message }) => act(async () => {
     difference(entryIn(held, entry), entryIn(seen, entry)),
     paragraph('Save the files to show someone else. They are erased when the DID is no longer watched.'),
     paragraph(row(files.map(([name, text]) =>
-      button(name, () => save(`alarm-${id}-${name}`, text), { 'aria-label': `Save ${name}` })))),
+      button(name, () => saveFile(`alarm-${id}-${name}`, text), { 'aria-label': `Save ${name}` })))),
     row(button('Close', close)),
   ]);
 });
