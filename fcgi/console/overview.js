@@ -35,12 +35,18 @@ const LISTS = [
 
 /**
  * @param {typeof LISTS[number]} list
+ * @param {string} [after]
  * @returns {Promise<Concern[]>}
  */
-async function concernsOf({ route, member, query, tone, kind, words, href }) {
+async function concernsOf(list, after) {
+  const { route, member, query, tone, kind, words, href } = list;
+  const page = await get(route, { ...query, limit: MOST_COUNTED, after });
   /** @type {{status?: string}[]} */
-  const found = (await get(route, { ...query, limit: MOST_COUNTED }))[member];
+  const found = page[member];
   const count = found.filter(({ status }) => status !== 'approved' && status !== 'refused').length;
+
+  // Refused requests are kept, and may fill whole pages ahead of one that waits.
+  if (count === 0 && page.next) return concernsOf(list, page.next);
   return count > 0
     ? [[tone, kind, `${found.length === MOST_COUNTED ? 'At least ' : ''}${counted(count, ...words)}`, href]]
     : [];
@@ -107,7 +113,7 @@ const ownFigures = (usage) => [
 export async function showOverview({ login, isAdmin }) {
   /** @type {[{owners: Usage[]}, Mediation | null, ...Concern[][]]} */
   const [{ owners }, mediation, ...listed] = await Promise.all([get('usage'), isAdmin ? get('mediator') : null,
-    ...LISTS.filter(({ forOwners }) => isAdmin || forOwners).map(concernsOf)]);
+    ...LISTS.filter(({ forOwners }) => isAdmin || forOwners).map((list) => concernsOf(list))]);
   const concerns = [
     ...mediatorConcerns(mediation), ...listed.flat(), ...owners.flatMap((usage) => quotaConcerns(usage, isAdmin)),
   ];

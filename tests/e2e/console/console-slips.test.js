@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import test from 'node:test';
 import { Tab, launchBrowser } from '../support/browser.js';
 import { Key, enrol, startSite } from '../support/index.js';
+import { sqlite } from '../support/ledger.js';
 
 const dialogsOf = (tab) => tab.page.locator('dialog[open] h2').allTextContents();
 
@@ -156,6 +157,14 @@ async function endedLogin(tab, site) {
   assert.deepEqual(await dialogsOf(tab), []);
 }
 
+async function buriedApproval(tab, site) {
+  await sqlite(site, `INSERT INTO witness_requests (witness, scid, number, version_id, did, asker, created_at, status, review)
+    SELECT 'witness', 'scid', 2, '2-' || value, '${site.did}', '${site.did}', 0, iif(value > 120, 'waiting', 'refused'), '{}'
+    FROM generate_series(1, 121)`);
+  await tab.visit('');
+  await tab.sees('1 version waits for your approval');
+}
+
 async function backToEdits(tab, site) {
   await logIn(tab);
   await tab.visit('create');
@@ -186,6 +195,7 @@ test('the console bears with slips', async (t) => {
   await t.test('a path that would hide a page is asked about, even with a slash at its end', () => slashedPath(tab, site));
   await t.test('an owner who is held to one domain can move a DID back', () => movingBack(tab, site, owner));
   await t.test('an admin who is held to a domain is offered no login link', () => heldAdmin(tab, site));
+  await t.test('the overview finds an approval behind many old refusals', () => buriedApproval(tab, site));
   await t.test('a button that finds the login ended leads straight to logging in', () => endedLogin(tab, site));
   await t.test('after going back to edits, logging in is offered again', () => backToEdits(tab, site));
 });
